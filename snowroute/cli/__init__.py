@@ -1,0 +1,19 @@
+"""The command line: arguments in, progress and messages out."""
+
+import typer
+
+app = typer.Typer(
+    help="Plan plow and salt routes, and size transit fleets.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+
+@app.callback()
+def _commands() -> None:
+    pass
+
+
+def main() -> None:
+    app(prog_name="snowroute")

@@ -1,0 +1,31 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def root():
+    """The checkout, for `scenarios/`, `network_data/` and the docs."""
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """Real roads, feeds and instances, which may not be copied into the project."""
+    folder = Path(os.environ.get("SNOWROUTE_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip(f"no real data at {folder}; set SNOWROUTE_DATA")
+    return folder.resolve()
