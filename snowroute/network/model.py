@@ -1,0 +1,92 @@
+"""The road network as the planner sees it: pieces, directed arcs and the turns between them."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+from numpy.typing import NDArray
+
+from snowroute.speeds import Floats
+
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+
+class Turn(IntEnum):
+    AHEAD = 0  # also a bend
+    NEAR_SIDE = 1  # a right turn where traffic keeps right
+    ACROSS = 2  # a turn across oncoming traffic, which costs `left_seconds`
+    U_TURN = 3
+    DEAD_END = 4  # a U-turn where there is no other way on
+
+
+class Arcs(NamedTuple):
+    """One entry for each legal direction of each open piece."""
+
+    piece: Ints
+    forward: Flags  # the way the piece is drawn
+    tail: Ints
+    head: Ints
+    lanes: Ints  # in this direction; at least 1
+
+
+class Turns(NamedTuple):
+    """The legal moves from one state to the next, sorted by `source`.
+
+    A state is an arc. The first states are the arcs themselves, in order; after them come
+    copies of arcs that remember that the truck is inside a restriction via a way.
+    """
+
+    state_arc: Ints
+    source: Ints
+    target: Ints
+    kind: Ints  # a `Turn`
+    seconds: Floats
+    free: bool  # every move is legal and costs nothing
+
+
+class Site(NamedTuple):
+    """A depot or store, and the node at which it meets the roads."""
+
+    node: int
+    lon: float
+    lat: float
+    snap_metres: float
+
+
+@dataclass(frozen=True)
+class Network:
+    """`roads` has one row for each piece, indexed from 0, in EPSG:4326, with these columns:
+
+    - `road_id`, `road_name`, `class`: text, empty where unknown;
+    - `u`, `v`: the nodes at its drawn start and end, where pieces meet on identical coordinates;
+    - `metres`;
+    - `forward`, `backward`: whether that direction is legal, be the road open or closed;
+    - `lanes_forward`, `lanes_backward`: at least 1 for a legal direction;
+    - `closed`: a closed piece has no arcs;
+    - `roundabout`;
+    - `sector`: the depot that must serve it, or empty;
+    - `section`: its snow section, or empty; `along_section`: whether it is drawn in the
+      section's first direction.
+
+    A network made from a travel table has a one-way piece for each segment, which can only be
+    served, and one for each listed pair, which can only be driven, with no way through a depot.
+    Its further columns replace the speeds and the trucks' running costs: `service_seconds`,
+    `deadhead_seconds` (NaN where that cannot be done) and, if the table has one, `cost`.
+    """
+
+    roads: gpd.GeoDataFrame
+    nodes: Floats  # lon and lat
+    arcs: Arcs
+    turns: Turns
+    depots: dict[str, Site]
+    stores: dict[str, Site]
+    source_crs: str  # WKT
+    credit: str  # for the foot of every page
+    notes: tuple[str, ...]  # what a reader of the plan must know, such as "no one-ways"
+
+    @property
+    def from_table(self) -> bool:
+        return "service_seconds" in self.roads

@@ -1,0 +1,41 @@
+"""Routes as the arcs that they drive, ready to be timed."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+
+class Step(NamedTuple):
+    action: Literal["service", "deadhead", "reload"]
+    arc: int = -1  # none for a reload
+    turn_seconds: float = 0.0  # of the turn into this arc; none on leaving a depot or a reload
+    lane: int = 0  # which of an arc's passes this is, from 0, where each lane has its own
+    window: int = -1  # which of its class's windows it serves
+    site: str = ""  # where it reloads
+
+
+@dataclass(frozen=True)
+class Itinerary:
+    depot: str
+    truck: str  # the type
+    trucks: int  # side by side
+    depart: float  # seconds from the scenario's start
+    steps: tuple[Step, ...]
+    name: str = ""  # kept from an earlier plan; otherwise the plan numbers its routes
+
+
+class Unserved(NamedTuple):
+    """One required pass that no truck can make."""
+
+    piece: int
+    forward: bool
+    reason: str
+    lane: int = 0
+    window: int = -1
+
+
+class Bounds(NamedTuple):
+    """No plan that serves the same passes does better than these."""
+
+    seconds: float
+    trucks: int
+    proven_optimal: bool
