@@ -1,0 +1,44 @@
+"""A piece of work that takes one vehicle from one terminal to another, or back to the same."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+
+@dataclass(frozen=True, slots=True)
+class Trip:
+    """Times are whole seconds. A vehicle may leave at the very second of its arrival."""
+
+    id: str
+    origin: str
+    depart: int
+    destination: str
+    arrive: int
+    kind: Literal["service", "deadhead"] = "service"
+    early: int = 0  # how much sooner it may leave
+    late: int = 0  # how much later
+    line: str = ""  # vehicles stay on one line where that costs nothing
+    vehicle_type: str = ""  # the cheapest type that may run it
+
+    def __post_init__(self) -> None:
+        # A service trip of no duration could follow itself, and would need no vehicle.
+        if self.duration < 0 or (self.duration == 0 and self.kind == "service"):
+            raise ValueError(f"trip {self.id} must arrive after it departs")
+
+    @property
+    def duration(self) -> int:
+        return self.arrive - self.depart
+
+    def shifted(self, seconds: int) -> "Trip":
+        """The same trip at another time, with what is left of its tolerance."""
+        if not seconds:
+            return self
+        return replace(
+            self,
+            depart=self.depart + seconds,
+            arrive=self.arrive + seconds,
+            early=self.early + seconds,
+            late=self.late - seconds,
+        )
+
+
+Chain = list[Trip]  # one vehicle's trips, in order
