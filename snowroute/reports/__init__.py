@@ -1,1 +1,1 @@
-"""."""
+"""Maps, route books, charts and exports. Draws plans and tables, and computes none."""
