@@ -1,1 +1,1 @@
-"""."""
+"""The plan: exact timing, saving and loading, and an independent check."""

@@ -5,26 +5,102 @@ from typing import Any
 
 import geopandas as gpd
 
+from snowroute.network.model import Turn
 from snowroute.scenario.schema import Scenario
+
+CRS = "EPSG:4326"
+
+_PASS = {"piece": int, "forward": bool, "lane": int, "window": int}
+_ROAD = {"road_id": str, "road_name": str, "class": str}
+
+# Each layer's columns and their types; docs/plan-folder.md says what they mean.
+COLUMNS: dict[str, dict[str, type]] = {
+    "roads": {
+        "piece": int,
+        **_ROAD,
+        "required": bool,
+        "u": int,
+        "v": int,
+        "distance": float,
+        "forward": bool,
+        "backward": bool,
+        "lanes_forward": int,
+        "lanes_backward": int,
+        "closed": bool,
+        "roundabout": bool,
+        "sector": str,
+        "section": str,
+        "along_section": bool,
+    },
+    "routes": {
+        "route": int,
+        "name": str,
+        "depot": str,
+        "truck": str,
+        "trucks": int,
+        "start_min": float,
+        "end_min": float,
+        "minutes": float,
+        "service_distance": float,
+        "deadhead_distance": float,
+        "salt": float,
+        "reloads": int,
+        "left_turns": int,
+        "u_turns": int,
+        "unforced_u_turns": int,
+        "cost": float,
+    },
+    "legs": {
+        "route": int,
+        "seq": int,
+        "action": str,
+        **_ROAD,
+        "start_min": float,
+        "end_min": float,
+        "salt": float,
+        "distance": float,
+        **_PASS,
+        "turn": str,
+        "turn_seconds": float,
+        "site": str,
+    },
+    "depots": {
+        "name": str,
+        "kind": str,
+        "routes": int,
+        "trucks": int,
+        "node": int,
+        "snap_metres": float,
+    },
+    "unserved": {**_PASS, **_ROAD, "distance": float, "reason": str},
+}
+
+# What `roads` holds besides, where it was made from a travel table.
+TABLE_COLUMNS = ("service_seconds", "deadhead_seconds", "cost")
+
+# The words in the legs' `turn` column, which is empty where no turn rule applies.
+TURN_WORDS = {
+    Turn.AHEAD: "ahead",
+    Turn.NEAR_SIDE: "near-side",
+    Turn.ACROSS: "across",
+    Turn.U_TURN: "u-turn",
+    Turn.DEAD_END: "dead-end",
+}
 
 
 @dataclass(frozen=True)
 class Plan:
     """Routes timed leg by leg. Every layer is in EPSG:4326, and minutes count from `start`.
 
-    - `roads`: the network as planned on: `piece`, `road_id`, `road_name`, `class`, `required`,
-      `u`, `v`, `distance`, `forward`, `backward`, `lanes_forward`, `lanes_backward`, `closed`,
-      `roundabout`, `sector`, `section`.
-    - `routes`: `route` (a number from 1), `name`, `depot`, `truck`, `trucks`, `start_min`,
-      `end_min`, `minutes`, `service_distance`, `deadhead_distance`, `salt`, `reloads`,
-      `left_turns`, `u_turns`, `cost`.
-    - `legs`: `route`, `seq`, `action`, `class`, `road_id`, `road_name`, `start_min`, `end_min`,
-      `salt`, `distance`, `piece`, `forward`, `lane`, `window`, `turn_seconds`, `site`. A leg
-      starts when and where the last one ended, and its time includes the turn into it. A
-      `reload` or `wait` is a line of no length, with `piece` -1.
-    - `depots`: points: `name`, `kind` (`depot` or `store`), `routes`, `trucks`, `snap_metres`.
-    - `unserved`: one row for each pass left out, drawn in its direction: `piece`, `forward`,
-      `lane`, `window`, `road_id`, `road_name`, `class`, `distance`, `reason`.
+    `COLUMNS` lists each layer's columns.
+
+    - `roads`: the network as planned on, a row for each piece.
+    - `routes`: numbered from 1.
+    - `legs`: in driving order, with `seq` from 1 in each route. A leg starts when and where the
+      last one ended, and its time includes the turn into it. A `reload` or `wait` is a line of
+      no length, with `piece` -1.
+    - `depots`: the points at which depots and stores meet the roads.
+    - `unserved`: one row for each pass left out, drawn in its direction.
     """
 
     scenario: Scenario

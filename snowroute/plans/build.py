@@ -1,0 +1,39 @@
+"""From itineraries to a plan."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from snowroute.network.model import Network
+from snowroute.plans import layers
+from snowroute.plans.plan import Plan
+from snowroute.plans.summary import summarise
+from snowroute.plans.timing import Timer
+from snowroute.scenario import Scenario, rules_of, units_of
+from snowroute.tasks.itinerary import Bounds, Itinerary, Unserved
+
+
+def build_plan(
+    scenario: Scenario,
+    network: Network,
+    itineraries: Sequence[Itinerary],
+    unserved: Sequence[Unserved],
+    bounds: Bounds,
+) -> Plan:
+    """Time the itineraries arc by arc, and number those that have steps from 1, in order."""
+    rules, units = rules_of(scenario), units_of(scenario)
+    itineraries = [itinerary for itinerary in itineraries if itinerary.steps]
+    timer = Timer(network, rules)
+    legs = layers.legs_layer(network, units, [timer.legs(route) for route in itineraries])
+    routes = layers.routes_layer(scenario, network, itineraries, legs)
+    plan = Plan(
+        scenario=scenario,
+        summary={},
+        roads=layers.roads_layer(network, rules, units),
+        routes=routes,
+        legs=legs,
+        depots=layers.depots_layer(network, routes),
+        unserved=layers.unserved_layer(network, units, unserved),
+        source_crs=network.source_crs,
+        credit=network.credit,
+    )
+    return replace(plan, summary=summarise(plan, rules, bounds, network.notes))

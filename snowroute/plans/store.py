@@ -1,0 +1,163 @@
+"""A plan's folder: `plan.json` and `routes.gpkg`, written and read back."""
+
+import json
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+from pydantic import BaseModel, ValidationError
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from snowroute.errors import InputError
+from snowroute.plans.plan import COLUMNS, CRS, Plan
+from snowroute.scenario.schema import Scenario
+
+FORMAT = 1
+DOCUMENT = "plan.json"
+LAYERS = "routes.gpkg"
+
+_REMEDY = "Restore the folder from a copy, or plan again."
+
+
+class Document(BaseModel):
+    """What `plan.json` holds."""
+
+    format: int
+    summary: dict[str, Any]
+    routes: list[dict[str, Any]]
+    scenario: Scenario
+    relative_paths: dict[str, str]  # each of the scenario's files, from the plan's folder
+    source_crs: str
+    credit: str
+
+
+def write_plan(plan: Plan, folder: Path, *, home: Path | None = None) -> None:
+    """Write the two files into `folder`. If that is only for staging, `home` is the real one."""
+    relative_paths: dict[str, str] = {}
+
+    def record(path: Path) -> Path:
+        path = path.resolve()
+        with suppress(ValueError):  # Windows has no relative path to another drive
+            relative = os.path.relpath(path, (home or folder).resolve())
+            relative_paths[path.as_posix()] = Path(relative).as_posix()
+        return path
+
+    scenario = _with_paths(plan.scenario, record)
+    document = Document(
+        format=FORMAT,
+        summary=plan.summary,
+        routes=plan.routes[list(COLUMNS["routes"])].round(4).to_dict("records"),
+        scenario=scenario,
+        relative_paths=relative_paths,
+        source_crs=plan.source_crs,
+        credit=plan.credit,
+    )
+    # ASCII, so that a script that names no encoding reads it rightly on Windows too.
+    text = json.dumps(document.model_dump(mode="json", by_alias=True), indent=2)
+    (folder / DOCUMENT).write_text(text + "\n", encoding="utf-8")
+    for name in COLUMNS:
+        pyogrio.write_dataframe(
+            getattr(plan, name),
+            folder / LAYERS,
+            layer=name,
+            geometry_type="Point" if name == "depots" else "LineString",
+            dataset_options={"VERSION": "1.2"},  # older ArcGIS and QGIS warn about later ones
+        )
+
+
+def load_plan(folder: Path, *, lenient: bool = False) -> Plan:
+    """Open a saved plan. If `lenient`, a missing column is read as empty instead of refused."""
+    document = read_document(folder)
+
+    def found(path: Path) -> Path:
+        """The file that moved along with the plan, if there is one, or else the original."""
+        as_written = str(path).replace("\\", "/")  # perhaps on another system
+        relative = document.relative_paths.get(as_written)
+        if relative and (folder / relative).exists():
+            return (folder / relative).resolve()
+        return path
+
+    layers = {name: _read_layer(folder / LAYERS, name, lenient) for name in COLUMNS}
+    layers["legs"] = layers["legs"].sort_values(["route", "seq"], ignore_index=True)
+    layers["routes"] = layers["routes"].sort_values("route", ignore_index=True)
+    layers["roads"] = layers["roads"].sort_values("piece", ignore_index=True)
+    return Plan(
+        scenario=_with_paths(document.scenario, found),
+        summary=document.summary,
+        source_crs=document.source_crs,
+        credit=document.credit,
+        **layers,
+    )
+
+
+def read_document(folder: Path) -> Document:
+    path = folder / DOCUMENT
+    if not path.is_file():
+        state = f"has no {DOCUMENT}" if folder.is_dir() else "is not a folder"
+        raise InputError(f"{folder} {state}. Name a folder that `snowroute plan` wrote.")
+    try:
+        content = json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is damaged: it is not JSON ({error}). {_REMEDY}") from error
+    stamp = content.get("format") if isinstance(content, dict) else None
+    if type(stamp) is not int or stamp < 1:
+        raise InputError(f"{path} is not a snowroute plan: it has no `format` number. {_REMEDY}")
+    if stamp > FORMAT:
+        raise InputError(
+            f"{path} has format {stamp}, from a newer snowroute; this one reads format {FORMAT}. "
+            "Upgrade snowroute."
+        )
+    try:
+        return Document.model_validate(content)
+    except ValidationError as error:
+        first = error.errors()[0]
+        key = ".".join(map(str, first["loc"]))
+        raise InputError(f"{path} is damaged at `{key}`: {first['msg']}. {_REMEDY}") from error
+
+
+def _with_paths(value: Any, change: Callable[[Path], Path]) -> Any:
+    """A copy of a scenario, or of a part of one, with `change` made to every path in it."""
+    if isinstance(value, Path):
+        return change(value)
+    if isinstance(value, BaseModel):
+        return value.model_copy(update=_with_paths(dict(value), change))
+    if isinstance(value, dict):
+        return {key: _with_paths(item, change) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_with_paths(item, change) for item in value]
+    return value
+
+
+def _read_layer(path: Path, name: str, lenient: bool) -> gpd.GeoDataFrame:
+    if not path.is_file():
+        raise InputError(f"{path} is missing. {_REMEDY}")
+    try:
+        layer = pyogrio.read_dataframe(path, layer=name, force_2d=True, on_invalid="ignore")
+    except DataSourceError as error:
+        raise InputError(f"{path} is damaged: it is not a whole GeoPackage. {_REMEDY}") from error
+    except DataLayerError as error:
+        raise InputError(f"{path} has no readable layer '{name}'. {_REMEDY}") from error
+    missing = [column for column in COLUMNS[name] if column not in layer]
+    if "geometry" not in layer or (missing and not lenient):
+        column = missing[0] if missing else "geometry"
+        raise InputError(f"Layer '{name}' of {path} has no column '{column}'. {_REMEDY}")
+    for column, kind in COLUMNS[name].items():
+        layer[column] = _typed(layer.get(column, pd.Series(index=layer.index)), kind)
+    return layer.to_crs(CRS) if layer.crs else layer.set_crs(CRS)
+
+
+def _typed(values: pd.Series, kind: type) -> pd.Series:
+    """An edit in a GIS may leave cells empty or change a column's type."""
+    if kind is str:
+        return values.astype(object).fillna("").astype(str)
+    numbers = pd.to_numeric(values, errors="coerce").astype(float)
+    if kind is float:
+        return numbers
+    return numbers > 0 if kind is bool else numbers.where(numbers.abs() < 2**53, -1).astype(int)
