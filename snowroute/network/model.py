@@ -8,6 +8,7 @@ import geopandas as gpd
 import numpy as np
 from numpy.typing import NDArray
 
+from snowroute.gis import Features
 from snowroute.speeds import Floats
 
 Ints = NDArray[np.int64]
@@ -19,7 +20,7 @@ class Turn(IntEnum):
     NEAR_SIDE = 1  # a right turn where traffic keeps right
     ACROSS = 2  # a turn across oncoming traffic, which costs `left_seconds`
     U_TURN = 3
-    DEAD_END = 4  # a U-turn where there is no other way on
+    DEAD_END = 4  # a U-turn where no other arc leaves the node
 
 
 class Arcs(NamedTuple):
@@ -69,7 +70,8 @@ class Network:
     - `roundabout`;
     - `sector`: the depot that must serve it, or empty;
     - `section`: its snow section, or empty; `along_section`: whether it is drawn in the
-      section's first direction.
+      section's first direction;
+    - `feature`: its row in `features`, the source's own columns; -1 in a travel table.
 
     A network made from a travel table has a one-way piece for each segment, which can only be
     served, and one for each listed pair, which can only be driven, with no way through a depot.
@@ -86,6 +88,8 @@ class Network:
     source_crs: str  # WKT
     credit: str  # for the foot of every page
     notes: tuple[str, ...]  # what a reader of the plan must know, such as "no one-ways"
+    banned: tuple[tuple[int, ...], ...] = ()  # runs of arcs that no truck may drive in a row
+    features: Features | None = None  # none for a travel table
 
     @property
     def from_table(self) -> bool:

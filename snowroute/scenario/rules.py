@@ -3,9 +3,14 @@
 Times count from the scenario's `start`. A limit that is not set is infinite.
 """
 
+import math
 from dataclasses import dataclass
 
+from snowroute.scenario.schema import Depot, Scenario, Truck
+from snowroute.scenario.storm import DAY, seconds_between, speed_profiles
+from snowroute.scenario.units import units_of
 from snowroute.speeds import Floats
+from snowroute.tables import parse_clock
 
 
 @dataclass(frozen=True)
@@ -51,3 +56,88 @@ class Rules:
     trucks: dict[str, TruckRules]  # never empty: a scenario without types has one, "truck"
     depots: dict[str, DepotRules]
     reloads: dict[str, float]  # how long a reload takes at each depot and store
+
+
+def rules_of(scenario: Scenario) -> Rules:
+    trucks = scenario.trucks or {"truck": Truck()}
+    reloads = dict.fromkeys(scenario.depots, scenario.reload_minutes * 60)
+    for name, store in scenario.stores.items():
+        own = store.reload_minutes
+        reloads[name] = (scenario.reload_minutes if own is None else own) * 60
+    return Rules(
+        objective=scenario.objective,
+        period=scenario.period_minutes * 60,
+        max_route=_limit(scenario.max_route_minutes) * 60,
+        max_trucks=_limit(scenario.max_trucks),
+        both_directions_together=scenario.both_directions_together,
+        classes=_class_rules(scenario),
+        trucks={name: _truck_rules(scenario, name, truck) for name, truck in trucks.items()},
+        depots={
+            name: _depot_rules(name, depot, list(trucks)) for name, depot in scenario.depots.items()
+        },
+        reloads=reloads,
+    )
+
+
+def _limit(value: float | None) -> float:
+    return math.inf if value is None else float(value)
+
+
+def _class_rules(scenario: Scenario) -> dict[str, ClassRules]:
+    def urgency(name: str) -> tuple[bool, float, float]:
+        kind = scenario.classes[name]
+        return kind.service == "none", _limit(kind.priority), _limit(kind.deadline_minutes)
+
+    # Classes given the same priority share a rank; the others follow one by one.
+    ranks: dict[str, int] = {}
+    tiers: dict[int | str, int] = {}
+    for name in sorted(scenario.classes, key=urgency):
+        priority = scenario.classes[name].priority
+        ranks[name] = tiers.setdefault(name if priority is None else priority, len(tiers))
+    profiles = speed_profiles(scenario)
+    return {
+        name: ClassRules(
+            name=name,
+            service=kind.service,
+            lanes=kind.lanes,
+            service_speeds=profiles[name][0],
+            deadhead_speeds=profiles[name][1],
+            salt_per_metre=kind.salt_rate * units_of(scenario).kilograms_per_metre,
+            deadline=_limit(kind.deadline_minutes) * 60,
+            rank=ranks[name],
+            windows=tuple(_window(scenario.start, *window) for window in kind.windows),
+        )
+        for name, kind in scenario.classes.items()
+    }
+
+
+def _window(start: str, opens: str, closes: str) -> tuple[float, float]:
+    """The window that is open at the start, or else the next one; 25:00 names tomorrow's."""
+    first = seconds_between(start, opens)
+    last = first + seconds_between(opens, closes)
+    if parse_clock(opens) < DAY <= last and first > 0:
+        return 0.0, float(last - DAY)
+    return float(first), float(last)
+
+
+def _truck_rules(scenario: Scenario, name: str, truck: Truck) -> TruckRules:
+    units = units_of(scenario)
+    drives = frozenset(scenario.classes if truck.drives is None else truck.drives)
+    serves = drives if truck.serves is None else frozenset(truck.serves)
+    return TruckRules(
+        name=name,
+        capacity=_limit(truck.salt_capacity) * units.kilograms,
+        count=_limit(truck.count),
+        cost_per_truck=truck.cost_per_truck,
+        cost_per_second=truck.cost_per_hour / 3600,
+        cost_per_metre=truck.cost_per_distance / units.metres,
+        serves=serves,
+        drives=drives | serves,
+    )
+
+
+def _depot_rules(name: str, depot: Depot, types: list[str]) -> DepotRules:
+    if isinstance(depot.trucks, dict):
+        by_type = {kind: float(depot.trucks.get(kind, 0)) for kind in types}
+        return DepotRules(name, sum(by_type.values()), by_type)
+    return DepotRules(name, _limit(depot.trucks), dict.fromkeys(types, _limit(depot.trucks)))

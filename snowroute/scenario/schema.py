@@ -1,113 +1,344 @@
-"""The scenario's keys. Values stand in the user's units; `units` converts them."""
+"""The scenario's keys. Values stand in the user's units; `units` converts them.
 
+The descriptions here become the JSON Schema and the reference page.
+"""
+
+import datetime as dt
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, NonNegativeInt, PositiveFloat
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+)
+
+from snowroute.tables import parse_clock
+
+FORMAT = 1
+MAX_PERIODS = 1000
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _time_as_text(value: Any) -> Any:
+    return value.isoformat() if isinstance(value, dt.time) else value
+
+
+def _checked_clock(text: str) -> str:
+    parse_clock(text)
+    return text
+
 
 Value = str | int | float | bool
-Match = dict[str, list[Value]]
-Speeds = PositiveFloat | list[PositiveFloat]
+Values = Annotated[
+    list[Value], BeforeValidator(_as_list, json_schema_input_type=list[Value] | Value)
+]
+Match = dict[str, Values]
+Speeds = PositiveFloat | Annotated[list[PositiveFloat], Field(min_length=1, max_length=MAX_PERIODS)]
+Clock = Annotated[str, BeforeValidator(_time_as_text), AfterValidator(_checked_clock)]
+Factor = Annotated[float, Field(gt=0, le=2)]
+RoadType = Literal["highway", "arterial", "residential"]
+Snowfall = Literal["light", "medium", "heavy"] | NonNegativeFloat | list[NonNegativeFloat]
 
 
 class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
+    )
 
 
 class OneWay(Section):
+    """Which roads are one-way. Any other value in the column means two-way."""
+
     column: str
-    forward: list[Value] = []
-    backward: list[Value] = []
+    """The column that holds the direction."""
+    forward: Values = []
+    """Its values for roads that run only the way they are drawn."""
+    backward: Values = []
+    """Its values for roads that run only against the way they are drawn."""
+
+
+class Layer(Section):
+    file: Path
+    """The file, relative to the scenario."""
+    layer: str | None = None
+    """Its layer, where it has several."""
+    crs: str | None = None
+    """Its coordinate system, where the file lacks one or has it wrong."""
+
+
+class SectorAreas(Layer):
+    """Polygons that tie roads to depots. A road belongs to the one that holds its middle."""
+
+    column: str
+    """The column that names each polygon's depot, or one of that depot's `sectors`."""
+
+
+class SiteFile(Layer):
+    """Sites from a point layer, or from a CSV file or workbook with `name`, `lon` and `lat`."""
+
+    name: str | None = None
+    """The column of names. The default is `name`."""
+    trucks: str | None = None
+    """The column of truck limits. The default is `trucks`, if there is one."""
 
 
 class Roads(Section):
+    """Where the roads come from: one of `file`, `place`, `bbox` and `table`."""
+
     file: Path | None = None
+    """A shapefile (plain or zipped), GeoPackage, GeoJSON, file geodatabase, `.osm` or `.pbf`,
+    relative to the scenario. OpenStreetMap's tags serve as columns."""
     place: str | None = None
+    """A place to download from OpenStreetMap, such as `"Tompkins County, New York"`."""
     bbox: tuple[float, float, float, float] | None = None
-    table: Path | None = Field(None, description="A ready travel table, in place of a road file.")
+    """An area to download from OpenStreetMap: west, south, east, north."""
+    table: Path | None = None
+    """A ready travel table, in place of a road file."""
     layer: str | None = None
+    """The layer of roads, where the file has several layers of lines."""
+    crs: str | None = None
+    """The coordinate system, such as `"EPSG:2246"`, where the file lacks one or has it wrong."""
     keep: Match | None = None
+    """Which features are roads at all. The default is every line; in OpenStreetMap, the ways
+    open to motor vehicles; in TIGER edges, those flagged as roads."""
     id: str | None = None
+    """A column of ids, which need not be unique. The default is the feature's number."""
     name: str | None = None
+    """A column of road names."""
     length: str | None = None
+    """A column of lengths in miles or kilometres, which replace the drawn ones."""
     oneway: OneWay | None = None
     lanes: str | None = None
-    sector: str | None = Field(None, description="A column that ties each road to a depot.")
-    section: str | None = Field(None, description="A column that names snow sections.")
+    """A column of lane counts."""
+    lanes_per_direction: bool = False
+    """Whether the `lanes` column counts one direction, not both together."""
+    level: str | tuple[str, str] | Literal[False] | None = None
+    """A column of levels (0 on the ground, 1 on a bridge), or two for a line's start and end.
+    Columns with the usual names are found by themselves; `false` turns that off."""
+    ramps: Match | None = None
+    """The roads that may join a limited-access road. The default is TIGER's S1630, or in other
+    files any road that ends on it."""
+    join_metres: Annotated[float, Field(ge=0, le=50)] = 2
+    """A loose end this close to a line is joined to it. Not used for OpenStreetMap."""
+    sector: str | None = None
+    """A column that ties each road to a depot, by its name or one of its `sectors`."""
+    sector_areas: SectorAreas | None = None
+    section: str | None = None
+    """A column that names snow sections. Each stays whole on one route, a direction at a time."""
 
 
 class RoadClass(Section):
+    """A kind of road, and how it is served."""
+
     match: Match | None = None
+    """Every column must hold one of its values. The first class that matches wins, and one with
+    no `match` takes the rest."""
     service: Literal["each-direction", "either-direction", "none"] = "each-direction"
+    """A pass in each legal direction, one pass, or only driven."""
     lanes: Literal["single", "each", "echelon"] = "single"
+    """One pass a direction, a pass a lane, or trucks side by side."""
     service_speed: Speeds | None = None
+    """While plowing or salting: one speed, or one for each period; the last holds from then on."""
     deadhead_speed: Speeds | None = None
+    """While only driving. The default is the service speed."""
+    road_type: RoadType | None = None
+    """Gives typical speeds to a class that states none."""
     salt_rate: NonNegativeFloat = 0
+    """In lb a lane-mile or kg a lane-km."""
     deadline_minutes: PositiveFloat | None = None
-    priority: int | None = Field(None, description="1 is the highest.")
+    """When the service of this class must have ended, from `start`."""
+    priority: int | None = None
+    """1 is the highest. The default order is by deadline, then as in the file."""
     limited_access: bool | None = None
-    windows: list[tuple[str, str]] = Field(
-        [], description="Clock times between which service must start; one pass for each."
-    )
+    """Whether it joins other roads only at ramps and at its ends. TIGER's S1100 does by default."""
+    windows: list[tuple[Clock, Clock]] = []
+    """Clock times between which service must start; one pass for each."""
 
 
-class Depot(Section):
-    lon: float
-    lat: float
-    trucks: NonNegativeInt | dict[str, NonNegativeInt] | None = Field(
-        None, description="An upper limit, or one for each truck type (those left out have none)."
-    )
+class Place(Section):
+    lon: float | None = None
+    """Longitude in degrees, negative in the west. Optional only with a travel table."""
+    lat: float | None = None
+    """Latitude in degrees, negative in the south."""
 
 
-class Store(Section):
-    lon: float
-    lat: float
+class Depot(Place):
+    """A yard. A route ends at the depot where it began, and may reload at any."""
+
+    trucks: NonNegativeInt | dict[str, NonNegativeInt] | None = None
+    """An upper limit, or one for each truck type (those left out have none)."""
+    sectors: Values = []
+    """The values of `roads.sector` or `roads.sector_areas` that it serves, besides its name."""
+
+
+class Store(Place):
+    """A remote salt store, where trucks reload but do not start."""
+
     reload_minutes: NonNegativeFloat | None = None
+    """The default is the scenario's."""
 
 
 class Truck(Section):
+    """A type of truck. Without any, all trucks are alike and never run out of salt."""
+
     salt_capacity: PositiveFloat | None = None
-    count: NonNegativeInt | None = Field(None, description="An upper limit over all depots.")
+    """In lb or kg."""
+    count: NonNegativeInt | None = None
+    """An upper limit over all depots."""
     cost_per_truck: NonNegativeFloat = 0
+    """For sending one out at all."""
     cost_per_hour: NonNegativeFloat = 0
+    """From leaving the depot to coming back."""
     cost_per_distance: NonNegativeFloat = 0
+    """For a mile or a kilometre."""
     serves: list[str] | None = None
-    drives: list[str] | None = Field(None, description="It may always drive what it serves.")
+    """The classes that it may serve. The default is all that it may drive."""
+    drives: list[str] | None = None
+    """The classes that it may drive, besides those listed in `serves`. The default is all."""
+
+
+class BannedTurn(Section):
+    """A turn that no truck may make. Roads go by `roads.id`."""
+
+    from_road: Value
+    """The road before the turn."""
+    to_road: Value
+    """The road after it."""
+    via: Values = []
+    """Roads in between, in order, such as the link across a median."""
+    turn: Literal["left", "right", "straight", "u-turn"] | None = None
+    """Which turn is meant, where the roads meet in several ways. The default is all."""
+    lon: float | None = None
+    """With `lat`, the junction that is meant, where the roads meet at several."""
+    lat: float | None = None
+    """See `lon`."""
 
 
 class Turns(Section):
+    """Which turns are allowed, and the time that they take."""
+
     u_turns: Literal["anywhere", "intersections", "dead-ends"] = "intersections"
+    """Where a truck may turn round. It always may at a dead end, a depot and a store."""
     left_seconds: NonNegativeFloat = 0
+    """For a turn across oncoming traffic: a right turn where traffic keeps left."""
     u_turn_seconds: NonNegativeFloat = 0
+    """For every U-turn, at dead ends too."""
+    drive_on: Literal["right", "left"] = "right"
+    """The side that traffic keeps to."""
+    banned: list[BannedTurn] = []
+    banned_file: Path | None = None
+    """A table of more banned turns, with the keys of `turns.banned` as its columns."""
+
+
+class Closure(Section):
+    """Closed roads or a no-go area. Give one of `match`, `polygon` and `file`."""
+
+    match: Match | None = None
+    """The roads that are closed."""
+    polygon: Annotated[list[tuple[float, float]], Field(min_length=3)] | None = None
+    """The corners of an area, as `[lon, lat]`. A road that enters it is closed between the
+    junctions on either side."""
+    file: Path | None = None
+    """A GIS file of such areas."""
+    layer: str | None = None
+    """Its layer, where it has several."""
+
+
+class SlowHours(Section):
+    """A time of day at which traffic or darkness slows the trucks."""
+
+    start: Clock
+    """The time of day at which it begins."""
+    end: Clock
+    """The time at which it ends, which may be past midnight."""
+    factor: Factor
+    """Service and deadhead speeds are multiplied by this."""
+    classes: list[str] | None = None
+    """The default is all."""
+
+
+class Storm(Section):
+    """Speeds that follow from the weather and the time of day."""
+
+    preset: Literal["yu-2014"] | None = None
+    """Defaults that give the thesis's profile: 16:00, half hours, heavy snow and highways."""
+    snowfall: Snowfall | None = None
+    """A level, a rate in inches or centimetres an hour, or a rate for each hour from `start`.
+    A class's first service speed is then its speed on a bare road, and falls as snow builds up."""
+    forecast: Path | None = None
+    """A table of `time` and `snowfall`, hour by hour, in place of `snowfall`."""
+    slowdown: Annotated[list[tuple[NonNegativeFloat, Factor]], Field(min_length=1)] | None = None
+    """Pairs of snow depth (inches or centimetres) and the share of the service speed that is
+    left. The default follows the thesis's profile."""
+    road_type: RoadType | None = None
+    """For classes that state neither speeds nor a `road_type`."""
+    slow_hours: list[SlowHours] = []
+    measured_speeds: Path | None = None
+    """A table of `class`, `time`, `service_speed` and `deadhead_speed`, which replace the
+    speeds of the classes that it names."""
 
 
 class Search(Section):
+    """How routes are found."""
+
     method: Literal["annealing", "yu"] = "annealing"
+    """The default search, or the method of Yu (2014) as a reference."""
     seconds: PositiveFloat = 60
+    """How long to search, unless the command line says otherwise."""
 
 
 class Scenario(Section):
+    """A snowroute scenario: roads, trucks, rules and a storm."""
+
     format: Literal[1] = 1
+    """The version of this file's format."""
+    extends: Path | None = None
+    """Another scenario, whose keys hold unless this one changes them."""
+    remove: list[str] = []
+    """Dotted keys to drop from the extended scenario, such as `"depots.east"`."""
     name: str = ""
+    """The default is the file's name."""
     units: Literal["us", "metric"]
-    start: str = "00:00"
+    """Miles, mph, lb and inches, or km, km/h, kg and centimetres."""
+    start: Clock = "00:00"
+    """The time of day at which trucks leave."""
     period_minutes: PositiveFloat = 60
+    """How long each speed in a list holds."""
     objective: Literal["fleet", "time", "clear", "cost"] = "fleet"
+    """Fewest trucks and then least time; least total time; the earliest end of service, highest
+    priority first; or least money."""
     max_route_minutes: PositiveFloat | None = None
-    max_trucks: NonNegativeInt | None = Field(None, description="An upper limit over all depots.")
+    """The longest that a route may take, from depot to depot."""
+    max_trucks: NonNegativeInt | None = None
+    """An upper limit over all depots."""
     reload_minutes: NonNegativeFloat = 15
+    """How long it takes to load salt in mid-route."""
     spare_ratio: NonNegativeFloat = 0
-    salt_price: NonNegativeFloat = Field(0, description="For a ton (US) or a tonne (metric).")
-    compactness: NonNegativeFloat | None = Field(
-        None,
-        description="Seconds of driving that the search will give to keep two routes from "
-        "meeting at a junction. The default is 0 for the objectives `time` and `cost`.",
-    )
+    """Reserve trucks as a share of those on routes: 0.2 is 20%."""
+    salt_price: NonNegativeFloat = 0
+    """For a ton (US) or a tonne (metric)."""
+    compactness: NonNegativeFloat | None = None
+    """Seconds of driving that the search will give to keep two routes from meeting at a
+    junction. The default is 0 for the objectives `time` and `cost`."""
     both_directions_together: bool = False
+    """Whether both directions of a road must be on one route."""
     roads: Roads
     classes: dict[str, RoadClass]
-    depots: dict[str, Depot]
+    depots: dict[str, Depot] = {}
+    depots_from: SiteFile | None = None
     stores: dict[str, Store] = {}
+    stores_from: SiteFile | None = None
     trucks: dict[str, Truck] = {}
     turns: Turns = Turns()
+    closures: dict[str, Closure] = {}
+    storm: Storm = Storm()
     search: Search = Search()

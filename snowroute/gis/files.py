@@ -1,0 +1,134 @@
+"""Finding the data sets in a file, archive or folder, and mending copies for GDAL to read."""
+
+import logging
+import os
+import shutil
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from snowroute.errors import InputError, did_you_mean
+from snowroute.tables import decode_text, read_bytes
+
+log = logging.getLogger(__name__)
+
+MAX_FILE_BYTES = 2_000_000_000  # for an archive, once unpacked
+MAX_ARCHIVE_MEMBERS = 10_000
+
+# GDAL goes by content, and some of its formats point to other files and hosts. So a file must
+# begin as its name promises.
+_SIGNATURES = {
+    ".shp": b"\0\0\x27\x0a",
+    ".gpkg": b"SQLite format 3",
+    ".fgb": b"fgb",
+    ".geojson": b"",
+    ".json": b"",
+}
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_FORMATS = "a shapefile (plain or zipped), GeoPackage, GeoJSON or file geodatabase"
+
+
+def require_file(path: Path) -> None:
+    if not os.path.exists(path):  # noqa: PTH110 - pathlib raises for a name too long
+        there = os.path.isdir(path.parent) and os.access(path.parent, os.R_OK)  # noqa: PTH112
+        hint = did_you_mean(path.name, (p.name for p in path.parent.iterdir())) if there else ""
+        fix = hint if hint.endswith("?") else " Check the name and the folder."
+        raise InputError(f"{path} does not exist.{fix}")
+    if path.is_file() and path.stat().st_size > MAX_FILE_BYTES:
+        raise InputError(
+            f"{path} is over the limit of {MAX_FILE_BYTES // 10**9} GB. Cut out the area to plan."
+        )
+
+
+@contextmanager
+def data_sets(path: Path) -> Iterator[list[Path]]:
+    """The GIS data sets in `path`, as paths that GDAL can open while the block lasts."""
+    require_file(path)
+    with TemporaryDirectory(prefix="snowroute-", ignore_cleanup_errors=True) as folder:
+        scratch = Path(folder)
+        try:
+            root = _unpacked(path, scratch / "zip") if path.suffix.lower() == ".zip" else path
+            found = _data_sets_in(root)
+            if not found:
+                raise InputError(f"{path} is not {_FORMATS}. Export it as one in your GIS.")
+            ready = [_readable(file, scratch / str(n), path) for n, file in enumerate(found)]
+        except OSError as error:
+            raise InputError(
+                f"Cannot read {path}: {error.strerror or error}. Close it in other programs, and "
+                "check that you may open it and that the disk is not full."
+            ) from None
+        yield ready
+
+
+def _unpacked(path: Path, folder: Path) -> Path:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = archive.infolist()
+            size = sum(member.file_size for member in members)
+            if size > MAX_FILE_BYTES or len(members) > MAX_ARCHIVE_MEMBERS:
+                raise InputError(
+                    f"{path} unpacks to over {MAX_FILE_BYTES // 10**9} GB or "
+                    f"{MAX_ARCHIVE_MEMBERS:,} files. Zip only the layer that is needed."
+                )
+            folder.mkdir()
+            archive.extractall(folder)
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
+        raise InputError(f"{path} cannot be unzipped ({error}). Unzip it yourself.") from None
+    return folder
+
+
+def _data_sets_in(root: Path) -> list[Path]:
+    if not root.is_dir():
+        if root.suffix.lower() in _SHAPEFILE_PARTS:
+            return [part for part in _shapefile_parts(root) if part.suffix.lower() == ".shp"]
+        return [root] if root.suffix.lower() in _SIGNATURES else []
+    files = sorted(
+        file for file in root.rglob("*") if file.is_file() and not file.name.startswith("._")
+    )
+    databases = {file.parent for file in files if file.suffix.lower() == ".gdbtable"}
+    found = sorted(databases) + [file for file in files if file.suffix.lower() in _SIGNATURES]
+    return [file for file in found if file.suffix.lower() != ".json"] or found  # often metadata
+
+
+def _shapefile_parts(path: Path) -> list[Path]:
+    return [
+        file
+        for file in sorted(path.parent.iterdir())
+        if file.stem.lower() == path.stem.lower() and file.suffix.lower() in _SHAPEFILE_PARTS
+    ]
+
+
+def _readable(file: Path, folder: Path, source: Path) -> Path:
+    """The data set, or a copy of it: the user's folder is never written to."""
+    suffix = file.suffix.lower()
+    plain_stem = file.stem.replace("!", "_")  # pyogrio takes "!" for the inside of an archive
+    copy = folder / f"{plain_stem}{suffix}"
+    folder.mkdir()
+    if file.is_dir():
+        usable = suffix == ".gdb" and "!" not in str(file)
+        return file if usable else shutil.copytree(file, copy.with_suffix(".gdb"))
+    with file.open("rb") as opened:
+        if not opened.read(20).startswith(_SIGNATURES[suffix]):
+            raise InputError(
+                f"{source} is damaged, or not really a {suffix} file. Export it again."
+            )
+    if suffix == ".shp":
+        for part in _shapefile_parts(file):
+            shutil.copyfile(part, copy.with_suffix(part.suffix.lower()))
+        if not copy.with_suffix(".dbf").exists():
+            log.warning("%s has no .dbf file beside it, and so no columns.", source)
+    elif suffix in (".geojson", ".json"):
+        text = decode_text(read_bytes(file, MAX_FILE_BYTES), str(source)).strip()
+        if not text.startswith("{") or '"coordinates"' not in text or "gdal_streamed_alg" in text:
+            raise InputError(f"{source} is not GeoJSON with shapes in it. Export it again.")
+        copy.write_text(text, encoding="utf-8")
+    elif "!" in str(file):
+        shutil.copyfile(file, copy)
+    else:
+        return file
+    return copy

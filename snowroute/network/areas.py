@@ -1,0 +1,75 @@
+"""Closed roads and depots' sectors, by column or by polygon."""
+
+import logging
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from snowroute.errors import did_you_mean
+from snowroute.gis import Features, read_layer
+from snowroute.gis.features import Shapes, Texts, as_code
+from snowroute.network.model import Flags
+from snowroute.scenario.schema import Closure, Scenario
+
+log = logging.getLogger(__name__)
+
+
+def closed_pieces(
+    roads: gpd.GeoDataFrame, features: Features, closures: dict[str, Closure]
+) -> Flags:
+    closed = roads["closed"].to_numpy().copy()
+    for name, closure in closures.items():
+        key = f"closures.{name}"
+        if closure.match:
+            hit = features.matching(closure.match, f"{key}.match")[roads["feature"]]
+            hint = features.describe(closure.match) if not hit.any() else ""
+        else:
+            hit = _entering(roads.geometry.to_numpy(), _areas(closure, key))
+            hint = "Check that its area is in the right place, with longitude first."
+        if not hit.any():
+            log.warning("`%s` closes no road. %s", key, hint)
+        closed |= hit
+    return closed
+
+
+def sectors_of(roads: gpd.GeoDataFrame, features: Features, scenario: Scenario) -> Texts:
+    """Each piece's depot, or empty. The column wins over the polygons."""
+    spec = scenario.roads
+    values = features.text(spec.sector, "roads.sector")[roads["feature"]]
+    if areas := spec.sector_areas:
+        key = "roads.sector_areas"
+        polygons = read_layer(areas.file, "polygon", key, layer=areas.layer, crs=areas.crs)
+        middles = shapely.line_interpolate_point(roads.geometry.to_numpy(), 0.5, normalized=True)
+        polygon, piece = shapely.STRtree(middles).query(polygons.shapes, "intersects")
+        piece, first = np.unique(piece, return_index=True)
+        if not len(piece):
+            log.warning("No road lies in the polygons of `%s`. Check the file.", key)
+        names = polygons.text(areas.column, f"{key}.column")[polygon[first]]
+        values[piece] = np.where(values[piece] == "", names, values[piece])
+    depots = {
+        as_code(value): name
+        for name, depot in scenario.depots.items()
+        for value in (name, *depot.sectors)
+    }
+    by_value = {value: depots.get(as_code(value), "") for value in sorted(set(values))}
+    if unknown := [value for value, depot in by_value.items() if value and not depot]:
+        log.warning(
+            "No depot has the sectors %s, so any may serve their roads. To tie them to one, list "
+            "them in `depots.NAME.sectors`.%s",
+            ", ".join(unknown[:10]),
+            did_you_mean(unknown[0], scenario.depots),
+        )
+    return np.array([by_value[value] for value in values], object)
+
+
+def _areas(closure: Closure, key: str) -> Shapes:
+    if closure.file:
+        return read_layer(closure.file, "polygon", key, layer=closure.layer).shapes
+    return np.array([shapely.Polygon(closure.polygon)])
+
+
+def _entering(lines: Shapes, areas: Shapes) -> Flags:
+    areas = shapely.make_valid(areas)
+    area, line = shapely.STRtree(lines).query(areas, "intersects")
+    return np.isin(np.arange(len(lines)), line[~shapely.touches(areas[area], lines[line])])

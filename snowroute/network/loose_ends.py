@@ -1,0 +1,109 @@
+"""Joining the ends that stop just short of another line, or just past it."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from snowroute.network.geometry import Plane, best_of_each, groups, numbered
+from snowroute.network.mesh import Mesh
+from snowroute.network.model import Flags, Ints
+from snowroute.speeds import Floats
+
+_TOUCHING_METRES = 0.25
+
+
+def near_misses(mesh: Mesh, plane: Plane, metres: float) -> pd.DataFrame:
+    """Each line end, paired with the nearest point of each road within `metres` that it could join.
+
+    The columns are `end`, `loose`, `gap`, `segment`, `along` (0 to 1), and `vertex` (-1 if the
+    point lies between two).
+    """
+    flat, degree, line_end = plane.to_metres(mesh.points), mesh.degrees(), mesh.line_ends()
+    u, v = mesh.segments["u"].to_numpy(), mesh.segments["v"].to_numpy()
+    place = numbered(*mesh.points.T)
+    parted = np.bincount(place, degree > 0)[place] > 1  # an overpass, not to be joined again
+    ends = np.flatnonzero(line_end & ~parted)
+    tree = shapely.STRtree(shapely.linestrings(np.stack([flat[u], flat[v]], axis=1)))
+    found, segment = tree.query(shapely.points(flat[ends]), "dwithin", distance=metres)
+    end, u, v = ends[found], u[segment], v[segment]
+
+    # Among the segments near one end, those that hang together are one road; one is its own.
+    own, at_u, at_v = np.split(numbered(np.tile(end, 3), np.concatenate([end, u, v])), 3)
+    road = groups(3 * len(end), at_u, at_v)
+    span = flat[v] - flat[u]
+    along = ((flat[end] - flat[u]) * span).sum(1) / np.maximum((span**2).sum(1), 1e-12)
+    along = np.clip(along, 0, 1)
+    gap = np.hypot(*(flat[u] + along[:, None] * span - flat[end]).T)
+    corner = np.where(along < 0.5, u, v)
+    reach = np.hypot(*(flat[corner] - flat[end]).T)
+    # A junction or an end within reach is a better place to join than a new one beside it.
+    at_node = (line_end | (degree > 2))[corner] & (reach <= metres)
+    vertex = np.where(at_node | (reach - gap < 1e-4), corner, -1)
+    loose = degree[end] == 1
+    allowed = (
+        (road[own] != road[at_u])
+        & (loose | at_node | (gap <= _TOUCHING_METRES))
+        & _may_join(mesh, end, segment, along, loose, at_node & (degree[corner] == 1))
+    )
+    pairs = pd.DataFrame(
+        {
+            "end": end,
+            "loose": loose,
+            "gap": gap,
+            "segment": segment,
+            "along": along,
+            "vertex": vertex,
+        }
+    )[allowed]
+    return pairs.iloc[best_of_each(road[at_u][allowed], ~at_node[allowed], gap[allowed])]
+
+
+def joined(mesh: Mesh, plane: Plane, misses: pd.DataFrame) -> Mesh:
+    """Move each end onto the road that it missed, with a new vertex there if need be."""
+    target = misses["vertex"].to_numpy().copy()
+    cuts = misses[target < 0]
+    target[target < 0] = len(mesh.points) + np.arange(len(cuts))
+    cut = _cut(mesh, plane, cuts["segment"].to_numpy(), cuts["along"].to_numpy())
+    group = groups(len(cut.points), misses["end"].to_numpy(), target)
+    anchor = best_of_each(group, -cut.degrees())[group]
+    segments = cut.segments.assign(u=anchor[cut.segments["u"]], v=anchor[cut.segments["v"]])
+    return Mesh(cut.points, segments[segments["u"] != segments["v"]].reset_index(drop=True))
+
+
+def _may_join(
+    mesh: Mesh, end: Ints, segment: Ints, along: Floats, loose: Flags, target_loose: Flags
+) -> Flags:
+    """Whether levels and limited access allow it. They do not keep two loose ends apart."""
+    segments = mesh.segments
+    half_at = np.zeros(len(mesh.points), np.int64)
+    half_at[mesh.halves("u", "v")] = np.arange(2 * len(segments))
+    own, other = half_at[end], segment + len(segments) * (along >= 0.5)
+    level, ramp = mesh.halves("u_level", "v_level"), mesh.halves("ramp")
+    limited = mesh.halves("limited_access") & ~ramp
+    may_enter = ramp | limited | ~ramp.any()
+    enters_well = ~limited[other] | target_loose | (loose & may_enter[own]) | ramp[own]
+    leaves_well = ~limited[own] | loose | (target_loose & may_enter[other])
+    return ((level[own] == level[other]) | (loose & target_loose)) & enters_well & leaves_well
+
+
+def _cut(mesh: Mesh, plane: Plane, segment: Ints, along: Floats) -> Mesh:
+    """The mesh with a new vertex for each cut, numbered after the old ones."""
+    old, count = mesh.segments, len(mesh.segments)
+    start, end = (plane.to_metres(mesh.points[old[c].to_numpy()[segment]]) for c in ("u", "v"))
+    points = np.vstack([mesh.points, plane.to_degrees(start + along[:, None] * (end - start))])
+    parent = np.concatenate([np.arange(count), segment])
+    begins = np.concatenate([np.zeros(count), along])
+    u = np.concatenate([old["u"], np.arange(len(mesh.points), len(points))])
+    order = np.lexsort((begins, parent))
+    parent, begins, u = parent[order], begins[order], u[order]
+    last = np.diff(parent, append=-1) != 0
+    parts = old.iloc[parent].reset_index(drop=True)
+    share = np.where(last, 1, np.roll(begins, -1)) - begins
+    segments = parts.assign(
+        u=u,
+        v=np.where(last, parts["v"], np.roll(u, -1)),
+        first=parts["first"] & (order < count),
+        last=parts["last"] & last,
+        metres=parts["metres"] * share,
+    )
+    return Mesh(points, segments)

@@ -1,0 +1,116 @@
+"""The turn graph: which arc may follow which, what kind of turn that is, and what it costs."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from snowroute.network.arcs import successions
+from snowroute.network.geometry import Plane, best_of_each, deflection, headings_from_ends
+from snowroute.network.model import Arcs, Flags, Ints, Turn, Turns
+from snowroute.scenario import schema
+from snowroute.speeds import Floats
+
+AHEAD_DEGREES = 40
+_BEND_DEGREES = 70  # a road that keeps its name may bend this far at a junction
+_HAIRPIN_DEGREES = 150
+
+Run = tuple[int, ...]  # arcs in a row
+
+
+class Moves(NamedTuple):
+    """Every way from one arc into the next, legal or not, sorted by `source`."""
+
+    source: Ints
+    target: Ints
+    degrees: Floats  # to the left
+    reverses: Flags  # back along the same piece
+
+
+def moves_of(roads: gpd.GeoDataFrame, arcs: Arcs, plane: Plane) -> Moves:
+    source, target = successions(arcs)
+    at_u, at_v = (h[arcs.piece] for h in headings_from_ends(plane.flatten(roads.geometry)))
+    back, onward = np.where(arcs.forward, at_v, at_u), np.where(arcs.forward, at_u, at_v)
+    reverses = arcs.piece[source] == arcs.piece[target]
+    return Moves(source, target, deflection(back[source], onward[target]), reverses)
+
+
+def turns_of(
+    roads: gpd.GeoDataFrame,
+    arcs: Arcs,
+    moves: Moves,
+    rules: schema.Turns,
+    site_nodes: Collection[int],
+    banned: Collection[Run],
+) -> Turns:
+    node = arcs.head[moves.source]
+    open_ends = roads.loc[~roads["closed"], ["u", "v"]].to_numpy().ravel()
+    intersection = np.bincount(open_ends)[node] > 2
+    kind = _kinds(roads, arcs, moves, intersection, rules.drive_on)
+    may_turn_round = {"anywhere": True, "intersections": intersection, "dead-ends": False}
+    legal = (kind != Turn.U_TURN) | may_turn_round[rules.u_turns] | np.isin(node, list(site_nodes))
+    state_arc, source, target, move = _states(
+        len(arcs.piece), moves.source[legal], moves.target[legal], set(banned)
+    )
+    kind = kind[legal][move]
+    seconds = np.select(
+        [kind == Turn.ACROSS, kind >= Turn.U_TURN], [rules.left_seconds, rules.u_turn_seconds], 0.0
+    ).astype(float)
+    free = bool(legal.all() and not banned and not seconds.any())
+    return Turns(state_arc, source, target, kind, seconds, free)
+
+
+def _kinds(
+    roads: gpd.GeoDataFrame, arcs: Arcs, moves: Moves, intersection: Flags, drive_on: str
+) -> Ints:
+    before, after = arcs.piece[moves.source], arcs.piece[moves.target]
+    angle = np.where(moves.reverses, 180, np.abs(moves.degrees))
+    only_way = np.bincount(moves.source)[moves.source] == 1
+    straightest = np.zeros(len(angle), bool)
+    straightest[best_of_each(moves.source, angle)] = True
+    one_way = (roads["forward"] != roads["backward"]).to_numpy()
+    circle, feature = roads["roundabout"].to_numpy(), roads["feature"].to_numpy()
+    name = pd.factorize(roads["road_name"].replace("", None))[0]
+    same_road = ((name[before] == name[after]) & (name[before] >= 0)) | (
+        feature[before] == feature[after]
+    )
+    on_circle = circle[before] | circle[after]
+    hairpin = (angle >= _HAIRPIN_DEGREES) & one_way[before] & one_way[after] & ~on_circle
+    bend = ~intersection | (same_road & straightest & (angle <= _BEND_DEGREES))
+    across = (moves.degrees > 0) == (drive_on == "right")
+    cases = (
+        (moves.reverses & only_way, Turn.DEAD_END),
+        (moves.reverses | (hairpin & ~only_way), Turn.U_TURN),
+        (bend | (angle <= AHEAD_DEGREES) | (circle[before] & circle[after]), Turn.AHEAD),
+        (across & ~on_circle, Turn.ACROSS),
+    )
+    return np.select(*zip(*cases, strict=True), Turn.NEAR_SIDE).astype(np.int64)
+
+
+def _states(
+    count: int, source: Ints, target: Ints, banned: set[Run]
+) -> tuple[Ints, Ints, Ints, Ints]:
+    """Take the banned runs out of the moves, with a state for each run that is partly driven.
+
+    Returns each state's arc and, for each new move, its two states and the move that it copies.
+    """
+    begun = sorted({run[:length] for run in banned for length in range(2, len(run))})
+    state_of = {run: count + index for index, run in enumerate(begun)}
+    watched = sorted({run[:1] for run in banned})
+    plain = np.flatnonzero(~np.isin(source, [arc for (arc,) in watched]))
+    rows = []
+    for driven in watched + begun:
+        for move in range(*np.searchsorted(source, [driven[-1], driven[-1] + 1])):
+            run = (*driven, int(target[move]))
+            tails = [run[start:] for start in range(len(driven))]
+            if banned.isdisjoint(tails):
+                after = next((state_of[tail] for tail in tails if tail in state_of), run[-1])
+                rows.append((state_of.get(driven, driven[0]), after, move))
+    table = np.vstack(
+        [np.column_stack([source[plain], target[plain], plain]), np.reshape(rows, (-1, 3))]
+    ).astype(np.int64)
+    new_source, new_target, move = table[np.argsort(table[:, 0], kind="stable")].T.copy()
+    state_arc = np.array([*range(count), *(run[-1] for run in begun)], np.int64)
+    return state_arc, new_source, new_target, move

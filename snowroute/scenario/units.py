@@ -1,0 +1,40 @@
+"""The two systems of units. Multiply by a factor on the way in, and divide on the way out."""
+
+from dataclasses import dataclass
+
+from snowroute.scenario.schema import Scenario
+
+
+@dataclass(frozen=True)
+class Units:
+    metres: float  # in one unit of distance
+    kilograms: float  # in one unit of mass
+    ton_kilograms: float  # in the ton by which salt is priced
+    depth_metres: float  # in one unit of snow depth
+    distance: str
+    speed: str
+    mass: str
+    salt_rate: str
+    ton: str
+    depth: str
+
+    @property
+    def metres_per_second(self) -> float:
+        return self.metres / 3600
+
+    @property
+    def kilograms_per_metre(self) -> float:
+        return self.kilograms / self.metres
+
+
+_POUND = 0.45359237
+UNITS = {
+    "us": Units(
+        1609.344, _POUND, 2000 * _POUND, 0.0254, "mi", "mph", "lb", "lb/lane-mi", "ton", "in"
+    ),
+    "metric": Units(1000, 1, 1000, 0.01, "km", "km/h", "kg", "kg/lane-km", "t", "cm"),
+}
+
+
+def units_of(scenario: Scenario) -> Units:
+    return UNITS[scenario.units]
