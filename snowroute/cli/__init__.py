@@ -2,12 +2,17 @@
 
 import typer
 
+from snowroute.cli.check import check
+from snowroute.cli.export import export
+
 app = typer.Typer(
     help="Plan plow and salt routes, and size transit fleets.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(check)
+app.command()(export)
 
 
 @app.callback()

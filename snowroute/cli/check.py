@@ -1,0 +1,62 @@
+"""`snowroute check`: read a saved plan's legs against the source roads."""
+
+from collections import defaultdict
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from snowroute.cli.console import JsonFlag, err, out, print_json, reporting
+from snowroute.errors import CheckError
+
+if TYPE_CHECKING:
+    from snowroute.plans.check import Verdict
+
+_SHOWN_OF_A_RULE = 8
+
+
+def check(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A plan's folder.")],
+    as_json: JsonFlag = False,
+) -> None:
+    """Check that a saved plan can be driven, keeps every rule and serves every pass once."""
+    with reporting(as_json):
+        from snowroute.plans.check import check_folder
+
+        verdict = check_folder(folder)
+        for note in verdict.notes:
+            err.print(f"Warning: {note}", style="yellow")
+        if as_json:
+            print_json(_as_object(verdict))
+        else:
+            _print_verdict(folder, verdict)
+    if not verdict.ok:
+        raise typer.Exit(CheckError.exit_status)
+
+
+def _as_object(verdict: "Verdict") -> dict[str, Any]:
+    return {"ok": verdict.ok, **asdict(verdict)}
+
+
+def _print_verdict(folder: Path, verdict: "Verdict") -> None:
+    by_rule = defaultdict(list)
+    for fault in verdict.faults:
+        by_rule[fault.rule].append(fault)
+    for rule, faults in by_rule.items():
+        out.print(f"{rule} ({len(faults):,})", style="bold red")
+        for fault in faults[:_SHOWN_OF_A_RULE]:
+            out.print(f"  {fault}", soft_wrap=True)
+        if (more := len(faults) - _SHOWN_OF_A_RULE) > 0:
+            out.print(f"  and {more:,} more; --json lists them all.", style="dim")
+    read = f"{_count(verdict.routes, 'route')} and {_count(verdict.legs, 'leg')}"
+    result = "passes: no faults" if verdict.ok else f"fails: {_count(len(verdict.faults), 'fault')}"
+    out.print(
+        f"{folder} {result} in {read}, read against the {verdict.against} roads.",
+        style="green" if verdict.ok else "red",
+        soft_wrap=True,
+    )
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

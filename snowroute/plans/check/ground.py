@@ -1,0 +1,128 @@
+"""The roads that legs are read against, and finding the one that a line lies on."""
+
+import math
+from typing import Any, NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from snowroute.network.model import Network
+from snowroute.plans.plan import TABLE_COLUMNS, Plan
+from snowroute.scenario.rules import ClassRules, Rules
+
+SAME_PLACE = 1e-6  # degrees, about 0.1 m: machines project coordinates a little differently
+
+
+class Road(NamedTuple):
+    """One piece. The last three are NaN unless it comes from a travel table."""
+
+    piece: int
+    road_id: str
+    road_name: str
+    class_name: str
+    u: int
+    v: int
+    metres: float
+    forward: bool
+    backward: bool
+    lanes_forward: int
+    lanes_backward: int
+    closed: bool
+    sector: str
+    section: str
+    along_section: bool
+    service_seconds: float
+    deadhead_seconds: float
+    cost: float
+
+    @property
+    def directions(self) -> list[bool]:
+        """The legal ones, each as whether it is the way the piece is drawn."""
+        return [True] * self.forward + [False] * self.backward
+
+    def lanes(self, forward: bool | None) -> int:
+        """In one direction or, for None, in the wider of the legal ones."""
+        if forward is None:
+            return max(map(self.lanes, self.directions), default=1)
+        return self.lanes_forward if forward else self.lanes_backward
+
+
+class Ground:
+    """The source roads if there is a `network`, or else the plan's own copy of them."""
+
+    def __init__(
+        self, plan: Plan, network: Network | None, rules: Rules, unit_metres: float
+    ) -> None:
+        if network:
+            roads = network.roads
+            self.sites = {n: site.node for n, site in (network.stores | network.depots).items()}
+        else:
+            roads = plan.roads.assign(metres=plan.roads["distance"] * unit_metres)
+            self.sites = dict(zip(plan.depots["name"], plan.depots["node"].tolist(), strict=True))
+        self.network = network
+        self.from_table = "service_seconds" in roads
+        self.has_costs = "cost" in roads
+        self._classes = rules.classes
+        self._lines = roads.geometry.to_numpy()
+        absent = {column: math.nan for column in TABLE_COLUMNS if column not in roads}
+        table = roads.assign(piece=range(len(roads)), class_name=roads["class"], **absent)
+        self.roads = list(map(Road, *(table[field].tolist() for field in Road._fields)))
+        self.as_saved = _same_roads(roads, plan.roads)
+
+    def class_of(self, road: Road) -> ClassRules | None:
+        return self._classes.get(road.class_name)
+
+    def duty(self, road: Road) -> ClassRules | None:
+        """The road's class, if the road must be served."""
+        rules = self.class_of(road)
+        only_driven = self.from_table and math.isnan(road.service_seconds)
+        return None if rules is None or rules.service == "none" or only_driven else rules
+
+    def locate(self, passes: gpd.GeoDataFrame) -> list[tuple[Road | None, bool]]:
+        """The road that each row's line follows from end to end, and whether it does so forward.
+
+        The columns `piece` and `forward` only say where to look first.
+        """
+        lines = plain_lines(passes)
+        pieces, forward = passes["piece"].to_numpy(), passes["forward"].to_numpy()
+        named = (pieces >= 0) & (pieces < len(self.roads))
+        confirmed = np.zeros(len(lines), dtype=bool)
+        confirmed[named] = self._follow(lines[named], pieces[named], forward[named])
+        found = [
+            (self.roads[piece] if right else None, way)
+            for piece, way, right in zip(pieces.tolist(), forward.tolist(), confirmed, strict=True)
+        ]
+        lost = np.flatnonzero(~confirmed)
+        if len(lost):
+            middles = shapely.line_interpolate_point(lines[lost], 0.5, normalized=True)
+            near, pieces = shapely.STRtree(self._lines).query(middles, "dwithin", SAME_PLACE)
+            rows = lost[near]
+            for way in (False, True):
+                right = self._follow(lines[rows], pieces, np.full(len(rows), way))
+                for row, piece in zip(rows[right], pieces[right], strict=True):
+                    found[row] = (self.roads[piece], way)
+        return found
+
+    def _follow(self, lines: Any, pieces: Any, forward: Any) -> Any:
+        drawn = self._lines[pieces]
+        drawn[~forward] = shapely.reverse(drawn[~forward])
+        return shapely.equals_exact(lines, drawn, SAME_PLACE)
+
+
+def plain_lines(layer: gpd.GeoDataFrame) -> Any:
+    """Each row's LineString, or None. A GIS may have saved it as a multi-line of one part."""
+    shapes = layer.geometry.to_numpy().copy()
+    wrapped = shapely.get_type_id(shapes) == shapely.GeometryType.MULTILINESTRING
+    wrapped &= shapely.get_num_geometries(shapes) == 1
+    shapes[wrapped] = shapely.get_geometry(shapes[wrapped], 0)
+    is_line = shapely.get_type_id(shapes) == shapely.GeometryType.LINESTRING
+    shapes[~is_line | shapely.is_empty(shapes)] = None
+    return shapes
+
+
+def _same_roads(roads: gpd.GeoDataFrame, saved: gpd.GeoDataFrame) -> bool:
+    columns = ("road_id", "class", "forward", "backward", "closed", "sector", "section")
+    return all(roads[column].tolist() == saved[column].tolist() for column in columns) and bool(
+        shapely.equals_exact(plain_lines(roads), plain_lines(saved), SAME_PLACE).all()
+    )
