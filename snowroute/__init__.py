@@ -8,6 +8,7 @@ from typing import Any
 
 # Loaded on first use, so that `snowroute --help` need not wait for numba and GDAL.
 _HOMES = {
+    "export_plan": "reports.exports",
     "InputError": "errors",
     "NoPlanError": "errors",
     "CheckError": "errors",

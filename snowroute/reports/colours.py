@@ -22,6 +22,7 @@ PALETTE = (
 # From early to late. It darkens steadily, so it also reads in grey.
 TIME_RAMP = ("#e3c51c", "#7ac74f", "#22a884", "#2a788e", "#414487", "#440154")
 INK = "#16232e"
+BRAND = "#12344d"
 MUTED = "#566573"
 ROAD = "#c5ccd3"
 ALERT = "#d0021b"
@@ -48,6 +49,11 @@ def route_colours(legs: pd.DataFrame, roads: pd.DataFrame) -> dict[int, str]:
         chosen[route] = min(PALETTE, key=lambda colour: (clashes[colour], uses[colour]))
         uses[chosen[route]] += 1
     return dict(sorted(chosen.items()))
+
+
+def text_colour_on(background: str) -> str:
+    red, green, blue = bytes.fromhex(background.lstrip("#"))
+    return INK if 0.3 * red + 0.59 * green + 0.11 * blue > 135 else "#ffffff"
 
 
 def _meetings(legs: pd.DataFrame, roads: pd.DataFrame) -> dict[int, Counter[int]]:

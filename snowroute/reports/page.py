@@ -28,6 +28,8 @@ import jinja2
 from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
 
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
 
 def write_page(
     path: Path,
@@ -55,7 +57,7 @@ def write_page(
 
 def render(template: str, **context: Any) -> str:
     """Fill an HTML or XML template of this package, escaping every value."""
-    return _environment().get_template(template).render(context)
+    return _NOT_IN_XML.sub("", _environment().get_template(template).render(context))
 
 
 @cache

@@ -1,0 +1,46 @@
+"""`snowroute export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from snowroute.cli.console import JsonFlag, err, out, print_json, reporting
+
+
+def export(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that `plan` wrote.")],
+    formats: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--format",
+            metavar="FORMAT",
+            help="pdf (the route book, and the default), gpx, kml, shp, geojson, xlsx, csv or png. "
+            "Repeat it for several.",
+        ),
+    ] = None,
+    depot: Annotated[str | None, typer.Option(help="Only the routes from this depot.")] = None,
+    route: Annotated[str | None, typer.Option(help="Only the route of this name.")] = None,
+    paper: Annotated[
+        str | None, typer.Option(help="letter or a4. By default, letter for US units.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write a plan's route book, GPS tracks, GIS files or tables under DIR/exports."""
+    with reporting(as_json):
+        from snowroute.reports.exports import export_plan
+
+        files: list[Path] = []
+        for name in formats or ["pdf"]:
+            with err.status(f"Writing {name}"):
+                written = export_plan(folder, name, depot=depot, route=route, paper=paper)
+            files += written
+            if not as_json:
+                what = (
+                    written[0]
+                    if len(written) == 1
+                    else f"{len(written)} files in {written[0].parent}"
+                )
+                out.print(f"Wrote {what}", soft_wrap=True)
+        if as_json:
+            print_json({"files": [str(path) for path in files]})

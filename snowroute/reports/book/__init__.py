@@ -1,0 +1,81 @@
+"""The route book as a PDF, and its maps as pictures."""
+
+import io
+from pathlib import Path
+from typing import BinaryIO
+
+import pypdfium2
+
+from snowroute.reports.book.paper import SIZES, Paper, Stroke, Style
+from snowroute.reports.book.sheets import MARGIN, Sheet, SheetMaker
+from snowroute.reports.colours import INK, MUTED
+from snowroute.reports.handout import Handout
+
+_PICTURE_DPI = 170
+
+
+def write_book(handout: Handout, folder: Path) -> None:
+    """An overview, then each route's sheets. A route printed alone needs no overview."""
+    maker = SheetMaker(handout)
+    routes = {route.route: maker.route(route) for route in handout.plan.routes.itertuples()}
+    chapters = list(routes.values())
+    if len(routes) > 1 or not handout.part:
+        first_pages, page = {}, 2 + len(maker.lists({}))
+        for route, sheets in routes.items():
+            first_pages[route] = page
+            page += len(sheets)
+        chapters.insert(0, [maker.overview(), *maker.lists(first_pages)])
+    with (folder / handout.file_name("route-book", ".pdf")).open("wb") as file:
+        _write_pdf(handout, chapters, file)
+
+
+def write_pictures(handout: Handout, folder: Path) -> None:
+    maker = SheetMaker(handout)
+    sheets = {
+        handout.route_file_name(route.route, ".png"): maker.route_picture(route)
+        for route in handout.plan.routes.itertuples()
+    }
+    if len(sheets) > 1 or not handout.part:
+        sheets[handout.file_name("overview", ".png")] = maker.overview()
+    pdf = io.BytesIO()
+    _write_pdf(handout, [[sheet] for sheet in sheets.values()], pdf)
+    with pypdfium2.PdfDocument(pdf.getvalue()) as document:
+        for name, page in zip(sheets, document, strict=True):
+            picture = page.render(scale=_PICTURE_DPI / 72).to_pil()
+            picture.save(folder / name, dpi=(_PICTURE_DPI, _PICTURE_DPI))
+
+
+def _write_pdf(handout: Handout, chapters: list[list[Sheet]], file: BinaryIO) -> None:
+    paper = Paper(file, handout.paper)
+    canvas = paper.canvas
+    canvas.setTitle(f"{handout.title}: route book")
+    canvas.setCreator("snowroute")
+    for index, chapter in enumerate(chapters):
+        canvas.bookmarkPage(f"chapter-{index}")
+        canvas.addOutlineEntry(chapter[0].heading, f"chapter-{index}")
+        for number, sheet in enumerate(chapter, 1):
+            # A driver holds one route's sheets, and must be able to tell that none is missing.
+            place = f"Sheet {number} of {len(chapter)} · page {canvas.getPageNumber()}"
+            _draw_margins(paper, handout, sheet, place if len(chapter) > 1 else "")
+            sheet.draw(paper)
+            canvas.showPage()
+    paper.save()
+
+
+def _draw_margins(paper: Paper, handout: Handout, sheet: Sheet, place: str) -> None:
+    width, height = SIZES[handout.paper]
+    left, right, top = MARGIN, width - MARGIN, height - MARGIN
+    large, plain, small = Style(17, bold=True), Style(9), Style(6.5, colour=MUTED)
+
+    heading = large.shortened(sheet.heading, 0.35 * width)
+    paper.text((left, top - 10), heading, large)
+    paper.text(
+        (left + large.width(heading) + 9, top - 12), sheet.subject, Style(11.5, colour=MUTED)
+    )
+    paper.text((right, top - 3), plain.shortened(handout.title, 0.4 * width), plain, "right")
+    paper.text((right, top - 15), place, Style(8, colour=MUTED), "right")
+    paper.lines([[(left, top - 25), (right, top - 25)]], Stroke(INK, 1.2))
+
+    footer = f"Units: {handout.words.units}. {handout.plan.credit} Made with snowroute."
+    for number, line in enumerate(small.wrapped(footer, right - left)):
+        paper.text((left, MARGIN + 12 - 8 * number), line, small)

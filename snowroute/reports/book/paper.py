@@ -1,0 +1,172 @@
+"""Drawing on a PDF page, in points from its lower left corner."""
+
+import logging
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import BinaryIO, Literal, NamedTuple
+
+import matplotlib
+from reportlab.lib import pagesizes
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.pdfgen.canvas import Canvas
+
+from snowroute.reports.colours import INK
+from snowroute.speeds import Floats
+
+log = logging.getLogger(__name__)
+
+SIZES = {"letter": pagesizes.LETTER, "a4": pagesizes.A4}
+WHITE = "#ffffff"
+
+Align = Literal["left", "centre", "right"]
+_SHARE_LEFT_OF_ANCHOR = {"left": 0, "centre": 0.5, "right": 1}
+
+
+class Box(NamedTuple):
+    left: float
+    bottom: float
+    right: float
+    top: float
+
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+    @property
+    def height(self) -> float:
+        return self.top - self.bottom
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        return (self.left + self.right) / 2, (self.bottom + self.top) / 2
+
+    def inset(self, margin: float) -> "Box":
+        return Box(self.left + margin, self.bottom + margin, self.right - margin, self.top - margin)
+
+
+class Style(NamedTuple):
+    size: float
+    bold: bool = False
+    colour: str = INK
+
+    def width(self, text: str) -> float:
+        return _font(self.bold).stringWidth(text, self.size)
+
+    def shortened(self, text: str, width: float) -> str:
+        while self.width(text) > width and len(text) > 1:
+            text = f"{text[:-2]}…"
+        return text
+
+    def wrapped(self, text: str, width: float) -> list[str]:
+        """Lines that fit, broken between words, or inside a word that is too long alone."""
+        lines, rest = [], " ".join(text.split())
+        while self.width(rest) > width and len(rest) > 1:
+            fits = next(end for end in range(1, len(rest)) if self.width(rest[: end + 1]) > width)
+            end = max(rest.rfind(" ", 0, fits + 1), 0) or fits
+            lines.append(rest[:end])
+            rest = rest[end:].lstrip()
+        return [*lines, rest]
+
+
+class Stroke(NamedTuple):
+    colour: str
+    width: float
+    dash: Sequence[float] = ()
+
+
+@cache
+def _font(bold: bool) -> TTFont:
+    """DejaVu Sans comes with matplotlib, and has every Latin, Greek and Cyrillic letter."""
+    name = "DejaVuSans-Bold" if bold else "DejaVuSans"
+    font = TTFont(name, Path(matplotlib.get_data_path(), "fonts", "ttf", f"{name}.ttf"))
+    pdfmetrics.registerFont(font)
+    return font
+
+
+class Paper:
+    def __init__(self, file: BinaryIO, size: str) -> None:
+        self.canvas = Canvas(file, pagesize=SIZES[size], initialFontName=_font(False).fontName)
+        self._letters: set[str] = set()
+
+    def save(self) -> None:
+        self.canvas.save()
+        missing = sorted(c for c in self._letters if ord(c) not in _font(False).face.charToGlyph)
+        if missing:
+            log.warning(
+                "The printed pages' font lacks the letters %s, which show as boxes. The map page "
+                "and the other exports have them.",
+                "".join(missing[:20]),
+            )
+
+    def text(
+        self,
+        at: Sequence[float],
+        text: str,
+        style: Style,
+        align: Align = "left",
+        *,
+        angle: float = 0,
+        halo: bool = False,
+    ) -> None:
+        """Write one line, with its capitals centred on the height of `at`."""
+        text = unicodedata.normalize("NFC", " ".join(text.split()))
+        self._letters.update(text)
+        canvas = self.canvas
+        x, y = -_SHARE_LEFT_OF_ANCHOR[align] * style.width(text), -0.36 * style.size
+        canvas.saveState()
+        canvas.translate(*at)
+        if angle:
+            canvas.rotate(angle)
+        canvas.setFont(_font(style.bold).fontName, style.size)
+        if halo:
+            canvas.saveState()
+            self._use(Stroke(WHITE, 0.3 * style.size))
+            canvas.drawString(x, y, text, mode=1)
+            canvas.restoreState()
+        canvas.setFillColor(style.colour)
+        canvas.drawString(x, y, text)
+        canvas.restoreState()
+
+    def lines(self, lines: Iterable[Floats | Sequence[Sequence[float]]], stroke: Stroke) -> None:
+        self._use(stroke)
+        # Written directly, as a county's roads would take reportlab's path object minutes.
+        for points in lines:
+            first, *rest = (f"{x:.1f} {y:.1f}" for x, y in points)
+            self.canvas.addLiteral(f"{first} m {' l '.join(rest)} l S")
+
+    def polygon(self, corners: Iterable[Sequence[float]], fill: str, edge: Stroke) -> None:
+        self._use(edge)
+        self.canvas.setFillColor(fill)
+        first, *rest = (f"{x:.1f} {y:.1f}" for x, y in corners)
+        self.canvas.addLiteral(f"{first} m {' l '.join(rest)} l b")
+
+    def box(self, box: Box, fill: str = "", edge: Stroke | None = None, radius: float = 0) -> None:
+        if edge:
+            self._use(edge)
+        if fill:
+            self.canvas.setFillColor(fill)
+        area = (box.left, box.bottom, box.width, box.height)
+        if radius:
+            self.canvas.roundRect(*area, radius, stroke=bool(edge), fill=bool(fill))
+        else:
+            self.canvas.rect(*area, stroke=bool(edge), fill=bool(fill))
+
+    @contextmanager
+    def clipped(self, box: Box) -> Iterator[None]:
+        self.canvas.saveState()
+        outline = self.canvas.beginPath()
+        outline.rect(box.left, box.bottom, box.width, box.height)
+        self.canvas.clipPath(outline, stroke=0)
+        yield
+        self.canvas.restoreState()
+
+    def _use(self, stroke: Stroke) -> None:
+        self.canvas.setStrokeColor(stroke.colour)
+        self.canvas.setLineWidth(stroke.width)
+        self.canvas.setDash(list(stroke.dash))
+        self.canvas.setLineJoin(1)
+        self.canvas.setLineCap(0 if stroke.dash and stroke.dash[0] else 1)  # a dot needs its cap

@@ -1,0 +1,59 @@
+"""A saved plan in the formats that people hand out or load into other programs."""
+
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+
+from snowroute.errors import InputError, did_you_mean
+from snowroute.outputs import output_folder
+from snowroute.plans.store import load_plan
+from snowroute.reports.book import write_book, write_pictures
+from snowroute.reports.book.paper import SIZES
+from snowroute.reports.exports.gis import write_geojson, write_shapefiles
+from snowroute.reports.exports.navigation import write_gpx, write_kml
+from snowroute.reports.exports.spreadsheets import write_csv_files, write_excel
+from snowroute.reports.handout import Handout, select
+
+# Each format's writer, and the sub-folder that it gets if it writes several files.
+_WRITERS: dict[str, tuple[Callable[[Handout, Path], None], str]] = {
+    "pdf": (write_book, ""),
+    "gpx": (write_gpx, "gpx"),
+    "kml": (write_kml, ""),
+    "shp": (write_shapefiles, "shp"),
+    "geojson": (write_geojson, "geojson"),
+    "xlsx": (write_excel, ""),
+    "csv": (write_csv_files, "csv"),
+    "png": (write_pictures, "png"),
+}
+
+
+def export_plan(
+    folder: str | PathLike[str],
+    format: str = "pdf",  # noqa: A002
+    *,
+    depot: str | None = None,
+    route: str | int | None = None,
+    paper: str | None = None,
+) -> list[Path]:
+    """Export the plan saved in `folder` to its sub-folder `exports`, and return the files written.
+
+    `format` is pdf, gpx, kml, shp, geojson, xlsx, csv or png. Name a `depot` or a `route` to
+    export it alone. `paper` is letter or a4; by default it follows the scenario's units.
+    """
+    write, sub_folder = _WRITERS[_chosen("format", format, list(_WRITERS))]
+    paper = paper and _chosen("paper", paper, list(SIZES))
+    plan = load_plan(Path(folder))
+    handout = select(plan, depot=depot, route=None if route is None else str(route), paper=paper)
+    exports = Path(folder, "exports")
+    with output_folder(exports, "export", add=True) as staging:
+        (staging / sub_folder).mkdir(exist_ok=True)
+        write(handout, staging / sub_folder)
+        written = [exports / sub_folder / path.name for path in (staging / sub_folder).iterdir()]
+    return sorted(written)
+
+
+def _chosen(option: str, typed: str, choices: list[str]) -> str:
+    choice = typed.lower().strip(". ")
+    if choice not in choices:
+        raise InputError(f"There is no {option} '{typed}'.{did_you_mean(choice, choices)}")
+    return choice

@@ -1,0 +1,55 @@
+"""Excel and CSV."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from snowroute.reports.exports import tables
+from snowroute.reports.handout import Handout
+from snowroute.reports.workbook import write_workbook
+from snowroute.tables import write_csv
+
+
+def write_excel(handout: Handout, folder: Path) -> None:
+    words = handout.words
+    sheets = {name.title(): table for name, table in _tables(handout).items()}
+    by_ending = {
+        "distance": f'0.00" {words.distance_unit}"',
+        "salt": f'#,##0" {words.mass_unit}"',
+        "_min": "0.0",
+        "minutes": "0.0",
+        "metres": "0",
+        "cost": "#,##0.00",
+    }
+    write_workbook(
+        folder / handout.file_name("plan", ".xlsx"),
+        sheets,
+        title=handout.title,
+        footer=f"{handout.plan.credit} Units: {words.units}.",
+        formats={
+            column: number_format
+            for table in sheets.values()
+            for column in table.columns
+            for ending, number_format in by_ending.items()
+            if column.endswith(ending)
+        },
+    )
+
+
+def write_csv_files(handout: Handout, folder: Path) -> None:
+    for name, table in _tables(handout).items():
+        cells = table.astype(object).where(table.notna(), "")
+        path = folder / handout.file_name(name, ".csv")
+        write_csv(path, table.columns, cells.itertuples(index=False))
+
+
+def _tables(handout: Handout) -> dict[str, pd.DataFrame]:
+    plain = {name: layer.drop(columns="geometry") for name, layer in tables.layers(handout).items()}
+    return {
+        "routes": plain["routes"],
+        "directions": tables.directions(handout),
+        "roads": tables.roads(handout),
+        "legs": plain["legs"],
+        "unserved": plain["unserved"],
+        "about": tables.about(handout),
+    }

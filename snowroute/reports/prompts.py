@@ -1,0 +1,102 @@
+"""What to tell a driver at one junction, if anything."""
+
+from typing import NamedTuple
+
+from snowroute.reports.streets import Streets, Way
+
+_STRAIGHT_DEGREES = 25
+_AHEAD_DEGREES = 50  # roads within this of straight on can be mistaken for each other
+_BEND_DEGREES = 75
+_SHARP_DEGREES = 140
+_CLEAR_MARGIN_DEGREES = 15
+_COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
+
+
+class Prompt(NamedTuple):
+    sign: str  # one character, for reading at a glance
+    text: str
+
+
+_CONTINUE = Prompt("↑", "Continue")
+ENTER_ROUNDABOUT = Prompt("◯", "Enter roundabout")
+
+
+def setting_off(streets: Streets, way: Way) -> Prompt:
+    return Prompt("●", f"Head {_COMPASS[round(streets.heading(way) / 45) % 8]}")
+
+
+def carrying_on(streets: Streets, arriving: Way, leaving: Way) -> Prompt:
+    """For a place where the work changes though the road does not."""
+    return _at_cross_street(_CONTINUE, streets, arriving, leaving)
+
+
+def roundabout_exit(number: int, laps: int) -> Prompt:
+    endings = {} if number % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}
+    exit_name = f"{number}{endings.get(number % 10, 'th')} exit"
+    if laps:
+        circling = "Full circle" if laps == 1 else f"{laps} full circles"
+        return Prompt("◯", f"{circling}, then {exit_name}")
+    return Prompt("◯", f"Roundabout, {exit_name}")
+
+
+def at_junction(streets: Streets, arriving: Way, leaving: Way) -> Prompt | None:
+    """None where a driver who simply follows the road goes the right way."""
+    side_roads = streets.side_roads(arriving, leaving)
+    if leaving == arriving.reversed():
+        if not side_roads:
+            return Prompt("↶", "Turn around at dead end")
+        return _at_cross_street(Prompt("↶", "U-turn"), streets, arriving, leaving)
+
+    name = streets.names[leaving.piece]
+    stays = name == streets.names[arriving.piece]
+    if not side_roads:
+        return None if stays or not name else _CONTINUE
+    angle = streets.angle(arriving, leaving)
+    choices = {way: streets.angle(arriving, way) for way in side_roads if streets.is_legal(way)}
+    if not stays:
+        return _turn(angle, list(choices.values()))
+    if _follows_the_road(streets, name, angle, choices):
+        return None
+    return _at_cross_street(_turn(angle, list(choices.values())), streets, arriving, leaving)
+
+
+def _follows_the_road(streets: Streets, name: str, angle: float, choices: dict[Way, float]) -> bool:
+    """Whether no other road could be taken for the way on."""
+    if abs(angle) > (_BEND_DEGREES if choices else _AHEAD_DEGREES):
+        return False
+    for way, other in choices.items():
+        other_name = streets.names[way.piece]
+        if other_name == name:
+            tempting = abs(other) < max(abs(angle) + _CLEAR_MARGIN_DEGREES, _STRAIGHT_DEGREES)
+        elif name and not other_name:  # a driveway or a ramp
+            tempting = abs(other) < abs(angle) and abs(angle) > _AHEAD_DEGREES
+        else:
+            tempting = abs(other) < abs(angle) and abs(angle) > _CLEAR_MARGIN_DEGREES
+        if tempting:
+            return False
+    return True
+
+
+def _turn(angle: float, choices: list[float]) -> Prompt:
+    side = "right" if angle > 0 else "left"
+    if abs(angle) > _SHARP_DEGREES:
+        return Prompt("↘" if angle > 0 else "↙", f"Sharp {side}")
+    if abs(angle) > _AHEAD_DEGREES:
+        return Prompt("→" if angle > 0 else "←", f"Turn {side}")
+    prongs = [other for other in choices if max(abs(other), abs(other - angle)) < _AHEAD_DEGREES]
+    if prongs and angle > max(prongs):
+        return Prompt("↗", "Keep right")
+    if prongs and angle < min(prongs):
+        return Prompt("↖", "Keep left")
+    if prongs:
+        return Prompt("↑", "Take the middle road")
+    if abs(angle) > _STRAIGHT_DEGREES:
+        return Prompt("↗" if angle > 0 else "↖", f"Bear {side}")
+    return Prompt("↑", "Straight on")
+
+
+def _at_cross_street(prompt: Prompt, streets: Streets, arriving: Way, leaving: Way) -> Prompt:
+    own = {"", streets.names[arriving.piece], streets.names[leaving.piece]}
+    names = (streets.names[way.piece] for way in streets.side_roads(arriving, leaving))
+    cross_street = next((name for name in names if name not in own), None)
+    return prompt._replace(text=f"{prompt.text} at {cross_street}") if cross_street else prompt

@@ -1,0 +1,119 @@
+"""`map.html`: the plan on one offline page. The scripts in `static/map` draw it."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from snowroute.plans.plan import Plan
+from snowroute.reports import colours
+from snowroute.reports.directions import Direction, directions
+from snowroute.reports.page import write_page
+from snowroute.reports.polylines import encode_lines
+from snowroute.reports.streets import road_names
+from snowroute.reports.unserved import unserved_roads
+from snowroute.reports.wording import (
+    Wording,
+    headline,
+    plan_title,
+    remarks,
+    route_facts,
+    route_tag,
+    route_title,
+)
+
+
+def write_map(plan: Plan, path: Path) -> None:
+    words = Wording(plan.scenario)
+    routes = _routes(plan, words)
+    unserved = [
+        road._asdict() | {"distance": words.stretch(road.distance)} for road in unserved_roads(plan)
+    ]
+    data = {
+        "startMinute": words.start_minute,
+        "usUnits": words.is_us,
+        "leftHand": plan.scenario.turns.drive_on == "left",
+        "colours": {"classes": colours.PALETTE, "times": colours.TIME_RAMP},
+        "classes": list(plan.scenario.classes),
+        "pieces": _pieces(plan),
+        "routes": routes,
+        "sites": _sites(plan),
+        "unserved": unserved,
+    }
+    write_page(
+        path,
+        "templates/map.html",
+        title=plan_title(plan),
+        kind="Route map",
+        units=words.units,
+        credit=plan.credit,
+        data=data,
+        headline=headline(plan),
+        remarks=remarks(plan),
+        words=words,
+        routes=list(zip(plan.routes.itertuples(), routes, strict=True)),
+        several_depots=plan.routes["depot"].nunique() > 1,
+        unserved=unserved,
+    )
+
+
+def _pieces(plan: Plan) -> dict[str, list[Any]]:
+    classes = pd.Index(list(plan.scenario.classes))
+    return {
+        "line": encode_lines(plan.roads.geometry),
+        "name": road_names(plan.roads),
+        "roadClass": classes.get_indexer(plan.roads["class"]).tolist(),
+        "closed": plan.roads["closed"].astype(int).tolist(),
+    }
+
+
+def _routes(plan: Plan, words: Wording) -> list[dict[str, Any]]:
+    colour_of = colours.route_colours(plan.legs, plan.roads)
+    directions_of, facts_of = directions(plan), route_facts(plan)
+    legs_of = plan.legs.groupby("route")
+    return [
+        {
+            "number": route.route,
+            "title": route_title(route.name),
+            "tag": route_tag(route.name),
+            "depot": route.depot,
+            "colour": colour_of[route.route],
+            "ink": colours.text_colour_on(colour_of[route.route]),
+            "facts": facts_of[route.route],
+            "start": round(route.start_min * 60),
+            "legs": _legs(legs_of.get_group(route.route)),
+            "steps": [_step(line, words) for line in directions_of[route.route]],
+        }
+        for route in plan.routes.itertuples()
+    ]
+
+
+def _legs(legs: pd.DataFrame) -> dict[str, list[Any]]:
+    """Legs refer to their pieces, so that each road's shape is on the page only once."""
+    return {
+        "piece": legs["piece"].tolist(),
+        "forward": legs["forward"].astype(int).tolist(),
+        "action": legs["action"].tolist(),
+        "lane": legs["lane"].tolist(),
+        "end": np.round(legs["end_min"] * 60).astype(int).tolist(),
+    }
+
+
+def _step(line: Direction, words: Wording) -> list[Any]:
+    distance = words.stretch(line.distance) if line.distance else ""
+    return [
+        line.legs.start,
+        *line.prompt,
+        line.road,
+        line.work,
+        distance,
+        words.clock(line.start_min),
+    ]
+
+
+def _sites(plan: Plan) -> list[dict[str, Any]]:
+    return [
+        {"name": site.name, "kind": site.kind, "at": [site.geometry.y, site.geometry.x]}
+        for site in plan.depots.itertuples()
+    ]

@@ -1,0 +1,167 @@
+"use strict";
+
+/**
+ * Draws the plan as `view` asks: its picked `route` and `step`, the `marked` pieces, the `time`
+ * and the `colouring`.
+ */
+class Painter {
+  static #SIDE = Snowroute.data.leftHand ? -1 : 1;
+  static #CLOSE_ZOOM = 15;
+  static #COLOURS = { road: "#c5ccd3", waiting: "#8794a1", name: "#566573", alert: "#d0021b", mark: "#ffd43b" };
+
+  constructor(map, plan, view) {
+    Object.assign(this, { map, plan, view });
+    this.background = new Sheet(map);
+    this.sheet = new Sheet(map);
+  }
+
+  drawRoads() {
+    this.background.clear();
+    const width = Math.max(0.8, this.#width * 0.55);
+    const lines = this.#linesOf(this.plan.pieces, this.background);
+    this.background.stroke(lines, { colour: Painter.#COLOURS.road, width });
+  }
+
+  drawRoutes() {
+    const { plan, view, sheet } = this;
+    sheet.clear();
+    const marked = view.step ? view.step.legs : view.marked;
+    sheet.stroke(this.#linesOf(marked), { colour: Painter.#COLOURS.mark, width: this.#width * 4 + 9 });
+
+    const shown = view.route ? [view.route] : plan.routes;
+    if (view.route) {
+      this.#drawLegs(plan.routes.filter((route) => route !== view.route), this.#width, 0.2);
+      this.#drawLegs(shown, this.#pickedWidth, 1);
+    } else {
+      this.#drawLegs(shown, this.#width, 1);
+    }
+    this.#drawUnserved();
+    this.#drawLettering(shown);
+  }
+
+  get #width() {
+    return Math.min(4.5, Math.max(1, (this.map.getZoom() - 9) * 0.45));
+  }
+
+  get #pickedWidth() {
+    return Math.min(5, this.#width + 1);
+  }
+
+  #linesOf(things, sheet = this.sheet) {
+    return things.filter((thing) => sheet.shows(thing)).map(({ points }) => sheet.pixels(points));
+  }
+
+  #drawLegs(routes, width, opacity) {
+    const { sheet, view } = this;
+    const runs = routes.flatMap((route) => this.#runs(route, opacity < 1));
+    for (const run of runs) {
+      const places = run.serves ? 0.65 + 1.15 * run.lane : 1.9;
+      run.line = Line.shifted(sheet.pixels(run.points), Painter.#SIDE * width * places);
+    }
+    runs.sort((a, b) => a.done - b.done || a.serves - b.serves);
+    for (const { line, colour, serves, done } of runs) {
+      const pattern = serves ? { width } : { width: Math.max(0.9, width * 0.55), dash: [width + 3, width + 2] };
+      sheet.stroke([line], { colour, opacity: opacity * (done ? 1 : 0.45), ...pattern });
+    }
+    if (opacity === 1 && (view.route || this.map.getZoom() >= Painter.#CLOSE_ZOOM)) {
+      for (const { line, colour, serves, done } of runs) {
+        if (done) sheet.arrows(line, colour, (serves ? 1 : 0.7) * (width + 1.5), 130);
+      }
+    }
+  }
+
+  /** A route's visible legs, joined where they are drawn alike, so that dashes run on. */
+  #runs(route, serviceOnly) {
+    const { time, colouring } = this.view;
+    const runs = [];
+    let last;
+    const add = (leg, points, done) => {
+      const colour = done ? colouring.colourOf(leg) : Painter.#COLOURS.waiting;
+      const alike = last?.colour === colour && last.serves === leg.serves && last.lane === leg.lane;
+      if (!alike) runs.push((last = { points: [points[0]], colour, serves: leg.serves, lane: leg.lane, done }));
+      for (let i = 1; i < points.length; i++) last.points.push(points[i]);
+    };
+    for (const leg of route.legs) {
+      const share = Plan.shareDone(leg, time);
+      if (!leg.piece || !this.sheet.shows(leg) || (!leg.serves && (serviceOnly || share === 0))) {
+        last = undefined;
+      } else if (share === 0 || share === 1) {
+        add(leg, leg.points, share === 1);
+      } else {
+        add(leg, Line.head(leg.points, leg.piece.length * share), true);
+        last = undefined;
+        if (leg.serves) add(leg, leg.points, false);
+      }
+    }
+    return runs;
+  }
+
+  #drawUnserved() {
+    const { sheet } = this;
+    const lines = this.#linesOf(this.plan.unserved.flatMap((road) => road.pieces));
+    const width = this.#width + 2;
+    sheet.stroke(lines, { colour: "#fff", width: width + 2 });
+    sheet.stroke(lines, { colour: Painter.#COLOURS.alert, width, dash: [0.1, width * 1.5] });
+  }
+
+  #drawLettering(routes) {
+    const { plan, view, sheet } = this;
+    const lettering = new Lettering(sheet);
+    for (const { at, name } of plan.sites) {
+      const [x, y] = sheet.pixel(Plan.project(at));
+      const width = name.length * 7 + 30;
+      lettering.reserve([x + width / 2 - 8, y], width, 16);
+    }
+    if (view.time < plan.end) {
+      routes.forEach((route) => this.#drawTruck(lettering, route));
+    } else if (!view.route) {
+      routes.forEach((route) => this.#drawRouteNumber(lettering, route));
+    }
+    if (view.route) {
+      this.#drawStepNumbers(lettering, view.route);
+      const own = new Set(view.route.legs.map((leg) => leg.piece).filter(Boolean));
+      lettering.streetNames([...own], this.#pickedWidth * 2, Lettering.INK);
+    }
+    if (this.map.getZoom() >= Painter.#CLOSE_ZOOM - 1 || plan.pieces.length < 500) {
+      lettering.streetNames(plan.pieces, this.#width * 1.5, Painter.#COLOURS.name);
+    }
+  }
+
+  #drawTruck(lettering, route) {
+    const { time } = this.view;
+    const leg = route.legs.find((candidate) => time < candidate.end);
+    if (!leg || time < route.start) return;
+    const driven = (leg.piece?.length ?? 0) * Plan.shareDone(leg, time);
+    const place = this.sheet.pixel(Line.head(leg.points, driven).at(-1));
+    lettering.badge([place], route.tag, { fill: route.colour, ink: route.ink, edge: Lettering.INK, size: 13, radius: 3, force: true });
+  }
+
+  /** Put the number on the road nearest to the middle of what is seen of the route. */
+  #drawRouteNumber(lettering, route) {
+    const { sheet } = this;
+    const places = route.legs
+      .filter((leg) => leg.serves && sheet.shows(leg))
+      .map((leg) => sheet.pixel(leg.points[leg.points.length >> 1]));
+    const middle = [0, 1].map((axis) => places.reduce((sum, place) => sum + place[axis], 0) / places.length);
+    places.sort((a, b) => Line.gap(a, middle) - Line.gap(b, middle));
+    lettering.badge(places.slice(0, 40), route.tag, { fill: route.colour, ink: route.ink, edge: "#ffffff", radius: 4 });
+  }
+
+  /** Each number stands on the driver's side, soon after its turn. Short steps wait for a closer zoom. */
+  #drawStepNumbers(lettering, route) {
+    const { sheet, view } = this;
+    const aside = Painter.#SIDE * (this.#pickedWidth * 2 + 7);
+    for (const step of new Set([view.step, ...route.steps])) {
+      if (!step?.legs.some((leg) => sheet.shows(leg))) continue;
+      const line = sheet.pixels(step.legs.flatMap((leg) => leg.points));
+      const [length, picked] = [Line.length(line), step === view.step];
+      if (length < 26 && !picked) continue;
+      const places = [Math.min(24, length / 2), length / 2, length * 0.75].map((along) => {
+        const { point, angle } = Line.pose(line, along);
+        return Line.beside(point, angle, aside);
+      });
+      const fill = picked ? Painter.#COLOURS.mark : "#ffffff";
+      lettering.badge(places, `${step.number}`, { fill, edge: route.colour, size: 10, force: picked });
+    }
+  }
+}

@@ -1,0 +1,87 @@
+"""The roads as a driver meets them: which way each leads, and what else meets at its ends."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+_SIGHT_METRES = 20  # a road's heading is judged over this length, past any kink at the junction
+_SLIVER_METRES = 6  # a shorter piece is part of the junction, not a road to be announced
+
+
+class Way(NamedTuple):
+    """One direction of one piece of road."""
+
+    piece: int
+    forward: bool
+
+    def reversed(self) -> "Way":
+        return Way(self.piece, not self.forward)
+
+
+def local_crs(roads: gpd.GeoDataFrame) -> str:
+    """A projection in metres, with north up, that is true around these roads."""
+    west, south, east, north = roads.total_bounds
+    return f"+proj=tmerc +lon_0={(west + east) / 2} +lat_0={(south + north) / 2} +datum=WGS84"
+
+
+def road_names(roads: gpd.GeoDataFrame) -> list[str]:
+    """Each piece's name, or its id where the file names no road at all."""
+    if roads["road_name"].any():
+        return [" ".join(name.split()) for name in roads["road_name"].tolist()]
+    return [road_id and f"Road {road_id}" for road_id in roads["road_id"].tolist()]
+
+
+class Streets:
+    """Headings are compass degrees. The lists are indexed by piece."""
+
+    def __init__(self, roads: gpd.GeoDataFrame) -> None:
+        lines = roads.geometry.to_crs(local_crs(roads)).to_numpy()
+        self.names = road_names(roads)
+        self.on_roundabout: list[bool] = roads["roundabout"].tolist()
+        self.is_sliver: list[bool] = (shapely.length(lines) < _SLIVER_METRES).tolist()
+        self._starts = {True: roads["u"].tolist(), False: roads["v"].tolist()}
+        self._legal = {True: roads["forward"].tolist(), False: roads["backward"].tolist()}
+        self._lanes = {
+            True: roads["lanes_forward"].tolist(),
+            False: roads["lanes_backward"].tolist(),
+        }
+        self._headings = {True: _headings(lines), False: _headings(shapely.reverse(lines))}
+        self._branches: dict[int, list[Way]] = defaultdict(list)
+        for forward, nodes in self._starts.items():
+            for piece, node in enumerate(nodes):
+                self._branches[node].append(Way(piece, forward))
+
+    def heading(self, way: Way) -> float:
+        """The direction in which a truck sets off along `way`."""
+        return self._headings[way.forward][way.piece]
+
+    def angle(self, arriving: Way, leaving: Way) -> float:
+        """The degrees turned between two ways: to the right above 0, to the left below."""
+        return (self.heading(leaving) - self.heading(arriving.reversed())) % 360 - 180
+
+    def lanes(self, way: Way) -> int:
+        return self._lanes[way.forward][way.piece]
+
+    def is_legal(self, way: Way) -> bool:
+        return self._legal[way.forward][way.piece]
+
+    def side_roads(self, arriving: Way, leaving: Way) -> list[Way]:
+        """The other ways out of the junction between two ways, legal or not."""
+        back = arriving.reversed()
+        nodes = dict.fromkeys(self._starts[way.forward][way.piece] for way in (back, leaving))
+        return [
+            way
+            for node in nodes
+            for way in self._branches[node]
+            if way not in (back, leaving) and not (len(nodes) > 1 and self.is_sliver[way.piece])
+        ]
+
+
+def _headings(lines: np.ndarray) -> list[float]:
+    sight = np.minimum(shapely.length(lines) / 2, _SIGHT_METRES)
+    start = shapely.get_coordinates(shapely.get_point(lines, 0))
+    east, north = (shapely.get_coordinates(shapely.line_interpolate_point(lines, sight)) - start).T
+    return np.degrees(np.arctan2(east, north)).tolist()

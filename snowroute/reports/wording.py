@@ -1,0 +1,114 @@
+"""A plan's figures as people read them, the same on every page and sheet."""
+
+import math
+
+from snowroute.plans.plan import Plan
+from snowroute.scenario.schema import Scenario
+from snowroute.scenario.units import units_of
+from snowroute.tables import parse_clock
+
+_LONGEST_TAG = 12
+_FEET_PER_MILE = 5280
+_MINUTES_PER_DAY = 24 * 60
+
+
+class Wording:
+    """Puts numbers that are in the scenario's units into words."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        units = units_of(scenario)
+        self.is_us = scenario.units == "us"
+        self.distance_unit, self.mass_unit = units.distance, units.mass
+        self.start_minute = parse_clock(scenario.start) / 60
+
+    @property
+    def units(self) -> str:
+        measures = "miles, feet and pounds" if self.is_us else "kilometres, metres and kilograms"
+        return f"{measures}; 24-hour clock"
+
+    def clock(self, minutes: float) -> str:
+        """The time of day so many minutes after the start: "16:05", or "00:20 +1" a day later."""
+        day, minute = divmod(math.floor(self.start_minute + minutes + 0.5), _MINUTES_PER_DAY)
+        return f"{minute // 60:02}:{minute % 60:02}" + (f" +{day}" if day else "")
+
+    def distance(self, distance: float) -> str:
+        return f"{distance:,.{1 if distance < 1000 else 0}f} {self.distance_unit}"
+
+    def stretch(self, distance: float) -> str:
+        """The distance to the next turn, no finer than a driver can judge it."""
+        small, unit = (distance * _FEET_PER_MILE, "ft") if self.is_us else (distance * 1000, "m")
+        if small >= 975:
+            return self.distance(distance)
+        grain = 50 if self.is_us and small > 100 else 10
+        return f"{max(10, round(small / grain) * grain)} {unit}"
+
+    def mass(self, mass: float) -> str:
+        return f"{mass:,.0f} {self.mass_unit}"
+
+
+def duration(minutes: float) -> str:
+    hours, minute = divmod(round(minutes), 60)
+    return f"{hours} h {minute:02} min" if hours else f"{minute} min"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def plan_title(plan: Plan) -> str:
+    return plan.scenario.name or "Plow routes"
+
+
+def route_title(name: str) -> str:
+    """A bare number or code gets the word "Route" before it."""
+    return name if "route" in name.casefold() else f"Route {name}"
+
+
+def route_tag(name: str) -> str:
+    """Short enough for a badge on a map."""
+    return name if len(name) <= _LONGEST_TAG else f"{name[: _LONGEST_TAG - 1]}…"
+
+
+def headline(plan: Plan) -> list[tuple[str, str]]:
+    """The figures that a supervisor asks for first, as labels and values."""
+    words, routes = Wording(plan.scenario), plan.routes
+    service_ends = plan.legs.loc[plan.legs["action"] == "service", "end_min"]
+    figures = [
+        ("routes", f"{len(routes):,}"),
+        ("trucks", f"{routes['trucks'].sum():,}"),
+        ("last road cleared", words.clock(max(service_ends, default=0))),
+        ("longest route", duration(max(routes["minutes"], default=0))),
+        ("served", words.distance(routes["service_distance"].sum())),
+        ("deadhead", words.distance(routes["deadhead_distance"].sum())),
+    ]
+    if salt := routes["salt"].sum():
+        figures.append(("salt", words.mass(salt)))
+    if len(plan.unserved):
+        figures.append(("unserved", words.stretch(plan.unserved["distance"].sum())))
+    return figures
+
+
+def remarks(plan: Plan) -> list[str]:
+    """What a reader must know before trusting the routes, such as that one-ways were not given."""
+    return list(plan.summary.get("notes", ()))
+
+
+def route_facts(plan: Plan) -> dict[int, list[tuple[str, str]]]:
+    """For each route, what its driver needs to know before leaving, as labels and values."""
+    words, facts = Wording(plan.scenario), {}
+    for route in plan.routes.itertuples():
+        figures = [
+            ("depot", route.depot),
+            ("leave", words.clock(route.start_min)),
+            ("back", words.clock(route.end_min)),
+            ("served", words.distance(route.service_distance)),
+            ("deadhead", words.distance(route.deadhead_distance)),
+        ]
+        if plan.scenario.trucks:
+            figures.append(("truck", route.truck))
+        if route.trucks > 1:
+            figures.append(("side by side", counted(route.trucks, "truck")))
+        if route.salt:
+            figures += [("salt", words.mass(route.salt)), ("reloads", str(route.reloads))]
+        facts[route.route] = figures
+    return facts
