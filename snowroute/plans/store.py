@@ -15,6 +15,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from snowroute.errors import InputError
 from snowroute.plans.plan import COLUMNS, CRS, Plan
+from snowroute.scenario.consistency import check_consistency
 from snowroute.scenario.schema import Scenario
 
 FORMAT = 1
@@ -115,11 +116,13 @@ def read_document(folder: Path) -> Document:
             "Upgrade snowroute."
         )
     try:
-        return Document.model_validate(content)
+        document = Document.model_validate(content)
     except ValidationError as error:
         first = error.errors()[0]
         key = ".".join(map(str, first["loc"]))
         raise InputError(f"{path} is damaged at `{key}`: {first['msg']}. {_REMEDY}") from error
+    check_consistency(document.scenario, f"The scenario in {path}")
+    return document
 
 
 def _with_paths(value: Any, change: Callable[[Path], Path]) -> Any:

@@ -103,7 +103,8 @@ def test_a_banned_turn(town):
     assert not small.faults(small.plan(OUT_AND_BACK, "A-D-E-B-A"))
     (fault,) = small.faults(small.plan(OUT_AND_BACK, "A-B-E-D-A"))
     assert (
-        str(fault) == "Route 2, leg 2, BE Street (BE): the turn onto it from AB Street is banned."
+        str(fault)
+        == "Route 2, leg 2, BE Street (BE): the turn onto it from AB Street is not allowed."
     )
 
 

@@ -87,6 +87,7 @@ DAMAGE = {
     "has format 2, from a newer snowroute": replace_in_document('"format": 1', '"format": 2'),
     "no `format` number": replace_in_document('"format": 1', '"format": "one"'),
     "damaged at `scenario.period_minutes`": replace_in_document('_minutes": 60', '_minutes": -1'),
+    "needs both `lon` and `lat`": replace_in_document('"lon": -75.0', '"lon": null'),
     "damaged at `summary`": replace_in_document('"summary"', '"totals"'),
     "routes.gpkg is missing": lambda folder: (folder / "routes.gpkg").unlink(),
     "routes.gpkg is damaged": cut("routes.gpkg", 30_000),

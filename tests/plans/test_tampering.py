@@ -118,6 +118,7 @@ BREACHES = {
     "a leg bent": (cell(1, "geometry", bent), ("road", 1)),
     "a reload moved": (cell(3, "geometry", lambda x: translate(x, 1e-4)), ("join", 3)),
     "no line": (cell(1, "geometry", lambda _: None), ("road", 1)),
+    "off the earth": (cell(1, "geometry", lambda line: translate(line, 0, 1e300)), ("road", 1)),
     "a point": (cell(1, "geometry", lambda line: line.centroid), ("road", 1)),
     "too fast": (cell(7, "end_min", lambda end: end - 0.01), ("clock", 7)),
     "too slow": (cell(7, "end_min", lambda end: end + 0.01), ("clock", 7)),
@@ -179,6 +180,7 @@ def test_an_edit_to_another_layer_is_caught(saved, layer, change, rule):
     [
         (lambda d: d["summary"].update(total_minutes=20), "summary"),
         (lambda d: d["summary"].update(trucks="one"), "summary"),
+        (lambda d: d["summary"].update(salt=10**400), "summary"),
         (lambda d: d["summary"].update(unserved_distance=0), "summary"),
         (lambda d: d["summary"].update(lower_bound_minutes=999), "summary"),
         (lambda d: d["summary"].pop("service_distance"), "summary"),
@@ -209,10 +211,10 @@ def test_roads_in_another_order_are_the_same_roads(saved):
 
 
 def test_without_its_source_a_plan_is_checked_against_its_own_roads(saved):
-    (saved.parent / "roads.geojson").unlink()
+    edit_document(saved, lambda d: d["scenario"]["roads"].update(file=str(saved / "gone.shp")))
     report = check(saved)
     assert (report["ok"], report["against"]) == (True, "saved")
-    assert "roads.geojson" in report["notes"][0]
+    assert "gone.shp" in report["notes"][0]
     edit(saved, cell(2, "geometry", shapely.reverse))
     edit(saved, cell(7, "end_min", lambda end: end - 0.01))
     assert faults(saved) >= {("one-way", 2), ("clock", 7)}

@@ -62,7 +62,7 @@ def legal_turns(evidence: Evidence) -> Iterator[Fault]:
                 yield leg.fault("turn", f"it begins with a U-turn that is not allowed ({rule}).")
             else:
                 origin = before.saved.road_name or before.saved.road_id or "the last road"
-                yield leg.fault("turn", f"the turn onto it from {origin} is banned.")
+                yield leg.fault("turn", f"the turn onto it from {origin} is not allowed.")
 
 
 def _not_in_table(leg: Leg) -> bool:

@@ -24,4 +24,4 @@ class Fault:
 
 def differs(found: float, due: float, slack: float) -> bool:
     """Also true of an empty cell, which is read as NaN."""
-    return not abs(found - due) <= slack
+    return not due - slack <= found <= due + slack

@@ -39,7 +39,7 @@ def leg_columns(evidence: Evidence) -> Iterator[Fault]:
         if leg.road:
             due |= _road_columns(evidence, leg.road, leg.forward)
         elif leg.action in STANDING:
-            due["distance"] = 0.0
+            due |= {"piece": -1, "distance": 0.0}
         for message in _mismatches(_columns(leg.saved), due, "its line"):
             yield leg.fault("figure", message)
     for omission in evidence.omissions:

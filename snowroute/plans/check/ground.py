@@ -117,7 +117,8 @@ def plain_lines(layer: gpd.GeoDataFrame) -> Any:
     wrapped &= shapely.get_num_geometries(shapes) == 1
     shapes[wrapped] = shapely.get_geometry(shapes[wrapped], 0)
     is_line = shapely.get_type_id(shapes) == shapely.GeometryType.LINESTRING
-    shapes[~is_line | shapely.is_empty(shapes)] = None
+    on_earth = (np.abs(shapely.bounds(shapes)) <= 360).all(axis=1)  # an empty line has no bounds
+    shapes[~(is_line & on_earth)] = None
     return shapes
 
 
