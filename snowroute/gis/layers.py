@@ -73,6 +73,13 @@ def read_layer(
     return Features(str(path), table, in_degrees, source_crs.to_wkt(), chosen.name)
 
 
+def likely_roads(layers: list[LayerInfo]) -> list[LayerInfo]:
+    """The layers of lines, largest first; only those named like roads, if any is."""
+    lines = [layer for layer in layers if layer.kind in ("line", "mixed")]
+    named = [layer for layer in lines if any(word in layer.name.lower() for word in _ROAD_WORDS)]
+    return sorted(named or lines, key=lambda layer: -layer.features)
+
+
 def to_degrees(x: float, y: float, crs: str) -> tuple[float, float]:
     return Transformer.from_crs(_parsed_crs(crs), DEGREES, always_xy=True).transform(x, y)
 
@@ -125,14 +132,13 @@ def _chosen(
         raise InputError(f"{path} holds no {kind}s, only {held or 'nothing'}. Name another file.")
     if len(fitting) == 1:
         return fitting[0]
-    likely = [layer for layer in fitting if any(word in layer.name.lower() for word in _ROAD_WORDS)]
+    likely = likely_roads(fitting)
     if kind == "line" and len(likely) == 1:
         log.info("%s has several layers of lines; reading '%s'.", path, likely[0].name)
         return likely[0]
     names = ", ".join(layer.name for layer in fitting)
     raise InputError(
-        f"{path} has several layers of {kind}s: {names}. Choose one with `{key}.layer` (or with "
-        "--layer, for `inspect` and `init`)."
+        f"{path} has several layers of {kind}s: {names}. Choose one with `{key}.layer`."
     )
 
 
@@ -197,7 +203,7 @@ def _crs_of(shapes: Shapes, stated: CRS | None, path: Path, key: str) -> CRS:
     if not _look_like_degrees(shapes):
         raise InputError(
             f"{path} does not say which coordinate system it is in (a shapefile's .prj file does). "
-            f'Restore that, or set `{key}.crs`, such as "EPSG:2246".'
+            f'Restore that, or set `{key}.crs` (or --crs), such as "EPSG:2246".'
         )
     log.warning("%s states no coordinate system, and is read as longitude and latitude.", path.name)
     return DEGREES

@@ -95,8 +95,8 @@ def _check_size(area: Any, key: str) -> None:
     )
     if not km2 <= MAX_DOWNLOAD_KM2:
         raise InputError(
-            f"`{key}` covers {km2:,.0f} km², over the limit of {MAX_DOWNLOAD_KM2:,} for a download. "
-            "Name a smaller area, or download an extract and name it in `roads.file`."
+            f"`{key}` covers {km2:,.0f} km², over the limit of {MAX_DOWNLOAD_KM2:,} "
+            "for a download. Name a smaller area, or name an extract in `roads.file`."
         )
 
 

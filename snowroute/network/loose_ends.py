@@ -15,8 +15,8 @@ _TOUCHING_METRES = 0.25
 def near_misses(mesh: Mesh, plane: Plane, metres: float) -> pd.DataFrame:
     """Each line end, paired with the nearest point of each road within `metres` that it could join.
 
-    The columns are `end`, `loose`, `gap`, `segment`, `along` (0 to 1), and `vertex` (-1 if the
-    point lies between two).
+    The columns are the `end`, its `feature`, whether it is `loose`, the `gap`, and for the point
+    its `segment`, how far `along` that (0 to 1), and its `vertex` (-1 if it lies between two).
     """
     flat, degree, line_end = plane.to_metres(mesh.points), mesh.degrees(), mesh.line_ends()
     u, v = mesh.segments["u"].to_numpy(), mesh.segments["v"].to_numpy()
@@ -40,14 +40,16 @@ def near_misses(mesh: Mesh, plane: Plane, metres: float) -> pd.DataFrame:
     at_node = (line_end | (degree > 2))[corner] & (reach <= metres)
     vertex = np.where(at_node | (reach - gap < 1e-4), corner, -1)
     loose = degree[end] == 1
+    half = mesh.a_half_at()[end]
     allowed = (
         (road[own] != road[at_u])
         & (loose | at_node | (gap <= _TOUCHING_METRES))
-        & _may_join(mesh, end, segment, along, loose, at_node & (degree[corner] == 1))
+        & _may_join(mesh, half, segment, along, loose, at_node & (degree[corner] == 1))
     )
     pairs = pd.DataFrame(
         {
             "end": end,
+            "feature": mesh.halves("feature")[half],
             "loose": loose,
             "gap": gap,
             "segment": segment,
@@ -71,13 +73,10 @@ def joined(mesh: Mesh, plane: Plane, misses: pd.DataFrame) -> Mesh:
 
 
 def _may_join(
-    mesh: Mesh, end: Ints, segment: Ints, along: Floats, loose: Flags, target_loose: Flags
+    mesh: Mesh, own: Ints, segment: Ints, along: Floats, loose: Flags, target_loose: Flags
 ) -> Flags:
-    """Whether levels and limited access allow it. They do not keep two loose ends apart."""
-    segments = mesh.segments
-    half_at = np.zeros(len(mesh.points), np.int64)
-    half_at[mesh.halves("u", "v")] = np.arange(2 * len(segments))
-    own, other = half_at[end], segment + len(segments) * (along >= 0.5)
+    """Whether levels and limited access let the half segment `own` join. Two loose ends may."""
+    other = segment + len(mesh.segments) * (along >= 0.5)
     level, ramp = mesh.halves("u_level", "v_level"), mesh.halves("ramp")
     limited = mesh.halves("limited_access") & ~ramp
     may_enter = ramp | limited | ~ramp.any()

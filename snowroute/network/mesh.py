@@ -32,6 +32,12 @@ class Mesh:
         """A value for each half segment: those at `u`, then those at `v`."""
         return np.concatenate([self.segments[at_u], self.segments[at_v or at_u]])
 
+    def a_half_at(self) -> Ints:
+        """For each vertex, one of the half segments there."""
+        half = np.zeros(len(self.points), np.int64)
+        half[self.halves("u", "v")] = np.arange(2 * len(self.segments))
+        return half
+
     def degrees(self) -> Ints:
         return np.bincount(self.halves("u", "v"), minlength=len(self.points))
 

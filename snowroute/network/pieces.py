@@ -26,8 +26,9 @@ class Pieces:
     nodes: Floats
     plane: Plane
     mesh: Mesh
-    joined_ends: Floats  # where a gap was closed
-    twins: gpd.GeoDataFrame  # the `feature` and shape of what was drawn twice
+    attributes: pd.DataFrame
+    joins: pd.DataFrame  # the near misses that were closed
+    twins: gpd.GeoDataFrame  # what was drawn twice, and dropped
 
 
 def pieces_of(source: Source, attributes: pd.DataFrame, join_metres: float) -> Pieces:
@@ -38,17 +39,16 @@ def pieces_of(source: Source, attributes: pd.DataFrame, join_metres: float) -> P
     segments, repeats = without_twins(mesh.segments, same_ends(mesh.segments))
     twins = [_runs(Mesh(mesh.points, repeats), np.zeros(len(mesh.points), bool))]
     mesh = Mesh(mesh.points, segments)
-    joined_ends = np.empty((0, 2))
+    misses = pd.DataFrame(np.empty((0, 3), np.int64), columns=["end", "feature", "gap"])
     if not source.is_osm:  # whose shared nodes are junctions, and nothing else is
         mesh = with_limited_access(with_levels_apart(mesh), plane)
         misses = near_misses(mesh, plane, max(join_metres, 0.02))
-        joined_ends = mesh.points[misses["end"].unique()]
         mesh = joined(mesh, plane, misses)
     runs = _runs(mesh, (mesh.degrees() != 2) | mesh.line_ends())
     if not source.is_osm:
         runs, repeats = without_twins(runs, _lookalikes(runs, plane, join_metres))
         twins.append(repeats)
-    all_twins = pd.concat(twins, ignore_index=True)[["feature", "geometry"]]
+    all_twins = pd.concat(twins, ignore_index=True)
     seen = np.isin(attributes.index, np.concatenate([runs["feature"], all_twins["feature"]]))
     warn_of(source.features, ~seen, "shrink to a point at a junction, and are left out")
 
@@ -58,7 +58,7 @@ def pieces_of(source: Source, attributes: pd.DataFrame, join_metres: float) -> P
     roads = own.join(inherited.reset_index(drop=True)).assign(u=ends[::2], v=ends[1::2])
     for side in ("forward", "backward"):
         roads[f"lanes_{side}"] = roads[f"lanes_{side}"].fillna(1).astype(int) * roads[side]
-    return Pieces(roads, mesh.points[used], plane, mesh, joined_ends, all_twins)
+    return Pieces(roads, mesh.points[used], plane, mesh, attributes, misses, all_twins)
 
 
 def _runs(mesh: Mesh, is_node: Flags) -> gpd.GeoDataFrame:

@@ -43,7 +43,7 @@ def placed(
 ) -> tuple[Pieces, dict[str, Site]]:
     """Snap each place, which goes by its scenario key, splitting a piece where no node is close."""
     roads, nodes, plane = pieces.roads, pieces.nodes, pieces.plane
-    main, island = _fit_for_a_site(roads, part, required)
+    main, island = fit_for_a_site(roads, part, required)
     flat = plane.flatten(roads.geometry)
     sites = {}
     for key, place in places.items():
@@ -69,7 +69,7 @@ def placed(
         if metres > FAR_METRES:
             cut_off = " Nearer roads are closed, cut off or of limited access."
             log.warning(
-                "`%s` is %.0f m from the road where its trucks will start.%s Check its lon and lat.",
+                "`%s` is %.0f m from the road that its trucks will use.%s Check its lon and lat.",
                 key,
                 metres,
                 cut_off * bool(away.min() < metres / 2),
@@ -77,8 +77,8 @@ def placed(
     return replace(pieces, roads=roads, nodes=nodes), sites
 
 
-def _fit_for_a_site(roads: gpd.GeoDataFrame, part: Ints, required: Flags) -> tuple[Flags, Flags]:
-    """The pieces of the main network, and those of smaller parts that could have their own depot."""
+def fit_for_a_site(roads: gpd.GeoDataFrame, part: Ints, required: Flags) -> tuple[Flags, Flags]:
+    """The pieces of the main network, and those of smaller parts that could have a depot."""
     is_open = ~roads["closed"].to_numpy()
     if not is_open.any():
         raise InputError("Every road is closed. Check `closures`.")

@@ -88,7 +88,7 @@ def _sorted_rows(table: Table, sites: list[str]) -> tuple[dict[str, Row], list[R
     if not 0 < len(segments) <= MAX_TABLE_SEGMENTS:
         raise InputError(
             f"{table.name} has {len(segments)} segments, and must have from 1 to "
-            f"{MAX_TABLE_SEGMENTS:,}. A row with one name in `from` and `to` gives a segment's service."
+            f"{MAX_TABLE_SEGMENTS:,}. A segment has a row with its name in `from` and `to`."
         )
     pairs = [row for (a, b), row in listed.items() if a != b]
     for row in pairs:

@@ -51,14 +51,24 @@ def with_tables_read(scenario: Scenario, source: str) -> Scenario:
     return validated(keys, source)
 
 
-def _with_sites(stated: dict[str, _Keys], file: SiteFile, section: str) -> dict[str, _Keys]:
-    """The file's sites. Keys that the scenario states for one of them win."""
+def sites_in(file: SiteFile, section: str) -> dict[str, _Keys]:
+    """The keys of each of the file's depots or stores."""
     is_table = file.file.suffix.lower() in _TABLE_SUFFIXES
     sites: dict[str, _Keys] = {}
     for name, lon, lat, trucks in _table_sites(file) if is_table else _layer_sites(file, section):
         if name in sites:
             raise InputError(f"{file.file} has two sites called '{name}'. Rename one.")
-        sites[name] = {"lon": lon, "lat": lat} | ({"trucks": trucks} if section == "depots" else {})
+        sites[name] = {"lon": lon, "lat": lat}
+        if trucks is not None and section == "depots":
+            if trucks < 0 or trucks % 1:
+                raise InputError(f"{file.file}: '{name}' has {trucks} trucks. Give a whole number.")
+            sites[name]["trucks"] = int(trucks)
+    return sites
+
+
+def _with_sites(stated: dict[str, _Keys], file: SiteFile, section: str) -> dict[str, _Keys]:
+    """Keys that the scenario states for one of the file's sites win."""
+    sites = sites_in(file, section)
     for name, own in stated.items():
         sites[name] = sites.get(name, {}) | {k: v for k, v in own.items() if v is not None}
     return sites

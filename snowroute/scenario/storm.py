@@ -45,7 +45,7 @@ def speed_profiles(scenario: Scenario) -> dict[str, tuple[Floats, Floats]]:
         profile[:] = [np.pad(speeds, (0, periods - len(speeds)), "edge") for speeds in pair]
         if storm.snowfall is not None:
             profile[0] = profile[0, 0] * _snow_factors(scenario, starts)
-        profile *= _hour_factors(scenario, name, starts)
+        profile[:] *= _hour_factors(scenario, name, starts)
     changes = np.flatnonzero(np.diff(profiles).any(axis=(0, 1)))
     needed = changes[-1] + 2 if len(changes) else 1
     return {

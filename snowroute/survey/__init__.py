@@ -1,0 +1,1 @@
+"""A first look at a road file: its columns, its health, and a scenario to start from."""
