@@ -4,6 +4,8 @@ import typer
 
 from snowroute.cli.check import check
 from snowroute.cli.export import export
+from snowroute.cli.init import init
+from snowroute.cli.inspect import inspect
 
 app = typer.Typer(
     help="Plan plow and salt routes, and size transit fleets.",
@@ -12,6 +14,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.command()(check)
+app.command()(inspect)
+app.command()(init)
 app.command()(export)
 
 
