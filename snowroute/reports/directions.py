@@ -1,7 +1,7 @@
 """Turn-by-turn directions: a route's legs, joined into the lines that a driver reads."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ UNNAMED = "unnamed road"
 _SERVING = ("Plow", "Salt")
 
 
-@dataclass
+@dataclass(frozen=True)
 class Direction:
     """Turn as `prompt` says, then follow `road` for `distance`, doing `action`."""
 
@@ -60,7 +60,7 @@ def directions(plan: Plan) -> dict[int, list[Direction]]:
             elif has_junctions:
                 lines += _drive(streets, list(group))
             else:
-                lines += (_line(streets, Prompt("↑", "Go on to"), [leg]) for leg in group)
+                lines += (_line(streets, Prompt("↑", "Go on"), [leg]) for leg in group)
         back, nothing = Prompt("■", "Back at depot"), range(len(legs), len(legs))
         found[route] = [
             *lines,
@@ -98,32 +98,25 @@ def _stop(leg: _Leg) -> Direction:
 def _drive(streets: Streets, legs: list[_Leg]) -> list[Direction]:
     """The lines from one stop to the next."""
     stretches = _stretches(streets, legs)
-    lines = [
-        _line(streets, prompts.setting_off(streets, _ways(streets, stretches[0])[0]), stretches[0])
-    ]
+    setting_off = prompts.setting_off(streets, _ways(streets, stretches[0])[0])
+    lines = [_line(streets, setting_off, stretches[0])]
     for before, stretch in pairwise(stretches):
-        line, last = _line(streets, prompts.ENTER_ROUNDABOUT, stretch), lines[-1]
         arrival, leaving = _ways(streets, before), _ways(streets, stretch)[0]
+        last, line = lines[-1], _line(streets, prompts.ENTER_ROUNDABOUT, stretch)
         if streets.on_roundabout[leaving.piece]:
             lines.append(line)
         elif streets.on_roundabout[arrival[-1].piece]:
-            line.prompt = _roundabout_exit(streets, [leg.way for leg in before])
-            # The ring needs a line of its own only where it is served and the exit is not.
-            if last.prompt == prompts.ENTER_ROUNDABOUT and last.action in (line.action, "Drive"):
-                last.prompt, last.road = line.prompt, line.road
-                last.action, last.lane = line.action, line.lane
-                _extend(last, line)
-            else:
-                lines.append(line)
-        elif prompt := prompts.at_junction(streets, arrival[-1], leaving):
-            line.prompt = prompt
-            lines.append(line)
+            # The ring keeps a line of its own only where it is served and the exit is not.
+            alone = last.prompt != prompts.ENTER_ROUNDABOUT or (last.serves and not line.serves)
+            prompt = prompts.roundabout_exit(*_count_exits(streets, arrival), on_ring=alone)
+            line = replace(line, prompt=prompt)
+            lines.append(line if alone else _spanning(line, lines.pop(), line))
+        elif turn := prompts.at_junction(streets, arrival[-1], leaving):
+            lines.append(replace(line, prompt=turn))
         elif line.action != last.action or (last.lane or 1) != (line.lane or 1):
-            line.prompt = prompts.carrying_on(streets, arrival[-1], leaving)
-            lines.append(line)
+            lines.append(replace(line, prompt=prompts.carrying_on(streets, arrival[-1], leaving)))
         else:
-            last.lane = last.lane or line.lane
-            _extend(last, line)
+            lines[-1] = _spanning(replace(last, lane=last.lane or line.lane), last, line)
     return lines
 
 
@@ -159,7 +152,7 @@ def _line(streets: Streets, prompt: Prompt, stretch: list[_Leg]) -> Direction:
     fallback = "roundabout" if streets.on_roundabout[main.way.piece] else UNNAMED
     return Direction(
         prompt=prompt,
-        road=streets.names[main.way.piece] or fallback,
+        road=streets.labels[main.way.piece] or fallback,
         action=main.action,
         lane=main.lane,
         distance=sum(leg.distance for leg in stretch),
@@ -168,19 +161,22 @@ def _line(streets: Streets, prompt: Prompt, stretch: list[_Leg]) -> Direction:
     )
 
 
-def _extend(line: Direction, more: Direction) -> None:
-    line.distance += more.distance
-    line.legs = range(line.legs.start, more.legs.stop)
+def _spanning(wording: Direction, first: Direction, second: Direction) -> Direction:
+    """One line in place of two that follow on."""
+    return replace(
+        wording,
+        distance=first.distance + second.distance,
+        start_min=first.start_min,
+        legs=range(first.legs.start, second.legs.stop),
+    )
 
 
-def _roundabout_exit(streets: Streets, ways: list[Way]) -> Prompt:
-    """Count the roads that lead off the ring, from the entry or from the last full circle."""
-    ring = [way for way in ways if streets.on_roundabout[way.piece]]
-    laps = ring.count(ring[0]) - 1
-    last_lap = ring[len(ring) - 1 - ring[::-1].index(ring[0]) :]
+def _count_exits(streets: Streets, ring: list[Way]) -> tuple[int, int]:
+    """The number of the exit taken, counted after any full circles, and how many those are."""
+    entries = [index for index, way in enumerate(ring) if way == ring[0]]
     passed = sum(
         streets.is_legal(way) and not streets.on_roundabout[way.piece]
-        for arriving, leaving in pairwise(last_lap)
+        for arriving, leaving in pairwise(ring[entries[-1] :])
         for way in streets.side_roads(arriving, leaving)
     )
-    return prompts.roundabout_exit(passed + 1, laps)
+    return passed + 1, len(entries) - 1

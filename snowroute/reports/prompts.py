@@ -30,13 +30,14 @@ def carrying_on(streets: Streets, arriving: Way, leaving: Way) -> Prompt:
     return _at_cross_street(_CONTINUE, streets, arriving, leaving)
 
 
-def roundabout_exit(number: int, laps: int) -> Prompt:
+def roundabout_exit(number: int, laps: int, *, on_ring: bool) -> Prompt:
+    """The prompt before the roundabout, or for a driver who is already `on_ring`."""
     endings = {} if number % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}
-    exit_name = f"{number}{endings.get(number % 10, 'th')} exit"
     if laps:
-        circling = "Full circle" if laps == 1 else f"{laps} full circles"
-        return Prompt("◯", f"{circling}, then {exit_name}")
-    return Prompt("◯", f"Roundabout, {exit_name}")
+        opening = "Full circle, then" if laps == 1 else f"{laps} full circles, then"
+    else:
+        opening = "Take" if on_ring else "Roundabout,"
+    return Prompt("◯", f"{opening} {number}{endings.get(number % 10, 'th')} exit")
 
 
 def at_junction(streets: Streets, arriving: Way, leaving: Way) -> Prompt | None:
@@ -49,9 +50,12 @@ def at_junction(streets: Streets, arriving: Way, leaving: Way) -> Prompt | None:
 
     name = streets.names[leaving.piece]
     stays = name == streets.names[arriving.piece]
-    if not side_roads:
-        return None if stays or not name else _CONTINUE
     angle = streets.angle(arriving, leaving)
+    if not side_roads:
+        if stays or not name:
+            return None
+        # Where one street ends in another at a corner, drivers see a turn.
+        return _turn(angle, []) if abs(angle) > _BEND_DEGREES else _CONTINUE
     choices = {way: streets.angle(arriving, way) for way in side_roads if streets.is_legal(way)}
     if not stays:
         return _turn(angle, list(choices.values()))
@@ -97,6 +101,10 @@ def _turn(angle: float, choices: list[float]) -> Prompt:
 
 def _at_cross_street(prompt: Prompt, streets: Streets, arriving: Way, leaving: Way) -> Prompt:
     own = {"", streets.names[arriving.piece], streets.names[leaving.piece]}
-    names = (streets.names[way.piece] for way in streets.side_roads(arriving, leaving))
+    squarest_first = sorted(
+        streets.side_roads(arriving, leaving),
+        key=lambda way: abs(abs(streets.angle(arriving, way)) - 90),
+    )
+    names = (streets.names[way.piece] for way in squarest_first)
     cross_street = next((name for name in names if name not in own), None)
     return prompt._replace(text=f"{prompt.text} at {cross_street}") if cross_street else prompt

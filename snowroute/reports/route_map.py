@@ -101,13 +101,12 @@ def _legs(legs: pd.DataFrame) -> dict[str, list[Any]]:
 
 
 def _step(line: Direction, words: Wording) -> list[Any]:
-    distance = words.stretch(line.distance) if line.distance else ""
     return [
         line.legs.start,
         *line.prompt,
         line.road,
         line.work,
-        distance,
+        words.stretch(line.distance),
         words.clock(line.start_min),
     ]
 

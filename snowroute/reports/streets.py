@@ -28,9 +28,9 @@ def local_crs(roads: gpd.GeoDataFrame) -> str:
 
 
 def road_names(roads: gpd.GeoDataFrame) -> list[str]:
-    """Each piece's name, or its id where the file names no road at all."""
+    """What to call each piece: its name, or its id where the file names no road at all."""
     if roads["road_name"].any():
-        return [" ".join(name.split()) for name in roads["road_name"].tolist()]
+        return roads["road_name"].tolist()
     return [road_id and f"Road {road_id}" for road_id in roads["road_id"].tolist()]
 
 
@@ -39,7 +39,8 @@ class Streets:
 
     def __init__(self, roads: gpd.GeoDataFrame) -> None:
         lines = roads.geometry.to_crs(local_crs(roads)).to_numpy()
-        self.names = road_names(roads)
+        self.names: list[str] = roads["road_name"].tolist()
+        self.labels = road_names(roads)
         self.on_roundabout: list[bool] = roads["roundabout"].tolist()
         self.is_sliver: list[bool] = (shapely.length(lines) < _SLIVER_METRES).tolist()
         self._starts = {True: roads["u"].tolist(), False: roads["v"].tolist()}

@@ -36,6 +36,8 @@ class Wording:
 
     def stretch(self, distance: float) -> str:
         """The distance to the next turn, no finer than a driver can judge it."""
+        if not distance:
+            return ""
         small, unit = (distance * _FEET_PER_MILE, "ft") if self.is_us else (distance * 1000, "m")
         if small >= 975:
             return self.distance(distance)

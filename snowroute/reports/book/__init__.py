@@ -20,11 +20,12 @@ def write_book(handout: Handout, folder: Path) -> None:
     routes = {route.route: maker.route(route) for route in handout.plan.routes.itertuples()}
     chapters = list(routes.values())
     if len(routes) > 1 or not handout.part:
-        first_pages, page = {}, 2 + len(maker.lists({}))
+        overview = maker.overview()
+        first_pages, page = {}, 1 + len(overview) + len(maker.lists({}))
         for route, sheets in routes.items():
             first_pages[route] = page
             page += len(sheets)
-        chapters.insert(0, [maker.overview(), *maker.lists(first_pages)])
+        chapters.insert(0, [*overview, *maker.lists(first_pages)])
     with (folder / handout.file_name("route-book", ".pdf")).open("wb") as file:
         _write_pdf(handout, chapters, file)
 
@@ -32,11 +33,11 @@ def write_book(handout: Handout, folder: Path) -> None:
 def write_pictures(handout: Handout, folder: Path) -> None:
     maker = SheetMaker(handout)
     sheets = {
-        handout.route_file_name(route.route, ".png"): maker.route_picture(route)
+        handout.route_file_name(route.route, ".png"): maker.route(route, enlarge=False)[0]
         for route in handout.plan.routes.itertuples()
     }
     if len(sheets) > 1 or not handout.part:
-        sheets[handout.file_name("overview", ".png")] = maker.overview()
+        sheets[handout.file_name("overview", ".png")] = maker.overview(enlarge=False)[0]
     pdf = io.BytesIO()
     _write_pdf(handout, [[sheet] for sheet in sheets.values()], pdf)
     with pypdfium2.PdfDocument(pdf.getvalue()) as document:
@@ -76,6 +77,6 @@ def _draw_margins(paper: Paper, handout: Handout, sheet: Sheet, place: str) -> N
     paper.text((right, top - 15), place, Style(8, colour=MUTED), "right")
     paper.lines([[(left, top - 25), (right, top - 25)]], Stroke(INK, 1.2))
 
-    footer = f"Units: {handout.words.units}. {handout.plan.credit} Made with snowroute."
+    footer = f"Units: {handout.words.units} · {handout.plan.credit} · Made with snowroute"
     for number, line in enumerate(small.wrapped(footer, right - left)):
         paper.text((left, MARGIN + 12 - 8 * number), line, small)

@@ -1,41 +1,82 @@
 """Placing names and numbers on a map so that none hides another."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
 import shapely
 
-from snowroute.reports.book.paper import Box, Paper, Stroke, Style
+from snowroute.reports.book.lines import points_along, right_of
+from snowroute.reports.book.paper import WHITE, Box, Paper, Stroke, Style
+from snowroute.reports.colours import INK, MUTED
 from snowroute.speeds import Floats
 
-_NAME_SPACING = 25  # between the places tried along a road
-_NAME_REPEAT = 260
+_NAME_SPACING = 18  # between the places tried along a road
+_NAME_REPEAT = 280
+_NUMBER_REACHES = (10, 19, 28, 38)
+_CORNERS = np.array([(-1, 1), (1, 1), (1, -1), (-1, -1)])
+_AROUND = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), *_CORNERS])
 
 
 class Lettering:
     """What comes first gets the room. Labels keep off the `lines` where they can."""
 
-    def __init__(self, paper: Paper, box: Box, lines: Sequence[Floats] = ()) -> None:
+    def __init__(self, paper: Paper, box: Box, lines: Sequence[Floats]) -> None:
         self._paper = paper
         self._inside = shapely.box(*box.inset(2))
-        self._lines = shapely.STRtree([shapely.LineString(line) for line in lines])
+        edges = [np.stack([line[:-1], line[1:]], axis=1) for line in lines]
+        self._edges = shapely.STRtree(shapely.linestrings(np.concatenate(edges)) if edges else [])
         self._taken: list[shapely.Polygon] = []
+        self._labels: list[Callable[[], None]] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """The labels are drawn last, so that no stalk strikes one through."""
+        for draw in self._labels:
+            draw()
 
     def reserve(self, box: Box) -> None:
         self._taken.append(shapely.box(*box))
 
     def badge(self, places: Floats, text: str, style: Style, fill: str, edge: Stroke) -> int | None:
         """Write `text` in a rounded box at the best of `places`, and say which that was, if any."""
-        height = style.size + 3.5
-        width = max(height, style.width(text) + 4)
+        height = style.size + 3
+        width = max(height, style.width(text) + 3.5)
         best = self._claim(places, np.zeros(len(places)), width + 1, height + 1)
         if best is not None:
             x, y = places[best]
             box = Box(x - width / 2, y - height / 2, x + width / 2, y + height / 2)
-            self._paper.box(box, fill, edge, radius=height * 0.4)
-            self._paper.text((x, y), text, style, "centre")
+            self._labels.append(partial(self._paper.box, box, fill, edge, radius=height * 0.35))
+            self._labels.append(partial(self._paper.text, (x, y), text, style, "centre"))
         return best
+
+    def site_name(self, name: str, at: Floats) -> None:
+        style = Style(8, bold=True, colour=WHITE)
+        self.reserve(Box(*(at - 6), *(at + 6)))
+        places = at + _AROUND * (style.width(name) / 2 + 11, 14)
+        self.badge(places, name, style, INK, Stroke(WHITE, 0.6))
+
+    def outline(self, box: Box, letter: str) -> None:
+        """Mark the ground that an enlargement shows."""
+        self._paper.box(box, edge=Stroke(MUTED, 0.7))
+        offsets = [*(_CORNERS * (box.width / 2, box.height / 2)), *(_AROUND * 20)]
+        style = Style(10, bold=True, colour=WHITE)
+        self.badge(np.add(box.centre, offsets), letter, style, MUTED, Stroke(WHITE, 0.6))
+
+    def step_number(self, number: int, line: shapely.LineString, side: int) -> None:
+        """On the driver's side, soon after the turn, with a stalk to the line that it means."""
+        along = np.minimum([15, 27, 42, 65], line.length * np.array([0.45, 0.62, 0.8, 0.25]))
+        behind, feet, ahead = points_along(line, along + np.array([[-3], [0], [3]]))
+        aside = side * right_of(ahead - behind)
+        style, edge = Style(6.3, bold=True), Stroke(INK, 0.45)
+        for reach in np.add(_NUMBER_REACHES, len(str(number))):
+            best = self.badge(feet + aside * reach, str(number), style, WHITE, edge)
+            if best is not None:
+                self._paper.lines([feet[best] + aside[best] * [[2], [reach]]], edge)
+                return
 
     def street_name(
         self, name: str, lines: Any, style: Style, clearance: float, *, needed: bool
@@ -45,12 +86,16 @@ class Lettering:
         A `needed` name may overhang a short road and cross the route.
         """
         width = style.width(name)
-        middles, angles = _straight_places(lines, width, 0.2 if needed else 0.8)
+        middles, angles = _straight_places(lines, width, 0.4 if needed else 0.8)
         aside = np.column_stack([-np.sin(angles), np.cos(angles)]) * (clearance + style.size * 0.6)
         places, angles = np.concatenate([middles + aside, middles - aside]), np.tile(angles, 2)
         while (best := self._claim(places, angles, width + 3, style.size, needed)) is not None:
             angle = np.degrees(angles[best])
-            self._paper.text(places[best], name, style, "centre", angle=angle, halo=True)
+            self._labels.append(
+                partial(
+                    self._paper.text, places[best], name, style, "centre", angle=angle, halo=True
+                )
+            )
             far = np.hypot(*(places - places[best]).T) > _NAME_REPEAT
             places, angles, needed = places[far], angles[far], False
 
@@ -58,15 +103,14 @@ class Lettering:
         self, places: Floats, angles: Floats, width: float, height: float, may_cross: bool = True
     ) -> int | None:
         """Take the first free place of those that cover the fewest lines."""
+        if not len(places):
+            return None
         along = np.column_stack([np.cos(angles), np.sin(angles)])
-        corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * (width / 2, height / 2)
         axes = np.stack([along, along[:, ::-1] * (-1, 1)], axis=1)
-        outlines = shapely.polygons(places[:, None] + corners @ axes)
-        free = shapely.contains(self._inside, outlines)
+        outlines = shapely.polygons(places[:, None] + _CORNERS * (width / 2, height / 2) @ axes)
+        crossed = np.bincount(self._edges.query(outlines, "intersects")[0], minlength=len(places))
+        free = shapely.contains(self._inside, outlines) & (may_cross | (crossed == 0))
         free[shapely.STRtree(self._taken).query(outlines, "intersects")[0]] = False
-        crossed = np.bincount(self._lines.query(outlines, "intersects")[0], minlength=len(places))
-        if not may_cross:
-            free &= crossed == 0
         if not free.any():
             return None
         best = int(np.where(free, crossed, np.inf).argmin())
@@ -75,16 +119,14 @@ class Lettering:
 
 
 def _straight_places(lines: Any, width: float, least_share: float) -> tuple[Floats, Floats]:
-    """Points along lines, with upright angles, where a name would follow the road. Middles first."""
-    lines = lines[shapely.length(lines) > width * least_share]
+    """Points along lines where a name would follow the road, middles first, and upright angles."""
     found = [np.empty((0, 3))]
-    for line in sorted(lines, key=lambda line: -line.length):
+    for line in lines[shapely.length(lines) > width * least_share]:
         span = min(width, line.length)
         reach = (line.length - span) / 2
-        shifts = sorted([0, *np.arange(-reach, reach, _NAME_SPACING)], key=abs)
-        along = line.length / 2 + np.array(shifts)[:, None] + (-span / 2, 0, span / 2)
-        points = shapely.get_coordinates(shapely.line_interpolate_point(line, along.clip(0)))
-        start, middle, end = points.reshape(-1, 3, 2).transpose(1, 0, 2)
+        shifts = np.array(sorted([0, *np.arange(-reach, reach, _NAME_SPACING)], key=abs))
+        along = line.length / 2 + shifts + np.array([[-span / 2], [0], [span / 2]])
+        start, middle, end = points_along(line, along)
         east, north = (end - start).T
         upright = (np.arctan2(north, east) + np.pi / 2) % np.pi - np.pi / 2
         straight = np.hypot(east, north) > span * 0.8

@@ -9,13 +9,15 @@ from pathlib import Path
 from typing import BinaryIO, Literal, NamedTuple
 
 import matplotlib
+import numpy as np
+from numpy.typing import ArrayLike
 from reportlab.lib import pagesizes
+from reportlab.lib.colors import HexColor
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
 from snowroute.reports.colours import INK
-from snowroute.speeds import Floats
 
 log = logging.getLogger(__name__)
 
@@ -23,7 +25,8 @@ SIZES = {"letter": pagesizes.LETTER, "a4": pagesizes.A4}
 WHITE = "#ffffff"
 
 Align = Literal["left", "centre", "right"]
-_SHARE_LEFT_OF_ANCHOR = {"left": 0, "centre": 0.5, "right": 1}
+SHARE_LEFT_OF_ANCHOR = {"left": 0, "centre": 0.5, "right": 1}
+_colour = cache(HexColor)
 
 
 class Box(NamedTuple):
@@ -104,7 +107,7 @@ class Paper:
 
     def text(
         self,
-        at: Sequence[float],
+        at: Iterable[float],
         text: str,
         style: Style,
         align: Align = "left",
@@ -116,7 +119,7 @@ class Paper:
         text = unicodedata.normalize("NFC", " ".join(text.split()))
         self._letters.update(text)
         canvas = self.canvas
-        x, y = -_SHARE_LEFT_OF_ANCHOR[align] * style.width(text), -0.36 * style.size
+        x, y = -SHARE_LEFT_OF_ANCHOR[align] * style.width(text), -0.36 * style.size
         canvas.saveState()
         canvas.translate(*at)
         if angle:
@@ -127,28 +130,25 @@ class Paper:
             self._use(Stroke(WHITE, 0.3 * style.size))
             canvas.drawString(x, y, text, mode=1)
             canvas.restoreState()
-        canvas.setFillColor(style.colour)
+        canvas.setFillColor(_colour(style.colour))
         canvas.drawString(x, y, text)
         canvas.restoreState()
 
-    def lines(self, lines: Iterable[Floats | Sequence[Sequence[float]]], stroke: Stroke) -> None:
+    def lines(self, lines: Iterable[ArrayLike], stroke: Stroke) -> None:
         self._use(stroke)
-        # Written directly, as a county's roads would take reportlab's path object minutes.
         for points in lines:
-            first, *rest = (f"{x:.1f} {y:.1f}" for x, y in points)
-            self.canvas.addLiteral(f"{first} m {' l '.join(rest)} l S")
+            self.canvas.addLiteral(f"{_path(points)} S")
 
-    def polygon(self, corners: Iterable[Sequence[float]], fill: str, edge: Stroke) -> None:
+    def polygon(self, corners: ArrayLike, fill: str, edge: Stroke) -> None:
         self._use(edge)
-        self.canvas.setFillColor(fill)
-        first, *rest = (f"{x:.1f} {y:.1f}" for x, y in corners)
-        self.canvas.addLiteral(f"{first} m {' l '.join(rest)} l b")
+        self.canvas.setFillColor(_colour(fill))
+        self.canvas.addLiteral(f"{_path(corners)} b")
 
     def box(self, box: Box, fill: str = "", edge: Stroke | None = None, radius: float = 0) -> None:
         if edge:
             self._use(edge)
         if fill:
-            self.canvas.setFillColor(fill)
+            self.canvas.setFillColor(_colour(fill))
         area = (box.left, box.bottom, box.width, box.height)
         if radius:
             self.canvas.roundRect(*area, radius, stroke=bool(edge), fill=bool(fill))
@@ -165,8 +165,14 @@ class Paper:
         self.canvas.restoreState()
 
     def _use(self, stroke: Stroke) -> None:
-        self.canvas.setStrokeColor(stroke.colour)
+        self.canvas.setStrokeColor(_colour(stroke.colour))
         self.canvas.setLineWidth(stroke.width)
         self.canvas.setDash(list(stroke.dash))
         self.canvas.setLineJoin(1)
         self.canvas.setLineCap(0 if stroke.dash and stroke.dash[0] else 1)  # a dot needs its cap
+
+
+def _path(points: ArrayLike) -> str:
+    """PDF's own operators for a line, since reportlab's path object is slow on a county's roads."""
+    first, *rest = (f"{x:.1f} {y:.1f}" for x, y in np.asarray(points).tolist())
+    return f"{first} m {' l '.join(rest)} l"

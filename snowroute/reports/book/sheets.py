@@ -6,40 +6,44 @@ from string import ascii_uppercase
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 
-from snowroute.reports.book import symbols
+from snowroute.reports.book import symbols, views
 from snowroute.reports.book.maps import Course, MapMaker
-from snowroute.reports.book.paper import SIZES, Box, Paper, Stroke, Style
-from snowroute.reports.book.table import Column, Row, Table
-from snowroute.reports.book.views import View, enlargements, fitted
+from snowroute.reports.book.paper import SIZES, Box, Paper, Style
+from snowroute.reports.book.table import Column, Row, paginate
+from snowroute.reports.book.views import View
 from snowroute.reports.colours import MUTED
 from snowroute.reports.handout import Handout
 from snowroute.reports.unserved import unserved_roads
 from snowroute.reports.wording import headline, remarks, route_facts, route_title
 
 MARGIN = 36
-_HEADER_HEIGHT, _FOOTER_HEIGHT = 32, 24
-_FIGURES_HEIGHT, _KEY_HEIGHT, _CAPTION_HEIGHT = 32, 20, 18
+_HEADER_HEIGHT, _FOOTER_HEIGHT = 32, 20
+_FIGURES_HEIGHT, _KEY_HEIGHT, _CAPTION_HEIGHT, _REMARK_HEIGHT = 32, 20, 18, 11
 _REMARK = Style(8)
 
 _DIRECTION_COLUMNS = (
-    Column("Step", 30, "right"),
+    Column("Step", 28, "right"),
     Column("", 20, "centre"),
-    Column("Turn", 140),
+    Column("Turn", 145),
     Column("Road", 150, stressed=True),
-    Column("Do", 52, stressed=True),
-    Column("For", 50, "right"),
-    Column("Time", 44, "right"),
-    Column("Map", 28, "centre"),
+    Column("Do", 50, stressed=True),
+    Column("Lane", 24, "centre", stressed=True),
+    Column("For", 48, "right"),
+    Column("Time", 50, "right"),
+    Column("Map", 26, "centre"),
 )
 _ROUTE_COLUMNS = (
     Column("Route", 3),
     Column("Depot", 4),
-    *(Column(name, 2.2, "right") for name in ("Trucks", "Leave", "Back")),
-    *(Column(name, 2.8, "right") for name in ("Served", "Deadhead", "Salt")),
+    *(Column(name, 2.4, "right") for name in ("Trucks", "Leave", "Back")),
+    *(Column(name, 2.9, "right") for name in ("Served", "Deadhead", "Salt")),
     Column("Page", 1.8, "right"),
 )
-_UNSERVED_COLUMNS = (Column("Road", 3), Column("Reason", 6), Column("Passes' length", 1.5, "right"))
+_UNSERVED_COLUMNS = (Column("Road", 3), Column("Reason", 6), Column("All passes", 1.3, "right"))
+
+_DrawMap = Callable[[Paper, View, Mapping[str, View]], None]
 
 
 class Sheet(NamedTuple):
@@ -50,32 +54,46 @@ class Sheet(NamedTuple):
 
 class SheetMaker:
     def __init__(self, handout: Handout) -> None:
-        width, height = SIZES[handout.paper]
-        self._body = Box(
-            MARGIN, MARGIN + _FOOTER_HEIGHT, width - MARGIN, height - MARGIN - _HEADER_HEIGHT
+        page = Box(0, 0, *SIZES[handout.paper]).inset(MARGIN)
+        body = page._replace(bottom=page.bottom + _FOOTER_HEIGHT, top=page.top - _HEADER_HEIGHT)
+        middle = body.centre[1]
+        self._body = body
+        self._map_box = body._replace(
+            bottom=body.bottom + _KEY_HEIGHT, top=body.top - _FIGURES_HEIGHT
+        )
+        self._halves = (
+            body._replace(bottom=middle + 2, top=body.top - _CAPTION_HEIGHT),
+            body._replace(bottom=body.bottom + 2, top=middle - _CAPTION_HEIGHT),
         )
         self._handout = handout
+        self._heading = handout.part or "All routes"
         self._maps = MapMaker(handout)
         self._facts = route_facts(handout.plan)
 
-    def overview(self) -> Sheet:
-        plan, body = self._handout.plan, self._body
+    def overview(self, *, enlarge: bool = True) -> list[Sheet]:
+        """The map of all routes, and then its enlargements."""
+        plan, box = self._handout.plan, self._map_box
+        notes = [line for note in remarks(plan) for line in _REMARK.wrapped(note, box.width)]
+        view = views.fitted(
+            box._replace(top=box.top - _REMARK_HEIGHT * len(notes) - 3), self._maps.extent
+        )
+        routes, large = list(self._maps.service.values()), box._replace(top=self._halves[0].top)
+        parts = views.enlargements_of_routes(view, routes, large) if enlarge else []
+        enlarged = _lettered(parts, [large])
 
         def draw(paper: Paper) -> None:
-            top = body.top - _FIGURES_HEIGHT
-            _draw_figures(paper, body, headline(plan))
-            for remark in remarks(plan):
-                for line in _REMARK.wrapped(f"Note: {remark}", body.width):
-                    paper.text((body.left, top - 4), line, _REMARK)
-                    top -= 11
-            box = body._replace(top=top - 3, bottom=body.bottom + _KEY_HEIGHT)
-            self._maps.draw_overview(paper, box)
-            entries = self._key(plan.legs)
-            if len(plan.unserved):
-                entries.append((symbols.UNSERVED, "Unserved"))
-            symbols.key(paper, box, entries, "Each route has its number in its colour.")
+            _draw_figures(paper, self._body, headline(plan))
+            for number, line in enumerate(notes):
+                paper.text((box.left, box.top - 4 - _REMARK_HEIGHT * number), line, _REMARK)
+            self._maps.draw_overview(paper, view, enlarged)
+            key = [
+                *_key(plan.legs),
+                *([(symbols.UNSERVED, "Unserved")] if len(plan.unserved) else []),
+            ]
+            symbols.key(paper, view.box, key, _legend("Numbers are routes.", enlarged))
 
-        return Sheet(self._handout.part or "All routes", "Overview", draw)
+        more = _enlargement_sheets(self._heading, self._maps.draw_overview, enlarged, 1)
+        return [Sheet(self._heading, "Overview", draw), *more]
 
     def lists(self, first_pages: Mapping[int, int]) -> list[Sheet]:
         """The routes, with the page on which each begins, and the unserved roads."""
@@ -91,112 +109,94 @@ class SheetMaker:
                     words.distance(route.service_distance),
                     words.distance(route.deadhead_distance),
                     words.mass(route.salt) if route.salt else "",
-                    str(first_pages.get(route.route, "")),
+                    str(first_pages.get(route.route, 0)),
                 ]
             )
             for route in plan.routes.itertuples()
         ]
         unserved = [
-            Row([r.road, r.reason, words.stretch(r.distance)]) for r in unserved_roads(plan)
+            Row([road.road, road.reason, words.stretch(road.distance)])
+            for road in unserved_roads(plan)
         ]
-        heading = self._handout.part or "All routes"
         return [
-            *self._table(heading, "List of routes", _ROUTE_COLUMNS, routes),
-            *self._table(heading, "Unserved roads", _UNSERVED_COLUMNS, unserved),
+            *self._table(self._heading, "List of routes", _ROUTE_COLUMNS, routes),
+            *self._table(self._heading, "Unserved roads", _UNSERVED_COLUMNS, unserved),
         ]
 
-    def route_picture(self, route: Any) -> Sheet:
-        """The route's map, to stand alone."""
-        course = self._maps.course(route.route)
-        return self._route_map(route, course, self._whole_view(course), {})
-
-    def route(self, route: Any) -> list[Sheet]:
+    def route(self, route: Any, *, enlarge: bool = True) -> list[Sheet]:
         """The route's map, its enlargements two to a sheet, and its directions."""
-        title, course, halves = (
-            route_title(route.name),
-            self._maps.course(route.route),
-            self._halves(),
-        )
-        whole = self._whole_view(course)
-        parts = enlargements(whole, course.steps, halves[0])
-        enlarged = {
-            ascii_uppercase[i]: view._replace(box=halves[i % 2]) for i, view in enumerate(parts)
-        }
-        sheets = [self._route_map(route, course, whole, enlarged)]
-        letters = list(enlarged)
-        for pair in (letters[i : i + 2] for i in range(0, len(letters), 2)):
-            draw = partial(
-                self._draw_enlargements, course, {letter: enlarged[letter] for letter in pair}
-            )
-            sheets.append(Sheet(title, f"Map {' and '.join(pair)}", draw))
-        rows = self._direction_rows(route.route, _map_letters(course, enlarged))
-        return sheets + self._table(title, "Directions", _DIRECTION_COLUMNS, rows)
+        title, course = route_title(route.name), self._maps.course(route.route)
+        view = views.fitted(self._map_box, shapely.get_coordinates(course.steps))
+        parts = views.enlargements_of_steps(view, course.steps, self._halves[0]) if enlarge else []
+        enlarged, draw_map = _lettered(parts, self._halves), partial(self._maps.draw_route, course)
 
-    def _whole_view(self, course: Course) -> View:
-        left, bottom, right, top = self._body
-        return fitted(Box(left, bottom + _KEY_HEIGHT, right, top - _FIGURES_HEIGHT), course.points)
-
-    def _halves(self) -> tuple[Box, Box]:
-        body, middle = self._body, self._body.centre[1]
-        upper = body._replace(bottom=middle + 2, top=body.top - _CAPTION_HEIGHT)
-        return upper, body._replace(bottom=body.bottom + 2, top=middle - _CAPTION_HEIGHT)
-
-    def _route_map(
-        self, route: Any, course: Course, view: View, enlarged: dict[str, View]
-    ) -> Sheet:
         def draw(paper: Paper) -> None:
             _draw_figures(paper, self._body, self._facts[route.route])
-            self._maps.draw_route(paper, view, course, enlarged)
-            entries = self._key(course.legs)
-            entries.insert(1, (symbols.DEADHEAD, "Drive only"))
-            remark = "Numbers are steps." + (
-                " Lettered boxes are enlarged next." if enlarged else ""
-            )
-            symbols.key(paper, view.box, entries, remark)
+            draw_map(paper, view, enlarged)
+            key = _key(course.legs)
+            key.insert(1, (symbols.DEADHEAD, "Drive only"))
+            symbols.key(paper, view.box, key, _legend("Numbers are steps.", enlarged))
 
-        return Sheet(route_title(route.name), "Map", draw)
-
-    def _draw_enlargements(self, course: Course, views: dict[str, View], paper: Paper) -> None:
-        for letter, view in views.items():
-            paper.text((view.box.left, view.box.top + 8), f"Map {letter}", Style(10, bold=True))
-            self._maps.draw_route(paper, view, course, {})
-
-    def _key(self, legs: Any) -> list[tuple[Stroke | str, str]]:
-        entries: list[tuple[Stroke | str, str]] = [
-            (symbols.SERVICE, "Plow or salt"),
-            ("depot", "Depot"),
+        rows = self._direction_rows(route.route, _map_letters(course, enlarged))
+        return [
+            Sheet(title, "Map", draw),
+            *_enlargement_sheets(title, draw_map, enlarged, 2),
+            *self._table(title, "Directions", _DIRECTION_COLUMNS, rows),
         ]
-        if (legs["action"] == "reload").any():
-            entries.append(("store", "Reload"))
-        return entries
 
     def _direction_rows(self, route: int, letters: list[str]) -> list[Row]:
-        words = self._handout.words
+        words, lines = self._handout.words, self._handout.directions[route]
         return [
             Row(
                 [
                     str(number),
                     *line.prompt,
                     line.road,
-                    line.work,
-                    words.stretch(line.distance) if line.distance else "",
+                    line.action,
+                    str(line.lane or ""),
+                    words.stretch(line.distance),
                     words.clock(line.start_min),
                     letter,
                 ],
                 shaded=line.action != "Drive",
             )
-            for number, (line, letter) in enumerate(
-                zip(self._handout.directions[route], [*letters, ""], strict=True), 1
-            )
+            for number, (line, letter) in enumerate(zip(lines, [*letters, ""], strict=True), 1)
         ]
 
     def _table(
         self, heading: str, subject: str, columns: Sequence[Column], rows: list[Row]
     ) -> list[Sheet]:
-        table = Table(columns, self._body)
-        return [
-            Sheet(heading, subject, partial(table.draw, rows=page)) for page in table.pages(rows)
-        ]
+        return [Sheet(heading, subject, draw) for draw in paginate(columns, rows, self._body)]
+
+
+def _lettered(parts: list[View], boxes: Sequence[Box]) -> dict[str, View]:
+    """Give each enlargement a letter and, in turn, one of the places on a sheet."""
+    return {
+        ascii_uppercase[index]: view._replace(box=boxes[index % len(boxes)])
+        for index, view in enumerate(parts)
+    }
+
+
+def _enlargement_sheets(
+    heading: str, draw_map: _DrawMap, enlarged: Mapping[str, View], per_sheet: int
+) -> list[Sheet]:
+    def draw(letters: list[str], paper: Paper) -> None:
+        for letter in letters:
+            view = enlarged[letter]
+            paper.text((view.box.left, view.box.top + 8), f"Map {letter}", Style(10, bold=True))
+            draw_map(paper, view, {})
+
+    groups = (list(enlarged)[i : i + per_sheet] for i in range(0, len(enlarged), per_sheet))
+    return [Sheet(heading, "Enlarged", partial(draw, letters)) for letters in groups]
+
+
+def _key(legs: Any) -> list[symbols.KeyEntry]:
+    key: list[symbols.KeyEntry] = [(symbols.SERVICE, "Plow or salt"), ("depot", "Depot")]
+    return [*key, ("store", "Reload")] if (legs["action"] == "reload").any() else key
+
+
+def _legend(numbers: str, enlarged: Mapping[str, View]) -> str:
+    return f"{numbers} Lettered boxes are enlarged next." if enlarged else numbers
 
 
 def _map_letters(course: Course, enlarged: Mapping[str, View]) -> list[str]:
@@ -210,14 +210,11 @@ def _map_letters(course: Course, enlarged: Mapping[str, View]) -> list[str]:
 
 
 def _draw_figures(paper: Paper, body: Box, figures: list[tuple[str, str]]) -> None:
-    label_style, value_style = (
-        Style(7, colour=MUTED),
-        Style(11.5 if len(figures) < 7 else 9.5, bold=True),
-    )
-    figures = [(label, value_style.shortened(value, body.width / 5)) for label, value in figures]
-    widths = [max(label_style.width(label), value_style.width(value)) for label, value in figures]
+    small, large = Style(7, colour=MUTED), Style(11.5 if len(figures) < 7 else 9.5, bold=True)
+    figures = [(label, large.shortened(value, body.width / 5)) for label, value in figures]
+    widths = [max(small.width(label), large.width(value)) for label, value in figures]
     x, gap = body.left, min((body.width - sum(widths)) / (len(figures) - 1), 40)
     for (label, value), width in zip(figures, widths, strict=True):
-        paper.text((x, body.top - 7), value, value_style)
-        paper.text((x, body.top - 20), label, label_style)
+        paper.text((x, body.top - 7), value, large)
+        paper.text((x, body.top - 20), label, small)
         x += width + gap

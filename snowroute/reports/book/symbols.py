@@ -5,15 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
+from snowroute.reports.book.lines import points_along, right_of
 from snowroute.reports.book.paper import WHITE, Box, Paper, Stroke, Style
 from snowroute.reports.book.views import View
 from snowroute.reports.colours import ALERT, INK, MUTED
 from snowroute.speeds import Floats
 
-SERVICE = Stroke("#0b5390", 2.1)
+SERVICE = Stroke("#2f80c2", 1.9)
 DEADHEAD = Stroke(INK, 0.8, (3.5, 2.2))
 UNSERVED = Stroke(ALERT, 2.6, (0, 3.8))
 SMALL = Style(7.5)
+
+KeyEntry = tuple[Stroke | str, str]  # a stroke, "depot" or "store", and its meaning
 
 _ARROW = np.array([(1.25, 0), (-0.8, 0.85), (-0.8, -0.85)])
 _ARROW_SPACING = 110
@@ -23,25 +26,25 @@ _LONGEST_SCALE_BAR = 110
 _METRES_IN = {"m": 1, "km": 1000, "ft": 0.3048, "mi": 1609.344}
 
 
-def site(paper: Paper, at: Sequence[float], *, is_depot: bool, reloads: bool) -> None:
+def site(paper: Paper, at: Floats, *, is_depot: bool, reloads: bool) -> None:
     if is_depot:
         paper.polygon(at + _SQUARE * 5.5, INK, Stroke(WHITE, 1))
     if reloads or not is_depot:
         paper.polygon(at + _DIAMOND * (4.5 if is_depot else 6), "#ffd43b", Stroke(INK, 1))
 
 
-def arrows(paper: Paper, line: Floats, stroke: Stroke) -> None:
-    shape, size = shapely.LineString(line), 1.9 + stroke.width * 0.65
-    count = int(np.ceil(shape.length / _ARROW_SPACING)) if shape.length > size * 5 else 0
-    for along in (np.arange(count) + 0.55) * shape.length / max(count, 1):
-        tail, tip = shapely.get_coordinates(shape.interpolate([along - 2, along + 2]))
-        east, north = (tip - tail) / (np.hypot(*(tip - tail)) or 1)
-        corners = (tail + tip) / 2 + size * _ARROW @ [(east, north), (-north, east)]
-        paper.polygon(corners, stroke.colour, Stroke(WHITE, 0.4))
+def arrows(paper: Paper, points: Floats, stroke: Stroke) -> None:
+    line, size = shapely.LineString(points), 1.9 + stroke.width * 0.75
+    count = int(np.ceil(line.length / _ARROW_SPACING)) if line.length > size * 5 else 0
+    # Off centre, to keep clear of the other direction's.
+    along = (np.arange(count) + 0.63) * line.length / max(count, 1)
+    tails, tips = points_along(line, along + np.array([[-2], [2]]))
+    for middle, (x, y) in zip((tails + tips) / 2, right_of(tips - tails), strict=True):
+        paper.polygon(middle + size * _ARROW @ [(-y, x), (x, y)], INK, Stroke(WHITE, 0.35))
 
 
 def scale_corner(box: Box) -> Box:
-    return Box(box.left + 1, box.bottom + 1, box.left + _LONGEST_SCALE_BAR + 34, box.bottom + 23)
+    return Box(box.left, box.bottom, box.left + _LONGEST_SCALE_BAR + 34, box.bottom + 23)
 
 
 def scale_and_north(paper: Paper, view: View, *, is_us: bool) -> None:
@@ -53,7 +56,7 @@ def scale_and_north(paper: Paper, view: View, *, is_us: bool) -> None:
     length = max(step * power for step in (1, 2, 5) if step * power <= most)
 
     corner = scale_corner(view.box)
-    left, y = corner.left + 26, corner.bottom + 6
+    left, y = corner.left + 26, corner.bottom + 7
     right = left + length * _METRES_IN[unit] * view.scale
     paper.box(corner._replace(right=right + 6), WHITE)
     paper.lines([[(left, y + 4), (left, y), (right, y), (right, y + 4)]], Stroke(INK, 0.9))
@@ -63,15 +66,15 @@ def scale_and_north(paper: Paper, view: View, *, is_us: bool) -> None:
     paper.text((x, y + 1), "N", Style(7, bold=True), "centre")
 
 
-def key(paper: Paper, box: Box, entries: Sequence[tuple[Stroke | str, str]], remark: str) -> None:
-    """One line under a map. An entry's mark is a stroke, "depot" or "store"."""
+def key(paper: Paper, box: Box, entries: Sequence[KeyEntry], remark: str) -> None:
+    """One line under a map."""
     x, y = box.left, box.bottom - 11
     for mark, label in entries:
         if isinstance(mark, Stroke):
             paper.lines([[(x + 1, y), (x + 20, y)]], mark)
             x += 25
         else:
-            site(paper, (x + 6, y), is_depot=mark == "depot", reloads=False)
+            site(paper, np.array([x + 6, y]), is_depot=mark == "depot", reloads=False)
             x += 16
         paper.text((x, y), label, SMALL)
         x += SMALL.width(label) + 10

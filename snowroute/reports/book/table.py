@@ -1,24 +1,21 @@
 """Tables that run over several pages."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import accumulate
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
-from snowroute.reports.book.paper import Align, Box, Paper, Stroke, Style
+from snowroute.reports.book.paper import SHARE_LEFT_OF_ANCHOR, Align, Box, Paper, Stroke, Style
 from snowroute.reports.colours import INK, MUTED, ROAD
 
-_SIZE = 9.5
-_LEADING = 11.5
-_PADDING = 3
-_ROW_GAP = 4.5
-_HEADING_HEIGHT = 16
+_SIZE, _LEADING = 9.5, 11.5
+_PADDING, _ROW_GAP, _HEADING_HEIGHT = 3, 4.5, 16
 _SHADE = "#e8ecf0"
 
 
 class Column(NamedTuple):
     heading: str
-    share: float  # of the table's width, in proportion to the other columns'
+    width: float  # in proportion to the other columns'
     align: Align = "left"
     stressed: bool = False  # bold in a shaded row
 
@@ -28,65 +25,58 @@ class Row(NamedTuple):
     shaded: bool = False
 
 
-@dataclass(frozen=True)
-class Table:
-    columns: Sequence[Column]
-    box: Box
-
-    def pages(self, rows: Sequence[Row]) -> list[list[Row]]:
-        pages: list[list[Row]] = []
-        room = 0.0
-        for row in rows:
-            height = self._height(self._wrapped(row))
-            if height > room:
-                pages.append([])
-                room = self.box.height - _HEADING_HEIGHT
-            pages[-1].append(row)
-            room -= height
-        return pages
-
-    def draw(self, paper: Paper, rows: Sequence[Row]) -> None:
-        left, _, right, top = self.box
-        anchors = self._anchors()
-        for column, x in zip(self.columns, anchors, strict=True):
-            paper.text((x, top - 7), column.heading, Style(8, colour=MUTED), column.align)
-        top -= _HEADING_HEIGHT
-        edges = [top]
-        for row in rows:
-            cells = self._wrapped(row)
-            bottom = top - self._height(cells)
-            if row.shaded:
-                paper.box(Box(left, bottom, right, top), _SHADE)
-            for column, x, lines in zip(self.columns, anchors, cells, strict=True):
-                for number, line in enumerate(filter(None, lines)):
-                    y = top - _ROW_GAP / 2 - (number + 0.5) * _LEADING
-                    paper.text((x, y), line, _style(column, row), column.align)
-            edges.append(top := bottom)
-        rules = [[(left, y), (right, y)] for y in edges]
-        paper.lines(rules[1:], Stroke(ROAD, 0.4))
-        paper.lines(rules[:1], Stroke(INK, 0.7))
-
-    def _widths(self) -> list[float]:
-        unit = self.box.width / sum(column.share for column in self.columns)
-        return [column.share * unit for column in self.columns]
-
-    def _anchors(self) -> list[float]:
-        widths = self._widths()
-        lefts = accumulate(widths, initial=self.box.left)
-        return [
-            left + {"left": _PADDING, "centre": width / 2, "right": width - _PADDING}[column.align]
-            for column, width, left in zip(self.columns, widths, lefts, strict=False)
-        ]
-
-    def _wrapped(self, row: Row) -> list[list[str]]:
-        return [
-            _style(column, row).wrapped(text, width - 2 * _PADDING)
-            for column, width, text in zip(self.columns, self._widths(), row.cells, strict=True)
-        ]
-
-    def _height(self, cells: list[list[str]]) -> float:
-        return max(map(len, cells)) * _LEADING + _ROW_GAP
+class _SetRow(NamedTuple):
+    cells: list[tuple[list[str], Style]]
+    shaded: bool
+    height: float
 
 
-def _style(column: Column, row: Row) -> Style:
-    return Style(_SIZE, bold=column.stressed and row.shaded)
+def paginate(
+    columns: Sequence[Column], rows: Sequence[Row], box: Box
+) -> list[Callable[[Paper], None]]:
+    """A function that draws each page of the table. Columns with nothing in them are left out."""
+    if not rows:
+        return []
+    filled = [any(cells) for cells in zip(*(row.cells for row in rows), strict=True)]
+    unit = box.width / sum(column.width for column in compress(columns, filled))
+    columns = [column._replace(width=column.width * unit) for column in compress(columns, filled)]
+    pages: list[list[_SetRow]] = []
+    room = 0.0
+    for row in rows:
+        set_row = _set(columns, list(compress(row.cells, filled)), row.shaded)
+        if set_row.height > room:
+            pages.append([])
+            room = box.height - _HEADING_HEIGHT
+        pages[-1].append(set_row)
+        room -= set_row.height
+    return [partial(_draw, columns, page, box) for page in pages]
+
+
+def _set(columns: Sequence[Column], texts: list[str], shaded: bool) -> _SetRow:
+    cells = []
+    for column, text in zip(columns, texts, strict=True):
+        style = Style(_SIZE, bold=column.stressed and shaded)
+        cells.append((style.wrapped(text, column.width - 2 * _PADDING), style))
+    return _SetRow(cells, shaded, max(len(lines) for lines, _ in cells) * _LEADING + _ROW_GAP)
+
+
+def _draw(columns: Sequence[Column], rows: list[_SetRow], box: Box, paper: Paper) -> None:
+    anchors, left = [], box.left
+    for column in columns:
+        room = column.width - 2 * _PADDING
+        anchors.append(left + _PADDING + room * SHARE_LEFT_OF_ANCHOR[column.align])
+        paper.text((anchors[-1], box.top - 7), column.heading, Style(8, colour=MUTED), column.align)
+        left += column.width
+    edges = [box.top - _HEADING_HEIGHT]
+    for row in rows:
+        top = edges[-1]
+        edges.append(top - row.height)
+        if row.shaded:
+            paper.box(box._replace(bottom=edges[-1], top=top), _SHADE)
+        for column, x, (lines, style) in zip(columns, anchors, row.cells, strict=True):
+            for number, line in enumerate(filter(None, lines)):
+                y = top - _ROW_GAP / 2 - (number + 0.5) * _LEADING
+                paper.text((x, y), line, style, column.align)
+    rules = [[(box.left, y), (box.right, y)] for y in edges]
+    paper.lines(rules[1:], Stroke(ROAD, 0.4))
+    paper.lines(rules[:1], Stroke(INK, 0.7))

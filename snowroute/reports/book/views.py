@@ -4,17 +4,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from snowroute.reports.book.paper import Box
 from snowroute.speeds import Floats
 
 # Scales are in points of paper for each metre of ground.
-_LARGEST_SCALE = 0.6
-_MARGIN = 26  # keeps a view's subject clear of its edge, with room for labels
-_LEGIBLE_STEP = 22  # a step shorter than this on paper has no room for its number and name
-_COMFORTABLE_STEP = 32
-_FEWEST_CRAMPED_STEPS = 3
-_LEAST_ENLARGEMENT = 1.5
+_LARGEST_SCALE = 0.8
+_MARGIN = 24  # keeps a view's subject clear of its edge, with room for labels
+_STEP_LENGTH = 24  # on paper, a step needs this much for its arrow and number
+_CROWD, _CROWD_RADIUS = 6, 36  # and no more than so many other steps within this distance
+_ROUTE_SIZE = 60  # and in the overview, a route needs this much
+_FEWEST_CRAMPED = 4
+_LEAST_ENLARGEMENT = 1.4
 _MOST_ENLARGEMENTS = 16
 
 
@@ -39,6 +41,14 @@ class View(NamedTuple):
             shapely.transform(ground, self.points), 0.25, preserve_topology=False
         )
 
+    def seen(self, ground: Any) -> Any:
+        """The parts of a line that are in the box, on the page and in order."""
+        shape = self.shapes(ground)
+        if shape.length == 0:  # a stop, which clipping would drop
+            place = self.points(shapely.get_coordinates(ground)[0])
+            shape = shapely.LineString([place, place + 0.1])
+        return shapely.get_parts(shapely.clip_by_rect(shape, *self.box))
+
     def holds(self, ground: Floats, margin: float = 0) -> Any:
         """Which points are at least `margin` inside the box."""
         half = np.array([self.box.width, self.box.height]) / 2 - margin
@@ -53,35 +63,58 @@ def fitted(box: Box, ground: Floats) -> View:
     return View(box, (low + high) / 2, min(*scales, _LARGEST_SCALE))
 
 
-def enlargements(whole: View, steps: list[shapely.LineString], box: Box) -> list[View]:
-    """Views of the size of `box` that cover the steps that `whole` cramps, in driving order."""
-    lengths = shapely.length(steps)
-    cramped = (lengths > 0) & (lengths * whole.scale < _LEGIBLE_STEP)
-    if cramped.sum() < _FEWEST_CRAMPED_STEPS:
+def enlargements_of_steps(whole: View, steps: Any, box: Box) -> list[View]:
+    """Views of the size of `box` for where `whole` is too small to follow, in driving order."""
+    steps = np.array([step for step in steps if step.length], dtype=object)
+    if len(steps) <= _CROWD:
         return []
-    scale = min(_COMFORTABLE_STEP / np.quantile(lengths[cramped], 0.3), _LARGEST_SCALE * 0.7)
-    corners = shapely.bounds(steps)[cramped].reshape(-1, 2, 2)
+    lengths = shapely.length(steps)
+    # Only a step's beginning must be seen, or a long one would fit no enlargement.
+    middles = shapely.line_interpolate_point(steps, np.minimum(lengths / 2, 60))
+    points = shapely.get_coordinates(middles)
+    elbow_room = KDTree(points).query(points, [_CROWD + 1])[0].ravel()
+    needed = np.maximum(_STEP_LENGTH / lengths, _CROWD_RADIUS / np.maximum(elbow_room, 1))
+    reach = np.minimum(lengths / 2, 60)[:, None]
+    return _enlargements(whole, np.stack([points - reach, points + reach], axis=1), needed, box)
+
+
+def enlargements_of_routes(whole: View, routes: Any, box: Box) -> list[View]:
+    """Views of the size of `box` for the towns whose routes `whole` shows as specks."""
+    corners = shapely.bounds(routes).reshape(-1, 2, 2)
+    sizes = np.hypot(*(corners[:, 1] - corners[:, 0]).T)
+    return _enlargements(whole, corners, _ROUTE_SIZE / np.maximum(sizes, 1), box)
+
+
+def _enlargements(whole: View, corners: Floats, needed: Floats, box: Box) -> list[View]:
+    """Cover the things, given by their corners, that need a larger scale than `whole` has."""
+    cramped = needed > whole.scale * 1.15
+    if cramped.sum() < _FEWEST_CRAMPED:
+        return []
+    corners = corners[cramped]
+    scale = max(float(np.quantile(needed[cramped], 0.65)), whole.scale * _LEAST_ENLARGEMENT)
+    scale = min(scale, _LARGEST_SCALE * 0.75)
     while len(groups := _groups(corners, box, scale)) > _MOST_ENLARGEMENTS:
         scale *= 0.85
     views = [fitted(box, corners[group].reshape(-1, 2)) for group in sorted(groups, key=np.argmax)]
-    return [view for view in views if view.scale > whole.scale * _LEAST_ENLARGEMENT]
+    return [view for view in views if view.scale >= whole.scale * _LEAST_ENLARGEMENT]
 
 
 def _groups(corners: Floats, box: Box, scale: float) -> list[Any]:
-    """Cover the steps' bounding boxes with windows, the fullest first. Returns a mask for each."""
+    """Cover bounding boxes with windows, the fullest first. Returns a mask for each."""
     room = box.inset(_MARGIN)
     size = np.array([room.width, room.height]) / scale
     low, high = corners[:, 0], corners[:, 1]
-    # A best window can be slid until its left edge touches one step and its lower edge another.
+    # A best window can be slid until its left edge touches one box and its lower edge another.
     across, along = (
         (low[:, axis] >= low[:, axis, None]) & (high[:, axis] <= low[:, axis, None] + size[axis])
         for axis in (0, 1)
     )
-    groups, waiting = [], np.ones(len(corners), dtype=bool)
+    groups: list[Any] = []
+    waiting = np.ones(len(corners), dtype=bool)
     while True:
         counts = (across & waiting).astype(np.float32) @ along.T.astype(np.float32)
         left, lower = np.unravel_index(counts.argmax(), counts.shape)
-        if counts[left, lower] < _FEWEST_CRAMPED_STEPS:
+        if counts[left, lower] < _FEWEST_CRAMPED:
             return groups
         groups.append(across[left] & along[lower] & waiting)
         waiting &= ~groups[-1]

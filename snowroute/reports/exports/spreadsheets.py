@@ -25,7 +25,7 @@ def write_excel(handout: Handout, folder: Path) -> None:
         folder / handout.file_name("plan", ".xlsx"),
         sheets,
         title=handout.title,
-        footer=f"{handout.plan.credit} Units: {words.units}.",
+        footer=f"Units: {words.units} · {handout.plan.credit}",
         formats={
             column: number_format
             for table in sheets.values()

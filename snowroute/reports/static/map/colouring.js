@@ -18,7 +18,7 @@ const COLOURINGS = {
     const ramp = Snowroute.data.colours.times;
     const last = plan.served.reduce((end, leg) => Math.max(end, leg.end), 1);
     const least = last / 60 / ramp.length;
-    const band = 60 * ([1, 2, 5, 10, 15, 20, 30, 45].find((minutes) => minutes >= least) ?? Math.ceil(least / 60) * 60);
+    const band = 60 * ([1, 2, 5, 10, 15, 20, 30, 45, 60, 90].find((minutes) => minutes >= least) ?? Math.ceil(least / 60) * 60);
     const bands = Math.ceil(last / band);
     const shades = Array.from({ length: bands }, (_, i) => ramp[Math.round((i * (ramp.length - 1)) / (bands - 1 || 1))]);
     return {

@@ -7,6 +7,7 @@ class Lettering {
   static INK = getComputedStyle(document.body).color;
 
   #taken = new Set();
+  #written = new Map(); // the places of each street name
 
   constructor(sheet) {
     this.sheet = sheet;
@@ -50,7 +51,7 @@ class Lettering {
   /** Write the names of some pieces beside them, `clearance` from their centrelines. */
   streetNames(pieces, clearance, colour) {
     const { sheet } = this;
-    const written = new Map();
+    const written = this.#written;
     Object.assign(sheet.context, { font: `11px ${Lettering.#FONT}`, textAlign: "center", textBaseline: "middle" });
     const roomy = pieces.filter((piece) => piece.name && piece.length * sheet.scale > 35 && sheet.shows(piece));
     for (const { name, points } of roomy.sort((a, b) => b.length - a.length)) {

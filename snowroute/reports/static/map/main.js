@@ -10,6 +10,7 @@ class App {
     this.panel = new Panel(this);
     this.timeline = new Timeline(this);
     this.view = { route: null, step: null, marked: [], time: this.timeline.end, colouring: COLOURINGS.route() };
+    map.invalidateSize(); // it was made before the rest of the page was laid out
     this.#zoomToAll();
     this.painter = new Painter(map, plan, this.view);
     plan.sites.forEach((site) => this.#addSite(site));

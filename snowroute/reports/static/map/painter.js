@@ -6,7 +6,7 @@
  */
 class Painter {
   static #SIDE = Snowroute.data.leftHand ? -1 : 1;
-  static #CLOSE_ZOOM = 15;
+  static #CLOSE_ZOOM = 14.5;
   static #COLOURS = { road: "#c5ccd3", waiting: "#8794a1", name: "#566573", alert: "#d0021b", mark: "#ffd43b" };
 
   constructor(map, plan, view) {
@@ -40,11 +40,11 @@ class Painter {
   }
 
   get #width() {
-    return Math.min(4.5, Math.max(1, (this.map.getZoom() - 9) * 0.45));
+    return Math.min(4, Math.max(1.2, (this.map.getZoom() - 8) * 0.4));
   }
 
   get #pickedWidth() {
-    return Math.min(5, this.#width + 1);
+    return Math.min(4.2, this.#width + 0.6);
   }
 
   #linesOf(things, sheet = this.sheet) {
@@ -53,19 +53,20 @@ class Painter {
 
   #drawLegs(routes, width, opacity) {
     const { sheet, view } = this;
+    const detailed = opacity === 1 && (view.route || this.map.getZoom() >= Painter.#CLOSE_ZOOM);
     const runs = routes.flatMap((route) => this.#runs(route, opacity < 1));
     for (const run of runs) {
-      const places = run.serves ? 0.65 + 1.15 * run.lane : 1.9;
+      const places = run.serves ? (detailed ? 0.75 : 0.45) + 1.2 * run.lane : detailed ? 2 : 1.3;
       run.line = Line.shifted(sheet.pixels(run.points), Painter.#SIDE * width * places);
     }
     runs.sort((a, b) => a.done - b.done || a.serves - b.serves);
     for (const { line, colour, serves, done } of runs) {
       const pattern = serves ? { width } : { width: Math.max(0.9, width * 0.55), dash: [width + 3, width + 2] };
-      sheet.stroke([line], { colour, opacity: opacity * (done ? 1 : 0.45), ...pattern });
+      sheet.stroke([line], { colour, opacity: opacity * (done && (serves || detailed) ? 1 : 0.55), ...pattern });
     }
-    if (opacity === 1 && (view.route || this.map.getZoom() >= Painter.#CLOSE_ZOOM)) {
+    if (detailed) {
       for (const { line, colour, serves, done } of runs) {
-        if (done) sheet.arrows(line, colour, (serves ? 1 : 0.7) * (width + 1.5), 130);
+        if (done) sheet.arrows(line, colour, (serves ? 1 : 0.7) * (width + 2), 150);
       }
     }
   }
@@ -122,7 +123,7 @@ class Painter {
       const own = new Set(view.route.legs.map((leg) => leg.piece).filter(Boolean));
       lettering.streetNames([...own], this.#pickedWidth * 2, Lettering.INK);
     }
-    if (this.map.getZoom() >= Painter.#CLOSE_ZOOM - 1 || plan.pieces.length < 500) {
+    if (this.map.getZoom() >= Painter.#CLOSE_ZOOM || plan.pieces.length < 500) {
       lettering.streetNames(plan.pieces, this.#width * 1.5, Painter.#COLOURS.name);
     }
   }

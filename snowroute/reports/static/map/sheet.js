@@ -78,9 +78,9 @@ class Sheet {
   /** Arrowheads along a line, about `spacing` apart. */
   arrows(line, colour, size, spacing) {
     const length = Line.length(line);
-    const count = length < size * 5 ? 0 : Math.ceil(length / spacing);
+    const count = length < size * 7 ? 0 : Math.ceil(length / spacing);
     for (let i = 0; i < count; i++) {
-      const { point, angle } = Line.pose(line, ((i + 0.5) * length) / count);
+      const { point, angle } = Line.pose(line, ((i + 0.62) * length) / count); // off centre, clear of the other direction's
       this.at(point, angle, (context) => {
         Object.assign(context, { fillStyle: colour, strokeStyle: "#fff", lineWidth: 1.5 });
         context.beginPath();

@@ -22,7 +22,8 @@ class Timeline {
   }
 
   update({ time, route }) {
-    const percent = Math.floor(100 * this.app.plan.shareCleared(time, route) + 1e-6);
+    const share = this.app.plan.shareCleared(time, route);
+    const percent = Math.min(Math.round(100 * share), share < 1 ? 99 : 100);
     const text = `${Plan.clock(time)} · ${percent}% cleared`;
     this.slider.value = time / 60;
     this.slider.setAttribute("aria-valuetext", text);

@@ -1,0 +1,117 @@
+import re
+
+import numpy as np
+import pypdfium2
+import pytest
+from PIL import Image
+from support.browser import HOSTILE_NAMES
+from support.town import make_town
+
+from snowroute import export_plan
+from snowroute.plans.store import write_plan
+from snowroute.reports.book.lines import shifted
+from snowroute.reports.book.paper import Style
+
+
+def pages(path):
+    with pypdfium2.PdfDocument(path) as book:
+        return [page.get_textpage().get_text_bounded() for page in book]
+
+
+def book_of(plan, folder):
+    write_plan(plan, folder)
+    return pages(*export_plan(folder))
+
+
+def test_the_book_has_an_overview_and_then_each_routes_map_and_directions(folder):
+    (path,) = export_plan(folder, "pdf")
+    text = pages(path)
+    assert [re.match(r"(All routes|Route \d) (\w+)", page).groups() for page in text] == [
+        ("All routes", "Overview"),
+        ("All routes", "List"),
+        ("All routes", "Unserved"),
+        *((f"Route {number}", sheet) for number in "12" for sheet in ("Map", "Directions")),
+    ]
+    assert "no one-ways" in text[0]
+    assert "Route 2 east 1 16:00 16:10 4.0 km 2.0 km 400 kg 6" in text[1]
+    assert "Far Lane too far 1.0 km" in text[2]
+    assert "Stop for 15 min shed Reload 16:04" in text[4]
+    assert "Turn left BE Street Drive 1.0 km 16:02" in text[6]
+    for page in text:
+        assert all(words in page for words in ("Åland <i>{{7}}", "kilometres", "© Town & Country"))
+    for name in HOSTILE_NAMES:
+        assert name in text[3] + text[5]
+        assert name in text[4] + text[6]
+    with pypdfium2.PdfDocument(path) as book:
+        assert [mark.get_title() for mark in book.get_toc()] == ["All routes", "Route 1", "Route 2"]
+
+
+@pytest.mark.parametrize(("paper", "size"), [(None, (595, 842)), ("Letter", (612, 792))])
+def test_paper_sizes(folder, paper, size):
+    with pypdfium2.PdfDocument(*export_plan(folder, paper=paper)) as book:
+        assert book[0].get_size() == pytest.approx(size, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("choice", "name"),
+    [({"route": 2}, "route-book-route-2.pdf"), ({"depot": "East"}, "route-book-depot-east.pdf")],
+)
+def test_one_route_or_depot_alone(folder, choice, name):
+    (path,) = export_plan(folder, **choice)
+    assert path == folder / "exports" / name
+    assert [page[:7] for page in pages(path)] == ["Route 2"] * 2
+
+
+def test_dense_streets_are_enlarged_and_every_step_there_has_its_number(sketch, tmp_path):
+    """Six cul-de-sacs, 70 m apart, at the end of a road of 12 km."""
+    spine, ends = "BCDEFG", "UVWXYZ"
+    junctions = {"A": (-12000, 0)}
+    roads, route = {}, "A"
+    for index, (before, corner, end) in enumerate(zip("A" + spine, spine, ends, strict=False)):
+        junctions |= {corner: (70 * index, 0), end: (70 * index, 90)}
+        roads |= {before + corner: "Long Rd", corner + end: f"{end} Court"}
+        route += f"={corner}={end}={corner}"
+    town = sketch(junctions, roads)
+    *_, enlarged, directions = book_of(town.plan(route + "-F-E-D-C-B-A"), tmp_path)
+    assert "Map A" in enlarged
+    assert all(f"{end} Court" in enlarged for end in ends)
+    steps = re.findall(r"^(\d+) .* A\r?$", directions, re.MULTILINE)
+    assert len(steps) >= 15
+    assert set(steps) <= set(enlarged.split())
+
+
+def test_long_directions_run_over_pages_and_lose_no_step(tmp_path):
+    town = make_town(tmp_path / "town")
+    text = book_of(town.plan("A" + "=B-A" * 45), tmp_path)
+    directions = [page for page in text if page.startswith("Route 1 Directions")]
+    assert len(directions) == 3
+    steps = re.findall(r"^(\d+) \W ", "\n".join(directions), re.MULTILINE)
+    assert steps == [str(number) for number in range(1, 92)]
+
+
+def test_accents_print_and_letters_that_the_font_lacks_are_named(tmp_path, caplog):
+    names = {"AB": {"name": "Łódź Nguyễn Улица"}, "BC": {"name": "雪 Road"}}
+    text = book_of(make_town(tmp_path / "town", names).plan("A=B=C=B=A"), tmp_path)
+    assert "Łódź Nguyễn Улица" in text[-1]
+    assert "lacks the letters 雪," in caplog.text
+
+
+def test_pictures_show_the_routes(folder):
+    files = export_plan(folder, "png")
+    assert [path.name for path in files] == ["overview.png", "route-01.png", "route-02.png"]
+    with Image.open(files[0]) as picture:
+        colours = {colour for _, colour in picture.convert("RGB").getcolors(10**6)}
+    assert {(0x00, 0x72, 0xB2), (0xE6, 0x9F, 0x00)} <= colours
+
+
+def test_a_line_is_shifted_to_its_right_through_a_corner_and_a_u_turn():
+    line = np.array([(0, 0), (10, 0), (10, 10), (10, 5)], dtype=float)
+    expected = [(0, -1), (11, -1), (11, 10), (9, 10), (9, 5)]
+    assert shifted(line, 1) == pytest.approx(np.array(expected))
+
+
+def test_long_text_wraps_and_loses_nothing():
+    style, text = Style(10), "Upper Donaudampfschifffahrtsgesellschaft Road"
+    lines = style.wrapped(text, 80)
+    assert all(style.width(line) <= 80 for line in lines)
+    assert "".join(lines).replace(" ", "") == text.replace(" ", "")

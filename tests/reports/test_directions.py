@@ -1,0 +1,152 @@
+import pytest
+from support.town import NO_BOUNDS
+
+from snowroute.network import build_network
+from snowroute.plans.build import build_plan
+from snowroute.reports.directions import directions
+from snowroute.scenario import load_scenario
+from snowroute.tasks.itinerary import Itinerary, Step
+
+CROSSROADS = {"S": (0, -500), "X": (0, 0), "N": (0, 500), "E": (500, 0), "W": (-500, 0)}
+CROSSING = {"SX": "Oak", "XN": "Oak", "WX": "Elm", "XE": "Elm"}
+
+
+def lines(town, route):
+    return directions(town.plan(route))[1]
+
+
+def spoken(town, route):
+    """The lines between setting off and arriving."""
+    return [f"{line.prompt.text} | {line.road} | {line.work}" for line in lines(town, route)[1:-1]]
+
+
+def test_pieces_of_one_road_are_one_line(sketch):
+    first, turn, last = lines(sketch(CROSSROADS, CROSSING), "S=X=N-X-S")
+    assert (first.prompt.text, first.road, first.action) == ("Head north", "Oak", "Plow")
+    assert (turn.prompt.text, turn.road, turn.action) == ("Turn around at dead end", "Oak", "Drive")
+    assert (last.action, last.road) == ("Finish", "west")
+    assert [first.distance, turn.distance] == pytest.approx([1, 1])
+    assert [line.start_min for line in (first, turn, last)] == pytest.approx([0, 2, 3])
+
+
+@pytest.mark.parametrize(
+    ("route", "said"),
+    [
+        ("S=X=E", "Turn right | Elm | Plow"),
+        ("S=X-W", "Turn left | Elm | Drive"),
+        ("S=X=S", "U-turn at Elm | Oak | Plow"),
+        ("S-X=N", "Continue at Elm | Oak | Plow"),
+    ],
+)
+def test_crossroads(sketch, route, said):
+    assert spoken(sketch(CROSSROADS, CROSSING), route) == [said]
+
+
+@pytest.mark.parametrize("name", ["Oak", ""])
+def test_a_bend_gets_no_prompt(sketch, name):
+    assert spoken(sketch(CROSSROADS, {"SX": "Oak", "XE": name}), "S=X=E") == []
+
+
+def test_a_new_name_gets_a_line(sketch):
+    assert spoken(sketch(CROSSROADS, {"SX": "Oak", "XN": "Ash"}), "S=X=N") == [
+        "Continue | Ash | Plow"
+    ]
+
+
+def test_a_road_that_curves_past_a_side_road_gets_no_prompt(sketch):
+    town = sketch(CROSSROADS | {"N": (400, 300)}, {"SX": "Oak", "XN": "Oak", "WX": "Elm"})
+    assert spoken(town, "S=X=N") == []
+
+
+def test_a_road_that_turns_where_another_goes_straight_gets_one(sketch):
+    town = sketch(CROSSROADS, {"SX": "Oak", "XE": "Oak", "XN": "Ash"})
+    assert spoken(town, "S=X=E") == ["Turn right at Ash | Oak | Plow"]
+    assert spoken(town, "S=X=N") == ["Straight on | Ash | Plow"]
+
+
+def test_a_fork(sketch):
+    junctions = CROSSROADS | {"E": (150, 500), "W": (-150, 500)}
+    town = sketch(junctions, {"SX": "Oak", "XE": "Ash", "XW": "Elm"})
+    assert spoken(town, "S=X=E") == ["Keep right | Ash | Plow"]
+    assert spoken(town, "S=X=W") == ["Keep left | Elm | Plow"]
+    assert spoken(town, "E=X=W") == ["Sharp right | Elm | Plow"]
+
+
+def test_a_jog_of_a_few_metres_is_no_turn(sketch):
+    junctions = CROSSROADS | {"Y": (4, 0), "N": (4, 500)}
+    town = sketch(junctions, {"SX": "Oak", "YN": "Oak", "WX": "Elm", "XY": "Elm", "YE": "Elm"})
+    assert spoken(town, "S=X-Y=N") == []
+
+
+def test_without_names_ids_label_the_roads_but_cause_no_prompts(sketch):
+    town = sketch(CROSSROADS, dict.fromkeys(CROSSING, ""))
+    assert spoken(town, "S=X=N") == []
+    assert spoken(town, "S=X=E") == ["Turn right | Road XE | Plow"]
+
+
+@pytest.fixture
+def roundabout(sketch):
+    """A, B, C and D lie on the ring, south, east, north and west. East St only leads in."""
+    junctions = CROSSROADS | {"A": (0, -20), "B": (20, 0), "C": (0, 20), "D": (-20, 0)}
+    ring = {"name": "", "oneway": True, "junction": "roundabout"}
+    arms = {"SA": "South", "EB": {"name": "East", "oneway": True}, "NC": "North", "WD": "West"}
+    return sketch(junctions, arms | dict.fromkeys(["AB", "BC", "CD", "DA"], ring))
+
+
+@pytest.mark.parametrize(
+    ("route", "said"),
+    [
+        ("S=A=B=C=N", ["Roundabout, 1st exit | North | Plow"]),
+        ("S=A-B-C-D=W", ["Roundabout, 2nd exit | West | Plow"]),
+        ("S-A-B-C-D-A-S", ["Roundabout, 3rd exit | South | Drive"]),
+        ("S=A=B=C=D=A-B-C=N", ["Full circle, then 1st exit | North | Plow"]),
+        ("S-A-B=C-N", ["Enter roundabout | roundabout | Plow", "Take 1st exit | North | Drive"]),
+    ],
+)
+def test_roundabout_exits_are_counted(roundabout, route, said):
+    assert spoken(roundabout, route) == said
+
+
+def test_each_lane_is_named(sketch):
+    classes = {"plow": {"lanes": "each", "service_speed": 30, "deadhead_speed": 60}}
+    town = sketch(CROSSROADS, {"SX": {"name": "Oak", "lanes": 4}, "XE": "Elm"}, classes=classes)
+    route = town.route("S=X=E")
+    outer = Itinerary("west", "truck", 1, 0, (route.steps[0]._replace(lane=1), route.steps[1]))
+    assert [line.work for line in lines(town, outer)] == ["Plow lane 2", "Plow", "Finish"]
+
+
+def test_salt_and_reloads(plan):
+    found = [(line.prompt.text, line.action, line.start_min) for line in directions(plan)[1]]
+    assert found == [
+        ("Head east", "Salt", 0),
+        ("Straight on", "Salt", pytest.approx(2)),
+        ("Stop for 15 min", "Reload", pytest.approx(4)),
+        ("Head west", "Salt", pytest.approx(19)),
+        ("Straight on", "Salt", pytest.approx(21)),
+        ("Back at depot", "Finish", pytest.approx(23)),
+    ]
+
+
+def test_every_leg_is_in_exactly_one_line(plan):
+    for route, found in directions(plan).items():
+        legs = plan.legs[plan.legs["route"] == route]
+        assert [position for line in found for position in line.legs] == list(range(len(legs)))
+        assert sum(line.distance for line in found) == pytest.approx(legs["distance"].sum())
+
+
+def test_a_travel_table_has_no_turns(root):
+    scenario = load_scenario(root / "scenarios" / "probe-vehicles.toml")
+    network = build_network(scenario)
+    arc = {network.roads["road_id"][piece]: n for n, piece in enumerate(network.arcs.piece)}
+    steps = (
+        Step("deadhead", arc["campus to 2"]),
+        Step("service", arc["2"], window=0),
+        Step("deadhead", arc["2 to campus"]),
+    )
+    plan = build_plan(scenario, network, [Itinerary("campus", "truck", 1, 0, steps)], [], NO_BOUNDS)
+    assert [(line.prompt.text, line.action) for line in directions(plan)[1][:-1]] == [
+        ("Go on", "Drive"),
+        ("Stop for 40 min", "Wait"),  # it arrives at 06:15 for 06:55
+        ("Go on", "Plow"),
+        ("Go on", "Drive"),
+    ]
