@@ -9,6 +9,7 @@ from typing import Any
 # Loaded on first use, so that `snowroute --help` need not wait for numba and GDAL.
 _HOMES = {
     "export_plan": "reports.exports",
+    "schedule_fleet": "scheduler",
     "InputError": "errors",
     "NoPlanError": "errors",
     "CheckError": "errors",

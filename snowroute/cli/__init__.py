@@ -4,6 +4,7 @@ import typer
 
 from snowroute.cli.check import check
 from snowroute.cli.export import export
+from snowroute.cli.fleet import fleet
 from snowroute.cli.init import init
 from snowroute.cli.inspect import inspect
 
@@ -17,6 +18,7 @@ app.command()(check)
 app.command()(inspect)
 app.command()(init)
 app.command()(export)
+app.command()(fleet)
 
 
 @app.callback()

@@ -1,1 +1,1 @@
-"""."""
+"""GTFS feeds and trip tables, in and out."""

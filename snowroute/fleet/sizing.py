@@ -1,0 +1,144 @@
+"""The fewest vehicles of one type: the papers' heuristics, then a search, then the exact model.
+
+Trips here already include their layover. A solution is the same trips, in order, at new times.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from snowroute.chains import Chain, Trip, build_chains, fleet_size
+from snowroute.fleet import exact
+from snowroute.fleet.arrays import Ints, TripArrays
+from snowroute.fleet.bounds import lower_bounds
+from snowroute.fleet.connections import best_deadheads, fewest_vehicles
+from snowroute.fleet.deadheads import joined
+from snowroute.fleet.effort import Deadline
+from snowroute.fleet.links import chain_count, links_of
+from snowroute.fleet.perturbation import perturb
+from snowroute.fleet.reduction import DeadheadRule, unit_reduction_deadheads
+from snowroute.fleet.rules import Rules
+from snowroute.fleet.shifts import fewer_chains
+from snowroute.fleet.timing import best_shifts, calm
+
+
+class Sizing(NamedTuple):
+    trips: list[Trip]
+    lower_bound: int
+    least_shifts: bool  # proven to move as few trips as little as possible
+
+
+def chain_up(
+    trips: Sequence[Trip], rules: Rules, vehicle_worth: float | None = None
+) -> list[Chain]:
+    """One day's chains, with their deadheads, for the trips as they are timed."""
+    times = rules.deadheads
+    if times is None:
+        return build_chains(trips, rules.chain_rule)
+
+    def chains_with(deadheads: list[Trip]) -> list[Chain]:
+        chains = build_chains([*trips, *deadheads], rules.chain_rule)
+        return list(filter(None, (joined(chain, times) for chain in chains)))
+
+    if rules.deadhead_rule is DeadheadRule.EXACT:
+        return chains_with(best_deadheads(trips, times, None, vehicle_worth))
+    return chains_with(unit_reduction_deadheads(trips, times, rules.deadhead_rule))
+
+
+def size_fleet(trips: Sequence[Trip], rules: Rules, deadline: Deadline) -> Sizing:
+    """Shift trips for the fewest vehicles, and then as few and as little as that allows."""
+    result, bound, least, waiting = list(trips), 0, True, len(trips)
+    for part in _independent_parts(trips, rules):
+        own = [trips[index] for index in part]
+        allowed = deadline.share(len(own) / waiting)
+        shifted, own_bound = save_vehicles(own, rules, allowed.share(0.65))
+        shifted, own_least = settle(own, shifted, rules, allowed)
+        for index, trip in zip(part, shifted, strict=True):
+            result[index] = trip
+        bound, least, waiting = bound + own_bound, least and own_least, waiting - len(own)
+    return Sizing(result, bound, least)
+
+
+def save_vehicles(
+    trips: Sequence[Trip], rules: Rules, deadline: Deadline
+) -> tuple[list[Trip], int]:
+    """The trips shifted for the fewest vehicles found, and a lower bound."""
+    bound = max(lower_bounds(trips, rules.deadheads, rules.period).values())
+    best, fewest = list(trips), _vehicles(trips, rules)
+
+    def keep_if_better(shifted: list[Trip]) -> None:
+        nonlocal best, fewest
+        if shifted != best and (count := _vehicles(shifted, rules)) < fewest:
+            best, fewest = shifted, count
+
+    if fewest > bound:
+        keep_if_better(perturb(trips, deadline.share(0.25)))
+    if rules.deadhead_rule is not DeadheadRule.EXACT:
+        return best, bound
+    if fewest > bound:
+        arrays, links = (
+            TripArrays.of(trips, rules.deadheads),
+            links_of(trips, chain_up(best, rules)),
+        )
+        rng = np.random.default_rng(rules.seed)
+        enough = 1 if rules.period else bound
+        keep_if_better(timed(trips, arrays, fewer_chains(arrays, links, enough, rng, deadline)))
+    if fewest > bound and rules.exact:
+        answer = exact.fewest_vehicles_below(trips, rules.deadheads, rules.period, fewest, deadline)
+        keep_if_better(answer.trips or best)
+        bound = fewest if answer.proven else bound
+    return best, bound
+
+
+def settle(
+    trips: Sequence[Trip], shifted: list[Trip], rules: Rules, deadline: Deadline
+) -> tuple[list[Trip], bool]:
+    """Smaller shifts that need no more vehicles, and whether they are proven the least."""
+    if shifted == list(trips):
+        return shifted, True
+
+    def score(solution: list[Trip]) -> tuple[int, int, int]:
+        moves = [abs(new.depart - old.depart) for new, old in zip(solution, trips, strict=True)]
+        return _vehicles(solution, rules), sum(map(bool, moves)), sum(moves)
+
+    arrays, links = TripArrays.of(trips, rules.deadheads), links_of(trips, chain_up(shifted, rules))
+    links = calm(arrays, links, np.random.default_rng(rules.seed), deadline)
+    calmer = timed(trips, arrays, links)
+    # The links are one day's; only rotations and Ceder's rules can come out worse for them.
+    exact_flow = rules.deadhead_rule is DeadheadRule.EXACT
+    best = calmer if exact_flow and not rules.period else min(calmer, shifted, key=score)
+    if not (rules.exact and exact_flow):
+        return best, False
+    vehicles = _vehicles(best, rules) if rules.period else chain_count(links)
+    answer = exact.least_shifts(trips, rules.deadheads, rules.period, vehicles, deadline)
+    if answer.trips is None:
+        return best, False
+    return min(best, answer.trips, key=score), answer.proven
+
+
+def timed(trips: Sequence[Trip], arrays: TripArrays, links: Ints) -> list[Trip]:
+    shifts = best_shifts(arrays, links)
+    return [trip.shifted(int(shift)) for trip, shift in zip(trips, shifts, strict=True)]
+
+
+def _vehicles(trips: Sequence[Trip], rules: Rules) -> int:
+    if not rules.period and not rules.deadheads:
+        return fleet_size(trips)
+    if not rules.period and rules.deadhead_rule is not DeadheadRule.EXACT:
+        return len(chain_up(trips, rules))
+    arrays = TripArrays.of(trips, rules.deadheads)
+    return fewest_vehicles(arrays, arrays.depart, arrays.depart + arrays.duration, rules.period)
+
+
+def _independent_parts(trips: Sequence[Trip], rules: Rules) -> list[list[int]]:
+    """Groups of trips that can never share a vehicle, the smallest first."""
+    if rules.deadheads:
+        return [list(range(len(trips)))]
+    arrays = TripArrays.of(trips, None)
+    shape = (len(arrays.terminals),) * 2
+    graph = coo_array((np.ones(len(trips)), (arrays.origin, arrays.destination)), shape=shape)
+    part = connected_components(graph, directed=False)[1][arrays.origin]
+    return sorted((np.flatnonzero(part == k).tolist() for k in np.unique(part)), key=len)

@@ -1,0 +1,221 @@
+"""The cheapest fleet when a trip needs a vehicle of its own type or a dearer one (Ceder)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from snowroute.chains import Chain, Trip
+from snowroute.fleet import exact
+from snowroute.fleet.arrays import Floats, Ints, TripArrays
+from snowroute.fleet.deadheads import deadhead_seconds
+from snowroute.fleet.effort import Deadline
+from snowroute.fleet.links import (
+    NONE,
+    Cut,
+    Restriction,
+    chain_count,
+    cut_moments,
+    exchange_tails,
+    links_of,
+    paths_of,
+    without_one_chain,
+)
+from snowroute.fleet.rules import Rules
+from snowroute.fleet.sizing import chain_up, save_vehicles, settle, timed
+
+_FRUITLESS_SWEEPS = 12
+_TRIES = 4
+_PENNY = 1e-6
+
+
+class Mix(NamedTuple):
+    vehicles: int
+    cost: float
+    by_type: dict[str, int]
+
+
+@dataclass(frozen=True)
+class TradeOff:
+    chosen: Mix
+    one_type: Mix  # Ceder's (N1, C1): the fewest vehicles, all of the dearest type
+    separate_fleets: Mix  # his (N2, C2): each type runs only its own trips
+    frontier: list[Mix]  # by fleet size; each is cheaper than the one before
+    proven_cheapest: bool
+
+
+def type_of(chain: Chain, rules: Rules) -> str:
+    """The cheapest type that may run the whole chain."""
+    needed = {trip.vehicle_type for trip in chain}
+    return next((name for name in rules.costs if name in needed), "")
+
+
+def cheapest_mix(
+    trips: Sequence[Trip], rules: Rules, deadline: Deadline
+) -> tuple[list[Chain], int, TradeOff]:
+    """The cheapest chains found, a lower bound on their number, and the other choices."""
+    search = _Search(trips, rules)
+    together, bound = save_vehicles(trips, rules, deadline.share(0.2))
+    one_type = links_of(trips, chain_up(together, rules))
+    apart: list[Chain] = []
+    for own in _by_type(trips):
+        shifted, _ = save_vehicles(own, rules, deadline.share(0.25 * len(own) / len(trips)))
+        apart += chain_up(shifted, rules)
+    separate = links_of(trips, apart)
+
+    search.record(one_type)
+    search.explore(search.reduce(separate, deadline.share(0.2)), one_type, deadline.share(0.6))
+    proven = rules.exact and search.solve_exactly(bound, deadline.share(0.7))
+    chains = search.finish(deadline)
+
+    chosen = _mix([type_of(chain, rules) for chain in chains], deadhead_seconds(chains), rules)
+    dearest = [next(iter(rules.costs))] * chain_count(one_type)
+    frontier: list[Mix] = []
+    for mix in sorted([chosen, *map(search.mix, search.best.values())], key=lambda m: m[:2]):
+        if not frontier or mix.cost < frontier[-1].cost - _PENNY:
+            frontier.append(mix)
+    bounding = _mix(dearest, search.deadhead(one_type), rules), search.mix(separate)
+    return chains, bound, TradeOff(chosen, *bounding, frontier, proven)
+
+
+def _by_type(trips: Sequence[Trip]) -> list[list[Trip]]:
+    names = dict.fromkeys(trip.vehicle_type for trip in trips)
+    return [[trip for trip in trips if trip.vehicle_type == name] for name in names]
+
+
+def _mix(types: list[str], deadhead: float, rules: Rules) -> Mix:
+    cost = sum(rules.costs[name] for name in types) + rules.deadhead_cost * deadhead
+    return Mix(len(types), round(cost, 9), {name: types.count(name) for name in rules.costs})
+
+
+class _Search:
+    def __init__(self, trips: Sequence[Trip], rules: Rules) -> None:
+        self._trips, self._rules = trips, rules
+        self._arrays = TripArrays.of(trips, rules.deadheads)
+        self._names = list(rules.costs)
+        self._prices = np.array(list(rules.costs.values()))
+        self._ranks = np.array([self._names.index(trip.vehicle_type) for trip in trips])
+        self._rng = np.random.default_rng(rules.seed)
+        self.best: dict[int, Ints] = {}  # the cheapest links for each fleet size
+
+    def deadhead(self, links: Ints) -> float:
+        linked = np.flatnonzero(links != NONE)
+        return float(self._arrays.deadhead(linked, links[linked]).sum())
+
+    def mix(self, links: Ints) -> Mix:
+        types = [self._names[self._ranks[path].min()] for path in paths_of(links)]
+        return _mix(types, self.deadhead(links), self._rules)
+
+    def record(self, links: Ints) -> float:
+        count, cost, _ = self.mix(links)
+        if count not in self.best or cost < self.mix(self.best[count]).cost:
+            self.best[count] = links
+        return cost
+
+    def cheapest(self) -> Ints:
+        return min(self.best.values(), key=lambda links: self.mix(links)[1::-1])
+
+    def reduce(self, links: Ints, deadline: Deadline) -> Ints:
+        """Steps 5 to 8: save one vehicle at a time, the dearest first, while that lowers the cost.
+
+        Condition 6(c), which includes 6(a) and 6(b), lets a trip of type v follow one of type u
+        to save a vehicle of type w. It weighs one link alone, and a chain may upgrade several
+        vehicles, so step 7 looks at the whole cost.
+        """
+        cost = self.record(links)
+        for rank, saving in enumerate(self._prices):
+            may_follow = self._prices - (saving + self._prices[:, None]) < 0
+            failures = 0
+            while failures < _TRIES and not deadline.passed():
+                ends = np.zeros(len(links), dtype=bool)
+                ends[[p[-1] for p in paths_of(links) if self._ranks[p].min() == rank]] = True
+                restriction = Restriction(ends, self._ranks, may_follow)
+                found = without_one_chain(self._arrays, links, self._rng, None, restriction)
+                if found is not None and (new_cost := self.record(found)) < cost:
+                    links, cost, failures = found, new_cost, 0
+                else:
+                    failures += 1
+        return links
+
+    def explore(self, reduced: Ints, one_type: Ints, deadline: Deadline) -> None:
+        """Improve on both ends of the trade-off, and fill in the fleet sizes between."""
+        self._improve(reduced, 2, deadline.share(0.35))
+        self._improve(self._improve(one_type, 0, deadline.share(0.35)), 2, deadline.share(0.5))
+        links: Ints | None = self.cheapest()
+        while links is not None and chain_count(links) > min(self.best) and not deadline.passed():
+            links = without_one_chain(self._arrays, links, self._rng)
+            if links is not None:
+                links = self._improve(links, 0, deadline.share(0.3))
+
+    def _improve(self, links: Ints, spare: int, deadline: Deadline) -> Ints:
+        """Exchange tails through the day, so that the demanding trips gather on few vehicles."""
+        best, best_cost, fruitless = links, self.record(links), 0
+        while fruitless < _FRUITLESS_SWEEPS and not deadline.passed():
+            gather = self._rng.choice([0.003, 0.03, 0.1])
+            for moment in cut_moments(self._arrays, links, self._rng):
+                price = partial(self._price, links, gather)
+                links = exchange_tails(self._arrays, links, moment, price, self._rng, spare)
+            self.record(links)
+            if spare:
+                links = self.reduce(links, deadline)
+            cost, fruitless = self.record(links), fruitless + 1
+            if cost < best_cost:
+                best, best_cost, fruitless = links, cost, 0
+        return best
+
+    def _price(self, links: Ints, gather: float, cut: Cut, slack: Floats) -> Floats:
+        # One row more, of zeros, for NONE to index.
+        needs = np.vstack([self._ranks[:, None] <= np.arange(len(self._names)), 0 * self._prices])
+        so_far, to_come = needs.copy(), needs.copy()
+        for path in paths_of(links):
+            so_far[path] = np.cumsum(needs[path], axis=0)
+            to_come[path[::-1]] = np.cumsum(needs[path[::-1]], axis=0)
+        demanding = so_far[cut.heads, None] + to_come[cut.tails]
+        steps = self._prices - np.append(self._prices[1:], 0)  # what each type costs over the next
+        price = ((demanding > 0) + gather * np.sqrt(demanding)) @ steps
+        deadhead = np.where(
+            np.isinf(slack), 0, self._arrays.deadhead(cut.heads[:, None], cut.tails)
+        )
+        noise = 0.2 * gather * self._prices[-1] * self._rng.random(slack.shape)
+        return price + noise + self._rules.deadhead_cost * deadhead
+
+    def solve_exactly(self, bound: int, deadline: Deadline) -> bool:
+        """Find the cheapest fleet, then the cheapest smaller one, and so on. True if the first is
+        proven."""
+        rules, most, proofs = self._rules, len(self._trips), []
+        while most >= bound and all(proofs):
+            answer = exact.cheapest_fleet(
+                self._trips, rules.deadheads, rules.costs, rules.deadhead_cost, most, deadline
+            )
+            proofs.append(answer.proven)
+            if answer.trips is None:
+                break
+            fleets = _by_type(answer.trips)
+            chains = [c for own in fleets for c in self._chain_up(own, own[0].vehicle_type)]
+            self.record(links_of(self._trips, chains))
+            most = min(most, len(chains)) - 1
+        return proofs[0]
+
+    def _chain_up(self, trips: Sequence[Trip], vehicle_type: str) -> list[Chain]:
+        """Chains for one type's work, without the deadheads that cost more than they save."""
+        rules = self._rules
+        worth = rules.costs[vehicle_type] / rules.deadhead_cost if rules.deadhead_cost else None
+        return chain_up(trips, rules, worth)
+
+    def finish(self, deadline: Deadline) -> list[Chain]:
+        """The cheapest links as chains, with each type's trips moved no more than they must be."""
+        links = self.cheapest()
+        shifted = timed(self._trips, self._arrays, links)
+        fleets: dict[int, list[int]] = {}
+        for path in paths_of(links):
+            fleets.setdefault(self._ranks[path].min(), []).extend(path)
+        chains = []
+        for rank, own in sorted(fleets.items()):
+            trips = [shifted[index] for index in own]
+            if not self._rules.deadhead_cost:  # else a smaller shift might buy a longer deadhead
+                original = [self._trips[index] for index in own]
+                trips, _ = settle(original, trips, self._rules, deadline.share(0.5))
+            chains += self._chain_up(trips, self._names[rank])
+        return chains

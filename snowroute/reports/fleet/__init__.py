@@ -1,0 +1,6 @@
+"""The fleet report: one offline page about a timetable's blocks."""
+
+from snowroute.reports.fleet.figures import headline
+from snowroute.reports.fleet.report import write_fleet_report
+
+__all__ = ["headline", "write_fleet_report"]

@@ -1,0 +1,122 @@
+"""The feed written back with the new blocks and times. All else in it stays as it was."""
+
+import csv
+import io
+import logging
+import zipfile
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
+from pathlib import Path
+
+from snowroute.tables import format_clock
+from snowroute.transit.feed import Feed, Frame
+from snowroute.transit.gtfs import feed_seconds, stop_order
+from snowroute.transit.solution import Solution
+
+log = logging.getLogger(__name__)
+
+_CLOCKS = ("arrival_time", "departure_time")
+_IN_SEAT_TRANSFERS = ("4", "5")
+
+_Rows = Iterable[Sequence[str]]
+
+
+def write_feed(solution: Solution, folder: Path) -> None:
+    """The file is named for the date, because on others its blocks may not hold."""
+    rewriter = _Rewriter(solution)
+    feed, path = rewriter.feed, folder / f"gtfs-{solution.timetable.date}.zip"
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.comment = f"Blocks and times for {solution.timetable.date}".encode()
+        for name in sorted(feed.members):
+            rewritten = rewriter.table(name)
+            if rewritten is None:
+                archive.writestr(name, feed.raw(name))
+                continue
+            with (
+                archive.open(name, "w", force_zip64=name == "stop_times.txt") as member,
+                io.TextIOWrapper(member, encoding="utf-8", newline="") as text,
+            ):
+                csv.writer(text).writerows(rewritten)
+
+
+class _Rewriter:
+    def __init__(self, solution: Solution) -> None:
+        timetable, shifts = solution.timetable, solution.schedule.shifts
+        self.feed = Feed(timetable.source)
+        self._departs = {trip.id: trip.depart + shifts.get(trip.id, 0) for trip in timetable.trips}
+        self._templates = set(timetable.templates.values())
+        self._runs: dict[str, list[str]] = defaultdict(list)  # the new trips of each in the feed
+        for name in self._departs:
+            self._runs[timetable.templates.get(name, name)].append(name)
+        self._retimed = self._templates | {timetable.templates.get(name, name) for name in shifts}
+        self._blocks = dict(solution.block_of)
+        for trip in (trip for block in solution.schedule.blocks for trip in block):
+            if trip.kind == "service" and trip.depart != self._departs[trip.id]:
+                self._blocks[trip.id] += "-next"  # a rotation runs it in a later period's block
+
+    def table(self, name: str) -> _Rows | None:
+        """A file's new rows, the header first, or None if it needs no change."""
+        if name == "trips.txt":
+            return self._trips(self.feed.table(name, [], None))
+        if name == "stop_times.txt" and self._retimed:
+            return self._stop_times(self.feed.table(name, [], None))
+        if name in ("frequencies.txt", "attributions.txt") and self._templates:
+            return self._without(name, lambda rows: rows.trip_id.isin(self._templates))
+        if name == "transfers.txt":
+            return self._without(name, self._outdated_transfers)
+        return None
+
+    def _trips(self, frame: Frame) -> Iterator[Sequence[str]]:
+        header = list(dict.fromkeys([*frame, "block_id"]))
+        yield header
+        for row in frame.to_dict("records"):
+            changes = [
+                {"trip_id": name, "block_id": self._blocks[name]}
+                for name in self._runs.get(row["trip_id"], ())
+            ]
+            for change in changes or [{}]:
+                yield [change.get(column, row.get(column, "")) for column in header]
+
+    def _stop_times(self, frame: Frame) -> Iterator[Sequence[str]]:
+        frame = frame.assign(**{column: "" for column in _CLOCKS if column not in frame})
+        header, retimed = list(frame), frame.trip_id.isin(self._retimed)
+        yield header
+        yield from frame[~retimed].to_numpy().tolist()
+        frame = stop_order(self.feed, frame[retimed])
+        times = (self.feed.parsed("stop_times.txt", frame[c], feed_seconds) for c in _CLOCKS)
+        trip_at, arrival_at, departure_at = map(header.index, ("trip_id", *_CLOCKS))
+        calls = defaultdict(list)
+        for call in zip(frame.to_numpy().tolist(), *times, strict=True):
+            calls[call[0][trip_at]].append(call)
+        clock = cache(lambda seconds: format_clock(max(0, seconds)))
+        for listed, own in calls.items():
+            _, arrival, departure = own[0]
+            start = arrival if departure is None else departure
+            for name in self._runs[listed]:
+                shift = self._departs[name] - start
+                for row, arrival, departure in own:
+                    row[trip_at] = name
+                    row[arrival_at] = "" if arrival is None else clock(arrival + shift)
+                    row[departure_at] = "" if departure is None else clock(departure + shift)
+                    yield row
+
+    def _outdated_transfers(self, rows: Frame) -> Frame:
+        """Those that name a trip that is gone, or keep riders seated from one trip to another."""
+        ends = rows[["from_trip_id", "to_trip_id"]]
+        parted = ends.from_trip_id.map(self._blocks.get) != ends.to_trip_id.map(self._blocks.get)
+        rescheduled = ends.isin(list(self._blocks)).any(axis=1)
+        in_seat = rows.transfer_type.isin(_IN_SEAT_TRANSFERS) & rescheduled & parted
+        return in_seat | ends.isin(list(self._templates)).any(axis=1)
+
+    def _without(self, name: str, outdated: Callable[[Frame], Frame]) -> _Rows | None:
+        frame = self.feed.table(name, [], None)
+        named = ["trip_id", "from_trip_id", "to_trip_id", "transfer_type"]
+        gone = outdated(frame.reindex(columns=named, fill_value=""))
+        if not gone.any():
+            return None
+        if name != "frequencies.txt":
+            log.warning(
+                "%s rows of %s no longer fit their trips, and are left out.", gone.sum(), name
+            )
+        return [list(frame), *frame[~gone].to_numpy().tolist()]

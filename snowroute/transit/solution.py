@@ -1,0 +1,160 @@
+"""A timetable with its schedule, and the figures that describe the two."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+from snowroute.chains import Chain, most_at_once
+from snowroute.fleet.deadheads import deadhead_seconds
+from snowroute.fleet.rules import Rules
+from snowroute.fleet.schedule import Schedule
+from snowroute.fleet.vehicle_types import TradeOff
+from snowroute.transit.timetable import Timetable
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Solution:
+    timetable: Timetable
+    rules: Rules
+    schedule: Schedule
+
+    @cached_property
+    def block_names(self) -> list[str]:
+        """Numbers. A feed's also carry the date, and differ from all its own block ids."""
+        date, taken = self.timetable.date, self.timetable.feed_blocks
+        prefix = f"{date:%Y%m%d}-" if date else ""
+        while any(name.startswith(prefix) for name in taken):
+            prefix = f"n{prefix}"
+        return [f"{prefix}{number}" for number in range(1, self.schedule.vehicles + 1)]
+
+    @cached_property
+    def block_of(self) -> dict[str, str]:
+        """By trip id."""
+        named = zip(self.block_names, self.schedule.blocks, strict=True)
+        return {trip.id: name for name, block in named for trip in block if trip.kind == "service"}
+
+    @cached_property
+    def agency_blocks(self) -> dict[str, Chain]:
+        blocks = defaultdict(list)
+        for trip in sorted(self.timetable.trips, key=lambda trip: trip.depart):
+            if trip.id in self.timetable.agency_blocks:
+                blocks[self.timetable.agency_blocks[trip.id]].append(trip)
+        return dict(blocks)
+
+    def undrivable_links(self, block: Chain) -> int:
+        """How many of a block's connections the rules given would not allow."""
+        times, count = self.rules.deadheads, 0
+        for before, after in pairwise(block):
+            spare = after.depart - self.rules.ready(before)
+            if times:
+                count += spare < times.between(before.destination, after.origin)
+            else:
+                count += spare < 0 or before.destination != after.origin
+        return count
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        timetable, schedule = self.timetable, self.schedule
+        shifts = [abs(seconds) for seconds in schedule.shifts.values()]
+        return {
+            "format": FORMAT,
+            "timetable": timetable.source.name,
+            "date": timetable.date and timetable.date.isoformat(),
+            "trips": len(timetable.trips),
+            "left_out": {reason: len(ids) for reason, ids in timetable.left_out.items()},
+            "terminals": len(timetable.terminals),
+            "peak_trips": most_at_once((trip.depart, trip.arrive) for trip in timetable.trips),
+            "vehicles": schedule.vehicles,
+            "lower_bound": schedule.lower_bound,
+            "proven_optimal": schedule.vehicles == schedule.lower_bound,
+            "bounds": schedule.bounds,
+            "deadheads": sum(trip.kind == "deadhead" for b in schedule.blocks for trip in b),
+            "deadhead_minutes": round(deadhead_seconds(schedule.blocks) / 60, 2),
+            "shifted_trips": len(shifts),
+            "shift_minutes": round(sum(shifts) / 60, 2),
+            "proven_least_shift": schedule.least_shifts,
+            "agency": self._agency() if self.agency_blocks else None,
+            "rotations": self._rotations() if self.rules.period else None,
+            "maintenance": self._maintenance(),
+            "vehicle_types": schedule.trade_off and _types(schedule.trade_off),
+            "notes": self._notes(),
+        }
+
+    def _agency(self) -> dict[str, int]:
+        blocks = self.agency_blocks.values()
+        return {
+            "blocks": len(blocks),
+            "peak_blocks": most_at_once((b[0].depart, max(t.arrive for t in b)) for b in blocks),
+            "trips": sum(map(len, blocks)),
+            "undrivable_links": sum(map(self.undrivable_links, blocks)),
+        }
+
+    def _rotations(self) -> dict[str, Any]:
+        return {
+            "period_hours": (self.rules.period or 0) / 3600,
+            "groups": sorted(map(len, self.schedule.rotations()), reverse=True),
+            "core_set": self.schedule.core,
+        }
+
+    def _maintenance(self) -> dict[str, Any] | None:
+        upkeep = self.schedule.upkeep
+        return upkeep and {
+            "terminal": self.rules.home,
+            "minutes": self.rules.maintenance / 60,
+            "met": upkeep.met,
+            "maintained_daily": upkeep.daily,
+            "gaps": sum(map(len, upkeep.stays)),
+            "overdue_blocks": [self.block_names[number] for number in upkeep.overdue],
+            "overnight_moves": len(upkeep.moved),
+        }
+
+    def _notes(self) -> list[str]:
+        """What a reader of the blocks must not miss."""
+        upkeep, notes = self.schedule.upkeep, []
+        if upkeep and upkeep.overdue:
+            notes.append(self._why_overdue(sum(map(len, upkeep.stays)), len(upkeep.overdue)))
+        if upkeep and upkeep.late:
+            notes.append(
+                f"The maintenance rule is not met: {len(upkeep.late)} blocks end too late for any "
+                "block of the next day. Add --period 24 for a fleet that can run day after day."
+            )
+        if upkeep and upkeep.moved:
+            notes.append(
+                f"The timetable is unbalanced: each night {len(upkeep.moved)} vehicles must go to "
+                "another terminal for their next block. The blocks leave those moves out; give "
+                "deadhead times to have them in."
+            )
+        return notes
+
+    def _why_overdue(self, gaps: int, overdue: int) -> str:
+        home, vehicles = (
+            self.timetable.terminals[self.rules.home or ""].name,
+            self.schedule.vehicles,
+        )
+        stay = f"{self.rules.maintenance / 60:g} minutes at {home}"
+        if self.rules.twins or self.rules.centre:
+            cause = "Twins and centres fix the order of the blocks; try without them."
+        elif 2 * gaps < vehicles:
+            cause = f"A day has only {gaps} such gaps, and {(vehicles + 1) // 2} are needed."
+        else:
+            cause = f"A day has {gaps} such gaps, but no way was found to share them out."
+        return (
+            f"The maintenance rule is not met with {vehicles} vehicles: after {overdue} of the "
+            f"blocks a vehicle goes a second day without {stay}. {cause} Allow deadheads, a "
+            "shorter gap or another terminal, or keep a spare vehicle."
+        )
+
+
+def _types(trade_off: TradeOff) -> dict[str, Any]:
+    return {
+        "cost": trade_off.chosen.cost,
+        "by_type": trade_off.chosen.by_type,
+        "proven_cheapest": trade_off.proven_cheapest,
+        "one_type": trade_off.one_type._asdict(),
+        "separate_fleets": trade_off.separate_fleets._asdict(),
+        "trade_off": [mix._asdict() for mix in trade_off.frontier],
+    }

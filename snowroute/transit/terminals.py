@@ -1,0 +1,134 @@
+"""Which stops count as one terminal, and the deadhead times between terminals."""
+
+import logging
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from snowroute.errors import InputError
+from snowroute.fleet.arrays import Floats
+from snowroute.fleet.deadheads import DeadheadTimes
+from snowroute.tables import read_table
+from snowroute.transit.timetable import Terminal, Timetable
+
+log = logging.getLogger(__name__)
+
+MAX_TERMINALS = 5_000  # where a table of all pairs is needed
+_EARTH_RADIUS = 6_371_000.0
+
+
+def read_positions(path: Path, timetable: Timetable) -> None:
+    """Give terminals the places, and names, of a table with terminal, lat and lon."""
+    aliases = {
+        "terminal": ("stop", "stop_id", "id", "name"),
+        "lat": ("latitude", "stop_lat", "y"),
+        "lon": ("longitude", "stop_lon", "lng", "long", "x"),
+        "name": ("stop_name",),
+    }
+    for row in read_table(path, ["terminal", "lat", "lon"], aliases).rows:
+        terminal = row.text("terminal")
+        if terminal in timetable.terminals:
+            name = row.get("name") or timetable.terminals[terminal].name
+            place = row.number("lon", -180, 180), row.number("lat", -90, 90)
+            timetable.terminals[terminal] = Terminal(name, place)
+
+
+def positions(timetable: Timetable, purpose: str) -> Floats:
+    """Longitude and latitude of each terminal, in order."""
+    _check_count(timetable)
+    lacking = [key for key, terminal in timetable.terminals.items() if not terminal.position]
+    if lacking:
+        more = f" and {len(lacking) - 5} more" if len(lacking) > 5 else ""
+        raise InputError(
+            f"{purpose} needs each terminal's place, but {timetable.source} gives no valid one for "
+            f"{', '.join(lacking[:5])}{more}. Give --stops a table with the columns terminal, lat "
+            "and lon, or --deadheads a table with from, to and minutes."
+        )
+    return np.array([terminal.position for terminal in timetable.terminals.values()])
+
+
+def great_circle_metres(places: Floats) -> Floats:
+    lon, lat = np.radians(places).T
+    across = np.outer(np.cos(lat), np.cos(lat)) * np.sin((lon[:, None] - lon) / 2) ** 2
+    haversine = np.sin((lat[:, None] - lat) / 2) ** 2 + across
+    return 2 * _EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+
+
+def merge_nearby(timetable: Timetable, metres: float) -> None:
+    """Join stops into terminals in which every two are within `metres`, named for the busiest.
+
+    Joining every stop to any neighbour would string a whole high street into one terminal.
+    """
+    from scipy.cluster.hierarchy import fcluster, linkage
+
+    distances = great_circle_metres(positions(timetable, "Joining stops by distance"))
+    if len(distances) < 2:
+        return
+    tree = linkage(distances[np.triu_indices(len(distances), 1)], method="complete")
+    group = dict(zip(timetable.terminals, fcluster(tree, metres, "distance"), strict=True))
+    use = Counter(end for trip in timetable.trips for end in (trip.origin, trip.destination))
+    busiest = {group[stop]: stop for stop in sorted(group, key=use.__getitem__)}
+    timetable.merged |= {stop: busiest[g] for stop, g in group.items() if busiest[g] != stop}
+    timetable.terminals = {stop: timetable.terminals[stop] for stop in sorted(busiest.values())}
+
+
+def apply_merges(timetable: Timetable) -> None:
+    """Make the trips name terminals in place of the stops in them."""
+    merged = timetable.merged
+    timetable.trips = [
+        replace(
+            trip,
+            origin=merged.get(trip.origin, trip.origin),
+            destination=merged.get(trip.destination, trip.destination),
+        )
+        for trip in timetable.trips
+    ]
+
+
+def straight_line_seconds(timetable: Timetable, metres_a_second: float) -> Floats:
+    return great_circle_metres(positions(timetable, "A deadhead speed")) / metres_a_second
+
+
+def read_deadheads(path: Path, timetable: Timetable, others: Floats | None) -> DeadheadTimes:
+    """A table of from, to and minutes. A pair given one way only takes as long the other way.
+
+    Pairs that it lacks have the times of `others`, if any.
+    """
+    _check_count(timetable)
+    aliases = {
+        "from": ("origin", "from_stop", "from_stop_id"),
+        "to": ("destination", "to_stop", "to_stop_id"),
+        "minutes": ("min", "time", "duration", "deadhead", "deadhead_minutes"),
+    }
+    number = {terminal: k for k, terminal in enumerate(timetable.terminals)}
+    given = np.full((len(number), len(number)), np.inf)
+    unknown: dict[str, InputError] = {}
+    for row in read_table(path, ["from", "to", "minutes"], aliases).rows:
+        seconds, ends = row.number("minutes", 0, 1440) * 60, []
+        for column in ("from", "to"):
+            text = row.text(column)
+            try:
+                ends.append(number[timetable.find_terminal(text, f"{path}, row {row.line}")])
+            except InputError as error:
+                unknown.setdefault(text, error)
+        if len(ends) == 2:
+            given[ends[0], ends[1]] = min(given[ends[0], ends[1]], seconds)
+    if unknown:
+        first = next(iter(unknown.values()))
+        if np.isinf(given).all():
+            raise first
+        log.warning("%s Rows with %s such names are not used.", first, len(unknown))
+    given = np.where(np.isfinite(given), given, given.T)
+    if others is not None:
+        given = np.where(np.isfinite(given), given, others)
+    return DeadheadTimes(list(number), given)
+
+
+def _check_count(timetable: Timetable) -> None:
+    if len(timetable.terminals) > MAX_TERMINALS:
+        raise InputError(
+            f"{timetable.source} has {len(timetable.terminals):,} terminals, and the limit with "
+            f"distances or deadheads is {MAX_TERMINALS:,}. Take some routes at a time."
+        )

@@ -1,0 +1,71 @@
+"""A day's trips as read from a feed or a table, with an account of those left out."""
+
+import datetime as dt
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from snowroute.chains import Trip
+from snowroute.errors import InputError, did_you_mean
+
+MAX_TRIPS = 200_000
+MAX_SECONDS = 31 * 86_400  # the latest time of a trip
+
+# Why a trip is left out. The first two are the user's own choice.
+OTHER_DATE = "does not run on the date"
+FILTERED = "is not of the routes or modes asked for"
+NO_TIME = "takes no time"
+
+
+@dataclass(frozen=True)
+class Terminal:
+    name: str
+    position: tuple[float, float] | None = None  # longitude, latitude
+
+
+@dataclass
+class Timetable:
+    source: Path
+    trips: list[Trip]
+    terminals: dict[str, Terminal]
+    left_out: dict[str, list[str]] = field(default_factory=dict)  # trip ids by reason
+    agency_blocks: dict[str, str] = field(default_factory=dict)  # by trip id
+    # The earliest and latest shift of the trips that state their own; None for no statement.
+    tolerances: dict[str, tuple[int | None, int | None]] = field(default_factory=dict)
+    merged: dict[str, str] = field(default_factory=dict)  # the terminal of a stop that is not one
+    date: dt.date | None = None  # feeds only
+    templates: dict[str, str] = field(default_factory=dict)  # a frequency trip's id in the feed
+    feed_blocks: set[str] = field(default_factory=set)  # the block ids of all dates
+    credits: list[str] = field(default_factory=list)  # for the data that was used
+
+    def leave_out(self, trip_id: str, reason: str) -> None:
+        self.left_out.setdefault(reason, []).append(trip_id)
+
+    def find_terminal(self, text: str, where: str) -> str:
+        """The terminal with this id or name, or the one that holds this stop."""
+        text = text.strip()
+        terminal = self.merged.get(text, text)
+        if terminal in self.terminals:
+            return terminal
+        wanted = text.casefold()
+        found = [
+            k for k, t in self.terminals.items() if wanted in (k.casefold(), t.name.casefold())
+        ]
+        if len(found) > 1:
+            raise InputError(
+                f"{where}: several terminals are called '{text}'. Give one of their ids: "
+                f"{', '.join(found)}."
+            )
+        if not found:
+            choices = [*self.terminals, *(t.name for t in self.terminals.values())]
+            raise InputError(
+                f"{where}: no trip starts or ends at '{text}'.{did_you_mean(text, choices)}"
+            )
+        return found[0]
+
+
+def check_size(count: int, source: Path) -> None:
+    if count > MAX_TRIPS:
+        raise InputError(
+            f"{source} has {count:,} trips in a day, and the limit is {MAX_TRIPS:,}. "
+            "Take some routes at a time."
+        )
