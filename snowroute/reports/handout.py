@@ -43,7 +43,9 @@ class Handout:
         return f"{_slug(route_title(name))}_{route}{suffix}"
 
 
-def select(plan: Plan, *, depot: str | None, route: str | None, paper: str | None) -> Handout:
+def select(
+    plan: Plan, *, depot: str | None = None, route: str | None = None, paper: str | None = None
+) -> Handout:
     """The whole plan, or only the routes from one depot, or the route of one name."""
     routes, part = plan.routes, ""
     if depot is not None:

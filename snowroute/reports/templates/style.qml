@@ -25,8 +25,8 @@
   </rules>
   <symbols>
     {% for number, title, colour in routes %}
-    {{ line("service-" ~ number, colour, 0.7, offset=0.45 * side) }}
-    {{ line("deadhead-" ~ number, colour, 0.35, "dash", 1.2 * side) }}
+    {{ line("service-" ~ number, colour, 0.5, offset=0.35 * side) }}
+    {{ line("deadhead-" ~ number, colour, 0.3, "dash", 1.0 * side) }}
     {% endfor %}
   </symbols>
 </renderer-v2>
@@ -60,7 +60,7 @@
 </renderer-v2>
 <labeling type="simple">
   <settings>
-    <text-style fieldName="name" fontSize="10" textColor="{{ colours.INK }}">
+    <text-style fieldName="name" fontSize="10" fontWeight="75" textColor="{{ colours.INK }}">
       <text-buffer bufferDraw="1" bufferSize="1" bufferColor="#ffffff"/>
     </text-style>
     <placement dist="2.5"/>

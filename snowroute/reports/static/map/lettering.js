@@ -2,7 +2,8 @@
 
 /** Names and numbers on a sheet. What comes first gets the room; what would overlap is left out. */
 class Lettering {
-  static #CELL = 5;
+  static #CELL = 4;
+  static #SHARES = [0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8, 0.1, 0.9]; // where along a street to try
   static #FONT = getComputedStyle(document.body).fontFamily;
   static INK = getComputedStyle(document.body).color;
 
@@ -18,8 +19,8 @@ class Lettering {
     const [cos, sin, step] = [Math.cos(angle), Math.sin(angle), Lettering.#CELL];
     const { min, max } = this.sheet.seen;
     const cells = [];
-    for (let along = -width / 2; along <= width / 2; along += step - 1) {
-      for (let across = -height / 2; across <= height / 2; across += step - 1) {
+    for (let along = -width / 2; along <= width / 2; along += step) {
+      for (let across = -height / 2; across <= height / 2; across += step) {
         const [px, py] = [x + along * cos - across * sin, y + along * sin + across * cos];
         const cell = Math.floor(px / step) * 10000 + Math.floor(py / step);
         if (px < min.x || py < min.y || px > max.x || py > max.y || this.#taken.has(cell)) return false;
@@ -48,17 +49,17 @@ class Lettering {
     });
   }
 
-  /** Write the names of some pieces beside them, `clearance` from their centrelines. */
-  streetNames(pieces, clearance, colour) {
+  /** Write the names of some streets beside them, `clearance` from their centrelines. */
+  streetNames(streets, clearance, colour) {
     const { sheet } = this;
     const written = this.#written;
     Object.assign(sheet.context, { font: `11px ${Lettering.#FONT}`, textAlign: "center", textBaseline: "middle" });
-    const roomy = pieces.filter((piece) => piece.name && piece.length * sheet.scale > 35 && sheet.shows(piece));
+    const roomy = streets.filter((street) => street.length * sheet.scale > 35 && sheet.shows(street));
     for (const { name, points } of roomy.sort((a, b) => b.length - a.length)) {
       const line = sheet.pixels(points);
       const [length, width] = [Line.length(line), sheet.context.measureText(name).width];
       if (length < width * 0.55) continue;
-      for (const share of length > 2 * width ? [0.5, 0.3, 0.7, 0.15, 0.85] : [0.5]) {
+      for (const share of length > 1.5 * width ? Lettering.#SHARES : [0.5]) {
         const { point, angle } = Line.pose(line, length * share, width);
         if (written.get(name)?.some((other) => Line.gap(other, point) < 350)) continue;
         const upright = Math.cos(angle) < 0 ? angle + Math.PI : angle;

@@ -11,8 +11,10 @@ class Painter {
 
   constructor(map, plan, view) {
     Object.assign(this, { map, plan, view });
-    this.background = new Sheet(map);
+    this.background = new Sheet(map); // the roads, which change only when the map moves
     this.sheet = new Sheet(map);
+    // An SVG overlay takes any element, and keeps it in place while the map moves.
+    this.overlay = L.svgOverlay(this.sheet.canvas, map.getBounds()).addTo(map);
   }
 
   drawRoads() {
@@ -24,7 +26,8 @@ class Painter {
 
   drawRoutes() {
     const { plan, view, sheet } = this;
-    sheet.clear();
+    sheet.copy(this.background);
+    this.overlay.setBounds(sheet.bounds);
     const marked = view.step ? view.step.legs : view.marked;
     sheet.stroke(this.#linesOf(marked), { colour: Painter.#COLOURS.mark, width: this.#width * 4 + 9 });
 
@@ -44,7 +47,7 @@ class Painter {
   }
 
   get #pickedWidth() {
-    return Math.min(4.2, this.#width + 0.6);
+    return Math.min(4.2, this.#width * 1.15);
   }
 
   #linesOf(things, sheet = this.sheet) {
@@ -120,11 +123,11 @@ class Painter {
     }
     if (view.route) {
       this.#drawStepNumbers(lettering, view.route);
-      const own = new Set(view.route.legs.map((leg) => leg.piece).filter(Boolean));
+      const own = new Set(view.route.legs.flatMap((leg) => leg.piece?.street ?? []));
       lettering.streetNames([...own], this.#pickedWidth * 2, Lettering.INK);
     }
     if (this.map.getZoom() >= Painter.#CLOSE_ZOOM || plan.pieces.length < 500) {
-      lettering.streetNames(plan.pieces, this.#width * 1.5, Painter.#COLOURS.name);
+      lettering.streetNames(plan.streets, this.#width * 1.5, Painter.#COLOURS.name);
     }
   }
 

@@ -7,6 +7,7 @@
 class Plan {
   constructor(data) {
     this.pieces = data.pieces.line.map((_, index) => Plan.#readPiece(data.pieces, index));
+    this.streets = Plan.#joinStreets(this.pieces);
     this.sites = data.sites;
     this.routes = data.routes.map((route) => this.#readRoute(route));
     this.served = this.routes.flatMap((route) => route.legs.filter((leg) => leg.serves));
@@ -86,6 +87,22 @@ class Plan {
       passes: [], // the legs that serve it
       reasons: [], // why other passes are left out
     };
+  }
+
+  /** Pieces of one name that follow on, joined so that there is room to write the name. */
+  static #joinStreets(pieces) {
+    const streets = [];
+    const openEnds = new Map();
+    for (const piece of pieces.filter(({ name }) => name)) {
+      const start = `${piece.points[0]} ${piece.name}`;
+      piece.street = openEnds.get(start) ?? { name: piece.name, points: [], length: 0, box: L.bounds([]) };
+      if (!openEnds.delete(start)) streets.push(piece.street);
+      piece.street.points.push(...piece.points);
+      piece.street.length += piece.length;
+      piece.street.box.extend(piece.box);
+      openEnds.set(`${piece.points.at(-1)} ${piece.name}`, piece.street);
+    }
+    return streets;
   }
 
   #readRoute({ legs: columns, steps, ...route }) {

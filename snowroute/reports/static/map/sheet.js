@@ -1,7 +1,7 @@
 "use strict";
 
 /**
- * A canvas laid over the map. Leaflet's own lines are too slow for a county's 60,000 legs, and
+ * A canvas that fits the map's view. Leaflet's own lines are too slow for a county's 60,000 legs, and
  * cannot be drawn to one side of the road.
  */
 class Sheet {
@@ -11,8 +11,6 @@ class Sheet {
     this.map = map;
     this.canvas = document.createElement("canvas");
     this.context = this.canvas.getContext("2d");
-    // An SVG overlay takes any element, and keeps it in place while the map moves.
-    this.overlay = L.svgOverlay(this.canvas, map.getBounds()).addTo(map);
   }
 
   /** Blank the canvas and fit it to the map's present view. */
@@ -28,7 +26,17 @@ class Sheet {
     this.canvas.width = (max.x - min.x) * sharpness;
     this.canvas.height = (max.y - min.y) * sharpness;
     this.context.scale(sharpness, sharpness);
-    this.overlay.setBounds(L.latLngBounds(this.map.unproject(min), this.map.unproject(max)));
+    this.bounds = L.latLngBounds(this.map.unproject(min), this.map.unproject(max));
+  }
+
+  /** Start afresh from what another sheet of the same view shows. */
+  copy(other) {
+    this.clear();
+    const { context } = this;
+    context.save();
+    context.resetTransform();
+    if (other.canvas.width && other.canvas.height) context.drawImage(other.canvas, 0, 0);
+    context.restore();
   }
 
   shows(thing) {
