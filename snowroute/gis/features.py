@@ -1,5 +1,6 @@
 """A layer's shapes and columns, with forgiving ways to look values up."""
 
+import logging
 import math
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
@@ -12,6 +13,8 @@ from numpy.typing import NDArray
 
 from snowroute.errors import InputError, did_you_mean
 from snowroute.tables import column_key, parse_number
+
+log = logging.getLogger(__name__)
 
 Texts = NDArray[np.object_]
 Shapes = NDArray[np.object_]
@@ -87,6 +90,9 @@ class Features:
         held = {name: ", ".join(self.common_values(name, 12)) for name in names}
         return " ".join(f"'{name}' holds: {values or 'nothing'}." for name, values in held.items())
 
+    def warn_of(self, at_fault: NDArray[np.bool_], problem: str) -> None:
+        warn_of(self.table.index[at_fault], problem)
+
     def _mapped(self, name: str | None, key: str, convert: Callable[[Any], Any], kind: type) -> Any:
         if name is None:
             return np.full(len(self), convert(None), kind)
@@ -96,6 +102,12 @@ class Features:
         except TypeError:  # GeoJSON may hold lists
             numbers, distinct = pd.factorize(column.map(str, na_action="ignore"))
         return np.array([*map(convert, distinct), convert(None)], kind)[numbers]
+
+
+def warn_of(feature_numbers: pd.Index, problem: str) -> None:
+    if count := len(feature_numbers):
+        listed = ", ".join(map(str, feature_numbers[:5])) + ", ..." * (count > 5)
+        log.warning("%s: %d in all, with the feature numbers %s", problem, count, listed)
 
 
 def as_text(value: object) -> str:

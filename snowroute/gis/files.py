@@ -16,6 +16,7 @@ from snowroute.tables import decode_text, read_bytes
 log = logging.getLogger(__name__)
 
 MAX_FILE_BYTES = 2_000_000_000  # for an archive, once unpacked
+MAX_GEOJSON_BYTES = 500_000_000
 MAX_ARCHIVE_MEMBERS = 10_000
 
 # GDAL goes by content, and some of its formats point to other files and hosts. So a file must
@@ -123,7 +124,7 @@ def _readable(file: Path, folder: Path, source: Path) -> Path:
         if not copy.with_suffix(".dbf").exists():
             log.warning("%s has no .dbf file beside it, and so no columns.", source)
     elif suffix in (".geojson", ".json"):
-        text = decode_text(read_bytes(file, MAX_FILE_BYTES), str(source)).strip()
+        text = decode_text(read_bytes(file, MAX_GEOJSON_BYTES), str(source)).strip()
         if not text.startswith("{") or '"coordinates"' not in text or "gdal_streamed_alg" in text:
             raise InputError(f"{source} is not GeoJSON with shapes in it. Export it again.")
         copy.write_text(text, encoding="utf-8")

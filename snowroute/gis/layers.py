@@ -16,7 +16,7 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from snowroute.errors import InputError, did_you_mean
-from snowroute.gis.features import Features, Shapes
+from snowroute.gis.features import Features, Shapes, warn_of
 from snowroute.gis.files import data_sets
 
 log = logging.getLogger(__name__)
@@ -151,7 +151,7 @@ def _read(file: Path, layer: str) -> Any:
     content = dbf.read_bytes()
     try:
         content[int.from_bytes(content[8:10], "little") :].decode("utf-8")
-        encoding = "UTF-8"
+        encoding: str | None = "UTF-8"
     except UnicodeDecodeError:
         states_its_own = content[_DBF_CODE_PAGE_BYTE:][:1] not in (b"\0", b"\x57")
         encoding = None if states_its_own else "cp1252"
@@ -167,23 +167,17 @@ def _only(kind: Kind, shapes: Shapes, numbers: Any, path: Path) -> Shapes:
         parts = shapely.get_parts(shapely.get_parts(shapes[row]))
         gather = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)[dimension]
         shapes[row] = gather(parts[shapely.get_dimensions(parts) == dimension])
-    with np.errstate(invalid="ignore"):
+    with np.errstate(all="ignore"):
         lengths = shapely.length(shapes)
         usable = np.isfinite(lengths) & np.isfinite(shapely.bounds(shapes)).all(axis=1)
     empty = ~usable | ((lengths == 0) & (shapely.get_dimensions(shapes) > 0))
     other = ~empty & (shapely.get_dimensions(shapes) != dimension)
     if (empty | other).all():
         raise InputError(f"{path} holds no {kind}s that can be used. Name another file or layer.")
-    for left_out, why in ((empty, "have no shape or no length"), (other, f"are not {kind}s")):
-        if left_out.any():
-            listed = ", ".join(map(str, numbers[left_out][:5])) + ", ..." * int(left_out.sum() > 5)
-            log.warning(
-                "%s: %d features %s, and are left out (numbers %s).",
-                path.name,
-                left_out.sum(),
-                why,
-                listed,
-            )
+    warn_of(
+        numbers[empty], f"{path.name} has features of no shape or no length, which are left out"
+    )
+    warn_of(numbers[other], f"{path.name} has features that are not {kind}s, which are left out")
     shapes[empty | other] = None
     return shapes
 

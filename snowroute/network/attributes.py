@@ -39,6 +39,9 @@ def attributes_of(source: Source, spec: Roads, unit_metres: float) -> pd.DataFra
     levels = level_columns(source, spec) or (None, None)
     start_level, end_level = (np.nan_to_num(features.numbers(c, "roads.level")) for c in levels)
     tiger = features.find("MTFCC")
+    ramp = features.holds(tiger, ["S1630"])
+    if spec.ramps:
+        ramp = features.matching(spec.ramps, "roads.ramps")
     numbers = features.table.index.astype(str)
     return pd.DataFrame(
         {
@@ -56,9 +59,9 @@ def attributes_of(source: Source, spec: Roads, unit_metres: float) -> pd.DataFra
             "closed": features.holds("oneway" if source.is_osm else None, ["reversible"]),
             "limited_access": features.holds(tiger, ["S1100"])
             | features.holds("highway" if source.is_osm else None, ["motorway"]),
-            "ramp": features.matching(spec.ramps, "roads.ramps")
-            if spec.ramps
-            else features.holds(tiger, ["S1630"]),
+            "ramp": ramp,
+            # Where ramps are not known, any road may end on one of limited access.
+            "may_enter": ramp | (not spec.ramps and not tiger),
             "section": features.text(spec.section, "roads.section"),
             "rank": 0,  # of a road drawn twice, the copy of the lowest rank is kept
         }
@@ -83,13 +86,6 @@ def level_columns(source: Source, spec: Roads) -> tuple[str, str] | None:
     return None
 
 
-def warn_of(features: Features, at_fault: Flags, problem: str) -> None:
-    if at_fault.any():
-        numbers = features.table.index[at_fault]
-        listed = ", ".join(map(str, numbers[:5])) + ", ..." * (len(numbers) > 5)
-        log.warning("%d roads %s (feature numbers %s).", len(numbers), problem, listed)
-
-
 def _names(source: Source, spec: Roads) -> Texts:
     features = source.features
     if spec.name or not source.is_osm:
@@ -106,8 +102,8 @@ def _lengths(features: Features, spec: Roads) -> Floats:
                 f"{features.source}: `roads.length` must name a column of lengths. "
                 f"{features.describe([spec.length])}"
             )
-        warn_of(
-            features, ~(lengths > 0), f"have no length in '{spec.length}' and keep the drawn one"
+        features.warn_of(
+            ~(lengths > 0), f"Roads with no length in '{spec.length}' keep the drawn one"
         )
     return np.where(lengths > 0, lengths, np.nan)
 

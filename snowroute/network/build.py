@@ -1,6 +1,7 @@
 """From a scenario to its network: read, classify, find junctions, place depots, list turns."""
 
 import logging
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,9 +9,9 @@ import pandas as pd
 from snowroute.gis.features import as_code
 from snowroute.network.arcs import arcs_of
 from snowroute.network.areas import closed_pieces, sectors_of
-from snowroute.network.attributes import attributes_of, warn_of
+from snowroute.network.attributes import attributes_of
 from snowroute.network.classes import classify
-from snowroute.network.model import Arcs, Network, Turns
+from snowroute.network.model import Arcs, Ints, Network, Turns
 from snowroute.network.pieces import Pieces, pieces_of
 from snowroute.network.reading import read_source, roads_only
 from snowroute.network.restrictions import RunFinder, stated_restriction
@@ -19,7 +20,7 @@ from snowroute.network.sites import placed, strong_parts
 from snowroute.network.source import Source
 from snowroute.network.travel_table import table_network
 from snowroute.network.turns import Run, moves_of, turns_of
-from snowroute.scenario import Scenario, schema, units_of
+from snowroute.scenario import Scenario, rules_of, schema, units_of
 
 log = logging.getLogger(__name__)
 
@@ -47,18 +48,17 @@ def scenario_pieces(scenario: Scenario, source: Source) -> Pieces:
 
 
 def network_of(scenario: Scenario, source: Source, pieces: Pieces) -> Network:
-    arcs, turns, _ = turn_graph(source, pieces, scenario.turns, None)
     places = {f"depots.{name}": site for name, site in scenario.depots.items()} | {
         f"stores.{name}": site for name, site in scenario.stores.items()
     }
     pieces, sites = placed(
         pieces,
-        strong_parts(len(pieces.roads), arcs, turns),
+        drivable_parts(source, _open_to_some_truck(scenario, pieces), scenario.turns),
         pieces.roads["required"].to_numpy(),
         {key: np.array([site.lon, site.lat]) for key, site in places.items()},
     )
     site_nodes = {site.node for site in sites.values()}
-    arcs, turns, banned = turn_graph(source, pieces, scenario.turns, site_nodes)
+    arcs, turns, banned = _turn_graph(source, pieces, scenario.turns, site_nodes)
     roads = pieces.roads.assign(along_section=along_section(pieces.roads, pieces.plane))
     two_way_only = not source.is_osm and (roads["forward"] & roads["backward"]).all()
     return Network(
@@ -76,7 +76,21 @@ def network_of(scenario: Scenario, source: Source, pieces: Pieces) -> Network:
     )
 
 
-def turn_graph(
+def drivable_parts(source: Source, pieces: Pieces, rules: schema.Turns) -> Ints:
+    """The `strong_parts` of the pieces, before any depot lets a truck turn round."""
+    arcs, turns, _ = _turn_graph(source, pieces, rules, None)
+    return strong_parts(len(pieces.roads), arcs, turns)
+
+
+def _open_to_some_truck(scenario: Scenario, pieces: Pieces) -> Pieces:
+    driven = {name for truck in rules_of(scenario).trucks.values() for name in truck.drives}
+    roads = pieces.roads
+    return replace(
+        pieces, roads=roads.assign(closed=roads["closed"] | ~roads["class"].isin(driven))
+    )
+
+
+def _turn_graph(
     source: Source, pieces: Pieces, rules: schema.Turns, site_nodes: set[int] | None
 ) -> tuple[Arcs, Turns, set[Run]]:
     """`site_nodes` is None for a trial before the sites are placed, which warns of nothing."""
@@ -116,11 +130,10 @@ def _classified(scenario: Scenario, source: Source) -> pd.DataFrame:
     limited = np.array([kind.limited_access for kind in kinds], float)[index]
     by_lane = required & np.array([kind.lanes != "single" for kind in kinds])[index]
     counted = table["lanes_forward"].notna() | table["lanes_backward"].notna()
-    fix = "" if scenario.roads.lanes or source.is_osm else "; set `roads.lanes`"
-    warn_of(
-        source.features,
+    key = "lanes" if source.is_osm and not scenario.roads.lanes else "roads.lanes"
+    source.features.warn_of(
         by_lane & ~counted.to_numpy(),
-        f"have no usable lane count, and get one lane a direction{fix}",
+        f"Roads with no usable count in `{key}` get a lane a direction",
     )
     return table.assign(
         **{"class": np.array(list(scenario.classes), object)[index]},

@@ -7,7 +7,6 @@ import numpy as np
 
 from snowroute.errors import InputError
 from snowroute.gis import Features
-from snowroute.network.attributes import warn_of
 from snowroute.network.model import Ints
 from snowroute.scenario.loading import UNMATCHED
 from snowroute.scenario.schema import RoadClass
@@ -25,7 +24,7 @@ def classify(features: Features, classes: Mapping[str, RoadClass]) -> Ints:
         taken = matching & (found < 0)
         found[taken] = index
         if name == UNMATCHED and not kind.match:
-            warn_of(features, taken, "match no class, so they are driven but never served")
+            features.warn_of(taken, "Roads that match no class are driven but never served")
         elif kind.service != "none" and not taken.any():
             why = features.describe(kind.match or ())
             why = "Other classes took them first." if matching.any() else why

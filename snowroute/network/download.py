@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import platformdirs
+import requests
 import shapely
 
 from snowroute.errors import InputError
@@ -69,17 +70,19 @@ def _server(name: str) -> str:
 
 
 def _outline(place: str) -> Any:
-    import requests
-
-    settings = {"nominatim_url": _server("nominatim"), "http_user_agent": _USER_AGENT}
-    with _osmnx(use_cache=False, requests_timeout=_ANSWER_SECONDS, **settings) as osmnx:
+    url = _server("nominatim")
+    with _osmnx(
+        nominatim_url=url,
+        http_user_agent=_USER_AGENT,
+        use_cache=False,
+        requests_timeout=_ANSWER_SECONDS,
+        # Left to itself, osmnx tries a busy server again for ever.
+        requests_kwargs={"hooks": {"response": lambda reply, **_: reply.raise_for_status()}},
+    ) as osmnx:
         try:
             found = osmnx.geocode_to_gdf(place).iloc[0]
         except requests.RequestException as error:
-            raise InputError(
-                f"Cannot reach {settings['nominatim_url']} to look up `roads.place` "
-                f"({type(error).__name__}). {_USE_A_FILE}"
-            ) from None
+            raise _failure(url, error) from None
         except (ValueError, TypeError, KeyError) as error:
             raise InputError(
                 f"`roads.place`: no area called '{place}' was found ({error}). Add its state and "
@@ -114,31 +117,29 @@ def _query(area: Any) -> str:
 
 
 def _overpass(query: str) -> bytes:
-    import requests
-
     url = f"{_server('overpass').rstrip('/')}/interpreter"
+    pauses, headers = list(_RETRY_SECONDS), {"User-Agent": _USER_AGENT}
     try:
-        for pause in (*_RETRY_SECONDS, None):
+        while True:
             with requests.post(
-                url,
-                data={"data": query},
-                headers={"User-Agent": _USER_AGENT},
-                timeout=_ANSWER_SECONDS,
-                stream=True,
+                url, data={"data": query}, headers=headers, timeout=_ANSWER_SECONDS, stream=True
             ) as reply:
-                if reply.ok:
+                if reply.status_code not in _BUSY or not pauses:
+                    reply.raise_for_status()
                     return _body(reply)
-            if reply.status_code not in _BUSY or pause is None:
-                break
-            asked = reply.headers.get("Retry-After", "")
+            pause, asked = pauses.pop(0), reply.headers.get("Retry-After", "")
             wait = min(int(asked), _QUERY_SECONDS) if asked.isdecimal() else pause
             log.info("The server is busy; trying again in %d s.", wait)
             time.sleep(wait)
     except requests.RequestException as error:
-        raise InputError(
-            f"The download from {url} failed ({type(error).__name__}). {_USE_A_FILE}"
-        ) from None
-    raise InputError(f"{url} answered {reply.status_code} {reply.reason}. {_USE_A_FILE}")
+        raise _failure(url, error) from None
+
+
+def _failure(url: str, error: Any) -> InputError:
+    if isinstance(error, requests.HTTPError):
+        reply = error.response
+        return InputError(f"{url} answered {reply.status_code} {reply.reason}. {_USE_A_FILE}")
+    return InputError(f"The download from {url} failed ({type(error).__name__}). {_USE_A_FILE}")
 
 
 def _body(reply: Any) -> bytes:

@@ -25,7 +25,7 @@ class Plane:
         return np.column_stack(self._projection(*points.T))
 
     def to_degrees(self, points: Floats) -> Floats:
-        return np.column_stack(self._projection(*points.T, inverse=True))
+        return np.column_stack(self._projection(points[:, 0], points[:, 1], inverse=True))
 
     def flatten(self, shapes: Shapes) -> Shapes:
         return shapely.transform(np.asarray(shapes), self.to_metres)

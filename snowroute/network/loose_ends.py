@@ -79,7 +79,7 @@ def _may_join(
     other = segment + len(mesh.segments) * (along >= 0.5)
     level, ramp = mesh.halves("u_level", "v_level"), mesh.halves("ramp")
     limited = mesh.halves("limited_access") & ~ramp
-    may_enter = ramp | limited | ~ramp.any()
+    may_enter = mesh.halves("may_enter") | limited
     enters_well = ~limited[other] | target_loose | (loose & may_enter[own]) | ramp[own]
     leaves_well = ~limited[own] | loose | (target_loose & may_enter[other])
     return ((level[own] == level[other]) | (loose & target_loose)) & enters_well & leaves_well

@@ -22,7 +22,7 @@ class Mesh:
     - `u`, `v`: its vertices, as rows of `points`; `u_level`, `v_level`;
     - `first`, `last`: whether it starts or ends its line;
     - `metres`: its share of a stated length, or NaN;
-    - `forward`, `backward`, `limited_access`, `ramp` and `rank`, from its feature.
+    - `forward`, `backward`, `limited_access`, `ramp`, `may_enter` and `rank`, from its feature.
     """
 
     points: Floats
@@ -67,7 +67,7 @@ def mesh_of(source: Source, attributes: pd.DataFrame) -> Mesh:
     # Between a ramp's ends its level is unknown; what lies at neither cannot be joined by mistake.
     between = (start_level + end_level) / 2
     drawn = np.maximum(metres_between(points[u], points[v]), 1e-6)
-    copied = attributes[["forward", "backward", "limited_access", "ramp", "rank"]]
+    copied = attributes[["forward", "backward", "limited_access", "ramp", "may_enter", "rank"]]
     segments = (
         copied.iloc[feature]
         .reset_index(drop=True)

@@ -4,7 +4,7 @@ import numpy as np
 
 from snowroute.network.geometry import Plane, best_of_each, numbered
 from snowroute.network.mesh import Mesh
-from snowroute.network.model import Flags, Ints
+from snowroute.network.model import Ints
 
 _ALONGSIDE = np.cos(np.radians(45))
 _ONE_SIDED = np.cos(np.radians(45))  # for the mean of directions that lie within a right angle
@@ -49,7 +49,7 @@ def with_limited_access(mesh: Mesh, plane: Plane) -> Mesh:
     axis = np.zeros(len(flat), complex)
     axis[vertex[limited]] = direction[limited]
     alongside = np.abs((direction * axis[vertex].conj()).real) > _ALONGSIDE
-    ramp: Flags = mesh.halves("ramp") if mesh.segments["ramp"].any() else ~limited
+    ramp = mesh.halves("may_enter") & ~limited
     # A pair of ends that lies across the road is a bridge drawn in two parts.
     joins = ramp & ends & (alongside | (total(ramp) % 2 == 1))
     crossing = limited & ~alongside & (total(limited & ~alongside) == 2) & (total(limited) == 4)

@@ -8,7 +8,6 @@ import pandas as pd
 import shapely
 
 from snowroute.errors import InputError
-from snowroute.network.attributes import warn_of
 from snowroute.network.geometry import Plane, groups, metres_between
 from snowroute.network.loose_ends import joined, near_misses
 from snowroute.network.mesh import Mesh, mesh_of, same_ends, without_twins
@@ -17,6 +16,7 @@ from snowroute.network.overpasses import with_levels_apart, with_limited_access
 from snowroute.network.source import Source
 from snowroute.speeds import Floats
 
+MAX_JUNCTION_ROADS = 100
 _SHORTEST_METRES = 0.001
 
 
@@ -39,6 +39,7 @@ def pieces_of(source: Source, attributes: pd.DataFrame, join_metres: float) -> P
     segments, repeats = without_twins(mesh.segments, same_ends(mesh.segments))
     twins = [_runs(Mesh(mesh.points, repeats), np.zeros(len(mesh.points), bool))]
     mesh = Mesh(mesh.points, segments)
+    _refuse_knots(mesh, source)
     misses = pd.DataFrame(np.empty((0, 3), np.int64), columns=["end", "feature", "gap"])
     if not source.is_osm:  # whose shared nodes are junctions, and nothing else is
         mesh = with_limited_access(with_levels_apart(mesh), plane)
@@ -50,7 +51,7 @@ def pieces_of(source: Source, attributes: pd.DataFrame, join_metres: float) -> P
         twins.append(repeats)
     all_twins = pd.concat(twins, ignore_index=True)
     seen = np.isin(attributes.index, np.concatenate([runs["feature"], all_twins["feature"]]))
-    warn_of(source.features, ~seen, "shrink to a point at a junction, and are left out")
+    source.features.warn_of(~seen, "Lines that shrink to a point at a junction are left out")
 
     used, ends = np.unique(runs[["u", "v"]].to_numpy().ravel(), return_inverse=True)
     own = runs[["feature", "metres", "forward", "backward", "geometry"]]
@@ -59,6 +60,17 @@ def pieces_of(source: Source, attributes: pd.DataFrame, join_metres: float) -> P
     for side in ("forward", "backward"):
         roads[f"lanes_{side}"] = roads[f"lanes_{side}"].fillna(1).astype(int) * roads[side]
     return Pieces(roads, mesh.points[used], plane, mesh, attributes, misses, all_twins)
+
+
+def _refuse_knots(mesh: Mesh, source: Source) -> None:
+    """The turns at a junction grow with the square of its roads."""
+    degrees = mesh.degrees()
+    if degrees.max() > MAX_JUNCTION_ROADS:
+        lon, lat = mesh.points[degrees.argmax()]
+        raise InputError(
+            f"{source.features.source}: {degrees.max():,} lines meet at lon {lon:.5f}, lat "
+            f"{lat:.5f}, and at most {MAX_JUNCTION_ROADS} may. Check that these lines are roads."
+        )
 
 
 def _runs(mesh: Mesh, is_node: Flags) -> gpd.GeoDataFrame:

@@ -49,9 +49,9 @@ def _strokes(roads: gpd.GeoDataFrame, flat: Shapes) -> tuple[Ints, Flags]:
                 free -= {a, b}
                 links.append((a, b))
     # Entering one piece at an end goes with entering the next at the far side of their link.
-    a, b = np.array(links, np.int64).reshape(-1, 2).T
+    here, there = np.array(links, np.int64).reshape(-1, 2).T
     far = np.roll(np.arange(2 * count), count)
-    entry = groups(2 * count, np.concatenate([far[a], far[b]]), np.concatenate([b, a]))
+    entry = groups(2 * count, far[np.concatenate([here, there])], np.concatenate([there, here]))
     return np.minimum(entry[:count], entry[count:]), entry[:count] <= entry[count:]
 
 

@@ -9,7 +9,6 @@ import shapely
 from shapely.ops import substring
 
 from snowroute.errors import InputError
-from snowroute.gis.features import Shapes
 from snowroute.network.geometry import groups, metres_between
 from snowroute.network.model import Arcs, Flags, Ints, Site, Turns
 from snowroute.network.pieces import Pieces
@@ -20,8 +19,11 @@ log = logging.getLogger(__name__)
 FAR_METRES = 500
 TOO_FAR_METRES = 50_000
 _CLOSE_NODE_METRES = 20
-_MAIN_SHARE = 0.2  # of the largest part's required length
-_ISLAND_METRES = 2000  # of required road; a smaller part is taken for a fault in the drawing
+# A part is weighed by its required length. One that is neither the main network nor an island is
+# taken for a fault in the drawing.
+_MAIN_SHARE = 1 / 3  # of the largest part
+_ISLAND_SHARE = 0.05
+_ISLAND_METRES = 2000
 
 
 def strong_parts(count: int, arcs: Arcs, turns: Turns) -> Ints:
@@ -87,17 +89,23 @@ def fit_for_a_site(roads: gpd.GeoDataFrame, part: Ints, required: Flags) -> tupl
     size = work if work.any() else np.bincount(part + 1, metres)[part + 1]
     main = is_open & (size >= _MAIN_SHARE * size.max())
     ordinary = ~(roads["limited_access"] | roads["ramp"]).to_numpy()
-    return main & ordinary if (main & ordinary).any() else main, ordinary & (work >= _ISLAND_METRES)
+    island = (work > 0) & (work >= min(_ISLAND_METRES, _ISLAND_SHARE * work.max()))
+    return main & ordinary if (main & ordinary).any() else main, island & ordinary
 
 
 def _split(
-    roads: gpd.GeoDataFrame, piece: int, flat: Shapes, along: float, node: int, cut: Floats
+    roads: gpd.GeoDataFrame,
+    piece: int,
+    flat: shapely.LineString,
+    along: float,
+    node: int,
+    cut: Floats,
 ) -> gpd.GeoDataFrame:
     """Make the rows `piece` and `piece + 1`, which are copies, into its two parts."""
     roads = roads.reset_index(drop=True)
     points = shapely.get_coordinates(roads.geometry[piece])
     before = shapely.get_num_coordinates(substring(flat, 0, along)) - 1
-    share = along / shapely.length(flat)
+    share = along / flat.length
     roads.loc[piece, "geometry"] = shapely.LineString(np.vstack([points[:before], cut]))
     roads.loc[piece + 1, "geometry"] = shapely.LineString(np.vstack([cut, points[before:]]))
     roads.loc[piece, "v"] = roads.loc[piece + 1, "u"] = node

@@ -80,13 +80,13 @@ def _kinds(
     hairpin = (angle >= _HAIRPIN_DEGREES) & one_way[before] & one_way[after] & ~on_circle
     bend = ~intersection | (same_road & straightest & (angle <= _BEND_DEGREES))
     across = (moves.degrees > 0) == (drive_on == "right")
-    cases = (
-        (moves.reverses & only_way, Turn.DEAD_END),
-        (moves.reverses | (hairpin & ~only_way), Turn.U_TURN),
-        (bend | (angle <= AHEAD_DEGREES) | (circle[before] & circle[after]), Turn.AHEAD),
-        (across & ~on_circle, Turn.ACROSS),
-    )
-    return np.select(*zip(*cases, strict=True), Turn.NEAR_SIDE).astype(np.int64)
+    cases = {
+        Turn.DEAD_END: moves.reverses & only_way,
+        Turn.U_TURN: moves.reverses | (hairpin & ~only_way),
+        Turn.AHEAD: bend | (angle <= AHEAD_DEGREES) | (circle[before] & circle[after]),
+        Turn.ACROSS: across & ~on_circle,
+    }
+    return np.select(list(cases.values()), list(cases), Turn.NEAR_SIDE).astype(np.int64)
 
 
 def _states(

@@ -39,7 +39,7 @@ def with_tables_read(scenario: Scenario, source: str) -> Scenario:
         keys["turns"]["banned_file"] = None
     if sum(x is not None for x in (storm.snowfall, storm.forecast, storm.measured_speeds)) > 1:
         raise InputError(
-            f"{source}: give only one of `storm.snowfall` (which a preset sets), `storm.forecast` "
+            f"{source}: give only one of `storm.snowfall`, `storm.forecast` "
             "and `storm.measured_speeds`."
         )
     if storm.forecast:

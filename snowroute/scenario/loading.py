@@ -34,7 +34,10 @@ _PATHS = (
 )
 _REPLACED_WHOLE = {"match", "keep", "ramps"}
 # Setting one of these unsets the others.
-_RIVALS = {"roads": {"file", "place", "bbox", "table"}, "storm": {"snowfall", "forecast"}}
+_RIVALS = {
+    "roads": {"file", "place", "bbox", "table"},
+    "storm": {"snowfall", "forecast", "measured_speeds"},
+}
 # `--set` may add an entry only with this key; any other new name is taken for a slip.
 _DEFINED_BY = {"classes": "match", "depots": "lon", "stores": "lon"}
 
@@ -151,7 +154,7 @@ def _overridden(keys: Keys, overrides: Sequence[str], path: Path) -> Keys:
             _set(keys, parts, value, path.parent)
     for section, names in known.items():
         entries = keys.get(section)
-        if f"{section}_from" in keys or "table" in keys.get("roads", ()):
+        if f"{section}_from" in keys:
             continue
         for name, entry in entries.items() if isinstance(entries, dict) else ():
             if name not in names and isinstance(entry, dict) and _DEFINED_BY[section] not in entry:

@@ -92,9 +92,8 @@ def _in_words(field: _Json) -> str:
         return "list"
     if field["type"] == "object":
         return "`{ COLUMN = [values] }`" if "anyOf" in field["additionalProperties"] else "table"
-    return (
-        "path" if field.get("format") == "path" else _TYPE_NAMES.get(field["type"], field["type"])
-    )
+    kind: str = field["type"]
+    return "path" if field.get("format") == "path" else _TYPE_NAMES.get(kind, kind)
 
 
 if __name__ == "__main__":

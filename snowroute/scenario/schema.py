@@ -7,25 +7,25 @@ import datetime as dt
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    NonNegativeFloat,
-    NonNegativeInt,
-    PositiveFloat,
-)
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from snowroute.tables import parse_clock
 
 FORMAT = 1
 MAX_PERIODS = 1000
+_LARGEST = 10**9
 
 
 def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
+
+
+def _plain_number(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("write a number, not true or false.")
+    if isinstance(value, float) and 0 < value < 1 / _LARGEST:
+        raise ValueError(f"{value} is too small to be meant.")
+    return value
 
 
 def _time_as_text(value: Any) -> Any:
@@ -37,16 +37,19 @@ def _checked_clock(text: str) -> str:
     return text
 
 
+Amount = Annotated[float, Field(ge=0, le=_LARGEST), BeforeValidator(_plain_number)]
+Positive = Annotated[float, Field(gt=0, le=_LARGEST), BeforeValidator(_plain_number)]
+Count = Annotated[int, Field(ge=0, le=_LARGEST), BeforeValidator(_plain_number)]
 Value = str | int | float | bool
 Values = Annotated[
     list[Value], BeforeValidator(_as_list, json_schema_input_type=list[Value] | Value)
 ]
 Match = dict[str, Values]
-Speeds = PositiveFloat | Annotated[list[PositiveFloat], Field(min_length=1, max_length=MAX_PERIODS)]
+Speeds = Positive | Annotated[list[Positive], Field(min_length=1, max_length=MAX_PERIODS)]
 Clock = Annotated[str, BeforeValidator(_time_as_text), AfterValidator(_checked_clock)]
-Factor = Annotated[float, Field(gt=0, le=2)]
+Factor = Annotated[float, Field(gt=0, le=2), BeforeValidator(_plain_number)]
 RoadType = Literal["highway", "arterial", "residential"]
-Snowfall = Literal["light", "medium", "heavy"] | NonNegativeFloat | list[NonNegativeFloat]
+Snowfall = Literal["light", "medium", "heavy"] | Amount | list[Amount]
 
 
 class Section(BaseModel):
@@ -152,11 +155,11 @@ class RoadClass(Section):
     """While only driving. The default is the service speed."""
     road_type: RoadType | None = None
     """Gives typical speeds to a class that states none."""
-    salt_rate: NonNegativeFloat = 0
+    salt_rate: Amount = 0
     """In lb a lane-mile or kg a lane-km."""
-    deadline_minutes: PositiveFloat | None = None
+    deadline_minutes: Positive | None = None
     """When the service of this class must have ended, from `start`."""
-    priority: int | None = None
+    priority: Count | None = None
     """1 is the highest. The default order is by deadline, then as in the file."""
     limited_access: bool | None = None
     """Whether it joins other roads only at ramps and at its ends. TIGER's S1100 does by default."""
@@ -174,7 +177,7 @@ class Place(Section):
 class Depot(Place):
     """A yard. A route ends at the depot where it began, and may reload at any."""
 
-    trucks: NonNegativeInt | dict[str, NonNegativeInt] | None = None
+    trucks: Count | dict[str, Count] | None = None
     """An upper limit, or one for each truck type (those left out have none)."""
     sectors: Values = []
     """The values of `roads.sector` or `roads.sector_areas` that it serves, besides its name."""
@@ -183,22 +186,22 @@ class Depot(Place):
 class Store(Place):
     """A remote salt store, where trucks reload but do not start."""
 
-    reload_minutes: NonNegativeFloat | None = None
+    reload_minutes: Amount | None = None
     """The default is the scenario's."""
 
 
 class Truck(Section):
     """A type of truck. Without any, all trucks are alike and never run out of salt."""
 
-    salt_capacity: PositiveFloat | None = None
+    salt_capacity: Positive | None = None
     """In lb or kg."""
-    count: NonNegativeInt | None = None
+    count: Count | None = None
     """An upper limit over all depots."""
-    cost_per_truck: NonNegativeFloat = 0
+    cost_per_truck: Amount = 0
     """For sending one out at all."""
-    cost_per_hour: NonNegativeFloat = 0
+    cost_per_hour: Amount = 0
     """From leaving the depot to coming back."""
-    cost_per_distance: NonNegativeFloat = 0
+    cost_per_distance: Amount = 0
     """For a mile or a kilometre."""
     serves: list[str] | None = None
     """The classes that it may serve. The default is all that it may drive."""
@@ -228,9 +231,9 @@ class Turns(Section):
 
     u_turns: Literal["anywhere", "intersections", "dead-ends"] = "intersections"
     """Where a truck may turn round. It always may at a dead end, a depot and a store."""
-    left_seconds: NonNegativeFloat = 0
+    left_seconds: Amount = 0
     """For a turn across oncoming traffic: a right turn where traffic keeps left."""
-    u_turn_seconds: NonNegativeFloat = 0
+    u_turn_seconds: Amount = 0
     """For every U-turn, at dead ends too."""
     drive_on: Literal["right", "left"] = "right"
     """The side that traffic keeps to."""
@@ -276,7 +279,7 @@ class Storm(Section):
     A class's first service speed is then its speed on a bare road, and falls as snow builds up."""
     forecast: Path | None = None
     """A table of `time` and `snowfall`, hour by hour, in place of `snowfall`."""
-    slowdown: Annotated[list[tuple[NonNegativeFloat, Factor]], Field(min_length=1)] | None = None
+    slowdown: Annotated[list[tuple[Amount, Factor]], Field(min_length=1)] | None = None
     """Pairs of snow depth (inches or centimetres) and the share of the service speed that is
     left. The default follows the thesis's profile."""
     road_type: RoadType | None = None
@@ -292,7 +295,7 @@ class Search(Section):
 
     method: Literal["annealing", "yu"] = "annealing"
     """The default search, or the method of Yu (2014) as a reference."""
-    seconds: PositiveFloat = 60
+    seconds: Positive = 60
     """How long to search, unless the command line says otherwise."""
 
 
@@ -311,22 +314,22 @@ class Scenario(Section):
     """Miles, mph, lb and inches, or km, km/h, kg and centimetres."""
     start: Clock = "00:00"
     """The time of day at which trucks leave."""
-    period_minutes: PositiveFloat = 60
+    period_minutes: Positive = 60
     """How long each speed in a list holds."""
     objective: Literal["fleet", "time", "clear", "cost"] = "fleet"
     """Fewest trucks and then least time; least total time; the earliest end of service, highest
     priority first; or least money."""
-    max_route_minutes: PositiveFloat | None = None
+    max_route_minutes: Positive | None = None
     """The longest that a route may take, from depot to depot."""
-    max_trucks: NonNegativeInt | None = None
+    max_trucks: Count | None = None
     """An upper limit over all depots."""
-    reload_minutes: NonNegativeFloat = 15
+    reload_minutes: Amount = 15
     """How long it takes to load salt in mid-route."""
-    spare_ratio: NonNegativeFloat = 0
+    spare_ratio: Amount = 0
     """Reserve trucks as a share of those on routes: 0.2 is 20%."""
-    salt_price: NonNegativeFloat = 0
+    salt_price: Amount = 0
     """For a ton (US) or a tonne (metric)."""
-    compactness: NonNegativeFloat | None = None
+    compactness: Amount | None = None
     """Seconds of driving that the search will give to keep two routes from meeting at a
     junction. The default is 0 for the objectives `time` and `cost`."""
     both_directions_together: bool = False

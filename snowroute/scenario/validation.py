@@ -27,7 +27,7 @@ _WANTED = {
     "model_type": "a table of keys",
     "greater_than": "greater than {gt:g}",
     "greater_than_equal": "at least {ge:g}",
-    "less_than_equal": "at most {le:g}",
+    "less_than_equal": "at most {le:,.0f}",
     "too_short": "a list of at least {min_length}",
     "too_long": "a list of at most {max_length}",
     "literal_error": "{expected}",
@@ -109,10 +109,11 @@ def _hint_for_unknown(key: tuple[str, ...]) -> str:
         named = not named and getattr(annotation, "__origin__", None) is dict
     if key[-1] in Scenario.model_fields:
         return " It belongs at the top of the file, above the first [heading]."
-    hint = did_you_mean(key[-1], section.model_fields)
     homes = [
         name
         for name, field in Scenario.model_fields.items()
         if any(key[-1] in other.model_fields for other in sections_in(field.annotation))
     ]
-    return f" It belongs under `{homes[0]}`." if homes and not hint.endswith("?") else hint
+    return (
+        f" It belongs under `{homes[0]}`." if homes else did_you_mean(key[-1], section.model_fields)
+    )

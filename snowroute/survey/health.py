@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from snowroute.network.build import turn_graph
+from snowroute.network.build import drivable_parts
 from snowroute.network.geometry import groups
 from snowroute.network.loose_ends import near_misses
 from snowroute.network.pieces import Pieces
-from snowroute.network.sites import strong_parts
 from snowroute.network.source import Source
 from snowroute.scenario import schema
 
@@ -43,8 +42,7 @@ def health_of(source: Source, pieces: Pieces, rules: schema.Turns) -> Health:
     metres = roads["metres"].to_numpy() * is_open
     part = groups(len(pieces.nodes), *roads.loc[is_open, ["u", "v"]].to_numpy().T)[roads["u"]]
     connected = part == np.bincount(part, metres).argmax()
-    arcs, turns, _ = turn_graph(source, pieces, rules, None)
-    strong = strong_parts(len(roads), arcs, turns)
+    strong = drivable_parts(source, pieces, rules)
     largest = np.bincount(strong + 1, metres * (strong >= 0) * connected).argmax() - 1
     drivable = (strong == largest) & (strong >= 0)
     misses = near_misses(pieces.mesh, pieces.plane, NEAR_MISS_METRES)

@@ -12,11 +12,11 @@ import shapely
 from scipy.sparse.csgraph import dijkstra
 
 from snowroute.network import Network
-from snowroute.network.build import network_of, scenario_pieces, turn_graph
+from snowroute.network.build import drivable_parts, network_of, scenario_pieces
 from snowroute.network.distances import node_graph
 from snowroute.network.geometry import metres_between
 from snowroute.network.pieces import Pieces
-from snowroute.network.sites import fit_for_a_site, strong_parts
+from snowroute.network.sites import fit_for_a_site
 from snowroute.outputs import check_file, output_file
 from snowroute.scenario import Scenario, rules_of, units_of
 from snowroute.scenario.attachments import sites_in
@@ -58,6 +58,7 @@ _ROAD_REMARKS = {
 }
 
 _Keys = dict[str, tuple[Any, str]]  # each key's value, and a remark on it
+_Tables = dict[tuple[str, ...], _Keys]  # by the names in their headings
 
 
 def write_starter(roads: Roads, path: Path, *, units: str | None, depots: Path | None) -> list[str]:
@@ -69,7 +70,7 @@ def write_starter(roads: Roads, path: Path, *, units: str | None, depots: Path |
     file = open_road_file(roads)
     middle = np.median(shapely.get_coordinates(file.roads.features.shapes), axis=0)
     top = _top_keys(file, units, *middle)
-    tables = {("roads",): _road_keys(file, path)}
+    tables: _Tables = {("roads",): _road_keys(file, path)}
     for guess in guess_classes(file.roads):
         tables["classes", guess.name] = _class_keys(guess, top["units"][0])
     tables["turns",] = _turn_keys(*middle)
@@ -88,7 +89,7 @@ def write_starter(roads: Roads, path: Path, *, units: str | None, depots: Path |
         staged.write_text(text, encoding="utf-8")
     return [
         f"{'.'.join(map(toml_key, (*table, key)))} = {toml_value(value)}"
-        for table, keys in {(): top, **tables}.items()
+        for table, keys in [((), top), *tables.items()]
         for key, (value, remark) in keys.items()
         if remark.startswith("GUESS")
     ]
@@ -161,8 +162,7 @@ def _depot_keys(
 def _central_depot(file: RoadFile, scenario: Scenario, pieces: Pieces) -> Depot:
     roads = pieces.roads
     required = roads["required"].to_numpy()
-    arcs, turns, _ = turn_graph(file.roads, pieces, scenario.turns, None)
-    fit, _ = fit_for_a_site(roads, strong_parts(len(roads), arcs, turns), required)
+    fit, _ = fit_for_a_site(roads, drivable_parts(file.roads, pieces, scenario.turns), required)
     chosen = roads[fit & required if (fit & required).any() else fit]
     points = pieces.nodes[chosen["u"]]
     middle = np.average(points, axis=0, weights=chosen["metres"])
@@ -187,7 +187,7 @@ def _time_limit(scenario: Scenario, network: Network) -> int:
     return max(60 * math.ceil(hours), _SHORTEST_LIMIT_MINUTES)
 
 
-def _scenario(top: _Keys, tables: dict[tuple[str, ...], _Keys], file: RoadFile) -> Scenario:
+def _scenario(top: _Keys, tables: _Tables, file: RoadFile) -> Scenario:
     scenario = {key: value for key, (value, _) in top.items()}
     for names, keys in tables.items():
         table = scenario
@@ -197,10 +197,10 @@ def _scenario(top: _Keys, tables: dict[tuple[str, ...], _Keys], file: RoadFile) 
     return validated(scenario | {"roads": file.spec}, file.roads.features.source)
 
 
-def _lines(top: _Keys, tables: dict[tuple[str, ...], _Keys], speed_unit: str) -> Iterator[str]:
+def _lines(top: _Keys, tables: _Tables, speed_unit: str) -> Iterator[str]:
     yield "# Written by `snowroute init`. Check each line marked GUESS, read from the roads,"
     yield f"# and each marked ASSUMED, only a typical figure. Speeds are in {speed_unit}."
-    for names, keys in {(): top, **tables}.items():
+    for names, keys in [((), top), *tables.items()]:
         if names:
             yield f"\n[{'.'.join(map(toml_key, names))}]"
         for key, (value, remark) in keys.items():
