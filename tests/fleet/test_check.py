@@ -1,0 +1,50 @@
+from dataclasses import replace
+
+import pytest
+from support.timetables import solved, times_of, trips_of
+
+from snowroute.errors import CheckError
+from snowroute.fleet.check import check_schedule
+from snowroute.fleet.rules import Rules
+
+TRIPS = trips_of("a 0 b 10, a 20 b 30, c 0 c 40")
+RULES = Rules(deadheads=times_of(ab=5), layover=2)
+
+
+@pytest.mark.parametrize(
+    ("tamper", "words"),
+    [
+        (lambda block: block[:2], "trip 2 is run 0 times"),
+        (lambda block: [*block, block[2]], "trip 2 is run 2 times"),
+        (lambda block: [block[0], block[2]], "cannot be at a in time"),
+        (lambda block: [block[0], block[1].shifted(-1), block[2]], "cannot be at b in time"),
+        (lambda block: [block[0], replace(block[1], arrive=16), block[2]], "impossible deadhead"),
+        (lambda block: [*block[:2], block[2].shifted(1)], "trip 2 has other times"),
+        (lambda block: [*block[:2], replace(block[2], destination="d")], "other terminals"),
+    ],
+)
+def test_a_tampered_block_is_caught(tamper, words):
+    schedule = solved(TRIPS, deadheads=RULES.deadheads, layover=2)
+    schedule.blocks = [tamper(block) if len(block) > 1 else block for block in schedule.blocks]
+    with pytest.raises(CheckError, match=words):
+        check_schedule(TRIPS, RULES, schedule)
+
+
+def test_a_shift_beyond_the_tolerance_is_caught():
+    schedule = solved(trips_of("a 0 a 10, a 8 a 20", late=2))
+    with pytest.raises(CheckError, match="shifted too far"):
+        check_schedule(trips_of("a 0 a 10, a 8 a 20", late=1), Rules(), schedule)
+
+
+def test_a_broken_rotation_is_caught():
+    trips = trips_of("a 0 b 20, b 5 a 22")
+    schedule = solved(trips, period=24)
+    schedule.following = [0, 1]
+    with pytest.raises(CheckError, match="cannot follow"):
+        check_schedule(trips, Rules(period=24), schedule)
+
+
+def test_a_false_claim_of_maintenance_is_caught():
+    trips = trips_of("a 0 a 80000")
+    with pytest.raises(CheckError, match="no maintenance"):
+        check_schedule(trips, Rules(home="a", maintenance=7000), solved(trips, home="a"))
