@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 from snowroute.reports.streets import Streets, Way
 
+_DEAD_AHEAD_DEGREES = 12
 _STRAIGHT_DEGREES = 25
 _AHEAD_DEGREES = 50  # roads within this of straight on can be mistaken for each other
 _BEND_DEGREES = 75
 _SHARP_DEGREES = 140
-_CLEAR_MARGIN_DEGREES = 15
+_CLEAR_LEAD_DEGREES = 25  # by which the way on must be straighter than any other
 _COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
 
 
@@ -69,13 +70,13 @@ def _follows_the_road(streets: Streets, name: str, angle: float, choices: dict[W
     if abs(angle) > (_BEND_DEGREES if choices else _AHEAD_DEGREES):
         return False
     for way, other in choices.items():
-        other_name = streets.names[way.piece]
+        other_name, lead = streets.names[way.piece], abs(other) - abs(angle)
         if other_name == name:
-            tempting = abs(other) < max(abs(angle) + _CLEAR_MARGIN_DEGREES, _STRAIGHT_DEGREES)
-        elif name and not other_name:  # a driveway or a ramp
-            tempting = abs(other) < abs(angle) and abs(angle) > _AHEAD_DEGREES
+            tempting = lead < _CLEAR_LEAD_DEGREES
+        elif name and not other_name:  # mostly a driveway
+            tempting = lead < 0 and abs(angle) > _AHEAD_DEGREES
         else:
-            tempting = abs(other) < abs(angle) and abs(angle) > _CLEAR_MARGIN_DEGREES
+            tempting = lead < _CLEAR_LEAD_DEGREES and abs(angle) > _DEAD_AHEAD_DEGREES
         if tempting:
             return False
     return True

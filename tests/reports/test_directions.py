@@ -72,6 +72,12 @@ def test_a_fork(sketch):
     assert spoken(town, "E=X=W") == ["Sharp right | Elm | Plow"]
 
 
+def test_an_even_fork_gets_a_prompt_though_the_name_goes_on(sketch):
+    junctions = CROSSROADS | {"E": (200, 500), "W": (-250, 500)}
+    town = sketch(junctions, {"SX": "Oak", "XE": "Oak", "XW": "Elm"})
+    assert spoken(town, "S=X=E") == ["Keep right at Elm | Oak | Plow"]
+
+
 def test_a_jog_of_a_few_metres_is_no_turn(sketch):
     junctions = CROSSROADS | {"Y": (4, 0), "N": (4, 500)}
     town = sketch(junctions, {"SX": "Oak", "YN": "Oak", "WX": "Elm", "XY": "Elm", "YE": "Elm"})

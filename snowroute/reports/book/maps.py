@@ -26,7 +26,7 @@ from snowroute.speeds import Floats
 
 _ROAD = "#b4bcc4"  # darker than on screen, to survive a photocopier
 _SERVICE_OFFSET, _LANE_OFFSET, _DEADHEAD_OFFSET = 1.7, 2.4, 4.2
-_SHORTEST_NUMBERED_STEP = 45  # where an enlargement shows it better
+_LEFT_TO_ENLARGEMENTS = 75  # steps and streets shorter than this on paper
 _MOST_OTHER_NAMES = 40
 
 _Streets = list[tuple[str, Any]]  # names, and their lines on the page
@@ -111,7 +111,8 @@ class MapMaker:
             drawn = [points for _, points in runs]
             with self._lettering(paper, view, course.legs, enlarged, drawn) as lettering:
                 for name, lines in own_streets:
-                    lettering.street_name(name, lines, Style(6.5), 4.8, needed=True)
+                    needed = not enlarged or shapely.length(lines).sum() > _LEFT_TO_ENLARGEMENTS
+                    lettering.street_name(name, lines, Style(6.5), 4.8, needed=needed)
                 for number, _, seen in steps:
                     lettering.step_number(number, seen[0], self._side)
                 for name, lines in other_streets:
@@ -186,5 +187,5 @@ class MapMaker:
 
 def _better_enlarged(view: View, step: shapely.LineString, enlarged: Mapping[str, View]) -> bool:
     start = np.array(step.coords[0])
-    is_short = step.length * view.scale < _SHORTEST_NUMBERED_STEP
+    is_short = step.length * view.scale < _LEFT_TO_ENLARGEMENTS
     return is_short and any(part.holds(start) for part in enlarged.values())

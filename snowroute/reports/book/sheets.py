@@ -65,6 +65,7 @@ class SheetMaker:
             body._replace(bottom=middle + 2, top=body.top - _CAPTION_HEIGHT),
             body._replace(bottom=body.bottom + 2, top=middle - _CAPTION_HEIGHT),
         )
+        self._full = (body._replace(bottom=body.bottom + 2, top=body.top - _CAPTION_HEIGHT),)
         self._handout = handout
         self._heading = handout.part or "All routes"
         self._maps = MapMaker(handout)
@@ -77,9 +78,10 @@ class SheetMaker:
         view = views.fitted(
             box._replace(top=box.top - _REMARK_HEIGHT * len(notes) - 3), self._maps.extent
         )
-        routes, large = list(self._maps.service.values()), box._replace(top=self._halves[0].top)
-        parts = views.enlargements_of_routes(view, routes, large) if enlarge else []
-        enlarged = _lettered(parts, [large])
+        routes = list(self._maps.service.values())
+        find = partial(views.enlargements_of_routes, view, routes)
+        groups = self._enlargements(find) if enlarge else []
+        enlarged = {letter: part for group in groups for letter, part in group.items()}
 
         def draw(paper: Paper) -> None:
             _draw_figures(paper, self._body, headline(plan))
@@ -92,7 +94,7 @@ class SheetMaker:
             ]
             symbols.key(paper, view.box, key, _legend("Numbers are routes.", enlarged))
 
-        more = _enlargement_sheets(self._heading, self._maps.draw_overview, enlarged, 1)
+        more = _enlargement_sheets(self._heading, self._maps.draw_overview, groups)
         return [Sheet(self._heading, "Overview", draw), *more]
 
     def lists(self, first_pages: Mapping[int, int]) -> list[Sheet]:
@@ -124,11 +126,13 @@ class SheetMaker:
         ]
 
     def route(self, route: Any, *, enlarge: bool = True) -> list[Sheet]:
-        """The route's map, its enlargements two to a sheet, and its directions."""
+        """The route's map, its enlargements and its directions."""
         title, course = route_title(route.name), self._maps.course(route.route)
         view = views.fitted(self._map_box, shapely.get_coordinates(course.steps))
-        parts = views.enlargements_of_steps(view, course.steps, self._halves[0]) if enlarge else []
-        enlarged, draw_map = _lettered(parts, self._halves), partial(self._maps.draw_route, course)
+        find = partial(views.enlargements_of_steps, view, course.steps)
+        groups = self._enlargements(find) if enlarge else []
+        enlarged = {letter: part for group in groups for letter, part in group.items()}
+        draw_map = partial(self._maps.draw_route, course)
 
         def draw(paper: Paper) -> None:
             _draw_figures(paper, self._body, self._facts[route.route])
@@ -140,9 +144,13 @@ class SheetMaker:
         rows = self._direction_rows(route.route, _map_letters(course, enlarged))
         return [
             Sheet(title, "Map", draw),
-            *_enlargement_sheets(title, draw_map, enlarged, 2),
+            *_enlargement_sheets(title, draw_map, groups),
             *self._table(title, "Directions", _DIRECTION_COLUMNS, rows),
         ]
+
+    def _enlargements(self, find: Callable[[Box], list[View]]) -> list[dict[str, View]]:
+        """Each sheet's enlargements, by letter: one to a sheet, or two where that saves paper."""
+        return min((_dealt(find(boxes[0]), boxes) for boxes in (self._full, self._halves)), key=len)
 
     def _direction_rows(self, route: int, letters: list[str]) -> list[Row]:
         words, lines = self._handout.words, self._handout.directions[route]
@@ -169,25 +177,24 @@ class SheetMaker:
         return [Sheet(heading, subject, draw) for draw in paginate(columns, rows, self._body)]
 
 
-def _lettered(parts: list[View], boxes: Sequence[Box]) -> dict[str, View]:
-    """Give each enlargement a letter and, in turn, one of the places on a sheet."""
-    return {
-        ascii_uppercase[index]: view._replace(box=boxes[index % len(boxes)])
-        for index, view in enumerate(parts)
-    }
+def _dealt(parts: list[View], boxes: Sequence[Box]) -> list[dict[str, View]]:
+    """Give each enlargement a letter, and the next free box of a sheet."""
+    sheets: list[dict[str, View]] = [{} for _ in parts[:: len(boxes)]]
+    for index, view in enumerate(parts):
+        sheet, place = divmod(index, len(boxes))
+        sheets[sheet][ascii_uppercase[index]] = view._replace(box=boxes[place])
+    return sheets
 
 
 def _enlargement_sheets(
-    heading: str, draw_map: _DrawMap, enlarged: Mapping[str, View], per_sheet: int
+    heading: str, draw_map: _DrawMap, groups: list[dict[str, View]]
 ) -> list[Sheet]:
-    def draw(letters: list[str], paper: Paper) -> None:
-        for letter in letters:
-            view = enlarged[letter]
+    def draw(group: dict[str, View], paper: Paper) -> None:
+        for letter, view in group.items():
             paper.text((view.box.left, view.box.top + 8), f"Map {letter}", Style(10, bold=True))
             draw_map(paper, view, {})
 
-    groups = (list(enlarged)[i : i + per_sheet] for i in range(0, len(enlarged), per_sheet))
-    return [Sheet(heading, "Enlarged", partial(draw, letters)) for letters in groups]
+    return [Sheet(heading, "Enlarged", partial(draw, group)) for group in groups]
 
 
 def _key(legs: Any) -> list[symbols.KeyEntry]:

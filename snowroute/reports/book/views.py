@@ -17,7 +17,7 @@ _CROWD, _CROWD_RADIUS = 6, 36  # and no more than so many other steps within thi
 _ROUTE_SIZE = 60  # and in the overview, a route needs this much
 _FEWEST_CRAMPED = 4
 _LEAST_ENLARGEMENT = 1.4
-_MOST_ENLARGEMENTS = 16
+_MOST_ENLARGEMENTS = 20
 
 
 class View(NamedTuple):
