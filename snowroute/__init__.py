@@ -8,6 +8,9 @@ from typing import Any
 
 # Loaded on first use, so that `snowroute --help` need not wait for numba and GDAL.
 _HOMES = {
+    "plan_routes": "planner",
+    "load_plan": "plans.store",
+    "Plan": "plans.plan",
     "export_plan": "reports.exports",
     "schedule_fleet": "scheduler",
     "InputError": "errors",

@@ -1,1 +1,1 @@
-"""."""
+"""Arcs to nodes: required passes become tasks, and routes become arcs again."""

@@ -7,7 +7,6 @@ from typing import Literal, NamedTuple
 class Step(NamedTuple):
     action: Literal["service", "deadhead", "reload"]
     arc: int = -1  # none for a reload
-    turn_seconds: float = 0.0  # of the turn into this arc; none on leaving a depot or a reload
     lane: int = 0  # which of an arc's passes this is, from 0, where each lane has its own
     window: int = -1  # which of its class's windows it serves
     site: str = ""  # where it reloads

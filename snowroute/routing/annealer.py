@@ -1,0 +1,212 @@
+"""One annealing run on some of a district's routes, as Python sees it."""
+
+import os
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from snowroute.routing.district import District
+from snowroute.routing.kernels import anneal as kernel
+from snowroute.routing.kernels import records as layout
+from snowroute.routing.kernels.records import Journal, State
+from snowroute.routing.problem import NEVER, Array, Records, Route, records
+
+TUNE = dict(
+    relax=1.0,
+    focus=0,
+    spare_p=0.3,
+    spare_n=8,
+    longest=10,
+    removed=10,
+    once=0.5,
+    blink=0.01,
+    near=8,
+    o_string=0.2,
+    o_random=0.55,
+    o_big=0.8,
+    o_far=0.94,
+    far=0.3,
+    every=20,
+    scan=30,
+    scan_near=4,
+    ex_near=10,
+    flip=0.1,
+    p_hand=0.005,
+    p_ex=0.3,
+    p_rev=0.4,
+    hot=0.3,
+    cold=0.01,
+    hope=0.2,
+    adapt=0.02,
+    price=1.0,
+    warm=0.1,
+    pop=0,
+    found=0.5,
+    master=1,
+    cross=1,
+    effort=3000,
+    shed_hot=0.2,
+    shed_cold=0.03,
+    x=0,
+    y=0,
+    z=0,
+)
+for _pair in os.environ.get("TUNE", "").split():
+    assert _pair.split("=")[0] in TUNE
+    TUNE[_pair.split("=")[0]] = float(_pair.split("=")[1])
+
+
+class Limits(NamedTuple):
+    """The limits of one run, which may be tighter than the problem's."""
+
+    quotas: Array
+    deadlines: Array  # by rank
+    margin: float = 0.0  # seconds kept in hand, where the tables are not exact
+
+
+class Annealer:
+    def __init__(
+        self,
+        district: District,
+        routes: Sequence[Route],
+        loose: Array,
+        limits: Limits,
+        strictness: Array,
+        seed: int,
+    ) -> None:
+        """Start from `routes`, with the `loose` tasks inserted in their order.
+
+        `strictness` scales the price of passing each kind of limit.
+        """
+        self.district, self.area = district, district.area
+        self._base_prices = _base_prices(district)
+        ways = np.array([way for route in routes for way in route.ways], dtype=np.int64)
+        ways = 2 * district.number[ways >> 1] + (ways & 1)
+        loose = district.number[loose]
+        self.state = _new_state(district, np.concatenate([ways >> 1, loose]), limits, seed)
+        penalties = self.state.penalties
+        penalties.lowest, penalties.highest = self._base_prices / 20, self._base_prices * 1e4
+        penalties.price = self._base_prices * strictness
+        kinds = np.array([route.kind for route in routes], dtype=np.int64)
+        ends = np.cumsum([len(route.ways) for route in routes], dtype=np.int64)
+        kernel.load((self.area, self.state), kinds, ends, ways, loose)
+
+    @property
+    def size(self) -> int:
+        return len(self.state.members)
+
+    @property
+    def strictness(self) -> Array:
+        return self.state.penalties.price / self._base_prices
+
+    @property
+    def found(self) -> int:
+        """How often a better feasible solution has been met."""
+        return int(self.state.control.found)
+
+    def run(self, steps: int, temperature: float) -> int:
+        """Anneal at a temperature given in typical tasks' costs; return the steps taken."""
+        unit, rules = self.district.unit, self.area.rules
+        hope = TUNE["hope"] * unit + rules.reload_guess * float(self.area.kinds.rate.max())
+        if rules.tolls or rules.windows:
+            hope = np.inf
+        return kernel.anneal((self.area, self.state), steps, temperature * unit, hope)
+
+    def pause_when_found(self) -> None:
+        """Let `run` return as soon as it meets a better feasible solution."""
+        self.state.control.stop_when_found = True
+
+    def finish(self, rank: int) -> float:
+        """When the present routes end their service of a rank."""
+        members = self.state.members
+        ranked = members[self.area.tasks.rank[members] == rank]
+        return float(self.state.marks.clock[ranked].max(initial=0))
+
+    def set_deadline(self, rank: int, seconds: float) -> None:
+        """Change a rank's deadline, and forget the best solution so far."""
+        self.state.deadlines[rank] = seconds
+        nothing = np.empty(0, dtype=np.int64)
+        kernel.load((self.area, self.state), nothing, nothing, nothing, nothing)
+
+    def current(self) -> dict[Route, float]:
+        """The present routes and their costs, which are infinite where they pass a limit."""
+        costs = np.empty(self.state.control.slots)
+        kernel.route_costs((self.area, self.state), costs)
+        routes = self._read(self.state.visits, self.state.routes.kind)
+        return {
+            route: cost for route, cost in zip(routes, costs.tolist(), strict=True) if route.ways
+        }
+
+    def best(self) -> list[Route] | None:
+        """The last of the better and better feasible solutions that were met."""
+        if not self.found:
+            return None
+        routes = self._read(self.state.best_visits, self.state.best_kinds)
+        return [route for route in routes if route.ways]
+
+    def _read(self, visits: Records, kinds: Array) -> list[Route]:
+        depots = len(self.area.tasks) + np.arange(self.state.control.slots)
+        ways, reloads = np.empty((2, self.size), dtype=np.int64)
+        ends = np.empty_like(depots)
+        kernel.unload(visits, depots, ways, reloads, ends)
+        row, routes, start = self.district.ways[ways].tolist(), [], 0
+        for kind, end in zip(kinds[: len(ends)].tolist(), ends.tolist(), strict=True):
+            stops: tuple[tuple[int, int], ...] = ()
+            if self.district.problem.reloads:
+                after = np.flatnonzero(reloads[start:end] >= 0).tolist()
+                stops = tuple((index + 1, int(reloads[start + index])) for index in after)
+            routes.append(Route(kind, tuple(row[start:end]), stops))
+            start = end
+        return routes
+
+
+def _base_prices(district: District) -> Array:
+    """Prices at which passing a limit costs about as much as the work that passes it."""
+    area = district.area
+    rate, loads = float(area.kinds.rate.mean()), area.tasks.load
+    per_load = district.unit * len(loads) / max(float(loads.sum()), 1e-9)
+    return np.array([rate, per_load, rate]) * TUNE["price"]
+
+
+def _new_state(district: District, members: Array, limits: Limits, seed: int) -> State:
+    problem, area = district.problem, district.area
+    tasks, slots = len(area.tasks), len(members) + 1
+    size = tasks + slots
+    control = records(layout.CONTROL, 1)[0]
+    control.seed, control.margin = seed | 1, limits.margin
+    control.max_seconds = min(problem.max_seconds - limits.margin, NEVER / 2)
+    control.adapt = TUNE["adapt"]
+    if problem.objective == "fleet":
+        control.truck_worth = district.unit * len(members) * 10
+    ring = np.arange(size)
+    visits = records(layout.VISIT, size, next=ring, prev=ring, route=-1, reload=-1)
+    journal = Journal(
+        np.zeros(size, np.int64),
+        np.zeros(size, np.int64),
+        visits.copy(),
+        np.zeros(slots, np.int64),
+        np.zeros(slots, np.int64),
+        records(layout.ROUTE, slots),
+    )
+    return State(
+        control=control,
+        members=members,
+        visits=visits,
+        marks=records(layout.MARK, size),
+        detours=records(layout.DETOUR, size, layer=-1),
+        routes=records(layout.ROUTE, slots),
+        offers=records(layout.OFFER, slots),
+        quotas=records(layout.QUOTA, len(limits.quotas), limit=limits.quotas),
+        penalties=records(layout.PENALTY, 3),
+        deadlines=np.array(limits.deadlines, dtype=np.float64),
+        journal=journal,
+        removed=np.zeros(slots, np.int64),
+        holes=np.full(tasks, -1),
+        numbers=np.zeros((3, max(size, len(area.periods)))),
+        indexes=np.zeros((2, size), np.int64),
+        best_visits=visits.copy(),
+        best_kinds=np.zeros(slots, np.int64),
+        unsaved=np.ones(slots, dtype=bool),
+        tune=np.array(list(TUNE.values()), dtype=np.float64),
+    )

@@ -1,0 +1,139 @@
+"""Lower bounds on total time and on trucks, valid whatever the clock does to the speeds.
+
+Time is at least the fastest service plus the larger of two bounds on deadhead: what it takes to
+balance the passes into and out of each junction, and what it takes to reach them from the depots.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize, sparse
+from scipy.sparse import csgraph
+
+from snowroute.routing.paths import edge_seconds
+from snowroute.routing.problem import Array, Problem
+
+_RINGS = 80
+_SAFE = 1 - 1e-9  # against rounding
+
+
+class LowerBound(NamedTuple):
+    seconds: float
+    trucks: int
+
+
+class _Links(NamedTuple):
+    tails: Array
+    heads: Array
+    seconds: Array
+
+
+def lower_bound(problem: Problem) -> LowerBound:
+    parts, fastest = problem.parts, problem.graph.speeds.max(axis=1)
+    by_way = problem.sum_by_way(parts.seconds + parts.metres / fastest[parts.profile])
+    service = by_way.reshape(-1, 2).min(axis=1)
+    junction, roads = _junctions(problem, fastest)
+    passes = _Links(junction[problem.ways.entry[::2]], junction[problem.ways.exit[::2]], service)
+    depots = np.unique(junction[problem.sites.exit[problem.kinds.site]])
+    count = int(junction.max()) + 1
+    deadhead = max(
+        _balancing(count, roads, passes, problem.tasks.ways == 2),
+        _reaching(count, roads, passes, depots, problem.max_seconds),
+    )
+    work = service * problem.tasks.width
+    return LowerBound(float(work.sum() + deadhead) * _SAFE, _trucks(problem, work, deadhead))
+
+
+def _junctions(problem: Problem, speeds: Array) -> tuple[Array, _Links]:
+    """Each vertex's junction once turns are made free, and the quickest roads between those."""
+    graph, sites = problem.graph, problem.sites
+    seconds = edge_seconds(graph, speeds, problem.access.any(axis=0))
+    tails, heads = graph.edges.tail, graph.edges.head
+    free = (seconds == 0) | ((np.diff(graph.first) == 0)[heads] & (graph.edges.metres == 0))
+    joined = _Links(
+        np.append(tails[free], sites.entry), np.append(heads[free], sites.exit), seconds
+    )
+    junction = _components(len(graph.first) - 1, joined.tails, joined.heads)
+    kept = np.isfinite(seconds) & ~free
+    return junction, _quickest(_Links(junction[tails[kept]], junction[heads[kept]], seconds[kept]))
+
+
+def _components(count: int, tails: Array, heads: Array) -> Array:
+    links = sparse.coo_array((np.ones(len(tails), bool), (tails, heads)), (count, count))
+    return csgraph.connected_components(links, directed=False)[1].astype(np.int64)
+
+
+def _quickest(links: _Links) -> _Links:
+    order = np.argsort(links.seconds, kind="stable")
+    _, first = np.unique(((links.tails << 32) + links.heads)[order], return_index=True)
+    return _Links(*(column[order[first]] for column in links))
+
+
+def _incidence(count: int, tails: Array, heads: Array) -> sparse.csr_array:
+    columns = np.tile(np.arange(len(tails)), 2)
+    signs = np.repeat([-1.0, 1.0], len(tails))
+    return sparse.csr_array((signs, (np.append(tails, heads), columns)), (count, len(tails)))
+
+
+def _balancing(count: int, roads: _Links, passes: _Links, reversible: Array) -> float:
+    """The least flow of deadhead after which every junction is left as often as it is entered."""
+    made = _incidence(count, passes.tails, passes.heads)
+    if not (made @ ~reversible).any():
+        return 0.0
+    turnable = int(reversible.sum())
+    result = optimize.linprog(
+        np.append(roads.seconds, np.zeros(turnable)),
+        A_eq=sparse.hstack([_incidence(count, roads.tails, roads.heads), -2 * made[:, reversible]]),
+        b_eq=-made.sum(axis=1),
+        bounds=[(0, None)] * len(roads.seconds) + [(0, 1)] * turnable,
+    )
+    return max(float(result.fun) * (1 - 1e-7), 0.0) if result.success else 0.0
+
+
+def _reaching(count: int, roads: _Links, passes: _Links, depots: Array, limit: float) -> float:
+    """The deadhead across rings of equal travel time around the depots.
+
+    Beyond a ring the roads fall into separate branches. The work in a branch needs so many
+    trucks, each of which crosses the ring twice, and passes can carry only some of the crossings.
+    """
+    links = _quickest(_Links(*map(np.append, roads, passes)))
+    net = sparse.csr_array((links.seconds + 1e-12, (links.tails, links.heads)), (count, count))
+    away = csgraph.dijkstra(net, directed=False, indices=depots, min_only=True)
+    inner = np.minimum(away[passes.tails], away[passes.heads])
+    outer = np.maximum(away[passes.tails], away[passes.heads])
+    outer_end = np.where(away[passes.tails] == outer, passes.tails, passes.heads)
+    link_inner = np.minimum(away[links.tails], away[links.heads])
+    radii = np.linspace(0, 1, _RINGS + 1) ** 1.5 * outer[np.isfinite(outer)].max(initial=0)
+    total = 0.0
+    for near, far in zip(radii, radii[1:], strict=False):
+        beyond = link_inner > near
+        branch = _components(count, links.tails[beyond], links.heads[beyond])[outer_end]
+        work = np.bincount(branch, passes.seconds * (inner >= far))
+        trucks = np.ceil(work / max(limit - 2 * far, 1.0) * _SAFE)
+        trucks = np.maximum(trucks, np.bincount(branch, outer >= far) > 0)
+        carried = np.bincount(branch, outer.clip(near, far) - inner.clip(near, far))
+        total += np.maximum(2 * trucks * (far - near) - carried, 0).sum()
+    return float(total)
+
+
+def _trucks(problem: Problem, work: Array, deadhead: float) -> int:
+    """The trucks that the work needs by each deadline, and with deadhead by the time limit."""
+    tasks, speeds = problem.tasks, problem.graph.speeds
+    relative = speeds / speeds.max(axis=1, keepdims=True)
+    profiles = np.where(problem.parts.metres > 0, problem.parts.profile, -1)
+    # By period: the most seconds of fastest service that a truck gets done in a second.
+    pace = np.ones(speeds.shape[1])
+    if not (problem.has_windows or problem.parts.seconds.any()):
+        pace = relative[np.unique(profiles)].max(axis=0)
+    starts = problem.graph.period * np.arange(len(pace))
+
+    def done_by(seconds: float) -> float:
+        return float(np.diff(np.append(starts, np.inf).clip(max=seconds)) @ pace)
+
+    needs = [float(tasks.width.max())]
+    needs += [work[tasks.due <= due].sum() / done_by(due) for due in np.unique(tasks.due)]
+    needs.append((work.sum() + deadhead * pace.min()) / done_by(problem.max_seconds))
+    if not problem.reloads:
+        needs.append(tasks.load.sum() / problem.kinds.capacity.max())
+    return math.ceil(max(needs) - 1e-5)

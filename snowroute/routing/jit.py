@@ -1,0 +1,93 @@
+"""The numba decorators, and where their compiled code is cached."""
+
+import hashlib
+import logging
+import os
+import re
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+
+from snowroute import speeds
+
+logger = logging.getLogger(__name__)
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+@cache
+def cache_folder() -> Path | None:
+    """A writable folder for this exact source, or None if there is none.
+
+    Numba notices a change only in a function's own file, not in those that it calls, so the
+    folder is named after all of them.
+    """
+    digest = hashlib.sha256(numba.__version__.encode())
+    for source in [Path(speeds.__file__), *sorted(Path(__file__).parent.rglob("*.py"))]:
+        text = source.read_bytes()
+        if re.search(rb"numba|routing\.jit|np\.dtype", text, re.IGNORECASE):
+            digest.update(text)
+    home = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("snowroute")
+    folder = Path(home) / digest.hexdigest()[:12]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder
+
+
+@contextmanager
+def first_use(what: str) -> Iterator[None]:
+    """Say so if the kernels that the block calls have yet to be compiled."""
+    folder = cache_folder()
+    done = folder / f"{what}.done" if folder else None
+    if not (done and done.exists()):
+        logger.info("Compiling %s for this computer. This happens once, in under a minute.", what)
+    yield
+    if done:
+        with suppress(OSError):
+            done.touch()
+
+
+def _njit(function: F, **options: bool) -> F:
+    return cast(F, numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function))
+
+
+def compiled(function: F, *, allocates: bool = True) -> F:
+    """A kernel that Python calls. It releases the interpreter's lock, so threads run it at once."""
+    folder, usual = cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder or "")
+    try:
+        return _njit(function, cache=folder is not None, nogil=True, _nrt=allocates)
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def entry(function: F) -> F:
+    """A `compiled` kernel that, like an `inner` one, cannot allocate."""
+    return compiled(function, allocates=False)
+
+
+def allocating(function: F) -> F:
+    """A function that only kernels call, and that may make arrays and lists."""
+    return _njit(function, no_cpython_wrapper=True, _nrt=True)
+
+
+def inner(function: F) -> F:
+    """A function that only kernels call. It cannot allocate, and so counts no references."""
+    return _njit(function, no_cpython_wrapper=True, _nrt=False)
+
+
+def inline(function: F) -> F:
+    """An `inner` function that is too small or too hot to be worth a call."""
+    return _njit(function, no_cpython_wrapper=True, _nrt=False, forceinline=True)
+
+
+arrival_time = inline(speeds.arrival_time)

@@ -1,0 +1,1 @@
+"""The annealing search, compiled. `records` has its data and `anneal` its loop."""

@@ -1,0 +1,133 @@
+"""Solving a `Problem`: exactly if it is small, and otherwise by the genetic search."""
+
+import logging
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from snowroute.errors import InputError
+from snowroute.routing.annealer import TUNE, Limits
+from snowroute.routing.budget import Budget
+from snowroute.routing.cooling import Cooler, Run
+from snowroute.routing.cutting import tasks_of
+from snowroute.routing.exact import solve_exactly
+from snowroute.routing.genetic import Evolution
+from snowroute.routing.goals import hasten, shed_trucks
+from snowroute.routing.problem import Problem, Route
+from snowroute.routing.search import Search
+from snowroute.routing.timing import Solution
+from snowroute.routing.warmup import compile_search
+
+logger = logging.getLogger(__name__)
+
+STEPS_A_TASK = 10  # in each lane, for one generation
+_REPEATABLE_LANES = 2  # so that `generations` gives the same plan on any number of cores
+_FIRST_RUN = 0.1
+
+# Called a few times a second with the share of the budget spent, and the best solution so far.
+Watcher = Callable[[float, Solution | None], None]
+
+
+@dataclass(frozen=True)
+class Settings:
+    seconds: float = 60.0
+    generations: int | None = None  # in place of `seconds`
+    seed: int = 0
+    threads: int | None = None  # all cores
+    method: Literal["annealing", "yu"] = "annealing"
+    exact: bool = True  # each of these parts can be switched off, to measure its worth
+    crossover: bool = True
+    master: bool = True
+
+    def __post_init__(self) -> None:
+        if not 0 < self.seconds < np.inf:
+            raise InputError(f"seconds is {self.seconds}. Give a number above 0.")
+        for name, least in (("generations", 1), ("threads", 1), ("seed", 0)):
+            value = getattr(self, name)
+            if value is not None and value < least:
+                raise InputError(f"{name} is {value}. Give a whole number of at least {least}.")
+
+
+class Result(NamedTuple):
+    solution: Solution | None  # may pass a limit; None if it is proven that every solution does
+    proven: bool
+    steps: int = 0
+    interrupted: bool = False
+
+
+def solve(
+    problem: Problem,
+    settings: Settings,
+    *,
+    start: Sequence[Route] = (),
+    least_trucks: int = 1,
+    watch: Watcher | None = None,
+) -> Result:
+    """Search from `start`, which may leave tasks out. Ctrl-C ends the search with its best."""
+    if settings.exact and settings.method == "annealing":
+        exact = solve_exactly(problem)
+        if exact is not None:
+            return Result(exact.solution, proven=True)
+    compile_search()
+    job = _Job(problem, settings, start, least_trucks)
+    # The main thread only waits, so that Ctrl-C never lands in the middle of the search.
+    with ThreadPoolExecutor(1) as background:
+        future = background.submit(job.run)
+        while not future.done():
+            try:
+                wait([future], timeout=0.2)
+                if watch:
+                    watch(job.budget.progress, job.search.best if job.search else None)
+            except KeyboardInterrupt:
+                job.budget.stop.set()
+            except BaseException:
+                job.budget.stop.set()
+                raise
+    return Result(future.result(), False, job.budget.steps, job.budget.stop.is_set())
+
+
+class _Job:
+    def __init__(
+        self, problem: Problem, settings: Settings, start: Sequence[Route], least_trucks: int
+    ) -> None:
+        self.problem, self.settings = problem, settings
+        self.start, self.least_trucks = start, least_trucks
+        self.threads = settings.threads or _cores()
+        self.search: Search | None = None
+        if settings.generations is None:
+            self.budget, self.lanes = Budget(settings.seconds, timed=True), self.threads
+        else:
+            steps = settings.generations * max(STEPS_A_TASK * problem.size, 1_000)
+            self.budget, self.lanes = Budget(steps, timed=False), _REPEATABLE_LANES
+
+    def run(self) -> Solution:
+        problem, settings, budget = self.problem, self.settings, self.budget
+        with ThreadPoolExecutor(self.threads) as workers:
+            cooler = Cooler(problem, budget, workers.map)
+            loose = np.setdiff1d(np.arange(problem.size), tasks_of(self.start))
+            limits = Limits(problem.quotas, np.full(problem.ranks, np.inf))
+            first = cooler.timer.judge(cooler.build(self.start, loose, limits))
+            search = self.search = Search(cooler, first, self.lanes, settings.seed)
+            sheds = problem.objective == "fleet" or problem.kinds.fixed.any()
+            effort = budget.share(_FIRST_RUN if sheds else _FIRST_RUN / 10)
+            run = Run(
+                first.routes, search.limits(), TUNE["hot"], TUNE["cold"], effort, search.seed()
+            )
+            spent = search.cool(run).spent
+            rate = max(budget.steps, 1) / max(spent * self.lanes, 1e-9) if budget.timed else 1.0
+            if problem.objective == "clear":
+                hasten(search)
+            elif sheds:
+                shed_trucks(search, self.least_trucks)
+            if budget.left:
+                Evolution(search, rate, crossover=settings.crossover, master=settings.master).run()
+            return search.best
+
+
+def _cores() -> int:
+    usable = getattr(os, "sched_getaffinity", None)
+    return len(usable(0)) if usable else os.cpu_count() or 1

@@ -1,0 +1,35 @@
+"""Compiling the search before its clock starts."""
+
+from functools import cache
+
+import numpy as np
+
+from snowroute.routing import problem as layout
+from snowroute.routing.annealer import Annealer, Limits
+from snowroute.routing.atlas import Atlas
+from snowroute.routing.district import District
+from snowroute.routing.jit import first_use
+from snowroute.routing.problem import NEVER, Problem, make_graph, records
+from snowroute.routing.timing import Timer
+
+
+@cache
+def compile_search() -> None:
+    """Run every kernel once, on a single loop of road."""
+    problem = Problem(
+        graph=make_graph(1, records(layout.EDGE, 1, metres=1), np.ones((1, 1)), NEVER),
+        tasks=records(layout.TASK, 1),
+        ways=records(layout.WAY, 2, end_part=1),
+        parts=records(layout.PART, 1, metres=1),
+        sites=records(layout.SITE, 1),
+        kinds=records(layout.KIND, 1),
+        access=np.ones((1, 1), dtype=bool),
+        fees=np.zeros((1, 1)),
+        quota_kinds=np.ones((1, 1), dtype=bool),
+        quotas=np.array([np.inf]),
+    )
+    with first_use("the search"):
+        tasks, limits = np.arange(1), Limits(problem.quotas, np.array([np.inf]))
+        annealer = Annealer(District(Atlas(problem), tasks), [], tasks, limits, np.ones(3), 1)
+        annealer.run(1, 1.0)
+        Timer(problem).judge(annealer.current())

@@ -1,0 +1,71 @@
+"""The passes that a scenario requires: one for each direction, lane and window."""
+
+import numpy as np
+import pandas as pd
+
+from snowroute.network.model import Network
+from snowroute.scenario import Rules
+
+
+def required_passes(network: Network, rules: Rules) -> pd.DataFrame:
+    """One row for each pass, indexed from 0.
+
+    `arc` is its arc, or -1 on a closed road; `other_arc` is the one that would do as well, or -1.
+    `width` is the trucks that make it side by side. Passes with the same `section` number, or
+    the same `pair` number, ride on one route; -1 is none.
+    """
+    directions = _directions(network)
+    frames = [
+        _of_class(directions[directions["class"] == name], name, rules)
+        for name, kind in rules.classes.items()
+        if kind.service != "none"
+    ]
+    passes = pd.concat(frames or [_of_class(directions[:0], next(iter(rules.classes)), rules)])
+    passes = passes.sort_values(["piece", "forward", "lane", "window"]).reset_index(drop=True)
+    together = rules.both_directions_together
+    keys = ["section", "window"] if together else ["section", "first_direction", "window"]
+    section = passes.groupby(keys).ngroup().where(passes["section"] != "", -1)
+    pair = passes.groupby(["piece", "window"]).ngroup() if together else -1
+    return passes.assign(section=section, pair=pair).drop(columns=["first_direction", "lanes"])
+
+
+def _directions(network: Network) -> pd.DataFrame:
+    """One row for each legal direction of each piece."""
+    roads, arcs = network.roads, network.arcs
+    arc = np.full((len(roads), 2), -1)
+    arc[arcs.piece, arcs.forward.astype(int)] = np.arange(len(arcs.piece))
+    piece, forward = np.nonzero(roads[["backward", "forward"]].to_numpy())
+    columns = roads[["class", "metres", "sector", "section"]].iloc[piece].reset_index(drop=True)
+    lanes = roads[["lanes_backward", "lanes_forward"]].to_numpy()
+    return pd.DataFrame(columns).assign(
+        piece=piece,
+        forward=forward.astype(bool),
+        arc=arc[piece, forward],
+        other_arc=arc[piece, 1 - forward],
+        lanes=lanes[piece, forward],
+        first_direction=roads["along_section"].to_numpy()[piece] == forward,
+    )
+
+
+def _of_class(passes: pd.DataFrame, name: str, rules: Rules) -> pd.DataFrame:
+    kind = rules.classes[name]
+    if kind.service == "either-direction":
+        widest = passes.groupby("piece")["lanes"].transform("max")
+        passes = passes.assign(lanes=widest, first_direction=True)
+        passes = passes.drop_duplicates("piece", keep="last")
+    else:
+        passes = passes.assign(other_arc=-1)
+    if kind.lanes == "each":
+        passes = passes.loc[passes.index.repeat(passes["lanes"])]
+    passes = passes.assign(
+        lane=passes.groupby(level=0).cumcount(),
+        width=passes["lanes"] if kind.lanes == "echelon" else 1,
+        load=passes["metres"] * kind.salt_per_metre,
+        due=kind.deadline,
+        rank=kind.rank,
+    )
+    windows = dict(enumerate(kind.windows)) or {-1: (0.0, np.inf)}
+    return pd.concat(
+        passes.assign(window=window, earliest=float(opens), latest=float(closes))
+        for window, (opens, closes) in windows.items()
+    )
