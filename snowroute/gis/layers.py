@@ -21,7 +21,7 @@ from snowroute.gis.files import data_sets
 
 log = logging.getLogger(__name__)
 
-MAX_FEATURES = 2_000_000
+MAX_FEATURES = 1_000_000
 DEGREES = CRS.from_epsg(4326)
 
 Kind = Literal["point", "line", "polygon"]

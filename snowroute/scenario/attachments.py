@@ -24,6 +24,8 @@ _SITE_ALIASES = {
     "lat": ("latitude", "y"),
 }
 _TIME_ALIASES = {"time": ("hour", "from", "start", "date_time")}
+_DATE = re.compile(r"^.*\d\d,? (?=\d\d?:)")
+_EXCEL_DATE = re.compile(r"\d{5}([.,]\d+)?")
 
 _Keys = dict[str, Any]
 
@@ -146,6 +148,8 @@ def _measured_speeds(path: Path, scenario: Scenario) -> Iterator[tuple[str, str,
         if name.casefold() not in names:
             raise row.error("class", f"there is no class '{name}'.{did_you_mean(name, names)}")
         by_class.setdefault(names[name.casefold()], []).append(row)
+    if not by_class:
+        raise InputError(f"{path} has no rows. Give a `class`, `time` and `service_speed` in each.")
     period = scenario.period_minutes * 60
     for name, class_rows in by_class.items():
         for key in ("service_speed", "deadhead_speed"):
@@ -180,7 +184,13 @@ def _seconds_from(start: str, rows: list[Row]) -> Floats:
 
 
 def _clock(row: Row) -> float:
+    """The time of day. A date before it is passed over, however it is spelt."""
+    text = row.text("time")
+    if _EXCEL_DATE.fullmatch(text):
+        return round(row.number("time") % 1 * DAY)
     with suppress(ValueError):
-        moment = datetime.fromisoformat(row.text("time"))
+        moment = datetime.fromisoformat(text)
         return moment.hour * HOUR + moment.minute * 60 + moment.second
+    with suppress(ValueError):
+        return parse_clock(_DATE.sub("", text))
     return row.clock("time")

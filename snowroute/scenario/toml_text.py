@@ -3,6 +3,7 @@
 import json
 import re
 import tomllib
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +28,7 @@ _MAX_MENDED_LINES = 500
 def read_toml(path: Path) -> dict[str, Any]:
     text = decode_text(read_bytes(path, MAX_SCENARIO_BYTES), str(path))
     try:
-        return parse_toml(text)
+        return parse_toml(unicodedata.normalize("NFC", text))
     except ValueError as error:
         raise InputError(f"{path} is not a valid scenario: {error}") from None
 

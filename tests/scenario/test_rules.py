@@ -113,8 +113,17 @@ def test_a_forecast_slows_trucks_by_the_snow_fallen_since_the_start(load, write)
     assert speeds(scenario)[0] == pytest.approx([36 * (1 - depth / 20) for depth in depths])
 
 
-def test_a_forecast_may_begin_later_and_pass_midnight(load, write):
-    write("snow.csv", "time,snowfall\n2027-01-05 23:00,1\n2027-01-06 01:00,3\n")
+@pytest.mark.parametrize(
+    "times",
+    [
+        ("23:00", "25:00"),
+        ("2027-01-05T23:00", "2027-01-06T01:00"),
+        ("1/5/2027 11:00 PM", "1/6/2027 1:00 AM"),
+        ("46392.958333", "46393.041667"),
+    ],
+)
+def test_a_forecast_may_begin_later_and_pass_midnight(load, write, times):
+    write("snow.csv", "time,snowfall\n{},1\n{},3\n".format(*times))
     assert load("storm.forecast=snow.csv", "start=22:30").storm.snowfall == [0.5, 1, 2, 1.5]
 
 
