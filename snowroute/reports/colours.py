@@ -1,10 +1,11 @@
 """The colours of every map and chart."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Hashable
 from itertools import permutations
 
+import geopandas as gpd
 import numpy as np
-import pandas as pd
 
 # Any two stay apart with each of the three kinds of colour blindness.
 PALETTE = (
@@ -27,27 +28,34 @@ MUTED = "#566573"
 ROAD = "#c5ccd3"
 ALERT = "#d0021b"
 
+_CELLS_ACROSS = 40
 
-def route_colours(legs: pd.DataFrame, roads: pd.DataFrame) -> dict[int, str]:
-    """A colour for each route, unlike those of the routes that it meets while serving.
 
-    Where a route has more neighbours than there are colours, it shares with the one it meets least.
+def route_colours(legs: gpd.GeoDataFrame, roads: gpd.GeoDataFrame) -> dict[int, str]:
+    """A colour for each route, unlike those of the routes that it meets or passes while serving.
+
+    Where the colours run out, a route shares with one that it only passes, or else meets least.
     """
-    meetings = _meetings(legs, roads)
+    served = legs[legs["action"] == "service"]
+    routes = served["route"].tolist()
+    ends = roads[["u", "v"]].to_numpy()[served["piece"]]
+    meetings = _shared_places(routes * 2, ends.T.ravel().tolist())
+    passings = _shared_places(routes, _cells(served))
+    waiting = sorted(legs["route"].unique().tolist())
     chosen: dict[int, str] = {}
-    uses: Counter[str] = Counter()
 
-    def urgency(route: int) -> tuple[int, int]:
-        taken = {chosen[other] for other in meetings[route] if other in chosen}
-        return len(taken), len(meetings[route])
+    def clashes(shared: Counter[int]) -> Counter[str]:
+        by_colour: Counter[str] = Counter()
+        for other in shared.keys() & chosen.keys():
+            by_colour[chosen[other]] += shared[other]
+        return by_colour
 
-    while len(chosen) < len(meetings):
-        route = max((route for route in meetings if route not in chosen), key=urgency)
-        clashes: Counter[str] = Counter()
-        for other in meetings[route].keys() & chosen.keys():
-            clashes[chosen[other]] += meetings[route][other]
-        chosen[route] = min(PALETTE, key=lambda colour: (clashes[colour], uses[colour]))
-        uses[chosen[route]] += 1
+    while waiting:  # the route with the fewest colours left goes first
+        route = max(waiting, key=lambda r: (len(clashes(meetings[r])), len(meetings[r])))
+        waiting.remove(route)
+        met, passed = clashes(meetings[route]), clashes(passings[route])
+        uses = Counter(chosen.values())
+        chosen[route] = min(PALETTE, key=lambda colour: (met[colour], passed[colour], uses[colour]))
     return dict(sorted(chosen.items()))
 
 
@@ -56,17 +64,22 @@ def text_colour_on(background: str) -> str:
     return INK if 0.3 * red + 0.59 * green + 0.11 * blue > 135 else "#ffffff"
 
 
-def _meetings(legs: pd.DataFrame, roads: pd.DataFrame) -> dict[int, Counter[int]]:
-    """For each route, the number of junctions that it shares with each other route."""
-    served = legs[legs["action"] == "service"]
-    ends = roads.set_index("piece").loc[served["piece"], ["u", "v"]].to_numpy()
-    routes_at: dict[int, set[int]] = {}
-    for node, route in zip(
-        ends.ravel().tolist(), np.repeat(served["route"].to_numpy(), 2).tolist(), strict=True
-    ):
-        routes_at.setdefault(node, set()).add(route)
-    meetings = {route: Counter[int]() for route in legs["route"].unique().tolist()}
-    for routes in routes_at.values():
-        for route, other in permutations(routes, 2):
-            meetings[route][other] += 1
-    return meetings
+def _cells(lines: gpd.GeoDataFrame) -> list[Hashable]:
+    """The square of a coarse grid in which each line lies."""
+    if lines.empty:
+        return []
+    corners = lines.bounds.to_numpy()[:, :2]
+    side = np.ptp(corners, axis=0).max() / _CELLS_ACROSS or 1
+    return list(map(tuple, (corners // side).tolist()))
+
+
+def _shared_places(routes: list[int], places: list[Hashable]) -> dict[int, Counter[int]]:
+    """For each route, the number of places that it shares with each other route."""
+    routes_at = defaultdict(set)
+    for route, place in zip(routes, places, strict=True):
+        routes_at[place].add(route)
+    shared: dict[int, Counter[int]] = defaultdict(Counter)
+    for together in routes_at.values():
+        for route, other in permutations(together, 2):
+            shared[route][other] += 1
+    return shared

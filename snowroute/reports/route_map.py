@@ -106,6 +106,7 @@ def _step(line: Direction, words: Wording) -> list[Any]:
         *line.prompt,
         line.road,
         line.work,
+        int(line.serves),
         words.stretch(line.distance),
         words.clock(line.start_min),
     ]

@@ -1,8 +1,10 @@
 from itertools import combinations
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 
 from snowroute.reports.colours import PALETTE, route_colours
 
@@ -29,11 +31,23 @@ def test_any_two_colours_stay_apart(eye):
     assert min(np.linalg.norm(a - b) for a, b in combinations(seen, 2)) > 12
 
 
+def one_route_a_road(ends):
+    """Nodes are numbered 100 x + y."""
+    lines = [shapely.LineString([divmod(node, 100) for node in pair]) for pair in ends]
+    legs = gpd.GeoDataFrame({"piece": range(len(ends)), "action": "service"}, geometry=lines)
+    return route_colours(legs.assign(route=legs["piece"]), pd.DataFrame(ends, columns=["u", "v"]))
+
+
 def test_neighbours_differ_though_routes_outnumber_the_colours():
-    ends = [(10 * x + y, 10 * x + y + step) for x in range(6) for y in range(6) for step in (1, 10)]
-    roads = pd.DataFrame(ends, columns=["u", "v"]).rename_axis("piece").reset_index()
-    legs = pd.DataFrame({"route": roads["piece"], "piece": roads["piece"], "action": "service"})
-    colours = route_colours(legs, roads)
+    nodes = [100 * x + y for x in range(6) for y in range(6)]
+    ends = [(node, node + step) for node in nodes for step in (1, 100)]
+    colours = one_route_a_road(ends)
     touching = [(a, b) for a, b in combinations(colours, 2) if set(ends[a]) & set(ends[b])]
     assert len(colours) == 72
     assert all(colours[a] != colours[b] for a, b in touching)
+
+
+def test_routes_that_lie_close_differ_though_they_never_meet():
+    """Ten roads far apart use up the colours. The last runs beside the first."""
+    colours = one_route_a_road([*((1000 * x, 1000 * x + 9) for x in range(10)), (100, 109)])
+    assert colours[10] != colours[0]

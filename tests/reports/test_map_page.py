@@ -97,7 +97,7 @@ class TestOnADesktop:
         assert page.locator("#colour-key li").all_inner_texts()[::4] == ["by 16:05", "by 16:25"]
         assert colour_at(page, 850, 0, 2) != colour_at(page, 850, 0, -2)
         page.select_option("#colour-by", "class")
-        assert page.inner_text("#colour-key") == "main"
+        assert page.inner_text("#colour-key") == "main, by 16:23"
 
     def test_the_search_says_who_plows_a_street_and_when(self, page):
         page.fill("#road-search", "aland")

@@ -13,8 +13,8 @@ from snowroute.reports.colours import INK, MUTED
 from snowroute.speeds import Floats
 
 _NAME_SPACING = 18  # between the places tried along a road
-_NAME_REPEAT = 280
-_NUMBER_REACHES = (10, 19, 28, 38)
+_NAME_REPEAT, _ROUTE_NUMBER_REPEAT = 280, 150
+_NUMBER_REACHES = (10, 19, 28, 38, 50)
 _CORNERS = np.array([(-1, 1), (1, 1), (1, -1), (-1, -1)])
 _AROUND = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), *_CORNERS])
 
@@ -41,39 +41,39 @@ class Lettering:
     def reserve(self, box: Box) -> None:
         self._taken.append(shapely.box(*box))
 
-    def badge(self, places: Floats, text: str, style: Style, fill: str, edge: Stroke) -> int | None:
-        """Write `text` in a rounded box at the best of `places`, and say which that was, if any."""
-        height = style.size + 3
-        width = max(height, style.width(text) + 3.5)
-        best = self._claim(places, np.zeros(len(places)), width + 1, height + 1)
-        if best is not None:
-            x, y = places[best]
-            box = Box(x - width / 2, y - height / 2, x + width / 2, y + height / 2)
-            self._labels.append(partial(self._paper.box, box, fill, edge, radius=height * 0.35))
-            self._labels.append(partial(self._paper.text, (x, y), text, style, "centre"))
-        return best
-
     def site_name(self, name: str, at: Floats) -> None:
         style = Style(8, bold=True, colour=WHITE)
         self.reserve(Box(*(at - 6), *(at + 6)))
         places = at + _AROUND * (style.width(name) / 2 + 11, 14)
-        self.badge(places, name, style, INK, Stroke(WHITE, 0.6))
+        self._badge(places, name, style, INK, Stroke(WHITE, 0.6))
 
     def outline(self, box: Box, letter: str) -> None:
         """Mark the ground that an enlargement shows."""
         self._paper.box(box, edge=Stroke(MUTED, 0.7))
         offsets = [*(_CORNERS * (box.width / 2, box.height / 2)), *(_AROUND * 20)]
         style = Style(10, bold=True, colour=WHITE)
-        self.badge(np.add(box.centre, offsets), letter, style, MUTED, Stroke(WHITE, 0.6))
+        self._badge(np.add(box.centre, offsets), letter, style, MUTED, Stroke(WHITE, 0.6))
+
+    def route_number(self, tag: str, lines: Any, style: Style, colour: str) -> None:
+        """In the middle of the route, and again on parts far from there, for a reader in grey."""
+        places = shapely.get_coordinates(
+            shapely.line_interpolate_point(lines, 0.5, normalized=True)
+        )
+        places = places[np.hypot(*(places - np.median(places, axis=0)).T).argsort()]
+        places = np.concatenate([places, places[0] + _AROUND * 12])
+        while (best := self._badge(places, tag, style, colour, Stroke(WHITE, 0.8))) is not None:
+            places = places[np.hypot(*(places - places[best]).T) > _ROUTE_NUMBER_REPEAT]
 
     def step_number(self, number: int, line: shapely.LineString, side: int) -> None:
         """On the driver's side, soon after the turn, with a stalk to the line that it means."""
         along = np.minimum([15, 27, 42, 65], line.length * np.array([0.45, 0.62, 0.8, 0.25]))
         behind, feet, ahead = points_along(line, along + np.array([[-3], [0], [3]]))
-        aside = side * right_of(ahead - behind)
+        square = side * right_of(ahead - behind)
+        slants = [square + right_of(square) * slant for slant in (0, 0.6, -0.6)]
+        feet, aside = np.tile(feet, (len(slants), 1)), np.concatenate(slants)
         style, edge = Style(6.3, bold=True), Stroke(INK, 0.45)
         for reach in np.add(_NUMBER_REACHES, len(str(number))):
-            best = self.badge(feet + aside * reach, str(number), style, WHITE, edge)
+            best = self._badge(feet + aside * reach, str(number), style, WHITE, edge)
             if best is not None:
                 self._paper.lines([feet[best] + aside[best] * [[2], [reach]]], edge)
                 return
@@ -86,9 +86,12 @@ class Lettering:
         A `needed` name may overhang a short road and cross the route.
         """
         width = style.width(name)
-        middles, angles = _straight_places(lines, width, 0.4 if needed else 0.8)
-        aside = np.column_stack([-np.sin(angles), np.cos(angles)]) * (clearance + style.size * 0.6)
-        places, angles = np.concatenate([middles + aside, middles - aside]), np.tile(angles, 2)
+        middles, angles = _straight_places(lines, width, 0.25 if needed else 0.8)
+        up = np.column_stack([-np.sin(angles), np.cos(angles)])
+        near = clearance + style.size * 0.6
+        gaps = (near, -near, near + 6, -near - 6) if needed else (near, -near)
+        places = np.concatenate([middles + up * gap for gap in gaps])
+        angles = np.tile(angles, len(gaps))
         while (best := self._claim(places, angles, width + 3, style.size, needed)) is not None:
             angle = np.degrees(angles[best])
             self._labels.append(
@@ -98,6 +101,20 @@ class Lettering:
             )
             far = np.hypot(*(places - places[best]).T) > _NAME_REPEAT
             places, angles, needed = places[far], angles[far], False
+
+    def _badge(
+        self, places: Floats, text: str, style: Style, fill: str, edge: Stroke
+    ) -> int | None:
+        """Write `text` in a rounded box at the best of `places`, and say which that was, if any."""
+        height = style.size + 3
+        width = max(height, style.width(text) + 3.5)
+        best = self._claim(places, np.zeros(len(places)), width + 1, height + 1)
+        if best is not None:
+            x, y = places[best]
+            box = Box(x - width / 2, y - height / 2, x + width / 2, y + height / 2)
+            self._labels.append(partial(self._paper.box, box, fill, edge, radius=height * 0.35))
+            self._labels.append(partial(self._paper.text, (x, y), text, style, "centre"))
+        return best
 
     def _claim(
         self, places: Floats, angles: Floats, width: float, height: float, may_cross: bool = True

@@ -14,7 +14,7 @@ import shapely
 from snowroute.reports.book import symbols
 from snowroute.reports.book.lettering import Lettering
 from snowroute.reports.book.lines import joined, points_of, shifted
-from snowroute.reports.book.paper import WHITE, Box, Paper, Stroke, Style
+from snowroute.reports.book.paper import Box, Paper, Stroke, Style
 from snowroute.reports.book.symbols import DEADHEAD, SERVICE, UNSERVED
 from snowroute.reports.book.views import View
 from snowroute.reports.colours import INK, MUTED, text_colour_on
@@ -28,6 +28,7 @@ _ROAD = "#b4bcc4"  # darker than on screen, to survive a photocopier
 _SERVICE_OFFSET, _LANE_OFFSET, _DEADHEAD_OFFSET = 1.7, 2.4, 4.2
 _LEFT_TO_ENLARGEMENTS = 75  # steps and streets shorter than this on paper
 _MOST_OTHER_NAMES = 40
+_MANY_ROUTES = 60
 
 _Streets = list[tuple[str, Any]]  # names, and their lines on the page
 
@@ -70,10 +71,11 @@ class MapMaker:
         return Course(legs, directions, [joined(lines[line.legs]) for line in directions])
 
     def draw_overview(self, paper: Paper, view: View, enlarged: Mapping[str, View]) -> None:
-        width = float(np.clip(view.scale * 40, 0.6, 1.8))
         names = self._handout.plan.routes.set_index("route")["name"]
         lines_of = {route: view.seen(lines) for route, lines in self.service.items()}
         lines_of = {route: lines for route, lines in lines_of.items() if len(lines)}
+        crowded = len(lines_of) > _MANY_ROUTES
+        width = float(np.clip(view.scale * 40, 0.6 if crowded else 0.9, 1.8))
         with self._map(paper, view):
             for route, lines in lines_of.items():
                 drawn = [shifted(line, self._side * width / 2) for line in points_of(lines)]
@@ -81,24 +83,21 @@ class MapMaker:
             paper.lines(points_of(view.shapes(self._unserved)), UNSERVED)
             with self._lettering(paper, view, self._legs, enlarged, []) as lettering:
                 for route, lines in lines_of.items():
-                    places = shapely.get_coordinates(shapely.centroid(lines))
-                    places = places[np.hypot(*(places - np.median(places, axis=0)).T).argsort()]
                     colour = self._handout.colours[route]
-                    style = Style(7.5 if len(lines_of) < 60 else 5.5, True, text_colour_on(colour))
-                    lettering.badge(
-                        places, route_tag(names[route]), style, colour, Stroke(WHITE, 0.8)
-                    )
+                    style = Style(5.5 if crowded else 7.5, True, text_colour_on(colour))
+                    lettering.route_number(route_tag(names[route]), lines, style, colour)
 
     def draw_route(
         self, course: Course, paper: Paper, view: View, enlarged: Mapping[str, View]
     ) -> None:
+        outlines = view.outlines(enlarged)
         runs = sorted(self._runs(view, course), key=lambda run: run[0] == SERVICE)
         steps = [
             (number, line, seen)
             for number, (line, step) in enumerate(
                 zip(course.directions, course.steps, strict=True), 1
             )
-            if len(seen := view.seen(step)) and not _better_enlarged(view, step, enlarged)
+            if len(seen := view.seen(step)) and not _better_enlarged(seen, outlines.values())
         ]
         own_streets, other_streets = self._streets(view, course)
         with self._map(paper, view):
@@ -111,7 +110,7 @@ class MapMaker:
             drawn = [points for _, points in runs]
             with self._lettering(paper, view, course.legs, enlarged, drawn) as lettering:
                 for name, lines in own_streets:
-                    needed = not enlarged or shapely.length(lines).sum() > _LEFT_TO_ENLARGEMENTS
+                    needed = not _better_enlarged(lines, outlines.values())
                     lettering.street_name(name, lines, Style(6.5), 4.8, needed=needed)
                 for number, _, seen in steps:
                     lettering.step_number(number, seen[0], self._side)
@@ -140,8 +139,8 @@ class MapMaker:
         """Room for labels, once the scale, the depots and the enlargements' boxes have theirs."""
         lettering = Lettering(paper, view.box, lines)
         lettering.reserve(symbols.scale_corner(view.box))
-        for letter, part in enlarged.items():
-            lettering.outline(Box(*view.points(np.reshape(part.ground, (2, 2))).ravel()), letter)
+        for letter, outline in view.outlines(enlarged).items():
+            lettering.outline(outline, letter)
         reloads = set(legs["site"])
         for site in self._sites.itertuples():
             at = view.points(np.array(site.geometry.coords[0]))
@@ -185,7 +184,8 @@ class MapMaker:
         return longest(own, own, len(own)), longest(others, unwritten, _MOST_OTHER_NAMES)
 
 
-def _better_enlarged(view: View, step: shapely.LineString, enlarged: Mapping[str, View]) -> bool:
-    start = np.array(step.coords[0])
-    is_short = step.length * view.scale < _LEFT_TO_ENLARGEMENTS
-    return is_short and any(part.holds(start) for part in enlarged.values())
+def _better_enlarged(lines: Any, outlines: Iterable[Box]) -> bool:
+    """Whether these lines on the page are short, and begin where an enlargement shows them."""
+    starts = shapely.get_point(lines[:1], 0)
+    is_short = shapely.length(lines).sum() < _LEFT_TO_ENLARGEMENTS
+    return is_short and any(shapely.box(*box).covers(starts).any() for box in outlines)

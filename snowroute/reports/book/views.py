@@ -1,5 +1,6 @@
 """Which ground each map shows, and where a route is so dense that it needs enlarging."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,8 @@ from snowroute.reports.book.paper import Box
 from snowroute.speeds import Floats
 
 # Scales are in points of paper for each metre of ground.
-_LARGEST_SCALE = 0.8
+_LARGEST_SCALE = 1.3
+_LARGEST_NEEDED_SCALE = 0.7  # or a few tiny steps would cost many sheets
 _MARGIN = 24  # keeps a view's subject clear of its edge, with room for labels
 _STEP_LENGTH = 24  # on paper, a step needs this much for its arrow and number
 _CROWD, _CROWD_RADIUS = 6, 36  # and no more than so many other steps within this distance
@@ -49,10 +51,15 @@ class View(NamedTuple):
             shape = shapely.LineString([place, place + 0.1])
         return shapely.get_parts(shapely.clip_by_rect(shape, *self.box))
 
-    def holds(self, ground: Floats, margin: float = 0) -> Any:
-        """Which points are at least `margin` inside the box."""
+    def outlines(self, parts: Mapping[str, "View"]) -> dict[str, Box]:
+        """Where the ground of other views lies on this one's page."""
+        corners = {name: np.reshape(part.ground, (2, 2)) for name, part in parts.items()}
+        return {name: Box(*self.points(pair).ravel()) for name, pair in corners.items()}
+
+    def holds(self, point: Floats, margin: float) -> bool:
+        """Whether a point on the ground is at least `margin` inside the box."""
         half = np.array([self.box.width, self.box.height]) / 2 - margin
-        return (np.abs(ground - self.centre) * self.scale <= half + 1e-6).all(axis=-1)
+        return bool((np.abs(point - self.centre) * self.scale <= half).all())
 
 
 def fitted(box: Box, ground: Floats) -> View:
@@ -92,7 +99,7 @@ def _enlargements(whole: View, corners: Floats, needed: Floats, box: Box) -> lis
         return []
     corners = corners[cramped]
     scale = max(float(np.quantile(needed[cramped], 0.65)), whole.scale * _LEAST_ENLARGEMENT)
-    scale = min(scale, _LARGEST_SCALE * 0.75)
+    scale = min(scale, _LARGEST_NEEDED_SCALE)
     while len(groups := _groups(corners, box, scale)) > _MOST_ENLARGEMENTS:
         scale *= 0.85
     views = [fitted(box, corners[group].reshape(-1, 2)) for group in sorted(groups, key=np.argmax)]

@@ -30,7 +30,7 @@ const Snowroute = {
       return value & 1 ? ~(value >> 1) : value >> 1;
     };
     const points = [];
-    for (let lat = 0, lon = 0; at < text.length; ) {
+    for (let lat = 0, lon = 0; at < text.length;) {
       lat += nextStep();
       lon += nextStep();
       points.push([lat / 1e5, lon / 1e5]);
@@ -60,7 +60,9 @@ const Snowroute = {
         const body = table.tBodies[0];
         body.append(...[...body.rows].sort((a, b) => sign * compare(a, b)));
       };
-      heading.append(this.element("button", { className: "plain", onclick }, ...heading.childNodes));
+      heading.append(
+        this.element("button", { className: "plain", onclick }, ...heading.childNodes),
+      );
     });
   },
 };

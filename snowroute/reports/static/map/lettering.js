@@ -23,7 +23,8 @@ class Lettering {
       for (let across = -height / 2; across <= height / 2; across += step) {
         const [px, py] = [x + along * cos - across * sin, y + along * sin + across * cos];
         const cell = Math.floor(px / step) * 10000 + Math.floor(py / step);
-        if (px < min.x || py < min.y || px > max.x || py > max.y || this.#taken.has(cell)) return false;
+        if (px < min.x || py < min.y || px > max.x || py > max.y || this.#taken.has(cell))
+          return false;
         cells.push(cell);
       }
     }
@@ -34,7 +35,8 @@ class Lettering {
   /** A number in a rounded box at the first of `places` with room, or by `force` at the first. */
   badge(places, text, { fill, edge, ink = Lettering.INK, size = 11, radius = 9, force = false }) {
     const [width, height] = [Math.max(size + 6, text.length * size * 0.6 + 7), size + 6];
-    const place = places.find((point) => this.reserve(point, width, height)) ?? (force && places[0]);
+    const place =
+      places.find((point) => this.reserve(point, width, height)) ?? (force && places[0]);
     if (!place) return;
     this.sheet.at(place, 0, (context) => {
       Object.assign(context, { fillStyle: fill, strokeStyle: edge, lineWidth: 1.6 });
@@ -53,8 +55,14 @@ class Lettering {
   streetNames(streets, clearance, colour) {
     const { sheet } = this;
     const written = this.#written;
-    Object.assign(sheet.context, { font: `11px ${Lettering.#FONT}`, textAlign: "center", textBaseline: "middle" });
-    const roomy = streets.filter((street) => street.length * sheet.scale > 35 && sheet.shows(street));
+    Object.assign(sheet.context, {
+      font: `11px ${Lettering.#FONT}`,
+      textAlign: "center",
+      textBaseline: "middle",
+    });
+    const roomy = streets.filter(
+      (street) => street.length * sheet.scale > 35 && sheet.shows(street),
+    );
     for (const { name, points } of roomy.sort((a, b) => b.length - a.length)) {
       const line = sheet.pixels(points);
       const [length, width] = [Line.length(line), sheet.context.measureText(name).width];
@@ -62,13 +70,19 @@ class Lettering {
       for (const share of length > 1.5 * width ? Lettering.#SHARES : [0.5]) {
         const { point, angle } = Line.pose(line, length * share, width);
         if (written.get(name)?.some((other) => Line.gap(other, point) < 350)) continue;
+        if (Line.bulge(line, length * share, width) > 7) continue;
         const upright = Math.cos(angle) < 0 ? angle + Math.PI : angle;
         const sides = [-1, 1].map((side) => Line.beside(point, upright, side * (clearance + 7)));
         const place = sides.find((side) => this.reserve(side, width + 6, 12, upright));
         if (!place) continue;
         written.set(name, [...(written.get(name) ?? []), point]);
         sheet.at(place, upright, (context) => {
-          Object.assign(context, { fillStyle: colour, strokeStyle: "#fff", lineWidth: 3, lineJoin: "round" });
+          Object.assign(context, {
+            fillStyle: colour,
+            strokeStyle: "#fff",
+            lineWidth: 3,
+            lineJoin: "round",
+          });
           context.strokeText(name, 0, 0);
           context.fillText(name, 0, 0);
         });

@@ -19,7 +19,10 @@ const Line = {
       const gap = Line.gap(a, b);
       if (gap > 0 && distance <= gap) {
         const share = Math.max(0, distance) / gap;
-        return [...points.slice(0, i), [a[0] + (b[0] - a[0]) * share, a[1] + (b[1] - a[1]) * share]];
+        return [
+          ...points.slice(0, i),
+          [a[0] + (b[0] - a[0]) * share, a[1] + (b[1] - a[1]) * share],
+        ];
       }
       distance -= gap;
     }
@@ -29,11 +32,27 @@ const Line = {
   /** The point at `distance` along a line, and the line's angle over `span` around it. */
   pose(points, distance, span = 4) {
     const at = (along) => Line.head(points, along).at(-1);
-    return { point: at(distance), angle: Line.angle(at(distance - span / 2), at(distance + span / 2)) };
+    return {
+      point: at(distance),
+      angle: Line.angle(at(distance - span / 2), at(distance + span / 2)),
+    };
+  },
+
+  /** How far a line strays from straight over `span` around a point along it. */
+  bulge(points, distance, span) {
+    const { point, angle } = Line.pose(points, distance, span);
+    const aside = (share) => {
+      const [x, y] = Line.head(points, distance + span * share).at(-1);
+      return Math.abs((y - point[1]) * Math.cos(angle) - (x - point[0]) * Math.sin(angle));
+    };
+    return Math.max(...[-0.5, -0.25, 0.25, 0.5].map(aside));
   },
 
   /** The point `distance` to the right of one that faces `angle`. */
-  beside: ([x, y], angle, distance) => [x - Math.sin(angle) * distance, y + Math.cos(angle) * distance],
+  beside: ([x, y], angle, distance) => [
+    x - Math.sin(angle) * distance,
+    y + Math.cos(angle) * distance,
+  ],
 
   /** A line moved sideways, to the right of its direction. */
   shifted(points, distance) {

@@ -9,13 +9,21 @@ class App {
     this.finder = new RoadFinder(plan, (route, step) => this.pickRoute(route, step));
     this.panel = new Panel(this);
     this.timeline = new Timeline(this);
-    this.view = { route: null, step: null, marked: [], time: this.timeline.end, colouring: COLOURINGS.route() };
+    this.view = {
+      route: null,
+      step: null,
+      marked: [],
+      time: this.timeline.end,
+      colouring: COLOURINGS.route(),
+    };
     map.invalidateSize(); // it was made before the rest of the page was laid out
+    byId("legend").open = map.getSize().x > 600;
     this.#zoomToAll();
     this.painter = new Painter(map, plan, this.view);
     plan.sites.forEach((site) => this.#addSite(site));
-    L.control.scale({ imperial: Snowroute.data.usUnits, metric: !Snowroute.data.usUnits }).addTo(map);
-    byId("legend").open = map.getSize().x > 600;
+    L.control
+      .scale({ imperial: Snowroute.data.usUnits, metric: !Snowroute.data.usUnits })
+      .addTo(map);
     this.#listen();
     this.#redraw();
     this.timeline.update(this.view);
@@ -52,12 +60,17 @@ class App {
   }
 
   #zoomTo(things, maxZoom = 18) {
-    this.map.fitBounds(Plan.boundsOf(things), { padding: [30, 30], maxZoom, animate: false });
+    const key = byId("legend").open ? byId("legend").offsetWidth : 0;
+    const padding = { paddingTopLeft: [30, 30], paddingBottomRight: [30 + key, 30] };
+    this.map.fitBounds(Plan.boundsOf(things), { ...padding, maxZoom, animate: false });
   }
 
   #zoomToAll() {
     const { routes, unserved, pieces } = this.plan;
-    const things = [...routes.flatMap((route) => route.legs), ...unserved.flatMap((road) => road.pieces)];
+    const things = [
+      ...routes.flatMap((route) => route.legs),
+      ...unserved.flatMap((road) => road.pieces),
+    ];
     this.#zoomTo(things.length ? things : pieces);
   }
 
@@ -91,8 +104,11 @@ class App {
   #colourBy(name) {
     const { element } = Snowroute;
     const colouring = COLOURINGS[name](this.plan);
-    const sample = (colour) => element("i", { className: "stroke", style: `border-color: ${colour}` });
-    byId("colour-key").replaceChildren(...colouring.key.map(([colour, label]) => element("li", {}, sample(colour), label)));
+    const sample = (colour) =>
+      element("i", { className: "stroke", style: `border-color: ${colour}` });
+    byId("colour-key").replaceChildren(
+      ...colouring.key.map(([colour, label]) => element("li", {}, sample(colour), label)),
+    );
     this.show({ colouring });
   }
 
@@ -100,8 +116,18 @@ class App {
     const { element } = Snowroute;
     const piece = this.plan.pieceNear(Plan.project(latlng), 14 / 2 ** this.map.getZoom());
     if (!piece) return;
-    const roadClass = element("span", { className: "muted" }, ` ${Snowroute.data.classes[piece.roadClass] ?? ""}`);
-    const content = element("div", {}, element("b", {}, piece.name || "Unnamed road"), roadClass, this.finder.answer([piece]));
+    const roadClass = element(
+      "span",
+      { className: "muted" },
+      ` ${Snowroute.data.classes[piece.roadClass] ?? ""}`,
+    );
+    const content = element(
+      "div",
+      {},
+      element("b", {}, piece.name || "Unnamed road"),
+      roadClass,
+      this.finder.answer([piece]),
+    );
     this.map.openPopup(content, latlng);
   }
 
@@ -110,15 +136,21 @@ class App {
     const reloads = this.plan.routes.flatMap((route) =>
       route.steps
         .filter((step) => step.work === "Reload" && step.road === name)
-        .map((step) => element("div", {}, swatch(route.colour), `${route.title} reloads at ${step.clock}`)),
+        .map((step) =>
+          element("div", {}, swatch(route.colour), `${route.title} reloads at ${step.clock}`),
+        ),
     );
     const symbol = (shape) => element("i", { className: `symbol ${shape}` });
     const html = element("div", { className: "site" }, symbol(kind), element("b", {}, name));
     if (kind === "depot" && reloads.length) html.append(symbol("store"));
     if (kind === "store" || reloads.length) byId("reload-key").hidden = false;
     const based = this.plan.routes.filter((route) => route.depot === name).length;
-    const role = kind === "depot" ? `depot of ${based} route${based === 1 ? "" : "s"}` : "salt store";
-    L.marker(at, { icon: L.divIcon({ html, className: "", iconSize: null, iconAnchor: [7, 9] }), title: name })
+    const role =
+      kind === "depot" ? `depot of ${based} route${based === 1 ? "" : "s"}` : "salt store";
+    L.marker(at, {
+      icon: L.divIcon({ html, className: "", iconSize: null, iconAnchor: [7, 9] }),
+      title: name,
+    })
       .bindPopup(element("div", {}, element("b", {}, name), `, ${role}`, ...reloads))
       .addTo(this.map);
   }

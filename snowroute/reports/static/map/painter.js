@@ -7,7 +7,13 @@
 class Painter {
   static #SIDE = Snowroute.data.leftHand ? -1 : 1;
   static #CLOSE_ZOOM = 14.5;
-  static #COLOURS = { road: "#c5ccd3", waiting: "#8794a1", name: "#566573", alert: "#d0021b", mark: "#ffd43b" };
+  static #COLOURS = {
+    road: "#c5ccd3",
+    waiting: "#8794a1",
+    name: "#566573",
+    alert: "#d0021b",
+    mark: "#ffd43b",
+  };
 
   constructor(map, plan, view) {
     Object.assign(this, { map, plan, view });
@@ -29,11 +35,18 @@ class Painter {
     sheet.copy(this.background);
     this.overlay.setBounds(sheet.bounds);
     const marked = view.step ? view.step.legs : view.marked;
-    sheet.stroke(this.#linesOf(marked), { colour: Painter.#COLOURS.mark, width: this.#width * 4 + 9 });
+    sheet.stroke(this.#linesOf(marked), {
+      colour: Painter.#COLOURS.mark,
+      width: this.#width * 4 + 9,
+    });
 
     const shown = view.route ? [view.route] : plan.routes;
     if (view.route) {
-      this.#drawLegs(plan.routes.filter((route) => route !== view.route), this.#width, 0.2);
+      this.#drawLegs(
+        plan.routes.filter((route) => route !== view.route),
+        this.#width,
+        0.2,
+      );
       this.#drawLegs(shown, this.#pickedWidth, 1);
     } else {
       this.#drawLegs(shown, this.#width, 1);
@@ -47,7 +60,7 @@ class Painter {
   }
 
   get #pickedWidth() {
-    return Math.min(4.2, this.#width * 1.15);
+    return Math.max(2.4, this.#width * 1.1);
   }
 
   #linesOf(things, sheet = this.sheet) {
@@ -64,8 +77,14 @@ class Painter {
     }
     runs.sort((a, b) => a.done - b.done || a.serves - b.serves);
     for (const { line, colour, serves, done } of runs) {
-      const pattern = serves ? { width } : { width: Math.max(0.9, width * 0.55), dash: [width + 3, width + 2] };
-      sheet.stroke([line], { colour, opacity: opacity * (done && (serves || detailed) ? 1 : 0.55), ...pattern });
+      const pattern = serves
+        ? { width }
+        : { width: Math.max(0.9, width * 0.55), dash: [width + 3, width + 2] };
+      sheet.stroke([line], {
+        colour,
+        opacity: opacity * (done && (serves || detailed) ? 1 : 0.55),
+        ...pattern,
+      });
     }
     if (detailed) {
       for (const { line, colour, serves, done } of runs) {
@@ -82,7 +101,10 @@ class Painter {
     const add = (leg, points, done) => {
       const colour = done ? colouring.colourOf(leg) : Painter.#COLOURS.waiting;
       const alike = last?.colour === colour && last.serves === leg.serves && last.lane === leg.lane;
-      if (!alike) runs.push((last = { points: [points[0]], colour, serves: leg.serves, lane: leg.lane, done }));
+      if (!alike)
+        runs.push(
+          (last = { points: [points[0]], colour, serves: leg.serves, lane: leg.lane, done }),
+        );
       for (let i = 1; i < points.length; i++) last.points.push(points[i]);
     };
     for (const leg of route.legs) {
@@ -137,7 +159,14 @@ class Painter {
     if (!leg || time < route.start) return;
     const driven = (leg.piece?.length ?? 0) * Plan.shareDone(leg, time);
     const place = this.sheet.pixel(Line.head(leg.points, driven).at(-1));
-    lettering.badge([place], route.tag, { fill: route.colour, ink: route.ink, edge: Lettering.INK, size: 13, radius: 3, force: true });
+    lettering.badge([place], route.tag, {
+      fill: route.colour,
+      ink: route.ink,
+      edge: Lettering.INK,
+      size: 13,
+      radius: 3,
+      force: true,
+    });
   }
 
   /** Put the number on the road nearest to the middle of what is seen of the route. */
@@ -146,9 +175,16 @@ class Painter {
     const places = route.legs
       .filter((leg) => leg.serves && sheet.shows(leg))
       .map((leg) => sheet.pixel(leg.points[leg.points.length >> 1]));
-    const middle = [0, 1].map((axis) => places.reduce((sum, place) => sum + place[axis], 0) / places.length);
+    const middle = [0, 1].map(
+      (axis) => places.reduce((sum, place) => sum + place[axis], 0) / places.length,
+    );
     places.sort((a, b) => Line.gap(a, middle) - Line.gap(b, middle));
-    lettering.badge(places.slice(0, 40), route.tag, { fill: route.colour, ink: route.ink, edge: "#ffffff", radius: 4 });
+    lettering.badge(places.slice(0, 40), route.tag, {
+      fill: route.colour,
+      ink: route.ink,
+      edge: "#ffffff",
+      radius: 4,
+    });
   }
 
   /** Each number stands on the driver's side, soon after its turn. Short steps wait for a closer zoom. */
@@ -165,7 +201,12 @@ class Painter {
         return Line.beside(point, angle, aside);
       });
       const fill = picked ? Painter.#COLOURS.mark : "#ffffff";
-      lettering.badge(places, `${step.number}`, { fill, edge: route.colour, size: 10, force: picked });
+      lettering.badge(places, `${step.number}`, {
+        fill,
+        edge: route.colour,
+        size: 10,
+        force: picked,
+      });
     }
   }
 }

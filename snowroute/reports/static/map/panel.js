@@ -17,7 +17,8 @@ class Panel {
     this.app = app;
     const { plan } = app;
     for (const row of byId("routes").tBodies[0].rows) {
-      row.onclick = () => app.pickRoute(plan.routes.find((route) => route.number === +row.dataset.route));
+      row.onclick = () =>
+        app.pickRoute(plan.routes.find((route) => route.number === +row.dataset.route));
     }
     for (const button of document.querySelectorAll("[data-unserved]")) {
       button.onclick = () => app.markRoad(plan.unserved[button.dataset.unserved].pieces);
@@ -45,10 +46,14 @@ class Panel {
     byId("route").style.setProperty("--route-colour", route.colour);
     byId("route-title").replaceChildren(swatch(route.colour), route.title);
     byId("route-facts").replaceChildren(
-      ...route.facts.map(([label, value]) => element("div", {}, element("dt", {}, label), element("dd", {}, value))),
+      ...route.facts.map(([label, value]) =>
+        element("div", {}, element("dt", {}, label), element("dd", {}, value)),
+      ),
     );
     this.#stepButtons = new Map(route.steps.map((step) => [step, this.#stepButton(step)]));
-    byId("directions").replaceChildren(...[...this.#stepButtons.values()].map((button) => element("li", {}, button)));
+    byId("directions").replaceChildren(
+      ...[...this.#stepButtons.values()].map((button) => element("li", {}, button)),
+    );
     document.querySelector(".panel").scrollTop = 0;
     byId("route-title").focus();
   }
@@ -69,14 +74,24 @@ class Panel {
 
   #stepButton(step) {
     const { element } = Snowroute;
-    const kind = step.legs.some((leg) => leg.serves) && step.work !== "Drive" ? "serving" : step.distance ? "" : "stop";
+    const small = (text) => element("small", {}, text);
+    const work = element(step.work === "Drive" ? "span" : "strong", {}, step.work);
     return element(
       "button",
-      { className: `plain ${kind}`, onclick: () => this.app.pickStep(step) },
-      element("small", { className: "number" }, step.number),
+      {
+        className: step.serves ? "plain serving" : "plain",
+        onclick: () => this.app.pickStep(step),
+      },
+      element("span", { className: "number" }, small(step.number)),
       element("span", { className: "sign", ariaHidden: "true" }, step.sign),
-      element("span", { className: "road" }, element("small", {}, step.prompt), element("b", {}, step.road)),
-      element("span", { className: "number" }, element("small", {}, step.clock), element("span", { className: "work" }, step.work), ` ${step.distance}`),
+      element("span", { className: "road" }, small(step.prompt), element("b", {}, step.road)),
+      element(
+        "span",
+        { className: "number" },
+        small(step.clock),
+        work,
+        step.distance && ` · ${step.distance}`,
+      ),
     );
   }
 
@@ -98,11 +113,22 @@ class Panel {
     }
     const roads = app.finder.find(byId("road-search").value);
     const items = roads.slice(0, Panel.#MOST_RESULTS).map(({ name, pieces }) => {
-      const button = element("button", { className: "plain", onclick: () => app.markRoad(pieces) }, name);
+      const button = element(
+        "button",
+        { className: "plain", onclick: () => app.markRoad(pieces) },
+        name,
+      );
       return element("li", {}, button, app.finder.answer(pieces));
     });
     const more = roads.length - items.length;
-    const remark = more ? `And ${more} more. Type more of the name.` : roads.length ? "" : "No road has that name.";
-    byId("results").replaceChildren(element("ul", { className: "entries" }, ...items), element("p", { className: "muted" }, remark));
+    const remark = more
+      ? `And ${more} more. Type more of the name.`
+      : roads.length
+        ? ""
+        : "No road has that name.";
+    byId("results").replaceChildren(
+      element("ul", { className: "entries" }, ...items),
+      element("p", { className: "muted" }, remark),
+    );
   }
 }

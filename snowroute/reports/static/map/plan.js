@@ -16,7 +16,8 @@ class Plan {
       ...road,
       pieces: road.pieces.map((index) => this.pieces[index]),
     }));
-    for (const road of this.unserved) road.pieces.forEach((piece) => piece.reasons.push(road.reason));
+    for (const road of this.unserved)
+      road.pieces.forEach((piece) => piece.reasons.push(road.reason));
   }
 
   static project(latLng) {
@@ -95,7 +96,12 @@ class Plan {
     const openEnds = new Map();
     for (const piece of pieces.filter(({ name }) => name)) {
       const start = `${piece.points[0]} ${piece.name}`;
-      piece.street = openEnds.get(start) ?? { name: piece.name, points: [], length: 0, box: L.bounds([]) };
+      piece.street = openEnds.get(start) ?? {
+        name: piece.name,
+        points: [],
+        length: 0,
+        box: L.bounds([]),
+      };
       if (!openEnds.delete(start)) streets.push(piece.street);
       piece.street.points.push(...piece.points);
       piece.street.length += piece.length;
@@ -126,9 +132,9 @@ class Plan {
       return leg;
     });
     route.end = time;
-    route.steps = steps.map(([first, sign, prompt, road, work, distance, clock], index) => {
+    route.steps = steps.map(([first, sign, prompt, road, work, serves, distance, clock], index) => {
       const legs = route.legs.slice(first, steps[index + 1]?.[0]);
-      return { number: index + 1, sign, prompt, road, work, distance, clock, legs };
+      return { number: index + 1, sign, prompt, road, work, serves, distance, clock, legs };
     });
     return route;
   }

@@ -19,7 +19,11 @@ class RoadFinder {
       (name) => name.includes(wanted),
       (name) => RoadFinder.#abbreviates(name.split(" "), wanted.split(" ")),
     ];
-    return [...new Set(tests.flatMap((test) => this.roads.filter((road) => road.name && test(road.plain))))];
+    return [
+      ...new Set(
+        tests.flatMap((test) => this.roads.filter((road) => road.name && test(road.plain))),
+      ),
+    ];
   }
 
   /** An element with a line for each route that serves these pieces, and for each reason that none does. */
@@ -28,30 +32,58 @@ class RoadFinder {
     const passes = pieces.flatMap((piece) => piece.passes).sort((a, b) => a.start - b.start);
     const lines = [...RoadFinder.#grouped(passes, (leg) => leg.route)].map(([route, legs]) => {
       const times = new Set([legs[0].start, legs.at(-1).end].map(Plan.clock));
-      const onclick = () => this.pickRoute(route, route.steps.find((step) => step.legs.includes(legs[0])));
+      const onclick = () =>
+        this.pickRoute(
+          route,
+          route.steps.find((step) => step.legs.includes(legs[0])),
+        );
       const link = element("button", { className: "plain", onclick }, route.title);
-      return element("div", {}, swatch(route.colour), link, ` from ${route.depot}, ${[...times].join(" to ")}`);
+      return element(
+        "div",
+        {},
+        swatch(route.colour),
+        link,
+        ` from ${route.depot}, ${[...times].join(" to ")}`,
+      );
     });
     for (const reason of new Set(pieces.flatMap((piece) => piece.reasons))) {
       lines.push(element("div", { className: "bad" }, `Unserved: ${reason}`));
     }
     const idle = pieces.filter((piece) => !piece.passes.length && !piece.reasons.length);
     if (idle.length) {
-      const why = idle.every((piece) => piece.closed) ? "closed" : "not among the roads to be served";
-      lines.push(element("div", { className: "muted" }, `${lines.length ? "Part of it is" : "It is"} ${why}.`));
+      const why = idle.every((piece) => piece.closed)
+        ? "closed"
+        : "not among the roads to be served";
+      lines.push(
+        element(
+          "div",
+          { className: "muted" },
+          `${lines.length ? "Part of it is" : "It is"} ${why}.`,
+        ),
+      );
     }
     return element("div", { className: "answer" }, ...lines);
   }
 
   static #plain(text) {
-    return text.normalize("NFD").replace(/[\p{M}.']/gu, "").toLowerCase().replace(/ß/g, "ss").replace(/[\s-]+/g, " ").trim();
+    return text
+      .normalize("NFD")
+      .replace(/[\p{M}.']/gu, "")
+      .toLowerCase()
+      .replace(/ß/g, "ss")
+      .replace(/[\s-]+/g, " ")
+      .trim();
   }
 
   /** Whether each wanted word starts a word of the name or, if not all do, has its short form there. */
   static #abbreviates(words, wanted) {
-    const isShortFor = (short, long) => /^[a-z]{1,4}$/.test(short) && new RegExp(`^${[...short].join(".*")}`).test(long);
+    const isShortFor = (short, long) =>
+      /^[a-z]{1,4}$/.test(short) && new RegExp(`^${[...short].join(".*")}`).test(long);
     const begun = (part) => words.some((word) => word.startsWith(part));
-    return wanted.some(begun) && wanted.every((part) => begun(part) || words.some((word) => isShortFor(word, part)));
+    return (
+      wanted.some(begun) &&
+      wanted.every((part) => begun(part) || words.some((word) => isShortFor(word, part)))
+    );
   }
 
   static #grouped(items, keyOf) {

@@ -22,7 +22,9 @@ class Sheet {
     this.origin = min;
     this.box = L.bounds(min.divideBy(this.scale), max.divideBy(this.scale));
     this.seen = L.bounds(margin, margin.add(seen.getSize()));
-    const sharpness = document.body.classList.contains("printing") ? 3 : Math.min(devicePixelRatio, 2);
+    const sharpness = document.body.classList.contains("printing")
+      ? 3
+      : Math.min(devicePixelRatio, 2);
     this.canvas.width = (max.x - min.x) * sharpness;
     this.canvas.height = (max.y - min.y) * sharpness;
     this.context.scale(sharpness, sharpness);
@@ -92,7 +94,12 @@ class Sheet {
       this.at(point, angle, (context) => {
         Object.assign(context, { fillStyle: colour, strokeStyle: "#fff", lineWidth: 1.5 });
         context.beginPath();
-        for (const [x, y] of [[1.2, 0], [-0.8, 0.9], [-0.8, -0.9]]) context.lineTo(x * size, y * size);
+        for (const [x, y] of [
+          [1.2, 0],
+          [-0.8, 0.9],
+          [-0.8, -0.9],
+        ])
+          context.lineTo(x * size, y * size);
         context.closePath();
         context.stroke();
         context.fill();
