@@ -102,7 +102,7 @@ def schedule_fleet(
         deadhead_rule=options.choice("--deadhead-rule", deadhead_rule, DeadheadRule),
         seed=int(options.amount("--seed", seed)),
     )
-    options.check_rules(rules, table)
+    options.check_rules(rules)
 
     log.info("Scheduling %s trips at %s terminals.", f"{len(table.trips):,}", len(table.terminals))
     schedule = build_schedule(table.trips, rules, Deadline.after(limit))

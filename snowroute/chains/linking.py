@@ -1,5 +1,6 @@
 """Linking arrivals to departures. Every rule here ends with the minimum number of chains."""
 
+import math
 from collections import defaultdict, deque
 from collections.abc import Mapping, Sequence
 from enum import StrEnum
@@ -12,7 +13,7 @@ class ChainRule(StrEnum):
 
     FIFO = "fifo"  # the one that has waited longest
     LIFO = "lifo"  # the one that came last
-    HOLLOW = "hollow"  # any of this hollow's may, so one of the same line, or else the first
+    HOLLOW = "hollow"  # any of this hollow's may: one of the same line, or else of an idle line
 
 
 def build_chains(trips: Sequence[Trip], rule: ChainRule = ChainRule.FIFO) -> list[Chain]:
@@ -27,15 +28,28 @@ def build_chains(trips: Sequence[Trip], rule: ChainRule = ChainRule.FIFO) -> lis
         for event in ((trip.arrive, False, index), (trip.depart, True, index))
     )
     waiting: dict[str, deque[int]] = defaultdict(deque)
+    upcoming: dict[tuple[str, str], deque[float]] = defaultdict(deque)
+    for trip in sorted(trips, key=lambda trip: trip.depart):
+        upcoming[trip.origin, trip.line].append(trip.depart)
+
+    def best_match(trip: Trip, queue: deque[int]) -> int:
+        lines = [trips[index].line for index in queue]
+        if trip.line in lines:
+            return lines.index(trip.line)
+        needed = [next(iter(upcoming[trip.origin, line]), math.inf) for line in lines]
+        return needed.index(max(needed))
+
     successors = {}
     for _, departs, index in events:
         trip = trips[index]
         if not departs:
             waiting[trip.destination].append(index)
-        elif queue := waiting[trip.origin]:
+            continue
+        upcoming[trip.origin, trip.line].popleft()
+        if queue := waiting[trip.origin]:
             place = -1 if rule is ChainRule.LIFO else 0
             if rule is ChainRule.HOLLOW:
-                place = next((k for k, i in enumerate(queue) if trips[i].line == trip.line), 0)
+                place = best_match(trip, queue)
             successors[queue[place]] = index
             del queue[place]
     chains = [[trips[index] for index in path] for path in follow_links(len(trips), successors)]

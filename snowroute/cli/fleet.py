@@ -77,7 +77,7 @@ def fleet(
     ] = None,
     deadhead_cost: Annotated[float, _option(_TYPES, "COST", "Of an hour of deadhead.")] = 0,
     chains: Annotated[
-        str, _option(_SEARCH, "RULE", "hollow (stay on a route where that is free), fifo or lifo.")
+        str, _option(_SEARCH, "RULE", "hollow (prefer the same route), fifo or lifo.")
     ] = "hollow",
     seconds: Annotated[float, _option(_SEARCH, "S", "The most time for searching.")] = 40,
     seed: Annotated[int, _option(_SEARCH, "N", "Another seed makes another search.")] = 0,

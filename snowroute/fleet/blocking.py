@@ -9,7 +9,7 @@ from snowroute.fleet.connections import best_deadheads
 from snowroute.fleet.deadheads import service_trips
 from snowroute.fleet.effort import Deadline
 from snowroute.fleet.maintenance import maintain, review
-from snowroute.fleet.rotations import require_balance, rotate
+from snowroute.fleet.rotations import joining_deadheads, require_balance, rotate
 from snowroute.fleet.rules import Rules
 from snowroute.fleet.schedule import Schedule
 from snowroute.fleet.sizing import Sizing, chain_up, size_fleet
@@ -68,6 +68,9 @@ def _balancing_deadheads(trips: Sequence[Trip], rules: Rules) -> list[Trip]:
 
 def _rotate(schedule: Schedule, trips: list[Trip], rules: Rules, period: int) -> None:
     everything = trips + _balancing_deadheads(trips, rules)
+    if rules.deadheads and (rules.twins or rules.centre):
+        centre = [] if rules.twins else sorted(rules.centre)
+        everything += joining_deadheads(everything, rules.deadheads, period, centre)
     rotations = rotate(everything, period, twins=rules.twins, centre=rules.centre)
     for group in rotations.groups:
         first = len(schedule.blocks)

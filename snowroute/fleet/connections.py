@@ -20,7 +20,7 @@ from snowroute.fleet.flow import cheapest_flow
 
 MAX_ARCS = 20_000_000
 
-_Arcs = tuple[Ints, Ints, Ints | int, float]  # tails, heads, vehicles, deadhead seconds
+_Arcs = tuple[Ints, Ints, Ints | int, Ints | int]  # tails, heads, vehicles, deadhead seconds
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Connections:
 
         parts, count = [], 0
         for tails, heads, vehicles, seconds in self._arcs():
-            parts.append(np.broadcast_arrays(tails, heads, vehicles, int(seconds)))
+            parts.append(np.broadcast_arrays(tails, heads, vehicles, seconds))
             count += len(tails)
             if count > MAX_ARCS:
                 raise InputError(
@@ -74,8 +74,7 @@ class Connections:
 
     def _arcs(self) -> Iterator[_Arcs]:
         spare = len(self.terminal)  # nodes from here on stand for the garage, or a period's ends
-        departures = self._departures.by_terminal()
-        for there, (nodes, _) in departures.items():
+        for there, (nodes, times) in self._departures.by_terminal().items():
             yield nodes[:-1], nodes[1:], 0, 0
             if self._period:
                 way_round = np.array(
@@ -84,25 +83,27 @@ class Connections:
                 yield way_round[:-1], way_round[1:], np.array([0, 1, 0]), 0
             else:
                 yield np.array([spare]), nodes[:1], 1, 0
-        for here, (nodes, times) in self._arrivals.by_terminal().items():
+            yield self._arcs_into(there, nodes, times)
+        for nodes, _ in self._arrivals.by_terminal().values():
             yield nodes[:-1], nodes[1:], 0, 0
             if not self._period:
                 yield nodes[-1:], np.array([spare]), 0, 0
-            for there in [here] if self._travel is None else departures:
-                seconds = 0 if self._travel is None else self._travel[here, there]
-                if there in departures and np.isfinite(seconds):
-                    yield *self._first_reached(nodes, times + seconds, *departures[there]), seconds
 
-    def _first_reached(
-        self, arrivals: Ints, ready: Floats, departures: Ints, times: Floats
-    ) -> tuple[Ints, Ints, Ints]:
+    def _arcs_into(self, there: int, departures: Ints, times: Floats) -> _Arcs:
+        here = self._arrivals.terminal
+        if self._travel is None:
+            seconds = np.where(here == there, 0, np.inf)
+        else:
+            seconds = self._travel[here, there]
+        arrivals = np.flatnonzero(np.isfinite(seconds))
+        ready = (self._arrivals.time + seconds)[arrivals]
         laps, ready = np.divmod(ready, self._period) if self._period else (0 * ready, ready)
         place = laps.astype(int) * len(times) + np.searchsorted(times, ready)
-        keep = np.append(place[:-1] != place[1:], True)
+        keep = (np.diff(place, append=-1) != 0) | (np.diff(here[arrivals], append=-1) != 0)
         if not self._period:
             keep &= place < len(times)
         periods, place = np.divmod(place[keep], len(times))
-        return arrivals[keep], departures[place], periods
+        return arrivals[keep], departures[place], periods, seconds[arrivals[keep]].astype(int)
 
     def is_deadhead(self) -> Flags:
         events = len(self.terminal)

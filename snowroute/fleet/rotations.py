@@ -9,16 +9,18 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
-from snowroute.chains import Chain, Trip
+from snowroute.chains import Chain, DeficitFunction, Trip
 from snowroute.errors import InputError, NoPlanError
 from snowroute.fleet.covers import smallest_cover
+from snowroute.fleet.deadheads import DeadheadTimes
 
-_NAMED = 12  # terminals in a message
+_NAMED = 40  # terminals in a message
 
 
 class Hollow(NamedTuple):
@@ -48,10 +50,36 @@ def rotate(
     if core:
         trips += [_dummy_trip(terminal, hollows, trips, period) for terminal in core]
         hollows = linis_graph(trips, period)
-    origin = min(trip.depart for trip in trips[:real] if trip.kind == "service")
     cycles = _euler_cycles(hollows, len(trips))
-    groups = [_twin_blocks(cycle, trips, real, origin, period) for cycle in cycles]
+    groups = [_twin_blocks(cycle, trips, real, period) for cycle in cycles]
     return Rotations(sorted(groups, key=len, reverse=True), core, smallest)
+
+
+def joining_deadheads(
+    trips: Sequence[Trip], times: DeadheadTimes, period: int, centre: Collection[str]
+) -> list[Trip]:
+    """Round trips that join the graph of terminals, or each of its parts to the centre.
+
+    The nearest terminals are joined first, and the vehicle goes when most stand idle.
+    """
+    parts = DisjointSet(times.terminals)
+    for one, other in (*((t.origin, t.destination) for t in trips), *pairwise(centre)):
+        parts.merge(one, other)
+    added: list[Trip] = []
+    there_and_back = times.seconds + times.seconds.T
+    for pair in np.argsort(there_and_back, axis=None, kind="stable"):
+        if parts.n_subsets == 1 or np.isinf(there_and_back.flat[pair]):
+            break
+        one, other = (times.terminals[k] for k in divmod(pair, len(times.terminals)))
+        if parts.merge(one, other):
+            idle = DeficitFunction(
+                [trip.depart % period for trip in trips if trip.origin == one],
+                [trip.arrive % period for trip in trips if trip.destination == one],
+            )
+            added += times.legs(one, other, min(idle.times, key=idle.at))
+            # Even across the street the round takes time, or it would need no vehicle.
+            added += times.legs(other, one, added[-1].arrive + 1)
+    return added
 
 
 def require_balance(trips: Iterable[Trip], had_deadheads: bool) -> None:
@@ -128,32 +156,28 @@ def _euler_cycles(hollows: list[Hollow], count: int) -> list[list[int]]:
     return cycles
 
 
-def _twin_blocks(
-    cycle: list[int], trips: Sequence[Trip], real: int, origin: int, period: int
-) -> list[Chain]:
+def _twin_blocks(cycle: list[int], trips: Sequence[Trip], real: int, period: int) -> list[Chain]:
     """Lay the cycle out in time, and cut it into the work of successive periods.
 
-    A deadhead stays with the trip before it. Trips from number `real` on are dummies.
+    A trip keeps its timetabled times unless it follows one of a later period. A deadhead stays
+    with the trip before it. Trips from number `real` on are dummies.
     """
-    first = min(
-        range(len(cycle)),
-        key=lambda k: (
-            cycle[k] >= real or trips[cycle[k]].kind != "service",
-            (trips[cycle[k]].depart - origin) % period,
-        ),
-    )
+    service = {index for index in cycle if index < real and trips[index].kind == "service"}
+    first = cycle.index(min(service, key=lambda index: (trips[index].depart, index)))
+    start = trips[cycle[first]].depart
     blocks: dict[int, Chain] = defaultdict(list)
-    now, lap = origin, 0
+    now, lap = start, 0
     for index in cycle[first:] + cycle[:first]:
         trip = trips[index]
         depart = now + (trip.depart - now) % period
         now = depart + trip.duration
+        if index in service:
+            lap = max(lap, (depart - trip.depart) // period)
         if index < real:
-            lap = (depart - origin) // period if trip.kind == "service" else lap
-            depart -= lap * period
-            blocks[lap].append(replace(trip, depart=depart, arrive=depart + trip.duration))
-    laps = math.ceil((now - blocks[0][0].depart) / period)
-    return [blocks[lap] for lap in range(laps)]
+            blocks[lap].append(
+                replace(trip, depart=depart - lap * period, arrive=now - lap * period)
+            )
+    return [blocks[lap] for lap in range(math.ceil((now - start) / period))]
 
 
 def _dummy_trip(terminal: str, hollows: list[Hollow], trips: Sequence[Trip], period: int) -> Trip:
@@ -199,5 +223,5 @@ def _core_set(
                 aim = "One group of twins" if twins else "Sending every vehicle past the centre"
                 raise NoPlanError(
                     f"{aim} is impossible: no trip joins {apart} to the other terminals. "
-                    "Schedule those routes on their own, or add trips between them."
+                    "Schedule those routes on their own, or allow deadheads between them."
                 )

@@ -160,18 +160,18 @@ def _frequencies(feed: Feed) -> dict[str, list[range]]:
 def _fault(ends: _Ends | None, periods: list[range] | None) -> str:
     """Why no vehicle can be scheduled for the trip; empty if one can."""
     if ends is None:
-        return "has no stop times"
+        return "no stop times"
     if ends.stops < 2:
-        return "has only one stop"
+        return "only one stop"
     if ends.depart is None or ends.arrive is None:
-        return "has no time at its first or last stop"
+        return "no time at the first or last stop"
     if not ends.origin or not ends.destination:
-        return "starts or ends in a zone, not at a stop"
+        return "a zone in place of the first or last stop"
     if ends.arrive == ends.depart:
         return NO_TIME
     if ends.arrive < ends.depart:
-        return "arrives before it departs (times after midnight are written like 25:10:00)"
-    return "has frequencies that end before they start" if periods and not any(periods) else ""
+        return "arrival before departure (times after midnight are written like 25:10:00)"
+    return "frequencies that end before they start" if periods and not any(periods) else ""
 
 
 def _runs(

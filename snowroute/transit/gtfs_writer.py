@@ -44,16 +44,14 @@ class _Rewriter:
     def __init__(self, solution: Solution) -> None:
         timetable, shifts = solution.timetable, solution.schedule.shifts
         self.feed = Feed(timetable.source)
-        self._departs = {trip.id: trip.depart + shifts.get(trip.id, 0) for trip in timetable.trips}
+        self._departs = solution.departures
         self._templates = set(timetable.templates.values())
         self._runs: dict[str, list[str]] = defaultdict(list)  # the new trips of each in the feed
         for name in self._departs:
             self._runs[timetable.templates.get(name, name)].append(name)
         self._retimed = self._templates | {timetable.templates.get(name, name) for name in shifts}
-        self._blocks = dict(solution.block_of)
-        for trip in (trip for block in solution.schedule.blocks for trip in block):
-            if trip.kind == "service" and trip.depart != self._departs[trip.id]:
-                self._blocks[trip.id] += "-next"  # a rotation runs it in a later period's block
+        carried = {name: f"{solution.block_of[name]}-next" for name in solution.carried_over}
+        self._blocks = solution.block_of | carried
 
     def table(self, name: str) -> _Rows | None:
         """A file's new rows, the header first, or None if it needs no change."""

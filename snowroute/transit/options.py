@@ -83,7 +83,7 @@ def read_timetable(
     apply_merges(timetable)
     for reason, ids in timetable.left_out.items():
         level = logging.INFO if reason in (OTHER_DATE, FILTERED) else logging.WARNING
-        log.log(level, "Trips left out because each %s: %s.", reason, f"{len(ids):,}")
+        log.log(level, "Left out %s of the trips: %s.", f"{len(ids):,}", reason)
     return timetable
 
 
@@ -129,7 +129,7 @@ def assign_types(timetable: Timetable, given: Mapping[str, float | str]) -> dict
     return costs
 
 
-def check_rules(rules: Rules, timetable: Timetable) -> None:
+def check_rules(rules: Rules) -> None:
     """Refuse options that do not go together."""
     heuristic = rules.deadhead_rule is not DeadheadRule.EXACT
     for at_fault, message in (
@@ -161,9 +161,3 @@ def check_rules(rules: Rules, timetable: Timetable) -> None:
     ):
         if at_fault:
             raise InputError(message)
-    departures = [trip.depart for trip in timetable.trips]
-    if rules.period and max(departures) - min(departures) >= rules.period:
-        log.warning(
-            "The departures span more than the period. Every trip is taken to run in every "
-            "period, and the blocks show the later ones a whole number of periods sooner."
-        )

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from snowroute.chains import Chain, most_at_once
-from snowroute.fleet.deadheads import deadhead_seconds
+from snowroute.fleet.deadheads import deadhead_seconds, service_trips
 from snowroute.fleet.rules import Rules
 from snowroute.fleet.schedule import Schedule
 from snowroute.fleet.vehicle_types import TradeOff
@@ -44,6 +44,18 @@ class Solution:
             if trip.id in self.timetable.agency_blocks:
                 blocks[self.timetable.agency_blocks[trip.id]].append(trip)
         return dict(blocks)
+
+    @cached_property
+    def departures(self) -> dict[str, int]:
+        """Each trip's new time."""
+        shifts = self.schedule.shifts
+        return {trip.id: trip.depart + shifts.get(trip.id, 0) for trip in self.timetable.trips}
+
+    @cached_property
+    def carried_over(self) -> list[str]:
+        """The trips that a rotation runs only after some trip of the next period."""
+        runs = service_trips(self.schedule.blocks)
+        return [trip.id for trip in runs if trip.depart != self.departures[trip.id]]
 
     def undrivable_links(self, block: Chain) -> int:
         """How many of a block's connections the rules given would not allow."""
@@ -115,6 +127,11 @@ class Solution:
     def _notes(self) -> list[str]:
         """What a reader of the blocks must not miss."""
         upkeep, notes = self.schedule.upkeep, []
+        if self.carried_over:
+            notes.append(
+                f"The departures span more than the period, so {len(self.carried_over)} trips are "
+                "in a later period's block, and show there a whole number of periods sooner."
+            )
         if upkeep and upkeep.overdue:
             notes.append(self._why_overdue(sum(map(len, upkeep.stays)), len(upkeep.overdue)))
         if upkeep and upkeep.late:

@@ -11,9 +11,9 @@ MAX_TRIPS = 200_000
 MAX_SECONDS = 31 * 86_400  # the latest time of a trip
 
 # Why a trip is left out. The first two are the user's own choice.
-OTHER_DATE = "does not run on the date"
-FILTERED = "is not of the routes or modes asked for"
-NO_TIME = "takes no time"
+OTHER_DATE = "not running on the date"
+FILTERED = "another route or mode"
+NO_TIME = "zero duration"
 
 
 @dataclass(frozen=True)

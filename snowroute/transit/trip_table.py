@@ -50,7 +50,7 @@ def read_trip_table(path: Path, routes: tuple[str, ...] = ()) -> Timetable:
     first_line: dict[str, int] = {}
     for row in table.rows:
         if row.get("kind") == "deadhead":  # so that a blocks.csv can be read again
-            timetable.leave_out(f"row {row.line}", "is a deadhead")
+            timetable.leave_out(f"row {row.line}", "a deadhead")
             continue
         name = row.text("trip_id") if "trip_id" in table.headings else f"row {row.line}"
         if first_line.setdefault(name, row.line) != row.line:

@@ -2,6 +2,7 @@ from collections import Counter
 from dataclasses import replace
 from itertools import permutations
 
+import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -11,11 +12,13 @@ from support.timetables import (
     periodic_by_matching,
     retimings,
     solved,
+    times_of,
     timetables,
     trips_of,
 )
 
 from snowroute.errors import InputError, NoPlanError
+from snowroute.fleet.deadheads import DeadheadTimes
 from snowroute.fleet.rotations import linis_graph
 from snowroute.transit.trip_table import read_trip_table
 
@@ -132,3 +135,23 @@ def test_an_unbalanced_timetable_names_its_terminals_and_the_deadheads():
         "1 from b to a, 1 from c to a",
     ):
         assert words in str(caught.value)
+
+
+def test_deadheads_join_routes_that_share_no_terminal():
+    trips = trips_of("a 6 a 10, c 14 c 18")
+    schedule = solved(trips, period=24, twins=True, deadheads=times_of(ac=1))
+    assert groups(schedule) == [1]
+    trips = trips_of("a 6 a 10, c 6 c 10")
+    schedule = solved(trips, period=24, twins=True, deadheads=times_of(ac=1))
+    assert groups(schedule) == [2]
+
+
+@settings(max_examples=50)
+@given(timetables(most=8), deadhead_tables())
+def test_twins_with_deadheads_are_one_drivable_group(trips, times):
+    assume(np.isfinite(times.seconds).all())
+    terminals = sorted({t.origin for t in trips} | {t.destination for t in trips})
+    rows = [times.index[terminal] for terminal in terminals]
+    own = DeadheadTimes(terminals, times.seconds[np.ix_(rows, rows)])
+    (group,) = groups(solved(trips, period=24, twins=True, deadheads=own))
+    assert group >= periodic_by_matching(trips, 24, own)

@@ -1,0 +1,163 @@
+"""Speed and quality of `snowroute fleet`.
+
+    python benchmarks/transit.py [speed] [feeds] [gaps]
+
+Real feeds come from SNOWROUTE_DATA. The other timetables are generated.
+"""
+
+import csv
+import datetime as dt
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import psutil
+from transit_timetables import generate
+
+from snowroute import schedule_fleet
+from snowroute.fleet import exact
+from snowroute.fleet.blocking import build_schedule
+from snowroute.fleet.check import check_schedule
+from snowroute.fleet.effort import Deadline
+from snowroute.fleet.perturbation import perturb
+from snowroute.fleet.reduction import DeadheadRule
+from snowroute.fleet.rules import Rules
+from snowroute.fleet.schedule import Schedule
+from snowroute.fleet.sizing import chain_up
+from snowroute.tables import format_clock, write_csv
+
+DATA = Path(os.environ.get("SNOWROUTE_DATA", Path(__file__).parents[2] / "shared" / "data"))
+COSTS = {"intercity": 1.6, "peripheral": 1.3, "urban": 1.0}  # Ceder's
+SIZES = (300, 375, 450)
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def timed_command(label: str, timetable: Path, folder: Path, *options: str) -> None:
+    """The whole command, from start-up to the last file written."""
+    out, start, memory, cpu = folder / "out", time.perf_counter(), 0, 0.0
+    command = [sys.executable, "-m", "snowroute", "fleet", str(timetable), "--out", str(out)]
+    child = psutil.Popen([*command, *options], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    while child.poll() is None:
+        try:
+            memory, cpu = max(memory, child.memory_info().rss), sum(child.cpu_times()[:2])
+        except psutil.Error:
+            break
+        time.sleep(0.05)
+    if child.wait():
+        raise SystemExit(f"{label} failed")
+    summary = json.loads((out / "fleet.json").read_text(encoding="utf-8"))
+    figures = (summary[key] for key in ("trips", "vehicles", "lower_bound", "shifted_trips"))
+    row(label, *figures, f"{time.perf_counter() - start:.0f}", f"{cpu:.0f}", memory // 10**6)
+
+
+def speed() -> None:
+    row("Case", "Trips", "Vehicles", "Bound", "Shifted", "Wall s", "CPU s", "MB")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        if (DATA / "gtfs").is_dir():
+            timed_command("cdmx", DATA / "gtfs" / "cdmx.zip", folder, "--date", "2018-01-01")
+        trips, times = generate(4000, 100, seed=1)
+        write_csv(
+            folder / "trips.csv",
+            ["trip_id", "from", "depart", "to", "arrive"],
+            (
+                [t.id, t.origin, format_clock(t.depart), t.destination, format_clock(t.arrive)]
+                for t in trips
+            ),
+        )
+        pairs = ([a, b, times.between(a, b) / 60] for a in times.terminals for b in times.terminals)
+        write_csv(folder / "deadheads.csv", ["from", "to", "minutes"], pairs)
+        options = ("--deadheads", str(folder / "deadheads.csv"), "--shift", "3")
+        timed_command("generated, deadheads, 3 min", folder / "trips.csv", folder, *options)
+
+
+def feeds() -> None:
+    if not (DATA / "gtfs").is_dir():
+        print(f"Skipped: no feeds under {DATA}; set SNOWROUTE_DATA.")
+        return
+    row("Feed", "Trips", "Agency", "By stop", "Deadheads", "And 3 min", "Bound", "Shifted", "CPU s")
+    with (DATA / "gtfs" / "expected.csv").open(encoding="utf-8") as listing:
+        cases = [case for case in csv.DictReader(listing) if case["feed"] != "cdmx"]
+    for case in cases:
+        feed, date = DATA / "gtfs" / f"{case['feed']}.zip", dt.date.fromisoformat(case["date"])
+        plain = schedule_fleet(feed, date=date).summary
+        deadheads = schedule_fleet(feed, date=date, deadhead_speed=20).summary
+        start = time.process_time()
+        both = schedule_fleet(feed, date=date, deadhead_speed=20, shift=3).summary
+        row(
+            *(case["feed"], plain["trips"], (plain["agency"] or {}).get("peak_blocks", "-")),
+            *(summary["vehicles"] for summary in (plain, deadheads, both)),
+            *(both["lower_bound"], both["shifted_trips"], f"{time.process_time() - start:.0f}"),
+        )
+
+
+def gaps() -> None:
+    """Each heuristic alone, beside the exact model with its size limits lifted."""
+    exact.MAX_COPIES, exact.MAX_VARIABLES = 10**6, 10**7
+    _deadhead_gaps()
+    _shift_gaps()
+    _type_gaps()
+
+
+def _checked(trips: list, rules: Rules, seconds: float = 60) -> Schedule:
+    schedule = build_schedule(trips, rules, Deadline.after(seconds))
+    check_schedule(trips, rules, schedule)
+    return schedule
+
+
+def _deadhead_gaps() -> None:
+    row("Trips", "No deadheads", *DeadheadRule, "Extended-trips bound")
+    for size in SIZES:
+        trips, times = generate(size, 15, seed=size)
+        results = [_checked(trips, Rules(deadheads=times, deadhead_rule=r)) for r in DeadheadRule]
+        fleets = (result.vehicles for result in results)
+        row(size, _checked(trips, Rules()).vehicles, *fleets, results[0].bounds["extended_trips"])
+
+
+def _shift_gaps() -> None:
+    row("Trips", "Shift", "Deadheads", "Fixed", "Perturbation", "Search", "Optimum", "Bound")
+    for size, minutes in zip(SIZES, (5, 10, 15), strict=True):
+        trips, times = generate(size, 15, seed=size, shift_minutes=minutes)
+        for deadheads in (None, times):
+            rules = Rules(deadheads=deadheads, exact=False)
+            found = _checked(trips, rules)
+            optimum = str(found.vehicles)
+            if found.vehicles > found.lower_bound:
+                limit = Deadline.after(120)
+                answer = exact.fewest_vehicles_below(trips, deadheads, None, found.vehicles, limit)
+                fewest = len(chain_up(answer.trips, rules)) if answer.trips else found.vehicles
+                optimum = f"{fewest}{'' if answer.proven else ' (not proven)'}"
+            fleets = (len(chain_up(own, rules)) for own in (trips, perturb(trips, Deadline())))
+            allowed = "yes" if deadheads else "no"
+            row(size, minutes, allowed, *fleets, found.vehicles, optimum, found.lower_bound)
+
+
+def _type_gaps() -> None:
+    row("Trips", "Shift", "One type", "Separate fleets", "Heuristic", "Optimum", "Gap")
+    for size, minutes in zip(SIZES, (3, 0, 0), strict=True):
+        trips, times = generate(size, 15, seed=size, shift_minutes=minutes)
+        types = np.random.default_rng(size).choice(list(COSTS), 100, p=[0.2, 0.3, 0.5]).tolist()
+        trips = [replace(trip, vehicle_type=types[int(trip.line)]) for trip in trips]
+        rules = Rules(deadheads=times, costs=COSTS)
+        found = _checked(trips, replace(rules, exact=False)).trade_off
+        best = _checked(trips, rules, 200).trade_off
+        assert found
+        assert best
+        costs = (mix.cost for mix in (found.one_type, found.separate_fleets, found.chosen))
+        optimum = f"{best.chosen.cost}{'' if best.proven_cheapest else ' (not proven)'}"
+        row(size, minutes, *costs, optimum, f"{found.chosen.cost / best.chosen.cost - 1:.1%}")
+
+
+if __name__ == "__main__":
+    for part in sys.argv[1:] or ["speed", "feeds", "gaps"]:
+        {"speed": speed, "feeds": feeds, "gaps": gaps}[part]()
+        print()
