@@ -46,6 +46,17 @@ class _Leg(NamedTuple):
     site: str
 
 
+class _Stretch(NamedTuple):
+    """What is driven with no prompt inside it: one leg with its slivers, or a whole roundabout."""
+
+    legs: list[_Leg]
+    proper: list[_Leg]  # those that are not slivers, unless all are
+
+    @property
+    def ways(self) -> list[Way]:
+        return [leg.way for leg in self.proper]
+
+
 def directions(plan: Plan) -> dict[int, list[Direction]]:
     """Each route's directions, by route number. Every leg belongs to exactly one line."""
     streets = Streets(plan.roads)
@@ -60,12 +71,17 @@ def directions(plan: Plan) -> dict[int, list[Direction]]:
             elif has_junctions:
                 lines += _drive(streets, list(group))
             else:
-                lines += (_line(streets, Prompt("↑", "Go on"), [leg]) for leg in group)
-        back, nothing = Prompt("■", "Back at depot"), range(len(legs), len(legs))
-        found[route] = [
-            *lines,
-            Direction(back, depots[route], "Finish", 0, 0, legs[-1].end_min, nothing),
-        ]
+                lines += (_line(streets, prompts.GO_ON, _Stretch([leg], [leg])) for leg in group)
+        end = Direction(
+            prompts.BACK,
+            depots[route],
+            "Finish",
+            0,
+            0,
+            legs[-1].end_min,
+            range(len(legs), len(legs)),
+        )
+        found[route] = [*lines, end]
     return found
 
 
@@ -90,18 +106,17 @@ def _legs_by_route(plan: Plan, streets: Streets) -> Iterator[tuple[int, list[_Le
 
 
 def _stop(leg: _Leg) -> Direction:
-    minutes = max(1, round(leg.end_min - leg.start_min))
-    prompt, legs = Prompt("◆", f"Stop for {minutes} min"), range(leg.position, leg.position + 1)
+    prompt = prompts.stopping(leg.end_min - leg.start_min)
+    legs = range(leg.position, leg.position + 1)
     return Direction(prompt, leg.site or "here", leg.action, 0, 0, leg.start_min, legs)
 
 
 def _drive(streets: Streets, legs: list[_Leg]) -> list[Direction]:
     """The lines from one stop to the next."""
     stretches = _stretches(streets, legs)
-    setting_off = prompts.setting_off(streets, _ways(streets, stretches[0])[0])
-    lines = [_line(streets, setting_off, stretches[0])]
+    lines = [_line(streets, prompts.setting_off(streets, stretches[0].ways[0]), stretches[0])]
     for before, stretch in pairwise(stretches):
-        arrival, leaving = _ways(streets, before), _ways(streets, stretch)[0]
+        arrival, leaving = before.ways, stretch.ways[0]
         last, line = lines[-1], _line(streets, prompts.ENTER_ROUNDABOUT, stretch)
         if streets.on_roundabout[leaving.piece]:
             lines.append(line)
@@ -120,44 +135,31 @@ def _drive(streets: Streets, legs: list[_Leg]) -> list[Direction]:
     return lines
 
 
-def _stretches(streets: Streets, legs: list[_Leg]) -> list[list[_Leg]]:
-    """The legs one by one, but a roundabout's together, and slivers with a neighbour."""
-    stretches: list[list[_Leg]] = []
+def _stretches(streets: Streets, legs: list[_Leg]) -> list[_Stretch]:
+    on_ring = streets.on_roundabout
+    stretches = [_Stretch([], [])]
     for leg in legs:
-        if stretches:
-            piece, last = leg.way.piece, _ways(streets, stretches[-1])[-1].piece
-            circling = streets.on_roundabout[piece] and streets.on_roundabout[last]
-            if circling or _is_negligible(streets, piece) or _is_negligible(streets, last):
-                stretches[-1].append(leg)
-                continue
-        stretches.append([leg])
-    return stretches
+        piece, last = leg.way.piece, stretches[-1]
+        if on_ring[piece] or not streets.is_sliver[piece]:
+            if last.proper and not (on_ring[piece] and on_ring[last.proper[-1].way.piece]):
+                stretches.append(_Stretch([], []))
+            stretches[-1].proper.append(leg)
+        stretches[-1].legs.append(leg)
+    return stretches if stretches[0].proper else [_Stretch(legs, legs)]
 
 
-def _is_negligible(streets: Streets, piece: int) -> bool:
-    return streets.is_sliver[piece] and not streets.on_roundabout[piece]
-
-
-def _announced(streets: Streets, stretch: list[_Leg]) -> list[_Leg]:
-    return [leg for leg in stretch if not _is_negligible(streets, leg.way.piece)] or stretch
-
-
-def _ways(streets: Streets, stretch: list[_Leg]) -> list[Way]:
-    return [leg.way for leg in _announced(streets, stretch)]
-
-
-def _line(streets: Streets, prompt: Prompt, stretch: list[_Leg]) -> Direction:
+def _line(streets: Streets, prompt: Prompt, stretch: _Stretch) -> Direction:
     """A roundabout of which any part is served counts as served."""
-    main = max(_announced(streets, stretch), key=lambda leg: leg.action in _SERVING)
+    legs, main = stretch.legs, max(stretch.proper, key=lambda leg: leg.action in _SERVING)
     fallback = "roundabout" if streets.on_roundabout[main.way.piece] else UNNAMED
     return Direction(
         prompt=prompt,
         road=streets.labels[main.way.piece] or fallback,
         action=main.action,
         lane=main.lane,
-        distance=sum(leg.distance for leg in stretch),
-        start_min=stretch[0].start_min,
-        legs=range(stretch[0].position, stretch[-1].position + 1),
+        distance=sum(leg.distance for leg in legs),
+        start_min=legs[0].start_min,
+        legs=range(legs[0].position, legs[-1].position + 1),
     )
 
 

@@ -20,10 +20,16 @@ class Prompt(NamedTuple):
 
 _CONTINUE = Prompt("↑", "Continue")
 ENTER_ROUNDABOUT = Prompt("◯", "Enter roundabout")
+GO_ON = Prompt("↑", "Go on")
+BACK = Prompt("■", "Back at depot")
 
 
 def setting_off(streets: Streets, way: Way) -> Prompt:
     return Prompt("●", f"Head {_COMPASS[round(streets.heading(way) / 45) % 8]}")
+
+
+def stopping(minutes: float) -> Prompt:
+    return Prompt("◆", f"Stop for {max(1, round(minutes))} min")
 
 
 def carrying_on(streets: Streets, arriving: Way, leaving: Way) -> Prompt:

@@ -28,7 +28,8 @@ def write_map(plan: Plan, path: Path) -> None:
     words = Wording(plan.scenario)
     routes = _routes(plan, words)
     unserved = [
-        road._asdict() | {"distance": words.stretch(road.distance)} for road in unserved_roads(plan)
+        road._asdict() | {"distance": words.short_distance(road.distance)}
+        for road in unserved_roads(plan)
     ]
     data = {
         "startMinute": words.start_minute,
@@ -107,7 +108,7 @@ def _step(line: Direction, words: Wording) -> list[Any]:
         line.road,
         line.work,
         int(line.serves),
-        words.stretch(line.distance),
+        words.short_distance(line.distance),
         words.clock(line.start_min),
     ]
 

@@ -34,7 +34,7 @@ class Wording:
     def distance(self, distance: float) -> str:
         return f"{distance:,.{1 if distance < 1000 else 0}f} {self.distance_unit}"
 
-    def stretch(self, distance: float) -> str:
+    def short_distance(self, distance: float) -> str:
         """The distance to the next turn, no finer than a driver can judge it."""
         if not distance:
             return ""
@@ -86,7 +86,7 @@ def headline(plan: Plan) -> list[tuple[str, str]]:
     if salt := routes["salt"].sum():
         figures.append(("salt", words.mass(salt)))
     if len(plan.unserved):
-        figures.append(("unserved", words.stretch(plan.unserved["distance"].sum())))
+        figures.append(("unserved", words.short_distance(plan.unserved["distance"].sum())))
     return figures
 
 

@@ -32,7 +32,7 @@ def test_the_book_has_an_overview_and_then_each_routes_map_and_directions(folder
         ("All routes", "Unserved"),
         *((f"Route {number}", sheet) for number in "12" for sheet in ("Map", "Directions")),
     ]
-    assert "no one-ways" in text[0]
+    assert all("no one-ways" in text[page] for page in (0, 3, 5))
     assert "Route 2 east 1 16:00 16:10 4.0 km 2.0 km 400 kg 6" in text[1]
     assert "Far Lane too far 1.0 km" in text[2]
     assert "Stop for 15 min shed Reload 16:04" in text[4]

@@ -48,7 +48,7 @@ class TestOnADesktop:
         assert "© Town & Country" in page.inner_text("footer")
         assert "no one-ways" in page.inner_text("#overview")
         page.click("#unserved summary")
-        assert page.inner_text("#unserved li").split() == "Far Lane 1.0 km too far".split()  # noqa: SIM905
+        assert page.inner_text("#unserved li") == "Far Lane 1.0 km\ntoo far"
 
     def test_the_list_sorts(self, page):
         page.get_by_role("button", name="Minutes").click()
@@ -76,8 +76,8 @@ class TestOnADesktop:
         zoom = page.evaluate("app.map.getZoom()")
         page.locator("#directions button").nth(2).click()
         assert page.evaluate("app.map.getZoom()") > zoom
-        centre = page.evaluate("app.map.getCenter()")
-        assert (centre["lng"], centre["lat"]) == pytest.approx(lon_lat(2000, 0), abs=1e-4)
+        in_view = "([lon, lat]) => app.map.getBounds().contains([lat, lon])"
+        assert [page.evaluate(in_view, lon_lat(x, 0)) for x in (0, 2000)] == [False, True]
 
     def test_the_slider_shows_what_is_cleared_on_which_side(self, page):
         page.fill("#time", "2")  # each truck has served one kilometre of the eight

@@ -15,7 +15,9 @@ from snowroute.reports.wording import Wording, duration, headline
     ],
 )
 def test_short_distances_are_in_feet_or_metres(plan, units, distance, text):
-    assert Wording(plan.scenario.model_copy(update={"units": units})).stretch(distance) == text
+    assert (
+        Wording(plan.scenario.model_copy(update={"units": units})).short_distance(distance) == text
+    )
 
 
 def test_the_clock_runs_past_midnight(plan):

@@ -92,18 +92,17 @@ class MapMaker:
     ) -> None:
         outlines = view.outlines(enlarged)
         runs = sorted(self._runs(view, course), key=lambda run: run[0] == SERVICE)
-        steps = [
-            (number, line, seen)
-            for number, (line, step) in enumerate(
-                zip(course.directions, course.steps, strict=True), 1
-            )
-            if len(seen := view.seen(step)) and not _better_enlarged(seen, outlines.values())
-        ]
+        steps = {
+            index: seen
+            for index, seen in enumerate(map(view.seen, course.steps))
+            if len(seen) and not _better_enlarged(seen, outlines.values())
+        }
         own_streets, other_streets = self._streets(view, course)
         with self._map(paper, view):
             for stroke, points in runs:
                 paper.lines([points], stroke)
-            for _, line, seen in steps:
+            for index, seen in steps.items():
+                line = course.directions[index]
                 stroke, offset = self._look(line.serves, max(line.lane - 1, 0))
                 for points in points_of(seen):
                     symbols.arrows(paper, shifted(points, offset), stroke)
@@ -112,8 +111,8 @@ class MapMaker:
                 for name, lines in own_streets:
                     needed = not _better_enlarged(lines, outlines.values())
                     lettering.street_name(name, lines, Style(6.5), 4.8, needed=needed)
-                for number, _, seen in steps:
-                    lettering.step_number(number, seen[0], self._side)
+                for index, seen in steps.items():
+                    lettering.step_number(index + 1, seen[0], self._side)
                 for name, lines in other_streets:
                     lettering.street_name(name, lines, Style(6, colour=MUTED), 1, needed=False)
 

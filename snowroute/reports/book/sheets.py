@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from itertools import chain, pairwise
 from string import ascii_uppercase
 from typing import Any, NamedTuple
 
@@ -19,16 +20,16 @@ from snowroute.reports.unserved import unserved_roads
 from snowroute.reports.wording import headline, remarks, route_facts, route_title
 
 MARGIN = 36
-_HEADER_HEIGHT, _FOOTER_HEIGHT = 32, 20
-_FIGURES_HEIGHT, _KEY_HEIGHT, _CAPTION_HEIGHT, _REMARK_HEIGHT = 32, 20, 18, 11
-_REMARK = Style(8)
+_HEADER_HEIGHT, _FOOTER_HEIGHT = 32, 22
+_FIGURES_HEIGHT, _KEY_HEIGHT, _CAPTION_HEIGHT, _NOTE_HEIGHT = 32, 20, 18, 11
+_NOTE = Style(8)
 
 _DIRECTION_COLUMNS = (
     Column("Step", 28, "right"),
     Column("", 20, "centre"),
-    Column("Turn", 145),
-    Column("Road", 150, stressed=True),
-    Column("Do", 50, stressed=True),
+    Column("Turn", 160),
+    Column("Road", 148, stressed=True),
+    Column("Do", 47, stressed=True),
     Column("Lane", 24, "centre", stressed=True),
     Column("For", 48, "right"),
     Column("Time", 50, "right"),
@@ -43,7 +44,14 @@ _ROUTE_COLUMNS = (
 )
 _UNSERVED_COLUMNS = (Column("Road", 3), Column("Reason", 6), Column("All passes", 1.3, "right"))
 
-_DrawMap = Callable[[Paper, View, Mapping[str, View]], None]
+_Group = dict[str, View]  # enlargements, by letter
+
+
+class _MapContent(NamedTuple):
+    draw: Callable[[Paper, View, _Group], None]
+    figures: list[tuple[str, str]]
+    key: list[symbols.KeyEntry]
+    numbers: str  # what the numbers on it stand for
 
 
 class Sheet(NamedTuple):
@@ -56,16 +64,12 @@ class SheetMaker:
     def __init__(self, handout: Handout) -> None:
         page = Box(0, 0, *SIZES[handout.paper]).inset(MARGIN)
         body = page._replace(bottom=page.bottom + _FOOTER_HEIGHT, top=page.top - _HEADER_HEIGHT)
-        middle = body.centre[1]
+        notes = (_NOTE.wrapped(remark, body.width) for remark in remarks(handout.plan))
+        self._notes = list(chain.from_iterable(notes))
+        above_map = _FIGURES_HEIGHT + _NOTE_HEIGHT * len(self._notes)
         self._body = body
-        self._map_box = body._replace(
-            bottom=body.bottom + _KEY_HEIGHT, top=body.top - _FIGURES_HEIGHT
-        )
-        self._halves = (
-            body._replace(bottom=middle + 2, top=body.top - _CAPTION_HEIGHT),
-            body._replace(bottom=body.bottom + 2, top=middle - _CAPTION_HEIGHT),
-        )
-        self._full = (body._replace(bottom=body.bottom + 2, top=body.top - _CAPTION_HEIGHT),)
+        self._map_box = body._replace(bottom=body.bottom + _KEY_HEIGHT, top=body.top - above_map)
+        self._layouts = [_captioned_boxes(body, count) for count in (1, 2)]
         self._handout = handout
         self._heading = handout.part or "All routes"
         self._maps = MapMaker(handout)
@@ -73,29 +77,14 @@ class SheetMaker:
 
     def overview(self, *, enlarge: bool = True) -> list[Sheet]:
         """The map of all routes, and then its enlargements."""
-        plan, box = self._handout.plan, self._map_box
-        notes = [line for note in remarks(plan) for line in _REMARK.wrapped(note, box.width)]
-        view = views.fitted(
-            box._replace(top=box.top - _REMARK_HEIGHT * len(notes) - 3), self._maps.extent
+        plan, routes = self._handout.plan, list(self._maps.service.values())
+        view = views.fitted(self._map_box, self._maps.extent)
+        groups = self._enlargements(partial(views.enlargements_of_routes, view, routes), enlarge)
+        unserved = [(symbols.UNSERVED, "Unserved")] if len(plan.unserved) else []
+        content = _MapContent(
+            self._maps.draw_overview, headline(plan), _key(plan.legs, unserved), "routes"
         )
-        routes = list(self._maps.service.values())
-        find = partial(views.enlargements_of_routes, view, routes)
-        groups = self._enlargements(find) if enlarge else []
-        enlarged = {letter: part for group in groups for letter, part in group.items()}
-
-        def draw(paper: Paper) -> None:
-            _draw_figures(paper, self._body, headline(plan))
-            for number, line in enumerate(notes):
-                paper.text((box.left, box.top - 4 - _REMARK_HEIGHT * number), line, _REMARK)
-            self._maps.draw_overview(paper, view, enlarged)
-            key = [
-                *_key(plan.legs),
-                *([(symbols.UNSERVED, "Unserved")] if len(plan.unserved) else []),
-            ]
-            symbols.key(paper, view.box, key, _legend("Numbers are routes.", enlarged))
-
-        more = _enlargement_sheets(self._heading, self._maps.draw_overview, groups)
-        return [Sheet(self._heading, "Overview", draw), *more]
+        return self._map_sheets(self._heading, "Overview", content, view, groups)
 
     def lists(self, first_pages: Mapping[int, int]) -> list[Sheet]:
         """The routes, with the page on which each begins, and the unserved roads."""
@@ -117,7 +106,7 @@ class SheetMaker:
             for route in plan.routes.itertuples()
         ]
         unserved = [
-            Row([road.road, road.reason, words.stretch(road.distance)])
+            Row([road.road, road.reason, words.short_distance(road.distance)])
             for road in unserved_roads(plan)
         ]
         return [
@@ -129,28 +118,43 @@ class SheetMaker:
         """The route's map, its enlargements and its directions."""
         title, course = route_title(route.name), self._maps.course(route.route)
         view = views.fitted(self._map_box, shapely.get_coordinates(course.steps))
-        find = partial(views.enlargements_of_steps, view, course.steps)
-        groups = self._enlargements(find) if enlarge else []
-        enlarged = {letter: part for group in groups for letter, part in group.items()}
-        draw_map = partial(self._maps.draw_route, course)
-
-        def draw(paper: Paper) -> None:
-            _draw_figures(paper, self._body, self._facts[route.route])
-            draw_map(paper, view, enlarged)
-            key = _key(course.legs)
-            key.insert(1, (symbols.DEADHEAD, "Drive only"))
-            symbols.key(paper, view.box, key, _legend("Numbers are steps.", enlarged))
-
-        rows = self._direction_rows(route.route, _map_letters(course, enlarged))
+        groups = self._enlargements(
+            partial(views.enlargements_of_steps, view, course.steps), enlarge
+        )
+        key = _key(course.legs, [(symbols.DEADHEAD, "Drive only")])
+        content = _MapContent(
+            partial(self._maps.draw_route, course), self._facts[route.route], key, "steps"
+        )
+        rows = self._direction_rows(route.route, _map_letters(course, _merged(groups)))
         return [
-            Sheet(title, "Map", draw),
-            *_enlargement_sheets(title, draw_map, groups),
+            *self._map_sheets(title, "Map", content, view, groups),
             *self._table(title, "Directions", _DIRECTION_COLUMNS, rows),
         ]
 
-    def _enlargements(self, find: Callable[[Box], list[View]]) -> list[dict[str, View]]:
-        """Each sheet's enlargements, by letter: one to a sheet, or two where that saves paper."""
-        return min((_dealt(find(boxes[0]), boxes) for boxes in (self._full, self._halves)), key=len)
+    def _enlargements(self, find: Callable[[Box], list[View]], wanted: bool) -> list[_Group]:
+        """Each sheet's enlargements: one to a sheet, or two where that saves paper."""
+        if not wanted:
+            return []
+        return min((_dealt(find(boxes[0]), boxes) for boxes in self._layouts), key=len)
+
+    def _map_sheets(
+        self, heading: str, subject: str, content: _MapContent, view: View, groups: list[_Group]
+    ) -> list[Sheet]:
+        def draw_whole(paper: Paper) -> None:
+            _draw_figures(paper, self._body, content.figures)
+            for number, line in enumerate(reversed(self._notes)):
+                paper.text((view.box.left, view.box.top + 8 + _NOTE_HEIGHT * number), line, _NOTE)
+            content.draw(paper, view, _merged(groups))
+            boxes = " Lettered boxes are enlarged next." if groups else ""
+            symbols.key(paper, view.box, content.key, f"Numbers are {content.numbers}.{boxes}")
+
+        def draw_enlarged(group: _Group, paper: Paper) -> None:
+            for letter, part in group.items():
+                paper.text((part.box.left, part.box.top + 8), f"Map {letter}", Style(10, bold=True))
+                content.draw(paper, part, {})
+
+        more = (Sheet(heading, "Enlarged", partial(draw_enlarged, group)) for group in groups)
+        return [Sheet(heading, subject, draw_whole), *more]
 
     def _direction_rows(self, route: int, letters: list[str]) -> list[Row]:
         words, lines = self._handout.words, self._handout.directions[route]
@@ -162,7 +166,7 @@ class SheetMaker:
                     line.road,
                     line.action,
                     str(line.lane or ""),
-                    words.stretch(line.distance),
+                    words.short_distance(line.distance),
                     words.clock(line.start_min),
                     letter,
                 ],
@@ -177,33 +181,28 @@ class SheetMaker:
         return [Sheet(heading, subject, draw) for draw in paginate(columns, rows, self._body)]
 
 
-def _dealt(parts: list[View], boxes: Sequence[Box]) -> list[dict[str, View]]:
+def _captioned_boxes(body: Box, count: int) -> list[Box]:
+    """The body cut into equal boxes from the top down, with room for a caption above each."""
+    edges = np.linspace(body.top, body.bottom, count + 1).tolist()
+    return [body._replace(top=top - _CAPTION_HEIGHT, bottom=low) for top, low in pairwise(edges)]
+
+
+def _dealt(parts: list[View], boxes: Sequence[Box]) -> list[_Group]:
     """Give each enlargement a letter, and the next free box of a sheet."""
-    sheets: list[dict[str, View]] = [{} for _ in parts[:: len(boxes)]]
+    groups: list[_Group] = [{} for _ in parts[:: len(boxes)]]
     for index, view in enumerate(parts):
         sheet, place = divmod(index, len(boxes))
-        sheets[sheet][ascii_uppercase[index]] = view._replace(box=boxes[place])
-    return sheets
+        groups[sheet][ascii_uppercase[index]] = view._replace(box=boxes[place])
+    return groups
 
 
-def _enlargement_sheets(
-    heading: str, draw_map: _DrawMap, groups: list[dict[str, View]]
-) -> list[Sheet]:
-    def draw(group: dict[str, View], paper: Paper) -> None:
-        for letter, view in group.items():
-            paper.text((view.box.left, view.box.top + 8), f"Map {letter}", Style(10, bold=True))
-            draw_map(paper, view, {})
-
-    return [Sheet(heading, "Enlarged", partial(draw, group)) for group in groups]
+def _merged(groups: list[_Group]) -> _Group:
+    return {letter: view for group in groups for letter, view in group.items()}
 
 
-def _key(legs: Any) -> list[symbols.KeyEntry]:
-    key: list[symbols.KeyEntry] = [(symbols.SERVICE, "Plow or salt"), ("depot", "Depot")]
-    return [*key, ("store", "Reload")] if (legs["action"] == "reload").any() else key
-
-
-def _legend(numbers: str, enlarged: Mapping[str, View]) -> str:
-    return f"{numbers} Lettered boxes are enlarged next." if enlarged else numbers
+def _key(legs: Any, lines: Sequence[symbols.KeyEntry]) -> list[symbols.KeyEntry]:
+    reload = [("store", "Reload")] if (legs["action"] == "reload").any() else []
+    return [(symbols.SERVICE, "Plow or salt"), *lines, ("depot", "Depot"), *reload]
 
 
 def _map_letters(course: Course, enlarged: Mapping[str, View]) -> list[str]:

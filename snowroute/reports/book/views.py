@@ -12,14 +12,16 @@ from snowroute.speeds import Floats
 
 # Scales are in points of paper for each metre of ground.
 _LARGEST_SCALE = 1.3
-_LARGEST_NEEDED_SCALE = 0.7  # or a few tiny steps would cost many sheets
+_LARGEST_NEEDED_SCALE = 0.7
 _MARGIN = 24  # keeps a view's subject clear of its edge, with room for labels
-_STEP_LENGTH = 24  # on paper, a step needs this much for its arrow and number
+_STEP_LENGTH = 18  # on paper, a step needs this much for its arrow and number
 _CROWD, _CROWD_RADIUS = 6, 36  # and no more than so many other steps within this distance
-_ROUTE_SIZE = 60  # and in the overview, a route needs this much
+_STEP_START_METRES = 120  # all of a step that an enlargement must show
+_ROUTE_SIZE = 60  # on paper, a route in the overview needs this much
 _FEWEST_CRAMPED = 4
 _LEAST_ENLARGEMENT = 1.4
 _MOST_ENLARGEMENTS = 20
+_MOST_EDGES_TRIED = 150
 
 
 class View(NamedTuple):
@@ -76,13 +78,12 @@ def enlargements_of_steps(whole: View, steps: Any, box: Box) -> list[View]:
     if len(steps) <= _CROWD:
         return []
     lengths = shapely.length(steps)
-    # Only a step's beginning must be seen, or a long one would fit no enlargement.
-    middles = shapely.line_interpolate_point(steps, np.minimum(lengths / 2, 60))
-    points = shapely.get_coordinates(middles)
+    reach = np.minimum(lengths, _STEP_START_METRES) / 2
+    points = shapely.get_coordinates(shapely.line_interpolate_point(steps, reach))
     elbow_room = KDTree(points).query(points, [_CROWD + 1])[0].ravel()
     needed = np.maximum(_STEP_LENGTH / lengths, _CROWD_RADIUS / np.maximum(elbow_room, 1))
-    reach = np.minimum(lengths / 2, 60)[:, None]
-    return _enlargements(whole, np.stack([points - reach, points + reach], axis=1), needed, box)
+    corners = np.stack([points - reach[:, None], points + reach[:, None]], axis=1)
+    return _enlargements(whole, corners, needed, box)
 
 
 def enlargements_of_routes(whole: View, routes: Any, box: Box) -> list[View]:
@@ -98,6 +99,7 @@ def _enlargements(whole: View, corners: Floats, needed: Floats, box: Box) -> lis
     if cramped.sum() < _FEWEST_CRAMPED:
         return []
     corners = corners[cramped]
+    # A scale that suits most of them: the very smallest would need a sheet each.
     scale = max(float(np.quantile(needed[cramped], 0.65)), whole.scale * _LEAST_ENLARGEMENT)
     scale = min(scale, _LARGEST_NEEDED_SCALE)
     while len(groups := _groups(corners, box, scale)) > _MOST_ENLARGEMENTS:
@@ -112,10 +114,10 @@ def _groups(corners: Floats, box: Box, scale: float) -> list[Any]:
     size = np.array([room.width, room.height]) / scale
     low, high = corners[:, 0], corners[:, 1]
     # A best window can be slid until its left edge touches one box and its lower edge another.
-    across, along = (
-        (low[:, axis] >= low[:, axis, None]) & (high[:, axis] <= low[:, axis, None] + size[axis])
-        for axis in (0, 1)
-    )
+    thinning = 1 + len(corners) // _MOST_EDGES_TRIED
+    edges = np.sort(low, axis=0)[::thinning, None]
+    fits = (low >= edges) & (high <= edges + size)
+    across, along = fits[..., 0], fits[..., 1]
     groups: list[Any] = []
     waiting = np.ones(len(corners), dtype=bool)
     while True:

@@ -8,7 +8,6 @@ from snowroute.reports.handout import Handout
 from snowroute.reports.wording import headline, remarks
 
 _DECIMALS = 4
-_DIRECTION_COLUMNS = "route route_name step turn road action lane distance start_min time".split()  # noqa: SIM905
 
 
 def layers(handout: Handout) -> dict[str, gpd.GeoDataFrame]:
@@ -43,22 +42,22 @@ def about(handout: Handout) -> pd.DataFrame:
 def directions(handout: Handout) -> pd.DataFrame:
     clock = handout.words.clock
     rows = [
-        (
-            route.route,
-            route.name,
-            step,
-            line.prompt.text,
-            line.road,
-            line.action,
-            line.lane or "",
-            line.distance,
-            line.start_min,
-            clock(line.start_min),
-        )
+        {
+            "route": route.route,
+            "route_name": route.name,
+            "step": step,
+            "turn": line.prompt.text,
+            "road": line.road,
+            "action": line.action,
+            "lane": line.lane or "",
+            "distance": line.distance,
+            "start_min": line.start_min,
+            "time": clock(line.start_min),
+        }
         for route in handout.plan.routes.itertuples()
         for step, line in enumerate(handout.directions[route.route], 1)
     ]
-    return pd.DataFrame(rows, columns=_DIRECTION_COLUMNS).round(_DECIMALS)
+    return pd.DataFrame(rows).round(_DECIMALS)
 
 
 def roads(handout: Handout) -> pd.DataFrame:

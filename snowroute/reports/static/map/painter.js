@@ -41,16 +41,8 @@ class Painter {
     });
 
     const shown = view.route ? [view.route] : plan.routes;
-    if (view.route) {
-      this.#drawLegs(
-        plan.routes.filter((route) => route !== view.route),
-        this.#width,
-        0.2,
-      );
-      this.#drawLegs(shown, this.#pickedWidth, 1);
-    } else {
-      this.#drawLegs(shown, this.#width, 1);
-    }
+    if (view.route) this.#drawDimmed(plan.routes.filter((route) => route !== view.route));
+    this.#drawLegs(shown);
     this.#drawUnserved();
     this.#drawLettering(shown);
   }
@@ -67,49 +59,64 @@ class Painter {
     return things.filter((thing) => sheet.shows(thing)).map(({ points }) => sheet.pixels(points));
   }
 
-  #drawLegs(routes, width, opacity) {
-    const { sheet, view } = this;
-    const detailed = opacity === 1 && (view.route || this.map.getZoom() >= Painter.#CLOSE_ZOOM);
-    const runs = routes.flatMap((route) => this.#runs(route, opacity < 1));
-    for (const run of runs) {
-      const places = run.serves ? (detailed ? 0.75 : 0.45) + 1.2 * run.lane : detailed ? 2 : 1.3;
-      run.line = Line.shifted(sheet.pixels(run.points), Painter.#SIDE * width * places);
-    }
-    runs.sort((a, b) => a.done - b.done || a.serves - b.serves);
-    for (const { line, colour, serves, done } of runs) {
-      const pattern = serves
-        ? { width }
-        : { width: Math.max(0.9, width * 0.55), dash: [width + 3, width + 2] };
-      sheet.stroke([line], {
-        colour,
-        opacity: opacity * (done && (serves || detailed) ? 1 : 0.55),
-        ...pattern,
-      });
-    }
-    if (detailed) {
-      for (const { line, colour, serves, done } of runs) {
-        if (done) sheet.arrows(line, colour, (serves ? 1 : 0.7) * (width + 2), 150);
-      }
+  get #isClose() {
+    return this.map.getZoom() >= Painter.#CLOSE_ZOOM;
+  }
+
+  #drawDimmed(routes) {
+    const width = this.#width;
+    for (const run of routes.flatMap((route) => this.#runs(route))) {
+      if (!run.serves) continue;
+      this.sheet.stroke([this.#beside(run, width)], { colour: run.colour, width, opacity: 0.2 });
     }
   }
 
+  #drawLegs(routes) {
+    const { sheet, view } = this;
+    const width = view.route ? this.#pickedWidth : this.#width;
+    const detailed = view.route || this.#isClose;
+    const dashed = { width: Math.max(0.9, width * 0.55), dash: [width + 3, width + 2] };
+    const runs = routes.flatMap((route) => this.#runs(route));
+    runs.sort((a, b) => a.done - b.done || a.serves - b.serves);
+    for (const run of runs) {
+      run.line = this.#beside(run, width);
+      const opacity = run.done && (run.serves || detailed) ? 1 : 0.55;
+      sheet.stroke([run.line], {
+        colour: run.colour,
+        opacity,
+        ...(run.serves ? { width } : dashed),
+      });
+    }
+    if (!detailed) return;
+    for (const { line, colour, serves, done } of runs) {
+      if (done) sheet.arrows(line, colour, (serves ? 1 : 0.7) * (width + 2), 150);
+    }
+  }
+
+  /** A run's pixels on its own side of the road: service lane by lane, and deadhead outside. */
+  #beside(run, width) {
+    const gap = width > 1.6 ? 0.25 : 0; // from afar, a gap between directions only looks pale
+    const widths = gap + (run.serves ? 0.5 + 1.2 * run.lane : 1.6);
+    return Line.shifted(this.sheet.pixels(run.points), Painter.#SIDE * width * widths);
+  }
+
   /** A route's visible legs, joined where they are drawn alike, so that dashes run on. */
-  #runs(route, serviceOnly) {
+  #runs(route) {
     const { time, colouring } = this.view;
     const runs = [];
     let last;
     const add = (leg, points, done) => {
       const colour = done ? colouring.colourOf(leg) : Painter.#COLOURS.waiting;
       const alike = last?.colour === colour && last.serves === leg.serves && last.lane === leg.lane;
-      if (!alike)
-        runs.push(
-          (last = { points: [points[0]], colour, serves: leg.serves, lane: leg.lane, done }),
-        );
+      if (!alike) {
+        last = { points: [points[0]], colour, serves: leg.serves, lane: leg.lane, done };
+        runs.push(last);
+      }
       for (let i = 1; i < points.length; i++) last.points.push(points[i]);
     };
     for (const leg of route.legs) {
       const share = Plan.shareDone(leg, time);
-      if (!leg.piece || !this.sheet.shows(leg) || (!leg.serves && (serviceOnly || share === 0))) {
+      if (!leg.piece || !this.sheet.shows(leg) || (!leg.serves && share === 0)) {
         last = undefined;
       } else if (share === 0 || share === 1) {
         add(leg, leg.points, share === 1);
@@ -148,7 +155,7 @@ class Painter {
       const own = new Set(view.route.legs.flatMap((leg) => leg.piece?.street ?? []));
       lettering.streetNames([...own], this.#pickedWidth * 2, Lettering.INK);
     }
-    if (this.map.getZoom() >= Painter.#CLOSE_ZOOM || plan.pieces.length < 500) {
+    if (this.#isClose || plan.streets.length < 50) {
       lettering.streetNames(plan.streets, this.#width * 1.5, Painter.#COLOURS.name);
     }
   }
@@ -187,7 +194,7 @@ class Painter {
     });
   }
 
-  /** Each number stands on the driver's side, soon after its turn. Short steps wait for a closer zoom. */
+  /** On the driver's side, soon after each turn. Short steps wait for a closer zoom. */
   #drawStepNumbers(lettering, route) {
     const { sheet, view } = this;
     const aside = Painter.#SIDE * (this.#pickedWidth * 2 + 7);

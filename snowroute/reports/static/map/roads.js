@@ -7,7 +7,7 @@ class RoadFinder {
     this.pickRoute = pickRoute;
   }
 
-  /** The roads whose names fit, best first. Case and accents don't count, and "Street" finds "St". */
+  /** The roads that fit, best first. Case and accents don't count, and "Street" finds "St". */
   find(query) {
     this.roads ??= [...RoadFinder.#grouped(this.plan.pieces, (piece) => piece.name)]
       .map(([name, pieces]) => ({ name, pieces, plain: RoadFinder.#plain(name) }))
@@ -26,7 +26,7 @@ class RoadFinder {
     ];
   }
 
-  /** An element with a line for each route that serves these pieces, and for each reason that none does. */
+  /** A line for each route that serves these pieces, and for each reason that none does. */
   answer(pieces) {
     const { element } = Snowroute;
     const passes = pieces.flatMap((piece) => piece.passes).sort((a, b) => a.start - b.start);
@@ -75,11 +75,12 @@ class RoadFinder {
       .trim();
   }
 
-  /** Whether each wanted word starts a word of the name or, if not all do, has its short form there. */
+  /** Whether each wanted word starts a word of the name or has its short form there. */
   static #abbreviates(words, wanted) {
     const isShortFor = (short, long) =>
       /^[a-z]{1,4}$/.test(short) && new RegExp(`^${[...short].join(".*")}`).test(long);
     const begun = (part) => words.some((word) => word.startsWith(part));
+    // Short forms alone would match nearly anything.
     return (
       wanted.some(begun) &&
       wanted.every((part) => begun(part) || words.some((word) => isShortFor(word, part)))

@@ -1,8 +1,8 @@
 "use strict";
 
 /**
- * A canvas that fits the map's view. Leaflet's own lines are too slow for a county's 60,000 legs, and
- * cannot be drawn to one side of the road.
+ * A canvas that fits the map's view. Leaflet's own lines are too slow for a county's 60,000 legs,
+ * and cannot be drawn to one side of the road.
  */
 class Sheet {
   static #MARGIN = 0.15; // drawn beyond the view, so that a short drag shows no blank edge
@@ -90,7 +90,8 @@ class Sheet {
     const length = Line.length(line);
     const count = length < size * 7 ? 0 : Math.ceil(length / spacing);
     for (let i = 0; i < count; i++) {
-      const { point, angle } = Line.pose(line, ((i + 0.62) * length) / count); // off centre, clear of the other direction's
+      // Off centre, to keep clear of the other direction's.
+      const { point, angle } = Line.pose(line, ((i + 0.62) * length) / count);
       this.at(point, angle, (context) => {
         Object.assign(context, { fillStyle: colour, strokeStyle: "#fff", lineWidth: 1.5 });
         context.beginPath();
