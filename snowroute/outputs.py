@@ -9,6 +9,7 @@ import errno
 import json
 import logging
 import shutil
+import time
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -24,6 +25,7 @@ _FORMAT = 1
 _STAGING = ".snowroute-writing-"
 _EARLIER = ".snowroute-earlier"  # exists only while files are being swapped
 _LITTER = {".ds_store", "desktop.ini", "thumbs.db"}
+_ABANDONED_SECONDS = 86_400
 _NEARLY_FULL_BYTES = 1_000_000
 _IN_USE_ON_WINDOWS = (32, 33)
 
@@ -146,16 +148,22 @@ def _swap(folder: Path, staging: Path, outdated: list[str], written: list[str]) 
 
 
 def _recover(folder: Path) -> None:
-    """Put back the earlier result if the process was killed in the middle of a swap."""
+    """Clear up after a killed process, and put the earlier result back if it was in mid-swap."""
     aside = folder / _EARLIER
-    if not aside.is_dir():
-        return
-    finished = (aside / MANIFEST).exists() and (folder / MANIFEST).exists()
-    if not finished:
+    for staging in folder.glob(f"{_STAGING}*"):
+        if aside.is_dir() and (staging / MANIFEST).exists():
+            manifest = json.loads((staging / MANIFEST).read_text(encoding="utf-8"))
+            moved_in = set(manifest["files"]) - set(_files_in(staging))
+            for name in moved_in.intersection(_files_in(folder)):
+                (folder / name).unlink()
+        if aside.is_dir() or time.time() - staging.stat().st_mtime > _ABANDONED_SECONDS:
+            shutil.rmtree(staging, ignore_errors=True)
+    if (aside / MANIFEST).exists() and (folder / MANIFEST).exists():
+        shutil.rmtree(aside)  # the swap had ended
+    elif aside.is_dir():
         for name in sorted(_files_in(aside), key=MANIFEST.__eq__):
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (aside / name).replace(folder / name)
-    shutil.rmtree(aside)
+        shutil.rmtree(aside)
 
 
 def _free_name(path: Path) -> Path:

@@ -15,7 +15,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -114,7 +114,7 @@ def read_table(
             keys = _keys(cells, required, aliases)
             score = (len(set(required) & set(keys)), _width(top, index))
             if any(cells) and (best is None or score > best[0]):
-                best = (score, index + 1, cells, _chained(top[index + 1 :], rest), mark)
+                best = (score, index + 1, cells, chain(top[index + 1 :], rest), mark)
     if best is None:
         needed = f" It needs the columns {', '.join(required)}." if required else ""
         raise InputError(f"{path} is empty.{needed}")
@@ -123,6 +123,8 @@ def read_table(
     _check_headings(path, line, keys, headings, required)
     table = Table(str(path), {k: h for k, h in zip(keys, headings, strict=True) if k}, mark)
     for number, cells in enumerate(body, line + 1):
+        if any(_holds_rows(cell, len(keys)) for cell in cells if "\n" in cell):
+            raise InputError(f"{path}, row {number} has a quote that is not closed. Delete it.")
         if any(cells[len(keys) :]):
             raise InputError(
                 f"{path}, row {number} has more cells than the header. Put quotes around a value "
@@ -316,9 +318,10 @@ def _clean(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
 
 
-def _chained(first: list[list[str]], rest: _Grid) -> _Grid:
-    yield from first
-    yield from rest
+def _holds_rows(cell: str, columns: int) -> bool:
+    """A stray quote swallows the rows after it, which would be lost without a word."""
+    swallowed = cell.splitlines()[1:]
+    return any(line.count(mark) == columns - 1 > 0 for line in swallowed for mark in ",;\t|")
 
 
 def _width(rows: list[list[str]], index: int) -> int:

@@ -16,6 +16,7 @@ from snowroute.tables import column_key, decode_text, read_bytes
 MAX_FEED_BYTES = 2_000_000_000  # once unpacked
 
 Frame = Any  # a pandas DataFrame of strings, indexed by the row's number in its file
+_NO_PROSE = ("trips.txt", "stop_times.txt", "frequencies.txt")
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
@@ -112,6 +113,11 @@ class Feed:
                 f"{self.path}: {name} is not valid CSV ({str(error).strip()}). Look for a quote "
                 "that is not closed."
             ) from None
+        if name in _NO_PROSE and len(frame) < text.rstrip().count("\n"):
+            raise InputError(
+                f"{self.path}: {name} has a value that runs over several lines, and would hide "
+                "their trips. Look for a quote that is not closed."
+            )
         frame = frame.rename(columns=column_key)
         frame = frame.loc[:, ~frame.columns.duplicated()]
         return pd.DataFrame(

@@ -1,0 +1,166 @@
+import datetime as dt
+import random
+
+import openpyxl
+import pytest
+
+from snowroute import tables
+from snowroute.errors import InputError
+from snowroute.tables import format_clock, parse_clock, parse_number, read_table, write_csv
+
+CLEAN = "id,stop,leaves,km\n007,Åland,06:05:00,1.5\n8,NA,25:10:00,12\n"
+EXPECTED = [("007", "Åland", 21_900, 1.5), ("8", "NA", 90_600, 12)]
+
+
+def values(path):
+    rows = read_table(path, ["id", "stop", "leaves", "km"]).rows
+    return [(r.text("id"), r.text("stop"), r.clock("leaves"), r.number("km")) for r in rows]
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content, encoding="utf-8"):
+        path = tmp_path / "my tablé.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+        return path
+
+    return save
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+def test_encodings(saved, encoding, caplog):
+    assert values(saved(CLEAN, encoding)) == EXPECTED
+    assert ("code page" in caplog.text) == (encoding == "cp1252")
+
+
+FORMS = {
+    "semicolons": CLEAN.replace(",", ";"),
+    "decimal commas": CLEAN.replace(",", ";").replace(".", ","),
+    "quoted decimal comma": CLEAN.replace("1.5", '"1,5"'),
+    "tabs": CLEAN.replace(",", "\t"),
+    "Windows line ends": CLEAN.replace("\n", "\r\n"),
+    "old Mac line ends": CLEAN.replace("\n", "\r"),
+    "a title": "Winter timetable, 2025\n\n" + CLEAN,
+    "a separator line": "sep=;\n" + CLEAN.replace(",", ";"),
+    "empty rows": CLEAN.replace("\n", "\n,,,\n\n"),
+    "empty columns": "".join(f",{line},,\n" for line in CLEAN.splitlines()),
+    "headers in any case": CLEAN.replace("id,stop,leaves,km", " ID ,Stop,LEAVES\xa0, Km"),
+    "padded cells": CLEAN.replace(",", " , "),
+    "a repeated header": CLEAN.replace("\n8", "\nid,stop,leaves,km\n8"),
+    "short times": CLEAN.replace("06:05:00", "6:05").replace("25:10:00", "25:10"),
+    "zeros kept by a formula": CLEAN.replace("007", '="007"'),
+    "a decomposed letter": CLEAN.replace("Å", "A\u030a"),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_forms_in_which_people_save_tables(saved, form):
+    assert values(saved(FORMS[form])) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    "late", [dt.timedelta(hours=25, minutes=10), dt.datetime(1900, 1, 1, 1, 10), "25:10"]
+)
+def test_a_workbook_with_its_own_time_cells(tmp_path, late):
+    book = openpyxl.Workbook()
+    book.active.append(["Notes", "on another sheet"])
+    sheet = book.create_sheet("Trips")
+    for row in (["Title"], [], [None, "ID", "Stop", "Leaves", "km"]):
+        sheet.append(row)
+    sheet.append([None, 7, "Åland", dt.time(6, 5), 1.5])
+    sheet.append([None, 8.0, "NA", late, 12])
+    sheet["B4"].number_format = "000"
+    book.save(tmp_path / "t.XLSX")
+    assert values(tmp_path / "t.XLSX") == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("text", "clock"),
+    [
+        ("6:05 PM", "18:05:00"),
+        ("12:10 a.m.", "00:10:00"),
+        ("12:10pm", "12:10:00"),
+        ("6\u202fPM", "18:00:00"),
+        ("6h05", "06:05:00"),
+        ("9:05:07.0", "09:05:07"),
+    ],
+)
+def test_clock_times(text, clock):
+    assert format_clock(parse_clock(text)) == clock
+
+
+@pytest.mark.parametrize("text", ["605", "6.05", "6:65", "13:00 PM", "-1:00", "noon"])
+def test_what_is_no_clock_time(text):
+    with pytest.raises(ValueError, match="6:05"):
+        parse_clock(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "number"),
+    [("1,234.5", 1234.5), ("1.234,5", 1234.5), ("1 234", 1234), ("\u22120,125", -0.125)],
+)
+def test_numbers(text, number):
+    assert parse_number(text) == number
+
+
+def test_other_cells_settle_what_a_comma_means(saved):
+    def first(text):
+        return read_table(saved(text), ["km"]).rows[0].number("km")
+
+    assert first('id,km\n1,"1,234"\n2,0.5') == 1234
+    assert first('id,km\n1,"1,234"\n2,"0,5"') == 1.234
+    with pytest.raises(InputError, match=r"ambiguous. Write 1234 or 1.234"):
+        first('id,km\n1,"1,234"')
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (CLEAN.replace("leaves", "leafs"), "no column 'leaves'. Rename 'leafs'"),
+        (CLEAN.replace("1.5", "nan"), "row 2, column 'km': 'nan' is not a number"),
+        ("Title\n" + CLEAN.replace("25:10:00", "late"), "row 4, column 'leaves'"),
+        (CLEAN.replace("NA", ""), "row 3, column 'stop': the cell is empty"),
+        (CLEAN.replace("1.5", "1,5"), "row 2 has more cells"),
+        (CLEAN.replace("km", "km,KM"), "two columns"),
+        (CLEAN.replace("Åland", '"Åland'), "quote that is not closed"),
+        ("", "is empty"),
+        (b"\xd0\xcf\x11\xe0 old", "Save it as .xlsx"),
+        (b"PK\3\4 cut short", "not a readable workbook"),
+        (b"\x89PNG\r\n\0\0\0\rIHDR and so on and so on", "not a text file"),
+    ],
+)
+def test_faults_name_the_file_the_place_and_the_fix(saved, content, words):
+    with pytest.raises(InputError, match=r"my tablé\.csv") as caught:
+        values(saved(content))
+    assert words in str(caught.value)
+
+
+def test_a_missing_or_oversized_file(saved, tmp_path, monkeypatch):
+    with pytest.raises(InputError, match="does not exist"):
+        read_table(tmp_path / "none.csv")
+    monkeypatch.setattr(tables, "MAX_TABLE_BYTES", 10)
+    with pytest.raises(InputError, match="over the limit"):
+        read_table(saved(CLEAN))
+
+
+def test_written_text_is_inert_and_reads_back(tmp_path):
+    names = ["=1+1", "@x", "-2+3", 'Åland, & "Sons"']
+    write_csv(tmp_path / "t.csv", ["name", "n"], [[name, -2] for name in names])
+    assert (tmp_path / "t.csv").read_text(encoding="utf-8-sig").splitlines()[1] == "'=1+1,-2"
+    assert [row.get("name") for row in read_table(tmp_path / "t.csv").rows] == names
+
+
+def test_damaged_tables_give_only_clear_errors(saved):
+    rng, refused = random.Random(1), 0
+    for _ in range(400):
+        data = bytearray(CLEAN.encode(rng.choice(["utf-8", "utf-16", "cp1252"])))
+        for _ in range(rng.randint(1, 4)):
+            place = rng.randrange(len(data))
+            data[place : place + rng.randint(0, 3)] = rng.choices(b'\0\n\r",;:.-9e\xff', k=2)
+        try:
+            values(saved(bytes(data)))
+        except InputError:
+            refused += 1
+    assert 0 < refused < 400

@@ -1,0 +1,161 @@
+import json
+from itertools import groupby, pairwise
+
+import pytest
+from support.feeds import rows_of, write_feed
+from typer.testing import CliRunner
+
+from snowroute import schedule_fleet
+from snowroute.cli import app
+
+HEADER = "trip_id,from,depart,to,arrive"
+THERE_TWICE = f"{HEADER}\n1,a,6:00,b,6:30\n2,a,6:50,b,7:20\n"
+
+
+@pytest.fixture
+def fleet(tmp_path, root, monkeypatch):
+    """Run the command in a folder that holds the examples, and any files given as name=text."""
+    monkeypatch.chdir(tmp_path)
+    write_feed(tmp_path / "feed.zip")
+
+    def run(arguments, status=0, **files):
+        for name, text in files.items():
+            (tmp_path / f"{name}.csv").write_text(text, encoding="utf-8")
+        timetable, *options = arguments.split()
+        example = root / "network_data" / timetable
+        timetable = str(example) if example.exists() else timetable
+        result = CliRunner().invoke(app, ["fleet", timetable, "--out", "out", "--json", *options])
+        assert result.exit_code == status, result.output
+        return json.loads(result.stdout)
+
+    return run
+
+
+def test_the_blocks_and_shifts_of_the_1980_example(fleet, tmp_path):
+    summary = fleet("eighteen-trips.csv --shift 5 --maintain-at 1")
+    assert (summary["trips"], summary["vehicles"], summary["lower_bound"]) == (18, 3, 3)
+    assert summary["maintenance"]["met"]
+    assert summary == json.loads((tmp_path / "out/fleet.json").read_text(encoding="utf-8"))
+    rows = rows_of(tmp_path / "out/blocks.csv")
+    assert list(rows[0])[:7] == ["block", "trip_id", "from", "depart", "to", "arrive", "kind"]
+    assert sorted(int(row["trip_id"]) for row in rows) == list(range(1, 19))
+    for _, block in groupby(rows, key=lambda row: row["block"]):
+        assert all(a["to"] == b["from"] and a["arrive"] <= b["depart"] for a, b in pairwise(block))
+    shifts = [(row["trip_id"], row["new_depart"]) for row in rows_of(tmp_path / "out/shifts.csv")]
+    assert shifts == [("5", "16:25:00"), ("6", "17:25:00")]
+
+
+def test_the_rotations_of_the_daily_example(fleet):
+    assert fleet("six-daily-trips.csv --period 24")["rotations"]["groups"] == [3, 2]
+    assert fleet("six-daily-trips.csv --period 24 --twins")["rotations"]["groups"] == [6]
+
+
+def test_the_summary_for_people(root, tmp_path):
+    arguments = ["fleet", str(root / "network_data/eighteen-trips.csv"), "--out", str(tmp_path)]
+    assert "Vehicles 4 proven optimal" in " ".join(
+        CliRunner().invoke(app, arguments).stdout.split()
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "vehicles"),
+    [("", 5), ("--terminals station", 4), ("--terminals 50", 5), ("--terminals 60", 4)],
+)
+def test_platforms_56_metres_apart(fleet, options, vehicles):
+    assert fleet(f"feed.zip --date 22.5.2025 {options}")["vehicles"] == vehicles
+
+
+def test_a_straight_line_deadhead_is_rounded_up_to_a_second(fleet, tmp_path):
+    # A tenth of a degree of latitude is 11,119.5 m, which takes 1,111.95 s at 36 km/h.
+    stops = "stop,lat,lon\na,46,7\nb,46.1,7\n"
+    options = "trips.csv --stops stops.csv --deadhead-speed 36"
+    assert fleet(f"{options} --layover 1", trips=THERE_TWICE, stops=stops)["vehicles"] == 1
+    deadhead = list(rows_of(tmp_path / "out/blocks.csv")[1].values())[2:7]
+    assert deadhead == ["b", "06:31:00", "a", "06:49:32", "deadhead"]
+    assert fleet(f"{options} --layover 2")["vehicles"] == 2
+
+
+def test_a_deadhead_table_holds_both_ways_unless_it_says_otherwise(fleet):
+    options = "trips.csv --deadheads times.csv"
+    assert fleet(options, trips=THERE_TWICE, times="From;To;Minutes\na;b;19,5\n")["vehicles"] == 1
+    assert fleet(options, times="from,to,minutes\na,b,5\nb,a,21\n")["vehicles"] == 2
+
+
+def test_deadheads_over_roads_go_round_the_corner(tmp_path):
+    # 1,112 m north and then 772 m east, where a straight line is 1,354 m.
+    line = {"type": "LineString", "coordinates": [[7, 46], [7, 46.01], [7.01, 46.01]]}
+    roads = {"type": "Feature", "properties": {}, "geometry": line}
+    for name, text in {
+        "roads.geojson": json.dumps({"type": "FeatureCollection", "features": [roads]}),
+        "stops.csv": "terminal,lat,lon\na,46,7\nb,46.01,7.01\n",
+        "trips.csv": THERE_TWICE,
+    }.items():
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    files = {"stops": tmp_path / "stops.csv", "roads": tmp_path / "roads.geojson"}
+    summary = schedule_fleet(tmp_path / "trips.csv", deadhead_speed=6, **files).summary
+    assert summary["deadhead_minutes"] == pytest.approx(18.85, abs=0.1)
+
+
+def test_a_trips_own_tolerance_comes_first_and_none_leaves_before_midnight(fleet):
+    trips = f"{HEADER},tolerance,late\n1,a,0:01,b,0:30,,\n2,b,0:26,a,1:00,%s,%s\n"
+    assert fleet("trips.csv --shift 5", trips=trips % ("", ""))["vehicles"] == 1
+    assert fleet("trips.csv --shift 5", trips=trips % (2, ""))["vehicles"] == 2
+    assert fleet("trips.csv", trips=trips % (0, 4))["vehicles"] == 1
+
+
+def test_vehicle_types_by_route(fleet):
+    options = "--route-types types.csv --vehicle-cost Tram=3 --vehicle-cost bus=1"
+    types = fleet(f"feed.zip {options}", types="route,vehicle_type\nT,tram\n")["vehicle_types"]
+    assert (types["by_type"], types["cost"]) == ({"Tram": 2, "bus": 3}, 9)
+
+
+def test_maintenance_that_cannot_be_had_is_said_plainly(fleet):
+    summary = fleet("eighteen-trips.csv --maintain-at 3")
+    assert not summary["maintenance"]["met"]
+    assert "not met with 4 vehicles" in summary["notes"][0]
+    assert "only 0 such gaps" in summary["notes"][0]
+
+
+def test_our_own_blocks_can_be_read_again(fleet, tmp_path):
+    first = fleet("feed.zip --deadhead-speed 30")
+    again = schedule_fleet(tmp_path / "out/blocks.csv").summary
+    assert (again["trips"], again["agency"]["blocks"]) == (first["trips"], first["vehicles"])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("nothing.zip", "does not exist"),
+        ("feed.zip --date 1999-01-01", "the busiest, 2025-05-20"),
+        ("feed.zip --date soon", "--date: 'soon' is not a date"),
+        ("feed.zip --route TT", "Did you mean 'T'?"),
+        ("feed.zip --mode ferry", "no such route"),
+        ("feed.zip --terminals platform", "stop, station or some metres"),
+        ("feed.zip --maintain-at Nordalee", "Did you mean 'Nordallée'?"),
+        ("feed.zip --shift -1", "--shift must be from 0"),
+        ("feed.zip --shift nan", "--shift must be"),
+        ("feed.zip --deadhead-speed 0", "--deadhead-speed must be"),
+        ("feed.zip --twins", "Add --period"),
+        ("feed.zip --chains fifi", "Did you mean 'fifo'?"),
+        ("feed.zip --vehicle-cost 3", "minibus=0.7"),
+        ("feed.zip --roads roads.shp", "Add --deadhead-speed"),
+        ("feed.zip --period 24", "1 from NA to P1"),
+        ("eighteen-trips.csv --deadhead-speed 20", "--stops"),
+    ],
+)
+def test_bad_options_exit_2_with_the_fix(fleet, tmp_path, arguments, words):
+    assert words in fleet(arguments, status=2)["error"]
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ("1,a,23:30,b,0:10", "row 2, column 'arrive': the trip arrives before"),
+        ("1,a,23:30,b,0:10", "write 24:10:00"),
+        ("1,a,6:00,b,7:00\n1,b,7:00,a,8:00", "row 3, column 'trip_id': '1' is also in row 2"),
+        ("", "has no trips"),
+    ],
+)
+def test_bad_rows_exit_2_with_the_fix(fleet, rows, words):
+    assert words in fleet("trips.csv", status=2, trips=f"{HEADER}\n{rows}\n")["error"]
