@@ -9,8 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from snowroute.chains import ChainRule
 from snowroute.errors import InputError
@@ -27,11 +25,13 @@ from snowroute.transit import options
 from snowroute.transit.gtfs_writer import write_feed
 from snowroute.transit.result_tables import Record, block_rows, shift_rows, write_tables
 from snowroute.transit.solution import Solution
-from snowroute.transit.terminals import positions, read_deadheads, straight_line_seconds
+from snowroute.transit.terminals import great_circle_metres, positions, read_deadheads
 from snowroute.transit.timetable import Timetable
 from snowroute.transit.trip_table import read_route_types
 
 log = logging.getLogger(__name__)
+
+_FAR_METRES = 1000
 
 _Path = str | os.PathLike[str]
 
@@ -131,11 +131,10 @@ def _deadhead_times(
     seconds = None
     if kmh is not None:
         speed = options.amount("--deadhead-speed", kmh, 0.1, 2000) / 3.6
-        seconds = (
-            _road_seconds(timetable, roads, speed)
-            if roads
-            else straight_line_seconds(timetable, speed)
-        )
+        if roads:
+            seconds = _road_metres(timetable, roads) / speed
+        else:
+            seconds = great_circle_metres(positions(timetable, "A deadhead speed")) / speed
     elif roads:
         raise InputError("--roads gives distances. Add --deadhead-speed to make times of them.")
     if table:
@@ -145,41 +144,28 @@ def _deadhead_times(
     return DeadheadTimes(list(timetable.terminals), seconds, direct=not roads)
 
 
-def _road_seconds(timetable: Timetable, path: Path, metres_a_second: float) -> Floats:
-    """Over a road file or a scenario's roads, by their one-ways and turn rules."""
-    from snowroute.network import build_network  # GDAL is slow to load, and seldom needed here
-    from snowroute.scenario import Scenario, load_scenario
-    from snowroute.scenario.schema import Depot
+def _road_metres(timetable: Timetable, path: Path) -> Floats:
+    """By the shortest legal way, and in a straight line between a terminal and its road."""
+    # GDAL is slow to load, and seldom needed here.
+    from snowroute.network.distances import driving_metres
+    from snowroute.scenario.schema import Roads
+    from snowroute.survey.columns import open_road_file
 
-    places = positions(timetable, "--roads").tolist()
-    keys = [f"terminal {key}" for key in timetable.terminals]
-    sites = {key: Depot(lon=lon, lat=lat) for key, (lon, lat) in zip(keys, places, strict=True)}
-    if path.suffix.lower() == ".toml":
-        scenario = load_scenario(path)
-        scenario = scenario.model_copy(update={"depots": scenario.depots | sites})
-    else:
-        road = {"service_speed": metres_a_second * 3.6}
-        scenario = Scenario.model_validate(
-            {"units": "metric", "roads": {"file": path}, "classes": {"road": road}, "depots": sites}
+    places = positions(timetable, "--roads")
+    roads = open_road_file(Roads(file=path))
+    metres, away = driving_metres(roads.pieces(), places)
+    far = [
+        t.name
+        for t, gap in zip(timetable.terminals.values(), away, strict=True)
+        if gap > _FAR_METRES
+    ]
+    if len(far) == len(places):
+        raise InputError(f"No terminal is near a road of {path}. Give the roads of their area.")
+    if far:
+        log.warning(
+            "%s terminals are over %s m from the roads of %s, such as %s. Their deadheads are rough.",
+            *(len(far), _FAR_METRES, path, far[0]),
         )
-    if scenario.roads.table:
-        raise InputError(f"{path} has a travel table, not roads. Use --deadheads for a table.")
-    network = build_network(scenario)
-    timetable.credits.append(network.credit)
-
-    # The graph's nodes are the turn graph's states, and then one for leaving each terminal.
-    arcs, turns = network.arcs, network.turns
-    driving = network.roads["metres"].to_numpy()[arcs.piece[turns.state_arc]] / metres_a_second
-    nodes = np.array([network.depots[key].node for key in keys])
-    terminal, first_arc = np.nonzero(nodes[:, None] == arcs.tail)
-    source = np.concatenate([turns.source, len(driving) + terminal])
-    target = np.concatenate([turns.target, first_arc])
-    cost = driving[target] + np.concatenate([turns.seconds, np.zeros(len(first_arc))])
-    graph = csr_array((cost, (source, target)), shape=(len(driving) + len(nodes),) * 2)
-    reached, last_state = np.nonzero(nodes[:, None] == arcs.head[turns.state_arc])
-    seconds = np.where(nodes[:, None] == nodes, 0.0, np.inf)
-    for origin, row in enumerate(seconds):
-        np.minimum.at(row, reached, dijkstra(graph, indices=len(driving) + origin)[last_state])
-    # A terminal off the roads, or beyond their edge, is that much farther from all others.
-    off_road = np.array([network.depots[key].snap_metres for key in keys]) / metres_a_second
-    return seconds + off_road[:, None] + off_road
+    timetable.credits.append(roads.roads.credit)
+    # Stops that meet the roads at one node are simply neighbours.
+    return np.where(metres > 0, metres + away[:, None] + away, great_circle_metres(places))

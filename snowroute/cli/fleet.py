@@ -49,7 +49,7 @@ def fleet(
         Path | None, _option(_DEADHEADS, "FILE", "A table with from, to and minutes.")
     ] = None,
     roads: Annotated[
-        Path | None, _option(_DEADHEADS, "FILE", "A road file or a scenario, to deadhead on.")
+        Path | None, _option(_DEADHEADS, "FILE", "A GIS or OpenStreetMap file to deadhead on.")
     ] = None,
     deadhead_rule: Annotated[
         str, _option(_DEADHEADS, "RULE", "exact, or Ceder's shortest, latest-start or latest-end.")

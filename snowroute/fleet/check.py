@@ -95,7 +95,7 @@ def _maintenance_faults(rules: Rules, schedule: Schedule) -> Iterator[str]:
             for day, number in enumerate(rotation * 4)
             for trip in schedule.blocks[number]
         ]
-        served = set()
+        served: set[int] = set()
         for (day, _, arrive, terminal), (next_day, depart, *_) in pairwise(run):
             if terminal == rules.home and depart - arrive >= rules.maintenance:
                 served.update(range(day, max(day + 1, next_day)))

@@ -184,7 +184,8 @@ class _Search:
     def solve_exactly(self, bound: int, deadline: Deadline) -> bool:
         """Find the cheapest fleet, then the cheapest smaller one, and so on. True if the first is
         proven."""
-        rules, most, proofs = self._rules, len(self._trips), []
+        rules, most = self._rules, len(self._trips)
+        proofs: list[bool] = []
         while most >= bound and all(proofs):
             answer = exact.cheapest_fleet(
                 self._trips, rules.deadheads, rules.costs, rules.deadhead_cost, most, deadline

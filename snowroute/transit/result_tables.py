@@ -13,7 +13,7 @@ Record = dict[str, str | int | float]
 def write_tables(solution: Solution, folder: Path) -> None:
     summary = json.dumps(solution.summary, indent=2, ensure_ascii=False)
     (folder / "fleet.json").write_text(summary + "\n", encoding="utf-8")
-    tables = {
+    tables: dict[str, Iterator[Record]] = {
         "blocks.csv": block_rows(solution),
         "vehicles.csv": _vehicle_rows(solution),
         "shifts.csv": shift_rows(solution),

@@ -114,7 +114,9 @@ class Solution:
 
     def _maintenance(self) -> dict[str, Any] | None:
         upkeep = self.schedule.upkeep
-        return upkeep and {
+        if upkeep is None:
+            return None
+        return {
             "terminal": self.rules.home,
             "minutes": self.rules.maintenance / 60,
             "met": upkeep.met,

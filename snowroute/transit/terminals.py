@@ -87,10 +87,6 @@ def apply_merges(timetable: Timetable) -> None:
     ]
 
 
-def straight_line_seconds(timetable: Timetable, metres_a_second: float) -> Floats:
-    return great_circle_metres(positions(timetable, "A deadhead speed")) / metres_a_second
-
-
 def read_deadheads(path: Path, timetable: Timetable, others: Floats | None) -> DeadheadTimes:
     """A table of from, to and minutes. A pair given one way only takes as long the other way.
 
