@@ -9,7 +9,7 @@ _Faults = Iterator[str]
 
 
 def check_consistency(scenario: Scenario, source: str) -> None:
-    for check in (_roads, _classes, _sites, _trucks, _areas):
+    for check in (_roads, _classes, _sites, _trucks, _areas, _today):
         for fault in check(scenario):
             raise InputError(f"{source}: {fault}")
 
@@ -87,6 +87,18 @@ def _areas(scenario: Scenario) -> _Faults:
     for turn in scenario.turns.banned:
         if (turn.lon is None) != (turn.lat is None):
             yield f"the banned turn from {turn.from_road} needs both `lon` and `lat`, or neither."
+
+
+def _today(scenario: Scenario) -> _Faults:
+    if not (today := scenario.today):
+        return
+    if sum(bool(source) for source in (today.column, today.steps, today.plan)) != 1:
+        yield "give exactly one of `today.column`, `today.steps` and `today.plan`."
+    if today.column and scenario.roads.table:
+        yield "a travel table has no columns for `today.column`. Use `today.steps`."
+    if today.out and today.replan is False:
+        yield "routes with a truck out must be planned again. Remove `today.replan` or `today.out`."
+    yield from _unknown("today.depots", today.depots.values(), scenario.depots)
 
 
 def _unknown(key: str, names: Iterable[str], known: Collection[str]) -> _Faults:

@@ -31,12 +31,15 @@ _PATHS = (
     "closures.*.file",
     "storm.forecast",
     "storm.measured_speeds",
+    "today.plan",
+    "today.steps.file",
 )
 _REPLACED_WHOLE = {"match", "keep", "ramps"}
 # Setting one of these unsets the others.
 _RIVALS = {
     "roads": {"file", "place", "bbox", "table"},
     "storm": {"snowfall", "forecast", "measured_speeds"},
+    "today": {"column", "steps", "plan"},
 }
 # `--set` may add an entry only with this key; any other new name is taken for a slip.
 _DEFINED_BY = {"classes": "match", "depots": "lon", "stores": "lon"}

@@ -290,6 +290,49 @@ class Storm(Section):
     speeds of the classes that it names."""
 
 
+class Steps(Section):
+    """A table of today's routes, with a row for each road in driving order."""
+
+    file: Path
+    """A CSV file, a workbook or a GIS file of lines, relative to the scenario."""
+    layer: str | None = None
+    """Its layer, where it has several."""
+    keep: Match | None = None
+    """Which rows count. The default is all."""
+    route: str = "route"
+    """The column of route names."""
+    road: str = "road"
+    """The column that holds each road's `roads.id`."""
+    order: str | None = None
+    """A column of step numbers. The default is the order of the rows."""
+    action: str | None = None
+    """A column that tells service from deadhead. Without it, every step serves."""
+    deadhead: Values = ["deadhead"]
+    """The values of `action` for steps that only drive. Near misspellings count too."""
+
+
+class Today(Section):
+    """The routes that are driven today: one of `column`, `steps` and `plan`."""
+
+    column: str | None = None
+    """A column of the road file that names each road's route."""
+    steps: Steps | None = None
+    plan: Path | None = None
+    """A saved plan's folder, relative to the scenario."""
+    depots: dict[str, str] = {}
+    """The depot of each route that is named. The others get their best one."""
+    replan: bool | None = None
+    """Whether to plan on from these routes, instead of timing them as they are. The default is
+    true if `keep`, `out` or `change_price` is set."""
+    keep: Values = []
+    """Routes that stay as they are."""
+    out: Values = []
+    """Routes whose trucks are out of service, so that the others must take their roads."""
+    change_price: Amount | None = None
+    """The minutes of truck time (money, for the objective `cost`) that it must save to move a
+    mile or kilometre of passes to another route."""
+
+
 class Search(Section):
     """How routes are found."""
 
@@ -344,4 +387,5 @@ class Scenario(Section):
     turns: Turns = Turns()
     closures: dict[str, Closure] = {}
     storm: Storm = Storm()
+    today: Today | None = None
     search: Search = Search()
