@@ -15,21 +15,27 @@ from snowroute.scenario.schema import Closure, Scenario
 log = logging.getLogger(__name__)
 
 
-def closed_pieces(
-    roads: gpd.GeoDataFrame, features: Features, closures: dict[str, Closure]
-) -> Flags:
-    closed = roads["closed"].to_numpy().copy()
+def closed_by_match(features: Features, closures: dict[str, Closure]) -> Flags:
+    closed = np.zeros(len(features), bool)
     for name, closure in closures.items():
-        key = f"closures.{name}"
         if closure.match:
-            hit = features.matching(closure.match, f"{key}.match")[roads["feature"]]
-            hint = features.describe(closure.match) if not hit.any() else ""
-        else:
-            hit = _entering(roads.geometry.to_numpy(), _areas(closure, key))
-            hint = "Check that its area is in the right place, with longitude first."
-        if not hit.any():
-            log.warning("`%s` closes no road. %s", key, hint)
-        closed |= hit
+            hit = features.matching(closure.match, f"closures.{name}.match")
+            if not hit.any():
+                log.warning(
+                    "`closures.%s` closes no road. %s", name, features.describe(closure.match)
+                )
+            closed |= hit
+    return closed
+
+
+def closed_by_area(roads: gpd.GeoDataFrame, closures: dict[str, Closure]) -> Flags:
+    closed = np.zeros(len(roads), bool)
+    for name, closure in closures.items():
+        if not closure.match:
+            hit = _entering(roads.geometry.to_numpy(), _areas(closure, f"closures.{name}"))
+            if not hit.any():
+                log.warning("`closures.%s` closes no road. Check its place, longitude first.", name)
+            closed |= hit
     return closed
 
 

@@ -4,12 +4,14 @@ import logging
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 
 from snowroute.errors import InputError
 from snowroute.gis import Features
 from snowroute.network.model import Ints
+from snowroute.network.source import Source
 from snowroute.scenario.loading import UNMATCHED
-from snowroute.scenario.schema import RoadClass
+from snowroute.scenario.schema import RoadClass, Scenario
 
 log = logging.getLogger(__name__)
 
@@ -37,3 +39,25 @@ def classify(features: Features, classes: Mapping[str, RoadClass]) -> Ints:
     for message in idle:
         log.warning("%s", message)
     return found
+
+
+def with_classes(table: pd.DataFrame, source: Source, scenario: Scenario) -> pd.DataFrame:
+    """The features' attributes, with what their classes add."""
+    index = classify(source.features, scenario.classes)
+    kinds = scenario.classes.values()
+    required = np.array([kind.service != "none" for kind in kinds])[index]
+    limited = np.array([kind.limited_access for kind in kinds], float)[index]
+    by_lane = required & np.array([kind.lanes != "single" for kind in kinds])[index]
+    counted = table["lanes_forward"].notna() | table["lanes_backward"].notna()
+    key = "lanes" if source.is_osm and not scenario.roads.lanes else "roads.lanes"
+    source.features.warn_of(
+        by_lane & ~counted.to_numpy(),
+        f"Roads with no usable count in `{key}` get a lane a direction",
+    )
+    return table.assign(
+        **{"class": np.array(list(scenario.classes), object)[index]},
+        required=required,
+        limited_access=np.where(np.isnan(limited), table["limited_access"], limited == 1),
+        # Of a road drawn twice, keep the copy that is served, of the first class, and named.
+        rank=(~required * len(kinds) + index) * 2 + (table["road_name"] == ""),
+    )

@@ -9,7 +9,8 @@ from snowroute.network.mesh import Mesh
 from snowroute.network.model import Flags, Ints
 from snowroute.speeds import Floats
 
-_TOUCHING_METRES = 0.25
+_TOUCHING_METRES = 0.25  # an end that is not loose joins the middle of a line only this close
+_ONE_DIRECTION = np.cos(np.radians(1))
 
 
 def near_misses(mesh: Mesh, plane: Plane, metres: float) -> pd.DataFrame:
@@ -27,24 +28,24 @@ def near_misses(mesh: Mesh, plane: Plane, metres: float) -> pd.DataFrame:
     found, segment = tree.query(shapely.points(flat[ends]), "dwithin", distance=metres)
     end, u, v = ends[found], u[segment], v[segment]
 
-    # Among the segments near one end, those that hang together are one road; one is its own.
-    own, at_u, at_v = np.split(numbered(np.tile(end, 3), np.concatenate([end, u, v])), 3)
-    road = groups(3 * len(end), at_u, at_v)
+    own_road, road = _local_roads(flat, end, u, v, 2 * metres)
     span = flat[v] - flat[u]
     along = ((flat[end] - flat[u]) * span).sum(1) / np.maximum((span**2).sum(1), 1e-12)
     along = np.clip(along, 0, 1)
     gap = np.hypot(*(flat[u] + along[:, None] * span - flat[end]).T)
     corner = np.where(along < 0.5, u, v)
     reach = np.hypot(*(flat[corner] - flat[end]).T)
-    # A junction or an end within reach is a better place to join than a new one beside it.
-    at_node = (line_end | (degree > 2))[corner] & (reach <= metres)
-    vertex = np.where(at_node | (reach - gap < 1e-4), corner, -1)
-    loose = degree[end] == 1
+    # A vertex within reach, above all a junction or an end, is a better place than a new one.
+    vertex = np.where(reach <= metres, corner, -1)
+    at_node = (line_end | (degree > 2))[corner] & (vertex >= 0)
+    # The end of a road drawn twice is loose too, though two lines leave it.
+    is_loose = np.abs(mesh.totals(mesh.directions(flat))) >= _ONE_DIRECTION * degree
+    loose = is_loose[end]
     half = mesh.a_half_at()[end]
     allowed = (
-        (road[own] != road[at_u])
+        (road != own_road)
         & (loose | at_node | (gap <= _TOUCHING_METRES))
-        & _may_join(mesh, half, segment, along, loose, at_node & (degree[corner] == 1))
+        & _may_join(mesh, half, segment, along, loose, at_node & is_loose[corner])
     )
     pairs = pd.DataFrame(
         {
@@ -57,7 +58,7 @@ def near_misses(mesh: Mesh, plane: Plane, metres: float) -> pd.DataFrame:
             "vertex": vertex,
         }
     )[allowed]
-    return pairs.iloc[best_of_each(road[at_u][allowed], ~at_node[allowed], gap[allowed])]
+    return pairs.iloc[best_of_each(road[allowed], ~at_node[allowed], gap[allowed])]
 
 
 def joined(mesh: Mesh, plane: Plane, misses: pd.DataFrame) -> Mesh:
@@ -70,6 +71,18 @@ def joined(mesh: Mesh, plane: Plane, misses: pd.DataFrame) -> Mesh:
     anchor = best_of_each(group, -cut.degrees())[group]
     segments = cut.segments.assign(u=anchor[cut.segments["u"]], v=anchor[cut.segments["v"]])
     return Mesh(cut.points, segments[segments["u"] != segments["v"]].reset_index(drop=True))
+
+
+def _local_roads(flat: Floats, end: Ints, u: Ints, v: Ints, metres: float) -> tuple[Ints, Ints]:
+    """Segments near an end are one road if they hang together within `metres` of it.
+
+    For each pair of an end and a segment, returns the end's own road and the segment's.
+    """
+    ends, vertices = np.tile(end, 3), np.concatenate([end, u, v])
+    far = np.hypot(*(flat[vertices] - flat[ends]).T) > metres
+    own, at_u, at_v = np.split(numbered(ends, vertices, np.cumsum(far) * far), 3)
+    road = groups(len(ends), at_u, at_v)
+    return road[own], road[at_u]
 
 
 def _may_join(

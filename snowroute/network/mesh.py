@@ -22,7 +22,7 @@ class Mesh:
     - `u`, `v`: its vertices, as rows of `points`; `u_level`, `v_level`;
     - `first`, `last`: whether it starts or ends its line;
     - `metres`: its share of a stated length, or NaN;
-    - `forward`, `backward`, `limited_access`, `ramp`, `may_enter` and `rank`, from its feature.
+    - `forward`, `backward`, `closed`, `limited_access`, `ramp`, `may_enter`, `rank`: its feature's.
     """
 
     points: Floats
@@ -40,6 +40,17 @@ class Mesh:
 
     def degrees(self) -> Ints:
         return np.bincount(self.halves("u", "v"), minlength=len(self.points))
+
+    def directions(self, flat: Floats) -> np.ndarray:
+        """Which way each half segment leaves its vertex, as a complex number of length 1."""
+        place = flat[:, 0] + 1j * flat[:, 1]
+        return np.exp(1j * np.angle(place[self.halves("v", "u")] - place[self.halves("u", "v")]))
+
+    def totals(self, of_halves: np.ndarray) -> np.ndarray:
+        """The sum at each vertex of a value for each half segment."""
+        sums = np.zeros(len(self.points), np.result_type(of_halves, int))
+        np.add.at(sums, self.halves("u", "v"), of_halves)
+        return sums
 
     def line_ends(self) -> Flags:
         ends = np.zeros(len(self.points), bool)
@@ -67,7 +78,9 @@ def mesh_of(source: Source, attributes: pd.DataFrame) -> Mesh:
     # Between a ramp's ends its level is unknown; what lies at neither cannot be joined by mistake.
     between = (start_level + end_level) / 2
     drawn = np.maximum(metres_between(points[u], points[v]), 1e-6)
-    copied = attributes[["forward", "backward", "limited_access", "ramp", "may_enter", "rank"]]
+    copied = attributes[
+        ["forward", "backward", "closed", "limited_access", "ramp", "may_enter", "rank"]
+    ]
     segments = (
         copied.iloc[feature]
         .reset_index(drop=True)
@@ -89,12 +102,14 @@ def mesh_of(source: Source, attributes: pd.DataFrame) -> Mesh:
 def without_twins(rows: pd.DataFrame, twins: Ints) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Of the segments or pieces with one number in `twins`, keep that of the lowest `rank`.
 
-    It may be driven in every direction that any of them may. Returns the kept and the dropped.
+    It may be driven in every direction that any of them may, and is closed if any is. Returns
+    the kept and the dropped.
     """
     winners = best_of_each(twins, rows["rank"].to_numpy())
     u, forward, backward = (rows[column].to_numpy() for column in ("u", "forward", "backward"))
     aligned = u == u[winners[twins]]
     merged = rows.assign(
+        closed=(np.bincount(twins, rows["closed"]) > 0)[twins],
         forward=(np.bincount(twins, np.where(aligned, forward, backward)) > 0)[twins],
         backward=(np.bincount(twins, np.where(aligned, backward, forward)) > 0)[twins],
     )

@@ -1,8 +1,9 @@
 """Parting the roads that share a vertex on paper but pass over one another on the ground."""
 
 import numpy as np
+import pandas as pd
 
-from snowroute.network.geometry import Plane, best_of_each, numbered
+from snowroute.network.geometry import Plane, numbered
 from snowroute.network.mesh import Mesh
 from snowroute.network.model import Ints
 
@@ -15,19 +16,11 @@ def with_levels_apart(mesh: Mesh) -> Mesh:
     vertex, level = mesh.halves("u", "v"), mesh.halves("u_level", "v_level")
     if not level.any():
         return mesh
-    storey = numbered(vertex, level)
-    lone = np.bincount(storey)[storey] == 1
-    # Storeys are numbered upwards, so at a vertex the nearest are the numbers on either side.
-    sample = best_of_each(storey)
-    solid = np.flatnonzero(~lone[sample])
-    target = np.where(lone, storey[best_of_each(vertex, level)][numbered(vertex)], storey)
-    gap = np.where(lone, np.inf, 0)
-    for side in (-1, 0) if len(solid) else ():
-        other = solid[np.clip(np.searchsorted(solid, storey) + side, 0, len(solid) - 1)]
-        rise = np.abs(level[sample[other]] - level)
-        nearer = (vertex[sample[other]] == vertex) & (rise < gap)
-        target, gap = np.where(nearer, other, target), np.where(nearer, rise, gap)
-    return _regrouped(mesh, target)
+    halves = pd.DataFrame({"vertex": vertex, "level": level}).sort_values("level", kind="stable")
+    running_on = halves[halves.duplicated()].assign(deck=lambda rows: rows["level"])
+    nearest = pd.merge_asof(halves, running_on, on="level", by="vertex", direction="nearest")
+    deck = nearest["deck"].fillna(0).set_axis(halves.index).sort_index()
+    return _regrouped(mesh, numbered(vertex, deck.to_numpy()))
 
 
 def with_limited_access(mesh: Mesh, plane: Plane) -> Mesh:
@@ -36,17 +29,14 @@ def with_limited_access(mesh: Mesh, plane: Plane) -> Mesh:
     if not limited.any():
         return mesh
     vertex, ends = mesh.halves("u", "v"), mesh.halves("first", "last")
-    flat = plane.to_metres(mesh.points) @ (1, 1j)
-    direction = np.exp(1j * np.angle(flat[mesh.halves("v", "u")] - flat[vertex]))
+    direction = mesh.directions(plane.to_metres(mesh.points))
 
     def total(values: np.ndarray) -> np.ndarray:
-        sums = np.zeros(len(flat), np.result_type(values, int))
-        np.add.at(sums, vertex, values)
-        return sums[vertex]
+        return mesh.totals(values)[vertex]
 
     # Two carriageways that merge into an ordinary road both leave the vertex to one side.
     runs_on = np.abs(total(direction * limited)) < _ONE_SIDED * total(limited)
-    axis = np.zeros(len(flat), complex)
+    axis = np.zeros(len(mesh.points), complex)
     axis[vertex[limited]] = direction[limited]
     alongside = np.abs((direction * axis[vertex].conj()).real) > _ALONGSIDE
     ramp = mesh.halves("may_enter") & ~limited

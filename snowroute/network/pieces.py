@@ -18,6 +18,7 @@ from snowroute.speeds import Floats
 
 MAX_JUNCTION_ROADS = 100
 _SHORTEST_METRES = 0.001
+_ROUNDING_METRES = 0.02  # ends this close were drawn to meet
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Pieces:
 
 
 def pieces_of(source: Source, attributes: pd.DataFrame, join_metres: float) -> Pieces:
+    """In OpenStreetMap the shared nodes are the junctions. Other drawings need mending first."""
     mesh = mesh_of(source, attributes)
     if mesh.segments.empty:
         raise InputError(f"{source.features.source} has no line longer than a centimetre.")
@@ -41,9 +43,9 @@ def pieces_of(source: Source, attributes: pd.DataFrame, join_metres: float) -> P
     mesh = Mesh(mesh.points, segments)
     _refuse_knots(mesh, source)
     misses = pd.DataFrame(np.empty((0, 3), np.int64), columns=["end", "feature", "gap"])
-    if not source.is_osm:  # whose shared nodes are junctions, and nothing else is
+    if not source.is_osm:
         mesh = with_limited_access(with_levels_apart(mesh), plane)
-        misses = near_misses(mesh, plane, max(join_metres, 0.02))
+        misses = near_misses(mesh, plane, max(join_metres, _ROUNDING_METRES))
         mesh = joined(mesh, plane, misses)
     runs = _runs(mesh, (mesh.degrees() != 2) | mesh.line_ends())
     if not source.is_osm:
@@ -52,14 +54,21 @@ def pieces_of(source: Source, attributes: pd.DataFrame, join_metres: float) -> P
     all_twins = pd.concat(twins, ignore_index=True)
     seen = np.isin(attributes.index, np.concatenate([runs["feature"], all_twins["feature"]]))
     source.features.warn_of(~seen, "Lines that shrink to a point at a junction are left out")
+    roads, vertices = _with_attributes(runs, attributes)
+    return Pieces(roads, mesh.points[vertices], plane, mesh, attributes, misses, all_twins)
 
-    used, ends = np.unique(runs[["u", "v"]].to_numpy().ravel(), return_inverse=True)
-    own = runs[["feature", "metres", "forward", "backward", "geometry"]]
+
+def _with_attributes(
+    runs: gpd.GeoDataFrame, attributes: pd.DataFrame
+) -> tuple[gpd.GeoDataFrame, Ints]:
+    """The runs as pieces between nodes that are numbered afresh, and each node's vertex."""
+    vertices, ends = np.unique(runs[["u", "v"]].to_numpy().ravel(), return_inverse=True)
+    own = runs[["feature", "metres", "forward", "backward", "closed", "geometry"]]
     inherited = attributes.drop(columns=own.columns, errors="ignore").iloc[runs["feature"]]
     roads = own.join(inherited.reset_index(drop=True)).assign(u=ends[::2], v=ends[1::2])
     for side in ("forward", "backward"):
         roads[f"lanes_{side}"] = roads[f"lanes_{side}"].fillna(1).astype(int) * roads[side]
-    return Pieces(roads, mesh.points[used], plane, mesh, attributes, misses, all_twins)
+    return roads, vertices
 
 
 def _refuse_knots(mesh: Mesh, source: Source) -> None:
@@ -77,9 +86,9 @@ def _runs(mesh: Mesh, is_node: Flags) -> gpd.GeoDataFrame:
     """Unbroken runs of one line's segments. A loop is halved, so that its ends differ."""
     segments = mesh.segments
     u, v, line = (segments[column].to_numpy() for column in ("u", "v", "line"))
-    directions = segments["forward"].to_numpy() + 2 * segments["backward"].to_numpy()
+    use = segments[["forward", "backward", "closed"]].to_numpy()
     begins = is_node[u] | (u != np.roll(v, 1))
-    begins |= (np.diff(line, prepend=-1) != 0) | (directions != np.roll(directions, 1))
+    begins |= (np.diff(line, prepend=-1) != 0) | (use != np.roll(use, 1, axis=0)).any(axis=1)
     first, last = np.flatnonzero(begins), np.flatnonzero(np.roll(begins, -1))
     begins[((first + last + 1) // 2)[u[first] == v[last]]] = True
     first, last = np.flatnonzero(begins), np.flatnonzero(np.roll(begins, -1))

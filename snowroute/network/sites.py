@@ -9,8 +9,8 @@ import shapely
 from shapely.ops import substring
 
 from snowroute.errors import InputError
-from snowroute.network.geometry import groups, metres_between
-from snowroute.network.model import Arcs, Flags, Ints, Site, Turns
+from snowroute.network.geometry import metres_between
+from snowroute.network.model import Flags, Ints, Site
 from snowroute.network.pieces import Pieces
 from snowroute.speeds import Floats
 
@@ -24,28 +24,13 @@ _CLOSE_NODE_METRES = 20
 _MAIN_SHARE = 1 / 3  # of the largest part
 _ISLAND_SHARE = 0.05
 _ISLAND_METRES = 2000
+_NO_ISLAND_METRES = 1000  # a site this near the main network belongs to it
 
 
-def strong_parts(count: int, arcs: Arcs, turns: Turns) -> Ints:
-    """For each of `count` pieces, the largest part in which a truck can drive it again and again.
-
-    It is -1 for a piece that a truck cannot come back to.
-    """
-    label = groups(len(turns.state_arc), turns.source, turns.target, "strong")
-    size = np.bincount(label)[label]
-    states = np.flatnonzero(size > 1)
-    states = states[np.argsort(size[states], kind="stable")]
-    part = np.full(count, -1)
-    part[arcs.piece[turns.state_arc[states]]] = label[states]
-    return part
-
-
-def placed(
-    pieces: Pieces, part: Ints, required: Flags, places: dict[str, Floats]
-) -> tuple[Pieces, dict[str, Site]]:
+def placed(pieces: Pieces, part: Ints, places: dict[str, Floats]) -> tuple[Pieces, dict[str, Site]]:
     """Snap each place, which goes by its scenario key, splitting a piece where no node is close."""
     roads, nodes, plane = pieces.roads, pieces.nodes, pieces.plane
-    main, island = fit_for_a_site(roads, part, required)
+    main, island = fit_for_a_site(roads, part)
     flat = plane.flatten(roads.geometry)
     sites = {}
     for key, place in places.items():
@@ -53,7 +38,7 @@ def placed(
         away = np.nan_to_num(shapely.distance(flat, point), nan=np.inf)
         if away.min() > TOO_FAR_METRES:
             raise InputError(_misplaced(key, place, nodes))
-        fit = main if away[main].min() <= 2 * FAR_METRES else main | island
+        fit = main if away[main].min() <= _NO_ISLAND_METRES else main | island
         piece = int(np.flatnonzero(fit)[away[fit].argmin()])
         along, length = flat[piece].project(point), flat[piece].length
         if min(along, length - along) <= _CLOSE_NODE_METRES:
@@ -79,13 +64,13 @@ def placed(
     return replace(pieces, roads=roads, nodes=nodes), sites
 
 
-def fit_for_a_site(roads: gpd.GeoDataFrame, part: Ints, required: Flags) -> tuple[Flags, Flags]:
+def fit_for_a_site(roads: gpd.GeoDataFrame, part: Ints) -> tuple[Flags, Flags]:
     """The pieces of the main network, and those of smaller parts that could have a depot."""
     is_open = ~roads["closed"].to_numpy()
     if not is_open.any():
         raise InputError("Every road is closed. Check `closures`.")
     metres = roads["metres"].to_numpy() * (part >= 0)
-    work = np.bincount(part + 1, metres * required)[part + 1]
+    work = np.bincount(part + 1, metres * roads["required"])[part + 1]
     size = work if work.any() else np.bincount(part + 1, metres)[part + 1]
     main = is_open & (size >= _MAIN_SHARE * size.max())
     ordinary = ~(roads["limited_access"] | roads["ramp"]).to_numpy()

@@ -20,6 +20,8 @@ def _roads(scenario: Scenario) -> _Faults:
         yield "`extends` can only be set in the scenario file."
     if sum(bool(source) for source in (roads.file, roads.place, roads.bbox, roads.table)) != 1:
         yield "give exactly one of `roads.file`, `roads.place`, `roads.bbox` and `roads.table`."
+    if roads.table and scenario.risk and scenario.risk.percentile > 50:
+        yield "a travel table has no speeds for `risk.percentile` to lower. Remove the key."
     if roads.bbox:
         west, south, east, north = roads.bbox
         if not (-180 <= west < east <= 180 and -90 <= south < north <= 90):

@@ -333,6 +333,46 @@ class Today(Section):
     mile or kilometre of passes to another route."""
 
 
+class Risk(Section):
+    """How speeds vary from storm to storm. The defaults are assumed."""
+
+    spread: Annotated[float, Field(ge=0, le=1)] = 0.15
+    """The standard deviation of a speed's logarithm: 0.15 is about 15%."""
+    correlation: Annotated[float, Field(ge=0, le=1)] = 0.7
+    """Between two roads' speeds in one storm. At 1, all are slow or fast together."""
+    percentile: Annotated[float, Field(ge=50, le=99.9)] = 50
+    """Plan at the speeds that are reached in this many storms out of 100."""
+
+
+class SeasonStorm(Section):
+    """A kind of storm."""
+
+    count: Amount
+    """How many an average season brings."""
+    snowfall: Snowfall | None = None
+    """In place of `storm.snowfall`."""
+    set: list[str] = []
+    """Other keys that differ in it, each a `KEY=VALUE` as for `--set`."""
+    hours: Positive | None = None
+    """How long each truck is paid for. The default is the mean time of a route."""
+
+
+class Season(Section):
+    """A winter's storms and the prices of trucks, for `snowroute hire`."""
+
+    owned_trucks: Count
+    """The agency's own trucks, which go out first."""
+    owned_per_hour: Amount = 0
+    """The cost of running one of them."""
+    retainer: Amount
+    """The cost of having a truck under contract for the season, used or not."""
+    hired_per_hour: Amount
+    """The cost of running a contracted truck."""
+    shortfall_per_hour: Amount
+    """The cost of a truck that is still missing: an emergency rate, or a price on the harm."""
+    storms: dict[str, SeasonStorm]
+
+
 class Search(Section):
     """How routes are found."""
 
@@ -388,4 +428,6 @@ class Scenario(Section):
     closures: dict[str, Closure] = {}
     storm: Storm = Storm()
     today: Today | None = None
+    risk: Risk | None = None
+    season: Season | None = None
     search: Search = Search()

@@ -1,6 +1,7 @@
 """Each class's speeds, period by period, from its own figures, the snowfall and the time of day."""
 
 import math
+from statistics import NormalDist
 
 import numpy as np
 
@@ -45,7 +46,7 @@ def speed_profiles(scenario: Scenario) -> dict[str, tuple[Floats, Floats]]:
         profile[:] = [np.pad(speeds, (0, periods - len(speeds)), "edge") for speeds in pair]
         if storm.snowfall is not None:
             profile[0] = profile[0, 0] * _snow_factors(scenario, starts)
-        profile[:] *= _hour_factors(scenario, name, starts)
+        profile[:] *= _hour_factors(scenario, name, starts) * _caution(scenario)
     changes = np.flatnonzero(np.diff(profiles).any(axis=(0, 1)))
     needed = changes[-1] + 2 if len(changes) else 1
     return {
@@ -97,6 +98,12 @@ def _snow_factors(scenario: Scenario, starts: Floats) -> Floats:
     own = {0.0: 1.0} | {depth * inches: factor for depth, factor in storm.slowdown or ()}
     curve = np.array(sorted(own.items()) if storm.slowdown else _SLOWDOWN_BY_INCHES)
     return np.interp(depths, curve[:, 0], curve[:, 1])
+
+
+def _caution(scenario: Scenario) -> float:
+    """The share of the stated speeds that is reached in `risk.percentile` storms out of 100."""
+    risk = scenario.risk
+    return math.exp(-risk.spread * NormalDist().inv_cdf(risk.percentile / 100)) if risk else 1.0
 
 
 def _hour_factors(scenario: Scenario, class_name: str, starts: Floats) -> Floats:

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from snowroute.network.build import drivable_parts
 from snowroute.network.geometry import groups
+from snowroute.network.graph import drivable_parts
 from snowroute.network.loose_ends import near_misses
 from snowroute.network.pieces import Pieces
 from snowroute.network.source import Source

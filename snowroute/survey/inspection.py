@@ -12,7 +12,7 @@ from pyproj import CRS
 from snowroute.errors import InputError
 from snowroute.gis import Features, LayerInfo
 from snowroute.network import Network, build_network
-from snowroute.network.build import NO_ONE_WAYS, network_of, scenario_pieces
+from snowroute.network.build import network_of, notes_on, scenario_pieces
 from snowroute.network.pieces import Pieces
 from snowroute.network.reading import read_source, roads_only
 from snowroute.network.source import Source
@@ -134,6 +134,6 @@ def _with_health(
         "faults": {
             k: {"count": len(rows), "distance": distance(rows)} for k, rows in by_kind.items()
         },
-        "notes": [] if source.is_osm or one_way.any() else [NO_ONE_WAYS],
+        "notes": list(notes_on(source, pieces)),
     }
     return Inspection(report, roads, health.faults, source.features.crs, source.credit)

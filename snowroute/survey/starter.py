@@ -12,9 +12,10 @@ import shapely
 from scipy.sparse.csgraph import dijkstra
 
 from snowroute.network import Network
-from snowroute.network.build import drivable_parts, network_of, scenario_pieces
+from snowroute.network.build import network_of, scenario_pieces
 from snowroute.network.distances import node_graph
 from snowroute.network.geometry import metres_between
+from snowroute.network.graph import drivable_parts
 from snowroute.network.pieces import Pieces
 from snowroute.network.sites import fit_for_a_site
 from snowroute.outputs import check_file, output_file
@@ -45,7 +46,7 @@ _SPEEDS = {
         "other": ([20, 16, 16], 25),
     },
 }
-_SHORTEST_LIMIT_MINUTES = 120
+_SHORTEST_LIMIT_MINUTES = 240  # a usual cycle time for ordinary roads
 _LIMIT_OVER_FARTHEST_TRIP = 1.75  # room for turns, and for work once a truck is out there
 _DEPOT_LAYER = re.compile("depot|yard|garage", re.IGNORECASE)
 _ROAD_REMARKS = {
@@ -82,7 +83,7 @@ def write_starter(roads: Roads, path: Path, *, units: str | None, depots: Path |
     scenario = _scenario(top, tables, file)
     check_consistency(scenario, str(depots or path))
     limit = _time_limit(scenario, network_of(scenario, file.roads, pieces))
-    top["max_route_minutes"] = limit, "ASSUMED: long enough to serve the farthest roads"
+    top["max_route_minutes"] = limit, "ASSUMED: a usual cycle, long enough for the farthest roads"
 
     text = "\n".join(_lines(top, tables, units_of(scenario).speed)) + "\n"
     with output_file(path) as staged:
@@ -162,7 +163,7 @@ def _depot_keys(
 def _central_depot(file: RoadFile, scenario: Scenario, pieces: Pieces) -> Depot:
     roads = pieces.roads
     required = roads["required"].to_numpy()
-    fit, _ = fit_for_a_site(roads, drivable_parts(file.roads, pieces, scenario.turns), required)
+    fit, _ = fit_for_a_site(roads, drivable_parts(file.roads, pieces, scenario.turns))
     chosen = roads[fit & required if (fit & required).any() else fit]
     points = pieces.nodes[chosen["u"]]
     middle = np.average(points, axis=0, weights=chosen["metres"])

@@ -1,4 +1,9 @@
+import random
+from itertools import pairwise
+
+import numpy as np
 import pytest
+import shapely
 from support.networks import CLASSES
 
 from snowroute.errors import InputError
@@ -177,3 +182,33 @@ def test_a_star_of_lines_is_refused(build):
     junctions = {"o": (0, 0)} | {n: (10 * n, 500) for n in range(101)}
     with pytest.raises(InputError, match="101 lines meet at lon -75"):
         build(junctions, [("o", n) for n in range(101)])
+
+
+def test_closing_either_copy_of_a_road_closes_it(build):
+    roads = [("w", "e", THROUGH), ("o", "e", {"kind": "other"})]
+    network = build(CROSS, roads, closures={"works": {"match": {"id": "o-e"}}})
+    assert list(network.roads["closed"]) == [False, True]
+
+
+@pytest.mark.parametrize("seed", (6, 7, 12, 37, 65, 74))
+def test_a_carelessly_drawn_grid_gives_the_true_grid(build, seed):
+    """Streets are cut at random crossings, with each end up to 0.7 m off, and some drawn twice."""
+    chance, size, junctions, roads = random.Random(seed), 4, {}, []
+
+    def end(x, y):
+        junctions[len(junctions)] = x + chance.uniform(-0.5, 0.5), y + chance.uniform(-0.5, 0.5)
+        return len(junctions) - 1
+
+    for row in range(size):
+        cuts = [0, *(n for n in range(1, size - 1) if chance.random() < 0.5), size - 1]
+        roads += [(end(100 * a, 100 * row), end(100 * b, 100 * row)) for a, b in pairwise(cuts)]
+        roads += [(end(100 * row, 100 * n), end(100 * row, 100 * n + 100)) for n in range(size - 1)]
+    twins = [
+        (b, a, {"via": [np.add(junctions[a], junctions[b]) / 2]})
+        for a, b in chance.sample(roads, 3)
+    ]
+    network = build(junctions, roads + twins, roads={"length": None})
+    assert (len(network.nodes), len(network.roads)) == (size**2, 2 * size * (size - 1))
+    assert list(network.roads["metres"]) == pytest.approx([100] * len(network.roads), abs=2)
+    starts = shapely.get_coordinates(shapely.get_point(network.roads.geometry.to_numpy(), 0))
+    assert (starts == network.nodes[network.roads["u"]]).all()

@@ -107,7 +107,7 @@ def test_a_table_bans_turns(build, tmp_path, caplog):
         "sos",
     ]
     assert tuple(arcs_along(network, "won")) in network.banned
-    assert "1 banned turns fit no turn that is open (w-o to nowhere)" in caplog.text
+    assert "fit no open turn: 1 in all (w-o to nowhere)" in caplog.text
 
 
 def test_a_ban_between_roads_that_cross_can_name_its_turn_and_junction(build):

@@ -1,0 +1,63 @@
+"""The pieces as a directed graph with turns, and the parts of it that a truck can drive."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from snowroute.gis.features import as_code
+from snowroute.network.arcs import arcs_of
+from snowroute.network.geometry import groups
+from snowroute.network.model import Arcs, Ints, Turns
+from snowroute.network.pieces import Pieces
+from snowroute.network.restrictions import RunFinder, stated_restriction
+from snowroute.network.source import Restriction, Source
+from snowroute.network.turns import Run, moves_of, turns_of
+from snowroute.scenario import schema
+
+
+class Graph(NamedTuple):
+    arcs: Arcs
+    turns: Turns
+    banned: tuple[Run, ...]
+    unplaced: list[Restriction]  # the scenario's banned turns that fit no turn
+
+
+def graph_of(
+    source: Source, pieces: Pieces, rules: schema.Turns, site_nodes: Collection[int] = ()
+) -> Graph:
+    """A truck may always turn round at `site_nodes`."""
+    roads = pieces.roads
+    arcs = arcs_of(roads)
+    moves = moves_of(roads, arcs, pieces.plane)
+    runs: set[Run] = set()
+    unplaced: list[Restriction] = []
+    if source.restrictions:
+        ways = source.features.text("osm_id")[roads["feature"]]
+        finder = RunFinder(ways, pieces.nodes, arcs, moves)
+        runs, _ = finder.banned(source.restrictions, strict_turn=False)
+    if rules.banned:
+        finder = RunFinder(roads["road_id"].map(as_code).to_numpy(), pieces.nodes, arcs, moves)
+        stated, unplaced = finder.banned(map(stated_restriction, rules.banned), strict_turn=True)
+        runs |= stated
+
+    def turns_at_a_site(run: Run) -> bool:
+        return arcs.piece[run[-2]] == arcs.piece[run[-1]] and arcs.head[run[-2]] in site_nodes
+
+    banned = tuple(sorted(run for run in runs if not turns_at_a_site(run)))
+    return Graph(arcs, turns_of(roads, arcs, moves, rules, site_nodes, banned), banned, unplaced)
+
+
+def drivable_parts(source: Source, pieces: Pieces, rules: schema.Turns) -> Ints:
+    """For each piece, the largest part in which a truck can drive it again and again.
+
+    It is -1 for a piece that a truck cannot come back to.
+    """
+    arcs, turns, *_ = graph_of(source, pieces, rules)
+    label = groups(len(turns.state_arc), turns.source, turns.target, "strong")
+    size = np.bincount(label)[label]
+    states = np.flatnonzero(size > 1)
+    states = states[np.argsort(size[states], kind="stable")]
+    part = np.full(len(pieces.roads), -1)
+    part[arcs.piece[turns.state_arc[states]]] = label[states]
+    return part
