@@ -163,7 +163,7 @@ def _road_metres(timetable: Timetable, path: Path) -> Floats:
         raise InputError(f"No terminal is near a road of {path}. Give the roads of their area.")
     if far:
         log.warning(
-            "%s terminals are over %s m from the roads of %s, such as %s. Their deadheads are rough.",
+            "%s terminals are over %s m from the roads of %s, such as %s. Their times are rough.",
             *(len(far), _FAR_METRES, path, far[0]),
         )
     timetable.credits.append(roads.roads.credit)

@@ -172,14 +172,14 @@ def decode_text(data: bytes, name: str) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         local = locale.getencoding()
-        encoding = local if local.startswith("cp") and local != "cp65001" else "cp1252"
-        text = data.decode(encoding, errors="replace")
+        page = local if local.startswith("cp") and local != "cp65001" else "cp1252"
+        text = _decode_mixed(data, page)
         if "\0" not in text:
             log.warning(
                 "%s is not UTF-8, so it was read in the Windows code page %s. If names look "
                 "wrong, save it as 'CSV UTF-8'.",
                 name,
-                encoding[2:],
+                page[2:],
             )
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
@@ -187,9 +187,19 @@ def decode_text(data: bytes, name: str) -> str:
     return text
 
 
+def _decode_mixed(data: bytes, code_page: str) -> str:
+    """A UTF-8 file with a few bytes pasted in from a code page keeps its other letters."""
+    text, stray = data.decode("utf-8", "surrogateescape"), re.compile("[\udc80-\udcff]")
+    strays = len(stray.findall(text))
+    if len(data) - len(text) < strays:
+        return data.decode(code_page, "replace")
+    return stray.sub(lambda b: bytes([ord(b[0]) - 0xDC00]).decode(code_page, "replace"), text)
+
+
 def parse_number(text: str, decimal_mark: str | None = None) -> float:
     """A finite number, with either decimal mark and any grouping. ValueError gives the fix."""
-    digits = re.sub(r"(?<=\d)[\s'\u2019](?=\d{3})", "", text.strip()).replace("\u2212", "-")
+    digits = unicodedata.normalize("NFKC", text).strip().replace("\u2212", "-")
+    digits = re.sub(r"(?<=\d)[ '\u2019](?=\d{3})", "", digits)
     if "," in digits and "." in digits:
         grouping = "," if digits.rfind(",") < digits.rfind(".") else "."
         if _GROUPED[grouping].match(digits):

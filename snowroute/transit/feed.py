@@ -13,7 +13,7 @@ import pandas as pd
 from snowroute.errors import InputError
 from snowroute.tables import column_key, decode_text, read_bytes
 
-MAX_FEED_BYTES = 2_000_000_000  # once unpacked
+MAX_FEED_BYTES = 1_000_000_000  # once unpacked
 
 Frame = Any  # a pandas DataFrame of strings, indexed by the row's number in its file
 _NO_PROSE = ("trips.txt", "stop_times.txt", "frequencies.txt")
@@ -90,7 +90,9 @@ class Feed:
         frame.index += 2 + text.count("\n", 0, len(text) - len(body))
         for column in required:
             if column not in frame:
-                raise InputError(f"{self.path}: {name} has no column '{column}'. GTFS requires it.")
+                raise InputError(
+                    f"{self.path}: {name} has no column '{column}' in its first row. GTFS requires it."
+                )
         frame = frame.assign(**{column: "" for column in wanted if column not in frame})
         return frame[(frame != "").any(axis=1)]
 
@@ -113,7 +115,7 @@ class Feed:
                 f"{self.path}: {name} is not valid CSV ({str(error).strip()}). Look for a quote "
                 "that is not closed."
             ) from None
-        if name in _NO_PROSE and len(frame) < text.rstrip().count("\n"):
+        if name in _NO_PROSE and frame.size and len(frame) < text.rstrip().count("\n"):
             raise InputError(
                 f"{self.path}: {name} has a value that runs over several lines, and would hide "
                 "their trips. Look for a quote that is not closed."

@@ -101,6 +101,8 @@ def read_gtfs(
                 timetable.templates[name] = trip
             elif block:
                 timetable.agency_blocks[trip] = block
+    for trip in sorted(ends.keys() - faults.keys()):
+        timetable.leave_out(trip, "in stop_times.txt but not in trips.txt")
     _describe_stops(feed, timetable, stations)
     return timetable
 
@@ -265,7 +267,12 @@ def _describe_stops(feed: Feed, timetable: Timetable, stations: bool) -> None:
     columns = ["stop_name", "stop_lon", "stop_lat", "parent_station"]
     table = feed.table("stops.txt", ["stop_id"], columns)
     stops = {row.stop_id: row for row in table.itertuples()}
-    for stop in sorted({end for t in timetable.trips for end in (t.origin, t.destination)}):
+    used = sorted({end for trip in timetable.trips for end in (trip.origin, trip.destination)})
+    if lacking := [stop for stop in used if stop not in stops]:
+        log.warning(
+            "%s: stops.txt lacks %s end stops, such as '%s'.", feed.path, len(lacking), lacking[0]
+        )
+    for stop in used:
         way_up = [stop]  # a boarding area has a platform, and a platform a station
         while stations and way_up[-1] in stops and len(way_up) < 3:
             if not stops[way_up[-1]].parent_station:

@@ -17,6 +17,7 @@ from snowroute.transit.solution import Solution
 log = logging.getLogger(__name__)
 
 _CLOCKS = ("arrival_time", "departure_time")
+_RUNS_FOR_ZIP64 = 50_000  # more may pass 2 GB; some readers of feeds cannot open that format
 _IN_SEAT_TRANSFERS = ("4", "5")
 
 _Rows = Iterable[Sequence[str]]
@@ -26,6 +27,7 @@ def write_feed(solution: Solution, folder: Path) -> None:
     """The file is named for the date, because on others its blocks may not hold."""
     rewriter = _Rewriter(solution)
     feed, path = rewriter.feed, folder / f"gtfs-{solution.timetable.date}.zip"
+    huge = len(solution.timetable.templates) > _RUNS_FOR_ZIP64
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.comment = f"Blocks and times for {solution.timetable.date}".encode()
         for name in sorted(feed.members):
@@ -34,7 +36,7 @@ def write_feed(solution: Solution, folder: Path) -> None:
                 archive.writestr(name, feed.raw(name))
                 continue
             with (
-                archive.open(name, "w", force_zip64=name == "stop_times.txt") as member,
+                archive.open(name, "w", force_zip64=huge) as member,
                 io.TextIOWrapper(member, encoding="utf-8", newline="") as text,
             ):
                 csv.writer(text).writerows(rewritten)

@@ -35,6 +35,11 @@ def test_encodings(saved, encoding, caplog):
     assert ("code page" in caplog.text) == (encoding == "cp1252")
 
 
+def test_one_stray_byte_does_not_spoil_the_other_letters(saved):
+    rows = values(saved(CLEAN.encode().replace(b"NA", b"Caf\xe9")))
+    assert [row[1] for row in rows] == ["Åland", "Café"]
+
+
 FORMS = {
     "semicolons": CLEAN.replace(",", ";"),
     "decimal commas": CLEAN.replace(",", ";").replace(".", ","),

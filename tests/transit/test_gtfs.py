@@ -41,6 +41,11 @@ def test_a_weekdays_trips_and_those_left_out(feed):
     assert left_out == {"no stop times": ["empty"], "not running on the date": ["sunday"]}
 
 
+def test_stop_times_of_an_unlisted_trip_are_not_dropped_silently(feed):
+    left_out = read_gtfs(feed({"stop_times.txt": ("night", "Night")}), DATE).left_out
+    assert left_out["in stop_times.txt but not in trips.txt"] == ["Night"]
+
+
 def test_exceptions_override_the_week_and_the_first_busiest_date_is_the_default(feed):
     assert [trip[0] for trip in listed(feed(), dt.date(2025, 5, 19))] == ["sunday"]
     assert read_gtfs(feed()).date == dt.date(2025, 5, 20)
