@@ -58,7 +58,7 @@ def read_layer(
     """
     with data_sets(path) as files, _gdal(path):
         layers = _layers(files)
-        chosen = _chosen(list(layers), layer, kind, f"{path}", key)
+        chosen = _chosen(list(layers), layer, kind, path, key)
         if chosen.features > MAX_FEATURES:
             raise InputError(
                 f"{path} has {chosen.features:,} features, over the limit of {MAX_FEATURES:,}. "
@@ -108,15 +108,13 @@ def _layers(files: list[Path]) -> dict[LayerInfo, tuple[Path, str]]:
             kind = kinds[0] if kinds else "mixed" if shape else "table"
             count = pyogrio.read_info(file, layer=name, force_feature_count=True)["features"]
             repeats = sum(taken == name for _, taken in layers.values())
-            layers[LayerInfo(f"{name} ({repeats + 1})" if repeats else name, kind, count)] = (
-                file,
-                name,
-            )
+            label = f"{name} ({repeats + 1})" if repeats else name
+            layers[LayerInfo(label, kind, count)] = file, name
     return layers
 
 
 def _chosen(
-    layers: list[LayerInfo], name: str | None, kind: Kind, path: str, key: str
+    layers: list[LayerInfo], name: str | None, kind: Kind, path: Path, key: str
 ) -> LayerInfo:
     fitting = [layer for layer in layers if layer.kind in (kind, "mixed") and layer.features]
     if name is not None:

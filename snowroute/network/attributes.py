@@ -29,6 +29,7 @@ _LEVEL_PAIRS = (
 )
 _LEVELS = ("z_level", "zlevel", "level", "layer")
 _HIGHEST_LEVEL = 9
+_TWO_WAY = ("", "b", "both", "n", "no", 0)
 
 
 def attributes_of(source: Source, spec: Roads, unit_metres: float) -> pd.DataFrame:
@@ -110,9 +111,13 @@ def _lengths(features: Features, spec: Roads) -> Floats:
 
 def _directions(source: Source, spec: Roads) -> tuple[Flags, Flags]:
     features, oneway = source.features, spec.oneway
+    if oneway is None and source.is_osm:
+        return osm_directions(features)
     if oneway is None:
-        both = np.ones(len(features), bool)
-        return osm_directions(features) if source.is_osm else (both, both)
+        unused = features.find("oneway", "one_way")
+        if unused and not features.holds(unused, _TWO_WAY).all():
+            log.warning("`roads.oneway` is not set, though %s", features.describe([unused]))
+        return np.ones(len(features), bool), np.ones(len(features), bool)
     forward_only = features.holds(oneway.column, oneway.forward, "roads.oneway.column")
     backward_only = features.holds(oneway.column, oneway.backward)
     if (forward_only & backward_only).any():

@@ -17,13 +17,13 @@ import shapely
 from snowroute.errors import InputError
 from snowroute.gis.files import MAX_FILE_BYTES
 from snowroute.network.geometry import Plane
-from snowroute.outputs import output_file
+from snowroute.outputs import check_file, output_file
 
 log = logging.getLogger(__name__)
 
 MAX_DOWNLOAD_KM2 = 25_000
 _QUERY_SECONDS = 180
-_ANSWER_SECONDS = _QUERY_SECONDS + 30  # the server may first queue a query for 15 s
+_ANSWER_SECONDS = _QUERY_SECONDS + 30  # the server may queue a query first
 _RETRY_SECONDS = (15, 30, 60)
 _BUSY = (429, 502, 503, 504)
 _USER_AGENT = "snowroute (plow route planner)"
@@ -40,6 +40,7 @@ def downloaded(place: str | None, bbox: Box | None) -> Path:
     label = re.sub(r"\W+", "-", wanted, flags=re.ASCII).strip("-")[:40]
     path = Path(folder, "osm", f"{label}-{hashlib.sha256(wanted.encode()).hexdigest()[:12]}.osm")
     if not path.is_file():
+        check_file(path)
         key = "roads.place" if place else "roads.bbox"
         area = _outline(place) if place else shapely.box(*bbox or ())
         _check_size(area, key)
@@ -93,9 +94,8 @@ def _outline(place: str) -> Any:
 
 
 def _check_size(area: Any, key: str) -> None:
-    km2 = (
-        shapely.transform(area, Plane(shapely.get_coordinates(area.centroid)).to_metres).area / 1e6
-    )
+    plane = Plane(shapely.get_coordinates(area.centroid))
+    km2 = shapely.transform(area, plane.to_metres).area / 1e6
     if not km2 <= MAX_DOWNLOAD_KM2:
         raise InputError(
             f"`{key}` covers {km2:,.0f} km², over the limit of {MAX_DOWNLOAD_KM2:,} "

@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from snowroute.errors import InputError, did_you_mean
-from snowroute.scenario.schema import MAX_PERIODS, Scenario, SiteFile
+from snowroute.scenario.schema import Scenario, SiteFile
 from snowroute.scenario.storm import DAY, HOUR
 from snowroute.scenario.validation import validated
+from snowroute.scenario.values import MAX_PERIODS
 from snowroute.speeds import Floats
 from snowroute.tables import Row, column_key, parse_clock, read_table
 

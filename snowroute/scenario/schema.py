@@ -2,60 +2,29 @@
 
 The descriptions here become the JSON Schema and the reference page.
 """
+# ruff: noqa: RUF012 - pydantic copies a mutable default
 
-import datetime as dt
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import Field
 
-from snowroute.tables import parse_clock
+from snowroute.scenario.storm_schema import Storm
+from snowroute.scenario.values import (
+    Amount,
+    Clock,
+    Count,
+    Match,
+    Positive,
+    RoadType,
+    Section,
+    Snowfall,
+    Speeds,
+    Value,
+    Values,
+)
 
 FORMAT = 1
-MAX_PERIODS = 1000
-_LARGEST = 10**9
-
-
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-def _plain_number(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("write a number, not true or false.")
-    if isinstance(value, float) and 0 < value < 1 / _LARGEST:
-        raise ValueError(f"{value} is too small to be meant.")
-    return value
-
-
-def _time_as_text(value: Any) -> Any:
-    return value.isoformat() if isinstance(value, dt.time) else value
-
-
-def _checked_clock(text: str) -> str:
-    parse_clock(text)
-    return text
-
-
-Amount = Annotated[float, Field(ge=0, le=_LARGEST), BeforeValidator(_plain_number)]
-Positive = Annotated[float, Field(gt=0, le=_LARGEST), BeforeValidator(_plain_number)]
-Count = Annotated[int, Field(ge=0, le=_LARGEST), BeforeValidator(_plain_number)]
-Value = str | int | float | bool
-Values = Annotated[
-    list[Value], BeforeValidator(_as_list, json_schema_input_type=list[Value] | Value)
-]
-Match = dict[str, Values]
-Speeds = Positive | Annotated[list[Positive], Field(min_length=1, max_length=MAX_PERIODS)]
-Clock = Annotated[str, BeforeValidator(_time_as_text), AfterValidator(_checked_clock)]
-Factor = Annotated[float, Field(gt=0, le=2), BeforeValidator(_plain_number)]
-RoadType = Literal["highway", "arterial", "residential"]
-Snowfall = Literal["light", "medium", "heavy"] | Amount | list[Amount]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
-    )
 
 
 class OneWay(Section):
@@ -254,40 +223,6 @@ class Closure(Section):
     """A GIS file of such areas."""
     layer: str | None = None
     """Its layer, where it has several."""
-
-
-class SlowHours(Section):
-    """A time of day at which traffic or darkness slows the trucks."""
-
-    start: Clock
-    """The time of day at which it begins."""
-    end: Clock
-    """The time at which it ends, which may be past midnight."""
-    factor: Factor
-    """Service and deadhead speeds are multiplied by this."""
-    classes: list[str] | None = None
-    """The default is all."""
-
-
-class Storm(Section):
-    """Speeds that follow from the weather and the time of day."""
-
-    preset: Literal["yu-2014"] | None = None
-    """Defaults that give the thesis's profile: 16:00, half hours, heavy snow and highways."""
-    snowfall: Snowfall | None = None
-    """A level, a rate in inches or centimetres an hour, or a rate for each hour from `start`.
-    A class's first service speed is then its speed on a bare road, and falls as snow builds up."""
-    forecast: Path | None = None
-    """A table of `time` and `snowfall`, hour by hour, in place of `snowfall`."""
-    slowdown: Annotated[list[tuple[Amount, Factor]], Field(min_length=1)] | None = None
-    """Pairs of snow depth (inches or centimetres) and the share of the service speed that is
-    left. The default follows the thesis's profile."""
-    road_type: RoadType | None = None
-    """For classes that state neither speeds nor a `road_type`."""
-    slow_hours: list[SlowHours] = []
-    measured_speeds: Path | None = None
-    """A table of `class`, `time`, `service_speed` and `deadhead_speed`, which replace the
-    speeds of the classes that it names."""
 
 
 class Steps(Section):

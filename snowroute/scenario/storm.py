@@ -5,8 +5,9 @@ from statistics import NormalDist
 
 import numpy as np
 
-from snowroute.scenario.schema import MAX_PERIODS, RoadClass, Scenario, Speeds
+from snowroute.scenario.schema import RoadClass, Scenario
 from snowroute.scenario.units import UNITS, units_of
+from snowroute.scenario.values import MAX_PERIODS, Speeds
 from snowroute.speeds import Floats
 from snowroute.tables import parse_clock
 

@@ -45,6 +45,10 @@ class ClassGuess(NamedTuple):
     remark: str = ""
 
 
+_REST = ClassGuess("other", {}, "other", False, "every other road is only driven")
+_LOCAL_REST = ClassGuess("local", {}, "local", True, "every other road is a local street")
+
+
 def guess_classes(source: Source) -> list[ClassGuess]:
     """The last takes the rest. At least one is served, and none is empty."""
     features = source.features
@@ -59,10 +63,6 @@ def guess_classes(source: Source) -> list[ClassGuess]:
     if not any(guess.served for guess in useful):
         useful = [guess._replace(served=True, remark="") for guess in useful]
     return useful + [_REST] * bool(useful[-1].match)
-
-
-_REST = ClassGuess("other", {}, "other", False, "every other road is only driven")
-_LOCAL_REST = ClassGuess("local", {}, "local", True, "every other road is a local street")
 
 
 def _public(source: Source) -> list[ClassGuess]:

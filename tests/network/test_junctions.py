@@ -107,6 +107,11 @@ def test_one_ways_have_one_arc_and_their_absence_is_noted(build):
     assert "no one-ways" in build(CROSS, [("w", "e")]).notes[0]
 
 
+def test_a_column_of_one_ways_that_is_not_used_is_pointed_out(build, caplog):
+    build(CROSS, [("w", "e", {"oneway": True})], roads={"oneway": None})
+    assert "`roads.oneway` is not set, though 'oneway' holds: yes" in caplog.text
+
+
 def test_a_bridge_joins_roads_at_its_ends_only(build):
     roads = [("w", "e", THROUGH | {"level": 0}), ("s", "n", THROUGH | {"level": 1})]
     assert len(parts(build(CROSS, roads))) == 2
@@ -190,7 +195,7 @@ def test_closing_either_copy_of_a_road_closes_it(build):
     assert list(network.roads["closed"]) == [False, True]
 
 
-@pytest.mark.parametrize("seed", (6, 7, 12, 37, 65, 74))
+@pytest.mark.parametrize("seed", [6, 7, 12, 37, 65, 74])
 def test_a_carelessly_drawn_grid_gives_the_true_grid(build, seed):
     """Streets are cut at random crossings, with each end up to 0.7 m off, and some drawn twice."""
     chance, size, junctions, roads = random.Random(seed), 4, {}, []
