@@ -114,7 +114,10 @@ class App {
 
   #describeRoadAt(latlng) {
     const { element } = Snowroute;
-    const piece = this.plan.pieceNear(Plan.project(latlng), 14 / 2 ** this.map.getZoom());
+    const piece = this.plan.pieceNear(
+      Plan.project([latlng.lat, latlng.lng]),
+      14 / 2 ** this.map.getZoom(),
+    );
     if (!piece) return;
     const roadClass = element(
       "span",

@@ -152,10 +152,11 @@ class Painter {
     }
     if (view.route) {
       this.#drawStepNumbers(lettering, view.route);
-      const own = new Set(view.route.legs.flatMap((leg) => leg.piece?.street ?? []));
-      lettering.streetNames([...own], this.#pickedWidth * 2, Lettering.INK);
+      const driven = new Set(view.route.legs.map((leg) => leg.piece));
+      const own = plan.streets.filter((street) => street.pieces.some((piece) => driven.has(piece)));
+      lettering.streetNames(own, this.#pickedWidth * 2, Lettering.INK);
     }
-    if (this.#isClose || plan.streets.length < 50) {
+    if (this.#isClose || plan.pieces.length < 100) {
       lettering.streetNames(plan.streets, this.#width * 1.5, Painter.#COLOURS.name);
     }
   }

@@ -5,9 +5,10 @@
  * the scenario's start.
  */
 class Plan {
+  #streets;
+
   constructor(data) {
     this.pieces = data.pieces.line.map((_, index) => Plan.#readPiece(data.pieces, index));
-    this.streets = Plan.#joinStreets(this.pieces);
     this.sites = data.sites;
     this.routes = data.routes.map((route) => this.#readRoute(route));
     this.served = this.routes.flatMap((route) => route.legs.filter((leg) => leg.serves));
@@ -20,9 +21,10 @@ class Plan {
       road.pieces.forEach((piece) => piece.reasons.push(road.reason));
   }
 
-  static project(latLng) {
-    const { x, y } = L.CRS.EPSG3857.latLngToPoint(L.latLng(latLng), 0);
-    return [x, y];
+  /** As Leaflet does it, but without three objects for each of a county's points. */
+  static project([lat, lon]) {
+    const northing = Math.atanh(Math.sin((lat * Math.PI) / 180));
+    return [128 * (1 + lon / 180), 128 * (1 - northing / Math.PI)];
   }
 
   static unproject(point) {
@@ -47,6 +49,11 @@ class Plan {
   /** How much of a leg has been driven at a time, from 0 to 1. */
   static shareDone(leg, time) {
     return time >= leg.end ? 1 : Math.max(0, (time - leg.start) / (leg.end - leg.start || 1));
+  }
+
+  /** Made on first use, since the first view of a county names no street. */
+  get streets() {
+    return (this.#streets ??= Plan.#joinStreets(this.pieces));
   }
 
   /** The share of the passes' length that has been served at a time. */
@@ -96,17 +103,21 @@ class Plan {
     const openEnds = new Map();
     for (const piece of pieces.filter(({ name }) => name)) {
       const start = `${piece.points[0]} ${piece.name}`;
-      piece.street = openEnds.get(start) ?? {
+      const begun = openEnds.get(start);
+      const street = begun ?? {
         name: piece.name,
+        pieces: [],
         points: [],
         length: 0,
         box: L.bounds([]),
       };
-      if (!openEnds.delete(start)) streets.push(piece.street);
-      piece.street.points.push(...piece.points);
-      piece.street.length += piece.length;
-      piece.street.box.extend(piece.box);
-      openEnds.set(`${piece.points.at(-1)} ${piece.name}`, piece.street);
+      if (!begun) streets.push(street);
+      street.pieces.push(piece);
+      street.points.push(...piece.points);
+      street.length += piece.length;
+      street.box.extend(piece.box);
+      openEnds.delete(start);
+      openEnds.set(`${piece.points.at(-1)} ${piece.name}`, street);
     }
     return streets;
   }
