@@ -12,6 +12,7 @@ _HOMES = {
     "load_plan": "plans.store",
     "Plan": "plans.plan",
     "export_plan": "reports.exports",
+    "compare_scenarios": "studies.comparison",
     "schedule_fleet": "scheduler",
     "InputError": "errors",
     "NoPlanError": "errors",

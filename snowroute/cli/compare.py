@@ -1,0 +1,87 @@
+"""`snowroute compare`: several scenarios, or a sweep, against a baseline."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from snowroute.cli import searching, studying
+from snowroute.cli.console import JsonFlag, err, print_json, reporting
+from snowroute.cli.console import out as stdout
+from snowroute.errors import CheckError
+
+if TYPE_CHECKING:
+    from snowroute.reports.comparison.model import Comparison
+
+_IN_THE_TERMINAL = ("trucks", "truck_hours", "deadhead_distance", "clear_minutes", "cost")
+
+
+def compare(
+    scenarios: Annotated[
+        list[Path],
+        typer.Argument(metavar="SCENARIO...", help="Scenario files; the first is the baseline."),
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the comparison.")],
+    sweeps: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--sweep",
+            metavar="KEY=A,B,C",
+            help="Try each value, or a range such as max_trucks=8..12. May be repeated.",
+        ),
+    ] = None,
+    overrides: searching.Overrides = None,
+    seconds: searching.Seconds = None,
+    generations: searching.Generations = None,
+    seed: searching.Seed = 0,
+    seeds: studying.Seeds = 3,
+    threads: searching.Threads = None,
+    scheduler: studying.Scheduler = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Plan several scenarios, or a sweep over keys, and compare them on one page."""
+    with reporting(as_json):
+        from snowroute.studies import comparison
+        from snowroute.studies.variants import load_variants
+
+        effort = comparison.Effort(seconds, generations, seed, seeds, threads, scheduler)
+        variants = load_variants(scenarios, overrides or (), sweeps or (), seeds)
+        results, table = comparison.compare(variants, effort, out)
+        page = out / "comparison.html"
+        if as_json:
+            entries = [
+                result.as_json() | {"flags": row.flags}
+                for result, row in zip(results, table.rows, strict=True)
+            ]
+            print_json({"scenarios": entries, "page": str(page)})
+        else:
+            _print_table(table)
+            stdout.print(f"Open {page}", soft_wrap=True)
+        _print_remarks(table)
+        if any(outcome.faulty for result in results for _, outcome in result.runs):
+            err.print("Error: a plan failed its check and was left out. Please report this.")
+            raise typer.Exit(CheckError.exit_status)
+
+
+def _print_table(comparison: "Comparison") -> None:
+    measures = [measure for measure in comparison.in_use() if measure.key in _IN_THE_TERMINAL]
+    lines = []
+    for row in comparison.rows:
+        cells = [
+            f"{measure.text(figure.value)}\n{measure.change_text(figure)}".strip()
+            if (figure := row.figures.get(measure.key))
+            else "-"
+            for measure in measures
+        ]
+        lines.append([row.name, *cells])
+    studying.print_table(["Scenario", *(measure.heading for measure in measures)], lines)
+    if comparison.seeds > 1:
+        stdout.print(f"The best of {comparison.seeds} seeds. A difference marked ~ may be noise.")
+
+
+def _print_remarks(comparison: "Comparison") -> None:
+    for row in comparison.rows:
+        for remark in filter(None, [row.reason, *row.flags]):
+            err.print(f"{row.name}: {remark}", style="yellow")
+    for note in comparison.notes():
+        err.print(f"Note: {note}")

@@ -1,0 +1,99 @@
+"""Trade-off charts: a numbered point for each scenario, with its range over the seeds."""
+
+import base64
+import io
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import matplotlib as mpl
+from matplotlib.figure import Figure as Canvas
+from matplotlib.ticker import MaxNLocator
+
+from snowroute.reports.colours import ALERT, INK, MUTED, PALETTE, ROAD
+from snowroute.reports.comparison.model import Comparison, Figure, Measure, Row
+
+_TRADE_OFFS = (("trucks", "clear_minutes"), ("trucks", "truck_hours"), ("cost", "clear_minutes"))
+_AGAINST_A_SWEPT_KEY = ("trucks", "truck_hours", "clear_minutes")
+_MOST_LABELS = 40
+_STYLE = {
+    "font.size": 9,
+    "svg.hashsalt": "snowroute",  # the same comparison gives the same page
+    "text.parse_math": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": ROAD,
+    "axes.formatter.useoffset": False,
+    "axes.labelcolor": MUTED,
+    "xtick.color": MUTED,
+    "ytick.color": MUTED,
+}
+
+
+class Chart(NamedTuple):
+    title: str
+    image: str  # a data URI
+
+
+class _Point(NamedTuple):
+    number: int
+    x: Figure
+    y: Figure
+    flagged: bool
+
+
+def charts(comparison: Comparison) -> list[Chart]:
+    with mpl.rc_context(_STYLE):  # type: ignore[arg-type]
+        return [_chart(x, y, points) for x, y, points in _series(comparison) if len(points) > 1]
+
+
+def _series(comparison: Comparison) -> Iterator[tuple[Measure, Measure, list[_Point]]]:
+    measures = {measure.key: measure for measure in comparison.in_use()}
+    swept = {key: Measure(f"sweep {key}", key, "", 1) for key in comparison.rows[0].swept}
+    pairs = [(x, measures.get(y)) for x in swept.values() for y in _AGAINST_A_SWEPT_KEY]
+    figures = [row.figures | _swept_numbers(row) for row in comparison.rows]
+    for x, y in [*((measures.get(x), measures.get(y)) for x, y in _TRADE_OFFS), *pairs]:
+        if x and y:
+            points = [
+                _Point(number, own[x.key], own[y.key], bool(row.flags))
+                for number, (row, own) in enumerate(zip(comparison.rows, figures, strict=True), 1)
+                if x.key in own and y.key in own
+            ]
+            yield x, y, points
+
+
+def _swept_numbers(row: Row) -> dict[str, Figure]:
+    return {
+        key: Figure(value, value, value)
+        for key, value in row.sweep_columns().items()
+        if not isinstance(value, str)
+    }
+
+
+def _chart(x: Measure, y: Measure, points: list[_Point]) -> Chart:
+    canvas = Canvas(figsize=(4.2, 3), layout="constrained")
+    axes = canvas.add_subplot(xlabel=x.heading, ylabel=y.heading)
+    numbers_at = defaultdict(list)
+    for point in points:
+        numbers_at[point.x.value, point.y.value].append(str(point.number))
+    across, up = [point.x for point in points], [point.y for point in points]
+    axes.hlines([f.value for f in up], [f.low for f in across], [f.high for f in across], ROAD)
+    axes.vlines([f.value for f in across], [f.low for f in up], [f.high for f in up], ROAD)
+    for marker, colour, chosen in (
+        ("o", PALETTE[0], [p for p in points if p.number > 1 and not p.flagged]),
+        ("^", ALERT, [p for p in points if p.number > 1 and p.flagged]),
+        ("s", INK, [p for p in points if p.number == 1]),
+    ):
+        xs, ys = [p.x.value for p in chosen], [p.y.value for p in chosen]
+        axes.scatter(xs, ys, marker=marker, color=colour, zorder=3)
+    for place, numbers in numbers_at.items() if len(points) <= _MOST_LABELS else ():
+        label = ", ".join(numbers[:4]) + "…" * (len(numbers) > 4)
+        axes.annotate(label, place, (5, 4), textcoords="offset points", color=INK)
+    for axis, figures in ((axes.xaxis, across), (axes.yaxis, up)):
+        whole = all(figure.value % 1 == 0 for figure in figures)
+        axis.set_major_locator(MaxNLocator(6, integer=whole, min_n_ticks=1))
+    axes.margins(0.12)
+    svg = io.BytesIO()
+    canvas.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+    image = f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}"
+    return Chart(f"{y.label} against {x.label.lower()}", image)

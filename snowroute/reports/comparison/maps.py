@@ -1,0 +1,74 @@
+"""The lines of the plans that the comparison page shows side by side."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import geopandas as gpd
+import shapely
+
+from snowroute.plans.plan import Plan
+from snowroute.plans.store import load_plan, read_document
+from snowroute.reports.colours import route_colours
+from snowroute.reports.comparison.model import Row
+from snowroute.reports.polylines import encode_lines
+from snowroute.reports.wording import duration, route_title
+
+MOST_MAPS = 40
+_MOST_BYTES = 15_000_000
+
+
+@dataclass
+class Maps:
+    plans: list[dict[str, Any]] = field(default_factory=list)
+    networks: list[list[str]] = field(default_factory=list)  # plans on the same roads share one
+    credits: list[str] = field(default_factory=list)
+
+
+def draw_maps(rows: Sequence[Row]) -> Maps:
+    """The first plans, as many as keep the page small enough to send."""
+    maps, size = Maps(), 0
+    for number, row in enumerate(rows, 1):
+        if row.plan is None:
+            continue
+        if (credit := read_document(row.plan).credit) not in maps.credits:
+            maps.credits.append(credit)
+        if len(maps.plans) == MOST_MAPS or size > _MOST_BYTES:
+            continue
+        plan = load_plan(row.plan)
+        if (network := _joined(plan.roads)) not in maps.networks:
+            maps.networks.append(network)
+            size += len(str(network))
+        label = {"number": number, "name": row.name, "network": maps.networks.index(network)}
+        maps.plans.append(label | _drawing(plan))
+        size += len(str(maps.plans[-1]))
+    return maps
+
+
+def _drawing(plan: Plan) -> dict[str, Any]:
+    colours, legs = route_colours(plan.legs, plan.roads), plan.legs
+    routes = []
+    for route in plan.routes.itertuples():
+        own = legs[legs["route"] == route.route]
+        routes.append(
+            {
+                "label": f"{route_title(route.name)}, from {route.depot}: {duration(route.minutes)}",
+                "colour": colours[route.route],
+                "service": _joined(own[own["action"] == "service"]),
+                "deadhead": _joined(own[own["action"] == "deadhead"]),
+            }
+        )
+    depots = [
+        {"name": depot.name, "trucks": depot.trucks, "at": [depot.geometry.y, depot.geometry.x]}
+        for depot in plan.depots[plan.depots["kind"] == "depot"].itertuples()
+    ]
+    return {"routes": routes, "depots": depots, "unserved": _joined(plan.unserved)}
+
+
+def _joined(pieces: gpd.GeoDataFrame) -> list[str]:
+    """Each piece once, joined into long lines, which take far less room."""
+    if pieces.empty:
+        return []
+    lines = pieces.drop_duplicates("piece").geometry.to_numpy()
+    merged = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines)))
+    return encode_lines(merged) if len(merged) else []

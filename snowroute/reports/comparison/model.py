@@ -1,0 +1,136 @@
+"""What the comparison and the roster show. `studies` computes it."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from snowroute.plans.plan import Plan
+from snowroute.scenario import Scenario
+
+
+class Figure(NamedTuple):
+    value: float  # of the best seed
+    low: float  # over all seeds
+    high: float
+    change: float | None = None  # from the baseline
+    within_noise: bool = False  # its range meets the baseline's
+
+
+class Measure(NamedTuple):
+    key: str
+    label: str
+    unit: str
+    decimals: int
+    more_is_better: bool = False
+    of_class: bool = False  # a class's clearing time
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    def text(self, value: float) -> str:
+        return f"{value:,.{self.decimals}f}"
+
+    def change_text(self, figure: Figure) -> str:
+        """Empty if it is too small to show, and marked with "~" if it may be noise."""
+        if not round(figure.change or 0, self.decimals):
+            return ""
+        return f"{'~' * figure.within_noise}{figure.change:+,.{self.decimals}f}"
+
+    def range_text(self, figure: Figure) -> str:
+        low, high = self.text(figure.low), self.text(figure.high)
+        return "" if low == high else f"{low} to {high}"
+
+
+@dataclass(frozen=True)
+class Row:
+    name: str
+    swept: dict[str, str]
+    figures: dict[str, Figure]  # by measure; empty if there is no plan
+    plan: Path | None  # the best seed's folder
+    reason: str  # why there is no plan
+    flags: list[str]  # why the figures are not like for like
+    notes: list[str]
+    seeds: dict[int, dict[str, float]]
+
+    def sweep_columns(self) -> dict[str, float | str]:
+        """The swept values, as numbers where they are, under headings that no measure has."""
+        return {
+            f"sweep {key}": float(text) if re.fullmatch(r"-?\d+(\.\d+)?", text) else text
+            for key, text in self.swept.items()
+        }
+
+
+@dataclass(frozen=True)
+class Comparison:
+    baseline: Scenario
+    measures: list[Measure]
+    rows: list[Row]  # the first is the baseline's
+    seeds: int
+
+    def in_use(self) -> list[Measure]:
+        """Without those, such as salt, for which no scenario has a figure."""
+        keys = {
+            key
+            for row in self.rows
+            for key, figure in row.figures.items()
+            if figure.value or key not in ("salt", "cost")
+        }
+        return [measure for measure in self.measures if measure.key in keys]
+
+    def notes(self) -> dict[str, list[int]]:
+        """Each note once, with the numbers of the rows for which it holds."""
+        numbers: dict[str, list[int]] = {}
+        for number, row in enumerate(self.rows, 1):
+            for note in dict.fromkeys(row.notes):
+                numbers.setdefault(note, []).append(number)
+        return numbers
+
+
+class Duty(NamedTuple):
+    """A line of a truck's timetable. Times are in seconds from the scenario's start."""
+
+    truck: int
+    truck_type: str
+    action: str  # "route", "reload", "service" or "move"
+    origin: str
+    start: int
+    destination: str
+    end: int
+    route: str = ""
+    run: int = 0  # of that route, from 1
+    shift: int = 0
+
+
+class Saving(NamedTuple):
+    """The trucks that a roster needs, given some freedom."""
+
+    shift_minutes: float
+    moves: bool
+    trucks: int
+    lower_bound: int
+    in_use: bool  # the timetable is this one's
+
+    @property
+    def label(self) -> str:
+        shifts = [f"shifts of up to {self.shift_minutes:g} min"] * bool(self.shift_minutes)
+        freedoms = " and ".join(shifts + ["moves between depots"] * self.moves)
+        return f"With {freedoms}" if freedoms else "On the dot, each from its own depot"
+
+
+@dataclass(frozen=True)
+class Roster:
+    plan: Plan
+    hours: float
+    intervals: dict[str, float]  # minutes, by class
+    savings: list[Saving]
+    duties: list[Duty]
+
+    @property
+    def chosen(self) -> Saving:
+        return next(saving for saving in self.savings if saving.in_use)
+
+    @property
+    def runs(self) -> int:
+        return sum(duty.action == "route" for duty in self.duties)

@@ -1,0 +1,92 @@
+"""`comparison.html`, `comparison.xlsx` and `comparison.csv`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from snowroute.reports.comparison.charts import charts
+from snowroute.reports.comparison.maps import draw_maps
+from snowroute.reports.comparison.model import Comparison, Figure, Row
+from snowroute.reports.page import write_page
+from snowroute.reports.wording import Wording
+from snowroute.reports.workbook import write_workbook
+from snowroute.tables import write_csv
+
+
+def write_comparison(comparison: Comparison, folder: Path, *, home: Path) -> None:
+    """Write into `folder`, with links to the plans as they will be from `home`."""
+    rows, maps = comparison.rows, draw_maps(comparison.rows)
+    links = [row.plan.relative_to(home.absolute()).as_posix() if row.plan else "" for row in rows]
+    title = rows[0].name if len(rows) == 1 else f"{rows[0].name}, against {len(rows) - 1} more"
+    units, credit = Wording(comparison.baseline).units, "; ".join(maps.credits)
+    write_page(
+        folder / "comparison.html",
+        "comparison/comparison.html",
+        title=title,
+        kind="Comparison",
+        units=units,
+        credit=credit,
+        data={"plans": maps.plans, "networks": maps.networks},
+        comparison=comparison,
+        links=links,
+        charts=charts(comparison),
+        mapped=maps.plans,
+    )
+    table = _scenarios(comparison, links)
+    write_csv(folder / "comparison.csv", table.columns, table.itertuples(index=False))
+    sheets = {
+        "Scenarios": _sheet(comparison, lambda figure: figure.value).assign(
+            Remarks=[_remarks(row) for row in rows], Plan=links
+        ),
+        "Differences": _sheet(comparison, lambda figure: figure.change),
+        "Seeds": _seeds(comparison),
+    }
+    write_workbook(
+        folder / "comparison.xlsx",
+        sheets,
+        title=title,
+        footer=f"Units: {units} · {credit}",
+        formats={m.heading: f"#,##0.{'0' * m.decimals}".rstrip(".") for m in comparison.measures},
+    )
+
+
+def _remarks(row: Row) -> str:
+    return row.reason or " ".join(row.flags)
+
+
+def _labels(row: Row) -> dict[str, Any]:
+    return {"name": row.name, **row.sweep_columns()}
+
+
+def _scenarios(comparison: Comparison, links: list[str]) -> pd.DataFrame:
+    """Everything in one table, under headings that suit a script."""
+    lines = []
+    for row, link in zip(comparison.rows, links, strict=True):
+        line = _labels(row) | {"feasible": "yes" if row.figures else "no"}
+        line |= {"remarks": _remarks(row), "units": comparison.baseline.units}
+        for field in ("value", "change", "low", "high"):
+            for measure in comparison.measures:
+                heading = measure.key if field == "value" else f"{measure.key}_{field}"
+                line[heading] = getattr(row.figures.get(measure.key), field, None)
+        lines.append(line | {"plan": link})
+    return pd.DataFrame(lines, dtype=object)
+
+
+def _sheet(comparison: Comparison, pick: Callable[[Figure], float | None]) -> pd.DataFrame:
+    measures = comparison.in_use()
+    return pd.DataFrame(
+        _labels(row)
+        | {m.heading: pick(row.figures[m.key]) if m.key in row.figures else None for m in measures}
+        for row in comparison.rows
+    )
+
+
+def _seeds(comparison: Comparison) -> pd.DataFrame:
+    measures = comparison.in_use()
+    return pd.DataFrame(
+        _labels(row) | {"seed": seed} | {m.heading: values.get(m.key) for m in measures}
+        for row in comparison.rows
+        for seed, values in row.seeds.items()
+    )

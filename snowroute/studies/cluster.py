@@ -1,0 +1,119 @@
+"""Doing runs on a Dask cluster, whose workers get the files and send back the plans."""
+
+import logging
+import os
+import threading
+import warnings
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from snowroute.errors import InputError
+from snowroute.plans.plan import Plan
+from snowroute.routing.solve import Settings
+from snowroute.studies.parcels import parcel, unpack
+from snowroute.studies.runs import VERSION, Outcome, Run, attempt
+
+log = logging.getLogger(__name__)
+
+_CONNECT_SECONDS = 10
+_WAKE_SECONDS = 0.5
+_KEPT = "Finished runs are kept, and the same command goes on from them."
+
+# Runs in one process would share DEAP's random numbers and the log.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+def run_on_cluster(
+    runs: Sequence[Run], address: str, finished: Callable[[Run, Outcome], None]
+) -> None:
+    """The scheduler gives the runs of a worker that stops to the others."""
+    with _connect(address) as client:
+        from distributed import KilledWorker, wait
+
+        if not client.nthreads():
+            log.warning("The cluster has no workers yet. Start some: dask worker %s", address)
+        waiting = _submit(client, runs)
+
+        def collect() -> None:
+            for future in [future for future in waiting if future.done()]:
+                run = waiting[future]
+                outcome = run.save(*future.result())
+                del waiting[future]  # which frees the plan on its worker
+                finished(run, outcome)
+
+        try:
+            while waiting:
+                with suppress(TimeoutError):
+                    wait(list(waiting), _WAKE_SECONDS, "FIRST_COMPLETED")
+                collect()
+        except KeyboardInterrupt:
+            collect()
+            raise
+        except KilledWorker:
+            raise InputError(
+                f"A run stopped every worker that tried it. Raise their --memory-limit. {_KEPT}"
+            ) from None
+        except (CancelledError, OSError):
+            raise InputError(f"The scheduler at {address} was lost. {_KEPT}") from None
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('--scheduler needs Dask: pip install "dask[distributed]"') from None
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}). "
+            "Give the address that `dask scheduler` prints, as tcp://HOST:PORT."
+        ) from None
+
+
+def _submit(client: Any, runs: Sequence[Run]) -> dict[Any, Run]:
+    sources = {digest: path for run in runs for digest, path in run.packed.sources.items()}
+    with warnings.catch_warnings():
+        # Scattered data would be lost with its worker; the scheduler keeps a task's arguments.
+        warnings.filterwarnings("ignore", "Sending large graph")
+        parcels = {
+            digest: client.submit(bytes, parcel(path), key=f"snowroute-files-{digest}")
+            for digest, path in sources.items()
+        }
+    return {
+        client.submit(
+            _do,
+            VERSION,
+            run.packed.text,
+            {digest: parcels[digest] for digest in run.packed.sources},
+            run.settings,
+            pure=False,
+        ): run
+        for run in runs
+    }
+
+
+def _do(
+    version: str, text: str, parcels: dict[str, bytes], settings: Settings
+) -> tuple[Outcome, Plan | None]:
+    if version != VERSION:
+        raise InputError(f"A worker has snowroute {VERSION}. Install {version} on every worker.")
+    with _ONE_AT_A_TIME, TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+
+        def without_scratch_paths(message: str) -> str:
+            for digest in parcels:
+                message = message.replace(f"{Path(folder, digest)}{os.sep}", "")
+            return message
+
+        try:
+            outcome, plan = attempt(unpack(text, parcels, Path(folder)), settings)
+        except InputError as error:
+            raise InputError(without_scratch_paths(str(error))) from None
+    outcome.warnings = list(map(without_scratch_paths, outcome.warnings))
+    # This machine's kind of path may not exist on the planner's, which has the scenario anyway.
+    return outcome, plan and replace(plan, scenario=None)  # type: ignore[arg-type]

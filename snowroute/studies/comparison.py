@@ -1,0 +1,120 @@
+"""Comparing scenarios: variants -> runs -> results -> page, workbook and CSV."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from snowroute.errors import InputError
+from snowroute.outputs import output_folder
+from snowroute.planner import search_settings
+from snowroute.reports.comparison import write_comparison
+from snowroute.reports.comparison.model import Comparison
+from snowroute.reports.wording import counted
+from snowroute.studies.cluster import run_on_cluster
+from snowroute.studies.figures import tabulate
+from snowroute.studies.parcels import Packer
+from snowroute.studies.processes import run_locally
+from snowroute.studies.results import Result
+from snowroute.studies.runs import Outcome, Run
+from snowroute.studies.variants import Variant, load_variants
+
+log = logging.getLogger(__name__)
+
+KIND = "comparison"
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How long each run searches, with which seeds, and where."""
+
+    seconds: float | None = None
+    generations: int | None = None
+    seed: int = 0
+    seeds: int = 3
+    threads: int | None = None
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.seeds < 1:
+            raise InputError(f"seeds is {self.seeds}. Give a whole number of at least 1.")
+
+
+def compare_scenarios(
+    scenarios: Sequence[str | Path],
+    out: str | Path,
+    *,
+    overrides: Sequence[str] = (),
+    sweeps: Sequence[str] = (),
+    seconds: float | None = None,
+    generations: int | None = None,
+    seed: int = 0,
+    seeds: int = 3,
+    threads: int | None = None,
+    scheduler: str | None = None,
+) -> list[dict[str, Any]]:
+    """Compare scenario files in the folder `out`, and return each one's summary.
+
+    The options are those of `snowroute compare`, and the first scenario is the baseline. Runs go
+    to other processes, so a script must call this under `if __name__ == "__main__":`.
+    """
+    effort = Effort(seconds, generations, seed, seeds, threads, scheduler)
+    variants = load_variants([Path(path) for path in scenarios], overrides, sweeps, seeds)
+    results, _ = compare(variants, effort, Path(out))
+    return [result.as_json() for result in results]
+
+
+def compare(
+    variants: Sequence[Variant], effort: Effort, out: Path
+) -> tuple[list[Result], Comparison]:
+    packer = Packer()
+    runs = [_runs_of(variant, effort, packer, out) for variant in variants]
+    with output_folder(out, KIND, add=True):
+        pass  # claims the folder, so that an interrupted comparison can go on in it
+    # Seed by seed, so that bad input in any scenario shows early.
+    outcomes = _finish([run for same_seed in zip(*runs, strict=True) for run in same_seed], effort)
+    results = [
+        Result(variant, [(run, outcomes[run.folder]) for run in own])
+        for variant, own in zip(variants, runs, strict=True)
+    ]
+    comparison = tabulate(results)
+    with output_folder(out, KIND) as staging:
+        write_comparison(comparison, staging, home=out)
+    return results, comparison
+
+
+def _runs_of(variant: Variant, effort: Effort, packer: Packer, out: Path) -> list[Run]:
+    scenario = variant.scenario
+    first = search_settings(
+        scenario, effort.seconds, effort.generations, effort.seed, effort.threads
+    )
+    packed, home = packer.pack(scenario), out.absolute() / "runs"
+    # One core each: every run gets the same effort, however many there are.
+    return [
+        Run(scenario, packed, replace(first, seed=seed, threads=1), home)
+        for seed in range(effort.seed, effort.seed + effort.seeds)
+    ]
+
+
+def _finish(runs: list[Run], effort: Effort) -> dict[Path, Outcome]:
+    outcomes = {run.folder: outcome for run in runs if (outcome := run.recall())}
+    to_do = [run for run in runs if run.folder not in outcomes]
+    reused = f"; {len(outcomes):,} finished earlier" if outcomes else ""
+    log.info("%s to do%s.", counted(len(to_do), "run"), reused)
+
+    def finished(run: Run, outcome: Outcome) -> None:
+        outcomes[run.folder] = outcome
+        name, seed = run.scenario.name, run.settings.seed
+        news = counted(outcome.summary["trucks"], "truck") if outcome.summary else "no plan"
+        log.info("[%d/%d] %s, seed %d: %s", len(outcomes), len(runs), name, seed, news)
+
+    try:
+        if to_do and effort.scheduler:
+            run_on_cluster(to_do, effort.scheduler, finished)
+        elif to_do:
+            run_locally(to_do, effort.threads, finished)
+    except KeyboardInterrupt:
+        log.info("Finished runs are kept, and the same command goes on from them.")
+        raise
+    return outcomes

@@ -1,0 +1,105 @@
+"""A comparison's table: each scenario's figures, their range over the seeds, and what to beware."""
+
+from collections.abc import Iterator, Sequence
+
+from snowroute.reports.comparison.model import Comparison, Figure, Measure, Row
+from snowroute.reports.wording import counted
+from snowroute.scenario.units import UNITS, Units, units_of
+from snowroute.studies.results import Result
+from snowroute.studies.runs import Outcome
+
+_SAME_LENGTH = 0.005  # miles or kilometres
+
+
+def tabulate(results: Sequence[Result]) -> Comparison:
+    """The first result is the baseline, and gives the units."""
+    units = units_of(results[0].variant.scenario)
+    baseline = _figures(results[0], units, {})
+    rows = [
+        _row(result, units, baseline if number else {}) for number, result in enumerate(results)
+    ]
+    classes = {
+        name: None
+        for result in results
+        for outcome in result.planned
+        for name in (outcome.summary or {})["classes"]
+    }
+    scenario = results[0].variant.scenario
+    return Comparison(scenario, _measures(units, list(classes)), rows, len(results[0].runs))
+
+
+def _measures(units: Units, classes: list[str]) -> list[Measure]:
+    return [
+        Measure("trucks", "Trucks", "", 0),
+        Measure("routes", "Routes", "", 0),
+        Measure("truck_hours", "Truck time", "h", 2),
+        Measure("longest_route_minutes", "Longest route", "min", 0),
+        Measure("deadhead_distance", "Deadhead", units.distance, 1),
+        Measure("deadhead_minutes", "Deadhead time", "min", 0),
+        Measure("salt", "Salt", units.mass, 0),
+        Measure("cost", "Cost", "", 0),
+        Measure("service_distance", "Served", units.distance, 1, more_is_better=True),
+        Measure("unserved_distance", "Unserved", units.distance, 2),
+        Measure("on_time_percent", "All on time", "%", 0, more_is_better=True),
+        Measure("clear_minutes", "All clear", "min", 0),
+        *(Measure(f"clear_minutes_{name}", name, "min", 0, of_class=True) for name in classes),
+    ]
+
+
+def _values(outcome: Outcome, units: Units) -> dict[str, float]:
+    if not (summary := outcome.summary):
+        return {}
+    own = UNITS[summary["units"]]
+    plain = ("trucks", "routes", "cost", "clear_minutes")
+    values = {key: summary[key] for key in (*plain, "longest_route_minutes", "deadhead_minutes")}
+    for key in ("service_distance", "deadhead_distance", "unserved_distance"):
+        values[key] = summary[key] * own.metres / units.metres
+    values["truck_hours"] = summary["total_minutes"] / 60
+    values["salt"] = summary["salt"] * own.kilograms / units.kilograms
+    values["on_time_percent"] = None if outcome.chance is None else 100 * outcome.chance
+    for name, figures in summary["classes"].items():
+        values[f"clear_minutes_{name}"] = figures["clear_minutes"]
+    return {key: round(value, 4) for key, value in values.items() if value is not None}
+
+
+def _figures(result: Result, units: Units, baseline: dict[str, Figure]) -> dict[str, Figure]:
+    by_seed = [_values(outcome, units) for outcome in result.planned]
+    figures = {}
+    for key, value in _values(result.best[1], units).items():
+        seen = [values[key] for values in by_seed if key in values]
+        figure = Figure(value, min(seen), max(seen))
+        if base := baseline.get(key):
+            overlap = figure.low <= base.high and base.low <= figure.high
+            figure = figure._replace(change=round(value - base.value, 4), within_noise=overlap)
+        figures[key] = figure
+    return figures
+
+
+def _row(result: Result, units: Units, baseline: dict[str, Figure]) -> Row:
+    run, outcome = result.best
+    figures = _figures(result, units, baseline)
+    return Row(
+        name=result.variant.scenario.name,
+        swept=result.variant.swept,
+        figures=figures,
+        plan=run.folder if outcome.summary else None,
+        reason=outcome.reason,
+        flags=list(_flags(result, figures, units)),
+        notes=[*outcome.warnings, *(outcome.summary or {}).get("notes", ())],
+        seeds={run.settings.seed: _values(own, units) for run, own in result.runs},
+    )
+
+
+def _flags(result: Result, figures: dict[str, Figure], units: Units) -> Iterator[str]:
+    """Why a row that looks better may not be."""
+    if not (summary := result.best[1].summary):
+        return
+    less = -(figures["service_distance"].change or 0)
+    if less > _SAME_LENGTH:
+        yield f"Serves {less:,.2f} {units.distance} less than the baseline."
+    elif less < -_SAME_LENGTH:
+        yield f"Serves {-less:,.2f} {units.distance} more than the baseline."
+    for breach in summary.get("breaches", ()):
+        yield f"Breaks a limit: {breach['message']}"
+    if failed := len(result.runs) - len(result.planned):
+        yield f"{counted(failed, 'seed')} of {len(result.runs)} found no plan."

@@ -1,0 +1,130 @@
+"""How many trucks to contract before a season (Yu 2014, section 8.2).
+
+Each kind of storm is planned for the fewest trucks. In a storm the agency's own go out first,
+then the contracted ones, and those still missing are paid for at the shortfall rate.
+"""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from snowroute.errors import InputError, NoPlanError
+from snowroute.outputs import output_folder
+from snowroute.scenario import Scenario, load_scenario
+from snowroute.scenario.schema import Season, SeasonStorm
+from snowroute.scenario.toml_text import toml_value
+from snowroute.studies.comparison import KIND, Effort, compare
+from snowroute.studies.results import Result
+from snowroute.studies.variants import Variant, require_few_runs
+from snowroute.tables import write_csv
+
+log = logging.getLogger(__name__)
+
+
+class Need(NamedTuple):
+    storm: str
+    storms_a_season: float
+    trucks: int
+    hours: float  # for which each is paid
+
+
+class Contract(NamedTuple):
+    """The expected costs of a season with so many trucks under contract."""
+
+    contracted: int
+    retainers: float
+    owned: float
+    hired: float
+    shortfall: float
+    total: float
+    storms_short: float
+
+
+class Hiring(NamedTuple):
+    needs: list[Need]
+    contracts: list[Contract]
+
+    @property
+    def best(self) -> Contract:
+        return min(self.contracts, key=lambda contract: contract.total)
+
+
+def plan_hiring(path: Path, overrides: Sequence[str], effort: Effort, out: Path) -> Hiring:
+    """Write a comparison of the season's storms to `out`, with `hiring.csv` beside it."""
+    season = load_scenario(path, overrides).season
+    if season is None or not season.storms:
+        raise InputError(
+            f"{path} has no storms to hire for. Add [season] with its prices, and a "
+            "[season.storms.NAME] with a `count` and a `snowfall` for each kind of storm."
+        )
+    require_few_runs(len(season.storms) * effort.seeds)
+    variants = [_variant(path, overrides, name, storm) for name, storm in season.storms.items()]
+    results, comparison = compare(variants, effort, out)
+    for row in comparison.rows:
+        for flag in row.flags:
+            log.warning("%s: %s", row.name, flag)
+    needs = [
+        _need(*pair, result) for pair, result in zip(season.storms.items(), results, strict=True)
+    ]
+    hiring = Hiring(needs, contracts(season, needs))
+    with output_folder(out, KIND, add=True) as staging:
+        write_csv(staging / "hiring.csv", Contract._fields, hiring.contracts)
+    return hiring
+
+
+def contracts(season: Season, needs: Sequence[Need]) -> list[Contract]:
+    """Every choice, from no contract to enough trucks for the worst storm."""
+    most = max(0, max(need.trucks for need in needs) - season.owned_trucks)
+    return [_contract(season, needs, contracted) for contracted in range(most + 1)]
+
+
+def _contract(season: Season, needs: Sequence[Need], contracted: int) -> Contract:
+    owned = hired = shortfall = storms_short = 0.0
+    for need in needs:
+        hours = need.storms_a_season * need.hours
+        beyond_own = max(need.trucks - season.owned_trucks, 0)
+        missing = max(beyond_own - contracted, 0)
+        owned += (need.trucks - beyond_own) * hours * season.owned_per_hour
+        hired += (beyond_own - missing) * hours * season.hired_per_hour
+        shortfall += missing * hours * season.shortfall_per_hour
+        storms_short += need.storms_a_season * (missing > 0)
+    costs = contracted * season.retainer, owned, hired, shortfall
+    return Contract(contracted, *(round(each, 2) for each in (*costs, sum(costs), storms_short)))
+
+
+def _variant(path: Path, overrides: Sequence[str], name: str, storm: SeasonStorm) -> Variant:
+    snowfall = [] if storm.snowfall is None else [f"storm.snowfall={toml_value(storm.snowfall)}"]
+    try:
+        scenario = load_scenario(path, [*overrides, *snowfall, *storm.set])
+    except InputError as error:
+        raise InputError(f"In season.storms.{name}: {error}") from None
+    # Without the season, so that other prices reuse the same runs.
+    changes = {"name": f"{scenario.name}, {name}", "season": None}
+    return Variant(_with_any_trucks(scenario).model_copy(update=changes), {})
+
+
+def _with_any_trucks(scenario: Scenario) -> Scenario:
+    """The question is how many are needed, so limits on trucks go. A limit of 0 is meant."""
+    depots = {
+        name: depot.model_copy(update={"trucks": None}) if _has_trucks(depot.trucks) else depot
+        for name, depot in scenario.depots.items()
+    }
+    trucks = {
+        name: truck.model_copy(update={"count": None}) if truck.count else truck
+        for name, truck in scenario.trucks.items()
+    }
+    unlimited = {"max_trucks": None, "depots": depots, "trucks": trucks}
+    return scenario.model_copy(update={"objective": "fleet", "today": None, **unlimited})
+
+
+def _has_trucks(limit: int | dict[str, int] | None) -> bool:
+    return any(limit.values()) if isinstance(limit, dict) else bool(limit)
+
+
+def _need(name: str, storm: SeasonStorm, result: Result) -> Need:
+    _, outcome = result.best
+    if not (summary := outcome.summary):
+        raise NoPlanError(f"The storm '{name}' has no plan. {outcome.reason}")
+    hours = storm.hours or summary["total_minutes"] / 60 / summary["trucks"]
+    return Need(name, storm.count, summary["trucks"], hours)

@@ -1,0 +1,170 @@
+"""A plan's routes repeated through a long storm, as trips, and the fewest trucks to run them."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from snowroute.chains import Chain, Trip
+from snowroute.errors import InputError, did_you_mean
+from snowroute.fleet.blocking import build_schedule
+from snowroute.fleet.check import check_schedule
+from snowroute.fleet.deadheads import DeadheadTimes
+from snowroute.fleet.effort import Deadline
+from snowroute.fleet.rules import Rules as FleetRules
+from snowroute.network.arcs import arcs_of
+from snowroute.network.distances import node_graph
+from snowroute.plans.plan import Plan
+from snowroute.reports.comparison.model import Duty, Roster, Saving
+from snowroute.scenario import rules_of, units_of
+
+MAX_HOURS = 240
+MAX_TRIPS = 10_000
+_SEARCH_SECONDS = 30
+
+
+@dataclass(frozen=True)
+class Storm:
+    """How long the routes are repeated, and on what terms."""
+
+    hours: float
+    every: Mapping[str, float]  # minutes between passes, by class
+    service_minutes: float = 0  # after each run, for fuel, checks or a change of driver
+    shift_minutes: float = 0
+    moves: bool = False  # whether a truck may go on from another depot
+
+    def __post_init__(self) -> None:
+        if not 0 < self.hours <= MAX_HOURS:
+            raise InputError(f"--hours is {self.hours:g}. Give above 0 and up to {MAX_HOURS}.")
+        for option, minutes in (("service", self.service_minutes), ("shift", self.shift_minutes)):
+            if not 0 <= minutes <= 24 * 60:
+                raise InputError(f"--{option} is {minutes:g}. Give minutes, from 0 to 1440.")
+        for name, minutes in self.every.items():
+            if not 1 <= minutes <= MAX_HOURS * 60:
+                raise InputError(f"--every {name}: give minutes, from 1 to {MAX_HOURS * 60}.")
+
+
+class _Round(NamedTuple):
+    """One truck's drive of one route, in seconds. Its trip lasts until the truck is ready again."""
+
+    route: str
+    number: int
+    driving: int
+    reload: int
+    trip: Trip
+
+
+def build_roster(plan: Plan, storm: Storm) -> Roster:
+    intervals = _intervals(plan, storm)
+    rounds = {each.trip.id: each for each in _rounds(plan, storm, intervals)}
+    shift_choices = [False, True] if storm.shift_minutes else [False]
+    several_depots = plan.routes["depot"].nunique() > 1
+    savings, chosen = [], []
+    for moves in [False, True] if several_depots else [False]:
+        for shifts in shift_choices:
+            trips = [each.trip for each in rounds.values()]
+            if not shifts:
+                trips = [replace(trip, early=0, late=0) for trip in trips]
+            blocks, bound = _blocks(plan, trips, moves)
+            in_use = shifts == shift_choices[-1] and moves == (storm.moves and several_depots)
+            savings.append(Saving(storm.shift_minutes * shifts, moves, len(blocks), bound, in_use))
+            chosen = blocks if in_use else chosen
+    chosen.sort(key=lambda block: (block[0].origin, block[0].depart))
+    duties = [duty for truck, own in enumerate(chosen, 1) for duty in _duties(truck, own, rounds)]
+    return Roster(plan, storm.hours, intervals, savings, duties)
+
+
+def _intervals(plan: Plan, storm: Storm) -> dict[str, float]:
+    """Minutes for each class that is served, but for those whose windows set their times."""
+    scenario = plan.scenario
+    served = set(plan.legs.loc[plan.legs["action"] == "service", "class"])
+    classes = {n: kind for n, kind in scenario.classes.items() if n in served and not kind.windows}
+    for name in storm.every.keys() - classes.keys():
+        raise InputError(
+            f"--every: the plan repeats no class '{name}'.{did_you_mean(name, classes)}"
+        )
+    intervals = {}
+    for name, kind in classes.items():
+        minutes = storm.every.get(name) or kind.deadline_minutes or scenario.max_route_minutes
+        if not minutes:
+            raise InputError(f"Say how often the class '{name}' is served: --every {name}=MINUTES.")
+        intervals[name] = minutes
+    return intervals
+
+
+def _rounds(plan: Plan, storm: Storm, intervals: dict[str, float]) -> list[_Round]:
+    """A route leaves as often as the most urgent of its classes needs, while the storm lasts."""
+    service = plan.legs[plan.legs["action"] == "service"]
+    every = service["class"].map(intervals).astype(float).groupby(service["route"]).min()
+    windowed = set(service.loc[service["window"] >= 0, "route"])
+    counts = np.ceil((storm.hours * 60 / every).round(9)).fillna(1).clip(lower=1).astype(int)
+    if (total := (plan.routes["route"].map(counts) * plan.routes["trucks"]).sum()) > MAX_TRIPS:
+        raise InputError(
+            f"That makes {total:,.0f} runs, and a roster's limit is {MAX_TRIPS:,}. "
+            "Lower --hours, or raise --every."
+        )
+    rounds = []
+    for route in plan.routes.itertuples():
+        driving = max(math.ceil(round(route.minutes * 60, 6)), 1)
+        reload = math.ceil(plan.scenario.reload_minutes * 60) if route.salt else 0
+        busy = driving + reload + math.ceil(storm.service_minutes * 60)
+        # Trucks side by side must leave together, and a window leaves no leeway.
+        fixed = route.trucks > 1 or route.route in windowed
+        leeway = 0 if fixed else int(storm.shift_minutes * 60)
+        for number in range(counts.get(route.route, 1)):
+            depart = round((route.start_min + (number and number * every[route.route])) * 60)
+            trip = Trip("", route.depot, depart, route.depot, depart + busy, line=route.name)
+            trip = replace(trip, early=min(leeway, depart), late=leeway, vehicle_type=route.truck)
+            for truck in range(route.trucks):
+                own = replace(trip, id=f"{route.route}.{number}.{truck}")
+                rounds.append(_Round(route.name, number + 1, driving, reload, own))
+    return rounds
+
+
+def _blocks(plan: Plan, trips: list[Trip], moves: bool) -> tuple[list[Chain], int]:
+    """Each truck's trips, and a lower bound. A route keeps its type of truck."""
+    blocks, bound = [], 0
+    for kind in dict.fromkeys(trip.vehicle_type for trip in trips):
+        own = [trip for trip in trips if trip.vehicle_type == kind]
+        rules = FleetRules(deadheads=_between_depots(plan, kind) if moves else None)
+        schedule = build_schedule(own, rules, Deadline.after(_SEARCH_SECONDS))
+        check_schedule(own, rules, schedule)
+        blocks += schedule.blocks
+        bound += schedule.lower_bound
+    return blocks, bound
+
+
+def _between_depots(plan: Plan, truck: str) -> DeadheadTimes:
+    """By road, at each class's slowest deadhead speed, heeding one-ways but not turns."""
+    rules, roads = rules_of(plan.scenario), plan.roads
+    if "deadhead_seconds" in roads:
+        seconds = roads["deadhead_seconds"]
+    else:
+        speeds = {n: rules.classes[n].deadhead_speeds.min() for n in rules.trucks[truck].drives}
+        seconds = roads["distance"] * units_of(plan.scenario).metres / roads["class"].map(speeds)
+    arcs = arcs_of(roads.assign(closed=roads["closed"] | seconds.isna()))
+    depots = plan.depots[plan.depots["kind"] == "depot"]
+    nodes = depots["node"].to_numpy()
+    count = int(max(roads["u"].max(), roads["v"].max(), nodes.max())) + 1
+    graph = node_graph(arcs, seconds.to_numpy()[arcs.piece], count)
+    return DeadheadTimes(depots["name"].tolist(), dijkstra(graph, indices=nodes)[:, nodes])
+
+
+def _duties(truck: int, block: Chain, rounds: dict[str, _Round]) -> Iterator[Duty]:
+    kind = next(trip.vehicle_type for trip in block if trip.kind == "service")
+    for trip in block:
+        duty = Duty(truck, kind, "move", trip.origin, trip.depart, trip.destination, trip.arrive)
+        if trip.kind == "deadhead":
+            yield duty
+            continue
+        own = rounds[trip.id]
+        back, shift = trip.depart + own.driving, trip.depart - own.trip.depart
+        yield duty._replace(action="route", end=back, route=own.route, run=own.number, shift=shift)
+        if trip is not block[-1]:
+            gaps = ("reload", back, back + own.reload), ("service", back + own.reload, trip.arrive)
+            for action, start, end in gaps:
+                if end > start:
+                    yield duty._replace(action=action, start=start, end=end)

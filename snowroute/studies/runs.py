@@ -1,0 +1,113 @@
+"""One search of one scenario with one seed, and the record by which it is not done twice."""
+
+import hashlib
+import json
+import logging
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from snowroute.errors import CheckError, InputError, NoPlanError
+from snowroute.outputs import output_file
+from snowroute.planner import plan_scenario, save_plan
+from snowroute.plans.plan import Plan
+from snowroute.plans.store import DOCUMENT, LAYERS
+from snowroute.routing.solve import Settings
+from snowroute.scenario import Scenario
+from snowroute.studies.parcels import Packed
+from snowroute.studies.risk import assess_risk
+
+FORMAT = 1
+VERSION = version("snowroute")
+
+
+class Outcome(BaseModel):
+    """What a run's record holds: a plan's summary, or the reason why there is no plan."""
+
+    format: int = FORMAT
+    summary: dict[str, Any] | None = None
+    reason: str = ""
+    faulty: bool = False  # a plan was found, but failed the independent check
+    chance: float | None = None  # that every route keeps its limits, if the scenario has `risk`
+    warnings: list[str] = []
+
+
+@dataclass(frozen=True)
+class Run:
+    scenario: Scenario
+    packed: Packed
+    settings: Settings
+    home: Path  # holds the plans and records of all runs
+
+    @property
+    def folder(self) -> Path:
+        """Named after all that decides the result, so that a changed input is planned again."""
+        identity = repr((VERSION, self.packed.text, self.settings))
+        label = re.sub(r"[\W_]+", "-", self.scenario.name.lower(), flags=re.ASCII)[:40].strip("-")
+        digest = hashlib.sha256(identity.encode()).hexdigest()[:12]
+        return self.home / f"{label or 'run'}-seed{self.settings.seed}-{digest}"
+
+    @property
+    def _record(self) -> Path:
+        return self.folder.with_suffix(".json")
+
+    def recall(self) -> Outcome | None:
+        """The outcome, if the run has finished. One with a damaged record has not."""
+        try:
+            outcome = Outcome.model_validate_json(self._record.read_bytes())
+        except (OSError, ValidationError):
+            return None
+        if outcome.format > FORMAT:
+            raise InputError(
+                f"{self._record} has format {outcome.format}, from a newer snowroute. "
+                "Upgrade, or name another folder."
+            )
+        has_plan = all((self.folder / name).is_file() for name in (DOCUMENT, LAYERS))
+        return outcome if has_plan or (outcome.reason and not outcome.faulty) else None
+
+    def save(self, outcome: Outcome, plan: Plan | None) -> Outcome:
+        """The record comes last, and so vouches for the plan."""
+        if plan is not None:
+            save_plan(replace(plan, scenario=self.scenario), self.folder)
+        with output_file(self._record) as staged:
+            staged.write_text(json.dumps(outcome.model_dump(), indent=1), encoding="utf-8")
+        return outcome
+
+
+def attempt(scenario: Scenario, settings: Settings) -> tuple[Outcome, Plan | None]:
+    """Plan a scenario. Bad input is an error, but to find no plan is a result."""
+    with _collected_warnings() as warnings:
+        try:
+            plan = plan_scenario(scenario, settings)
+        except (NoPlanError, CheckError) as error:
+            faulty = isinstance(error, CheckError)
+            return Outcome(reason=str(error), faulty=faulty, warnings=warnings), None
+        except InputError as error:
+            raise InputError(f"In the scenario '{scenario.name}': {error}") from None
+    chance = assess_risk(plan).chance if scenario.risk else None
+    return Outcome(summary=plan.summary, chance=chance, warnings=warnings), plan
+
+
+class _Collector(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self.messages: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.messages.append(record.getMessage())
+
+
+@contextmanager
+def _collected_warnings() -> Iterator[list[str]]:
+    logger, collector = logging.getLogger("snowroute"), _Collector()
+    logger.addHandler(collector)
+    try:
+        yield collector.messages
+    finally:
+        logger.removeHandler(collector)
