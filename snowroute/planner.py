@@ -1,26 +1,27 @@
 """The main job: scenario -> network -> tasks -> routes -> plan -> map."""
 
 import logging
-from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from snowroute.errors import InputError, NoPlanError
+from snowroute.errors import InputError
 from snowroute.network import build_network
-from snowroute.network.model import Network
 from snowroute.outputs import check_folder, output_folder
+from snowroute.plans.breaches import with_breaches
 from snowroute.plans.build import build_plan
 from snowroute.plans.check import check_plan
 from snowroute.plans.plan import Plan
 from snowroute.plans.store import write_plan
 from snowroute.reports import style_geopackage, write_map
-from snowroute.routing.solve import Settings, Watcher, solve
+from snowroute.routing.solve import Settings, Watcher
 from snowroute.scenario import Scenario, load_scenario, units_of
-from snowroute.tasks.advice import why_no_plan
-from snowroute.tasks.itinerary import Bounds
-from snowroute.tasks.preparation import prepare
+from snowroute.tasks.solving import draft_anew
+from snowroute.today import draft_from_today
 
 logger = logging.getLogger(__name__)
+
+_ROADS_NAMED = 3
 
 
 def plan_routes(
@@ -62,8 +63,14 @@ def plan_scenario(
     if out is not None:
         check_folder(out, "plan")
     network = build_network(scenario)
-    plan = _search(scenario, network, settings, watch)
-    check_plan(plan, network).raise_if_faulty()
+    draft_routes = draft_from_today if scenario.today else draft_anew
+    draft = draft_routes(scenario, network, settings, watch)
+    if draft.stopped_early:
+        logger.warning("The search was stopped early. This is the best plan so far.")
+    plan = build_plan(scenario, network, draft.itineraries, draft.unserved, draft.bounds)
+    history = {"stopped_early": draft.stopped_early, "unchanged_share": draft.unchanged_share}
+    plan = replace(plan, summary=plan.summary | history)
+    plan = with_breaches(plan, check_plan(plan, network), draft.given)
     _warn_of_unserved(plan)
     if out is not None:
         save_plan(plan, out)
@@ -77,35 +84,16 @@ def save_plan(plan: Plan, out: Path) -> None:
         write_map(plan, staging / "map.html")
 
 
-def _search(
-    scenario: Scenario, network: Network, settings: Settings, watch: Watcher | None
-) -> Plan:
-    prepared = prepare(scenario, network)
-    tasks, bound = prepared.tasks, prepared.bound
-    result = solve(tasks.problem, settings, least_trucks=bound.trucks, watch=watch)
-    solution = result.solution
-    if solution is None or not solution.feasible:
-        raise NoPlanError(why_no_plan(tasks, result, settings))
-    if result.interrupted:
-        logger.warning("The search was stopped early. This is the best plan so far.")
-    bounds = Bounds(bound.seconds, bound.trucks, result.proven)
-    if result.proven and scenario.objective == "time" and not tasks.compactness:
-        bounds = bounds._replace(seconds=solution.seconds * (1 - 1e-9))
-    elif result.proven and scenario.objective == "fleet":
-        bounds = bounds._replace(trucks=solution.trucks)
-    itineraries = tasks.itineraries(solution.routes)
-    return build_plan(scenario, network, itineraries, prepared.unserved, bounds)
-
-
 def _warn_of_unserved(plan: Plan) -> None:
     unit = units_of(plan.scenario).distance
     for reason, passes in plan.unserved.groupby("reason"):
-        names = [name for name, _ in Counter(filter(None, passes["road_name"])).most_common(3)]
+        names = [name for name in passes["road_name"].value_counts().index if name]
+        others = " and others" if len(names) > _ROADS_NAMED else ""
+        where = f" (on {', '.join(names[:_ROADS_NAMED])}{others})" if names else ""
         logger.warning(
             "%.2f %s of passes%s are not served: %s. See the layer `unserved` or the map.",
             passes["distance"].sum(),
             unit,
-            f" (on {', '.join(names)}{' and others' * (passes['road_name'].nunique() > 3)})"
-            * bool(names),
+            where,
             reason,
         )

@@ -34,4 +34,9 @@ def plan(
             print_json(result.summary)
         else:
             print_summary(result)
-            stdout.print(f"Checked and saved. Open {out / 'map.html'}", soft_wrap=True)
+            state = (
+                "Saved, with the breaches noted"
+                if result.summary["breaches"]
+                else "Checked and saved"
+            )
+            stdout.print(f"{state}. Open {out / 'map.html'}", soft_wrap=True)

@@ -46,7 +46,7 @@ def progress_bar(*, in_minutes: bool) -> Iterator["Watcher"]:
 
         def watch(progress: float, best: "Solution | None") -> None:
             nonlocal shown
-            text = "no plan within the limits yet"
+            text = "no plan within the limits yet" if best else "no plan yet"
             if best and best.feasible:
                 figure = (
                     f"{best.seconds / 60:,.0f} minutes" if in_minutes else f"cost {best.cost:,.0f}"

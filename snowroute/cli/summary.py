@@ -61,6 +61,8 @@ def _figures(summary: dict[str, Any], units: "Units") -> Iterator[tuple[str, str
         yield "Cost", f"{summary['cost']:,.2f}", ""
     yield "Turns across traffic", f"{summary['left_turns']:,}", ""
     yield "U-turns", f"{summary['u_turns']:,}", f"{summary['unforced_u_turns']:,} not at a dead end"
+    if summary["unchanged_share"] is not None:
+        yield "Unchanged", f"{summary['unchanged_share']:.1%}", "of the length keeps its route"
     if summary["routes"] > 1:
         yield "Overlap", f"{summary['overlap']:.0%}", "of junctions are served by several routes"
         yield (

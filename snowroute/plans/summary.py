@@ -53,6 +53,9 @@ def summarise(plan: Plan, rules: Rules, bounds: Bounds, notes: tuple[str, ...]) 
         "imbalance": 1 - np.mean(minutes) / max(minutes) if any(minutes) else 0.0,
         "classes": _classes(plan, rules, service),
         "depots": _depots(plan),
+        "unchanged_share": None,
+        "stopped_early": False,
+        "breaches": [],
         "notes": list(notes),
     }
     return _plain(summary)

@@ -1,108 +1,146 @@
-"""When no plan meets the limits: which to relax, and by about how much."""
+"""When no plan meets the limits: which to relax, and by about how much.
+
+Each remedy comes from a plan that was found under it.
+"""
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from snowroute.routing.cutting import trucks_used
-from snowroute.routing.problem import Problem
+from snowroute.routing.problem import Problem, Route
+from snowroute.routing.reach import Obstacle, reach
 from snowroute.routing.solve import Result, Settings, solve
 from snowroute.routing.timing import Solution
+from snowroute.tasks.merging import Run
 from snowroute.tasks.transformation import Transformation
 
 _LONGEST_STRETCH = 200
+_CLOSE_ENOUGH = 1.02
+_LEAST_SECONDS = 3.0
+_LAST_RESORT = "raise both the trucks and the time limits, or loosen the sectors and sections"
 
 
-def why_no_plan(tasks: Transformation, result: Result, settings: Settings) -> str:
-    """Find out by short searches with more trucks, and with more time."""
+def why_no_plan(
+    tasks: Transformation, too_slow: Sequence[Run], result: Result, settings: Settings
+) -> str:
+    """Find out by short searches with more trucks, and with more time.
+
+    `too_slow` are the passes that are left out for want of time, which more time brings back.
+    """
     if result.interrupted:
         return "Stopped before a plan that meets the limits was found."
-    seconds = max(settings.seconds / 4, 3.0) if settings.generations is None else 5.0
-    brief = replace(settings, seconds=seconds / 4, generations=None, method="annealing")
-    remedies = [_more_trucks(tasks, brief), _more_time(tasks, result.solution, brief, seconds)]
-    verdict = (
-        "No plan meets the limits." if result.proven else "No plan that meets the limits was found."
+    seconds = max(settings.seconds / 4 if settings.generations is None else 0, _LEAST_SECONDS)
+    brief = replace(settings, method="annealing", seconds=seconds / 4)
+    remedies = [
+        _more_trucks(tasks, brief),
+        _more_time(tasks, too_slow, result.solution, brief, seconds),
+    ]
+    advice = "; or ".join(filter(None, remedies)) or _LAST_RESORT
+    advice = advice[0].upper() + advice[1:]
+    if result.proven:
+        return f"No plan meets the limits. {advice}."
+    return (
+        f"No plan that meets the limits was found. {advice}. "
+        "If that is close, a longer search may find one."
     )
-    advice = "; or ".join(filter(None, remedies)) or (
-        "raise both the trucks and the time limits, or loosen the sectors, sections and windows"
-    )
-    longer = "" if result.proven else " If that is close, a longer search may find one."
-    return f"{verdict} {advice[0].upper()}{advice[1:]}.{longer}"
 
 
-def _feasible(
-    problem: Problem, settings: Settings, start: Solution | None = None
-) -> Solution | None:
-    solution = solve(problem, settings, start=start.routes if start else ()).solution
+def _feasible(problem: Problem, settings: Settings, start: Sequence[Route] = ()) -> Solution | None:
+    solution, _, _, interrupted = solve(problem, settings, start=start)
+    if interrupted:
+        raise KeyboardInterrupt
     return solution if solution and solution.feasible else None
 
 
 def _more_trucks(tasks: Transformation, settings: Settings) -> str:
-    problem = tasks.problem
+    problem, quotas = tasks.problem, tasks.trucks.quotas
     if np.isinf(problem.quotas).all():
         return ""
     # A depot that was given no trucks is closed on purpose.
-    quotas = np.where(problem.quotas == 0, 0, np.inf)
-    solution = _feasible(replace(problem, quotas=quotas, objective="fleet"), settings)
+    unlimited = np.array([np.inf if quota.limit else 0 for quota in quotas])
+    solution = _feasible(replace(problem, quotas=unlimited, objective="fleet"), settings)
     if solution is None:
         return ""
-    needs = zip(tasks.trucks.quotas, trucks_used(problem, solution.routes), strict=True)
+    needs = trucks_used(problem, solution.routes) + [quota.taken for quota in quotas]
     raises = [
-        f"{quota.key} from {quota.limit:g} to {used:g}"
-        for quota, used in needs
-        if used > quota.limit
+        f"{quota.key} from {quota.limit:g} to {needed:g}"
+        for quota, needed in zip(quotas, needs, strict=True)
+        if needed > quota.limit
     ]
     if not raises:
         return "search for longer, since a second try found a plan"
-    return f"use about {solution.trucks} trucks in all: raise {' and '.join(raises)}"
+    return f"use about {needs[0]:g} trucks in all: raise {' and '.join(raises)}"
 
 
 def _more_time(
-    tasks: Transformation, start: Solution | None, settings: Settings, seconds: float
+    tasks: Transformation,
+    too_slow: Sequence[Run],
+    failed: Solution | None,
+    settings: Settings,
+    seconds: float,
 ) -> str:
-    """Stretch every time limit by the least factor that gives a plan."""
+    """Bisect for the least factor on every time limit that gives a plan."""
     problem, deadline = tasks.problem, time.perf_counter() + seconds
-    low, high, best = 1.0, math.inf, None
-    stretch = 1.1
-    if start and np.isfinite(problem.max_seconds):
-        stretch = max(1.03 * start.seconds / start.trucks / problem.max_seconds, 1.03)
-    while high > 1.02 * low and low < _LONGEST_STRETCH:
-        stretched = problem.tasks.copy()
-        stretched.due *= stretch
-        stretched.latest *= stretch
-        relaxed = replace(
-            problem, tasks=stretched, max_seconds=problem.max_seconds * stretch, objective="cost"
-        )
-        if solution := _feasible(relaxed, settings, best or start):
-            high, best = stretch, solution
+    if np.isinf([problem.max_seconds, problem.tasks.due.min(), problem.tasks.latest.min()]).all():
+        return ""
+    low, high, stretch, advice = 1.0, math.inf, 1.1, ""
+    start = failed.routes if failed else ()
+    if failed and np.isfinite(problem.max_seconds):
+        stretch = 1.03 * max(failed.seconds / failed.trucks / problem.max_seconds, 1)
+    while high > _CLOSE_ENOUGH * low and low < _LONGEST_STRETCH:
+        wider = _with_those_in_reach(tasks, too_slow, stretch)
+        if solution := _feasible(_stretched(wider.problem, stretch), settings, start):
+            high, advice = stretch, _time_advice(wider, solution, stretch)
+            start = start if too_slow else solution.routes
         else:
             low = stretch
-        if time.perf_counter() > deadline + (0 if best else 2 * seconds):
+        if advice and time.perf_counter() > deadline:
             break
-        stretch = math.sqrt(low * high) if best else 1 + 3 * (low - 1)
-    return _time_advice(tasks, best, high) if best else ""
+        stretch = math.sqrt(low * high) if advice else 1 + 3 * (low - 1)
+    return advice
+
+
+def _stretched(problem: Problem, stretch: float) -> Problem:
+    tasks = problem.tasks.copy()
+    tasks.due *= stretch
+    tasks.latest *= stretch
+    seconds = problem.max_seconds * stretch
+    return replace(problem, tasks=tasks, max_seconds=seconds, objective="cost")
+
+
+def _with_those_in_reach(
+    tasks: Transformation, too_slow: Sequence[Run], stretch: float
+) -> Transformation:
+    if not too_slow:
+        return tasks
+    others = replace(tasks, runs=too_slow, trucks=tasks.trucks.all_free())
+    able = reach(_stretched(others.problem, stretch)).obstacles == Obstacle.NONE
+    return replace(tasks, runs=[*tasks.runs, *others.only(able).runs])
 
 
 def _time_advice(tasks: Transformation, solution: Solution, stretch: float) -> str:
-    problem, classes = tasks.problem, tasks.trucks.rules.classes
-    ranks = np.unique(tasks.passes["rank"]).tolist()
-    wanted = {
-        "max_route_minutes": (problem.max_seconds, max(each.seconds for each in solution.timed))
-    }
-    for name in tasks.passes["class"].unique():
-        kind = classes[name]
+    problem, passes = tasks.problem, tasks.served
+    ranks = np.unique(passes["rank"]).tolist()
+    longest = max(timed.seconds for timed in solution.timed)
+    wanted = {"max_route_minutes": (problem.max_seconds, longest)}
+    for name in passes["class"].unique():
+        kind = tasks.trucks.rules.classes[name]
         finish = min(solution.finish[ranks.index(kind.rank)], kind.deadline * stretch)
         wanted[f"classes.{name}.deadline_minutes"] = (kind.deadline, finish)
     raises = [
-        f"{key} from {limit / 60:g} to about {math.ceil(needed / 60)}"
+        f"{key} from {limit / 60:g} to about {_minutes(needed)}"
         for key, (limit, needed) in wanted.items()
-        if needed > limit
+        if _minutes(needed) > limit / 60 and needed > limit
     ]
-    windows = problem.tasks.latest[np.isfinite(problem.tasks.latest)]
-    if len(windows):
-        raises.append(
-            f"the ends of the windows by up to {math.ceil(windows.max() * (stretch - 1) / 60)} minutes"
-        )
+    ends = problem.tasks.latest[np.isfinite(problem.tasks.latest)]
+    if len(ends):
+        raises.append(f"the ends of the windows by {_minutes(ends.max() * (stretch - 1))} minutes")
     return f"raise {' and '.join(raises)}" if raises else ""
+
+
+def _minutes(seconds: float) -> int:
+    return math.ceil(seconds / 60 - 1e-6)

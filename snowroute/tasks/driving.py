@@ -11,10 +11,10 @@ from snowroute.network.model import Network, Turn
 from snowroute.routing.problem import EDGE, PART, SITE, Array, Records, make_graph, records
 from snowroute.scenario import Rules
 
-_NO_ROAD = 0  # the profile of a move that drives nowhere; then come deadhead's and service's
-
 
 class Driving:
+    """Profile 0 is that of a move that drives nowhere; then come deadhead's, then service's."""
+
     def __init__(
         self, network: Network, rules: Rules, served: Array, u_turn_dislike: float
     ) -> None:
@@ -28,7 +28,8 @@ class Driving:
         self.sites.reload_seconds = [rules.reloads[name] for name in self.site_names]
         arcs = network.arcs
         self.entry, self.exit = arcs.tail, arcs.head  # by arc: where its service starts and ends
-        if network.turns.free and not network.from_table:
+        self._turns_are_free = network.turns.free and not network.from_table
+        if self._turns_are_free:
             every = np.arange(len(arcs.piece))
             vertices, moves = len(network.nodes), [self._drives(arcs.tail, arcs.head, every)]
         else:
@@ -60,7 +61,7 @@ class Driving:
     def turn_seconds(self, before: Array, after: Array) -> Array:
         """From serving one arc straight on to serving another; NaN where that is not allowed."""
         edges = self.graph.edges
-        if self.entry is self.network.arcs.tail:
+        if self._turns_are_free:
             return np.zeros(len(before))
         turns = np.flatnonzero(self.edge_arc < 0)
         keys = (edges.tail[turns].astype(np.int64) << 32) + edges.head[turns]

@@ -1,5 +1,6 @@
 """Routes as the arcs that they drive, ready to be timed."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -38,3 +39,14 @@ class Bounds(NamedTuple):
     seconds: float
     trucks: int
     proven_optimal: bool
+
+
+class Draft(NamedTuple):
+    """What a plan is made from."""
+
+    itineraries: list[Itinerary]
+    unserved: list[Unserved]
+    bounds: Bounds
+    given: Collection[str] = ()  # the routes that are left as they are, and so may pass limits
+    stopped_early: bool = False
+    unchanged_share: float | None = None  # of the length of today's routes

@@ -7,20 +7,23 @@ of a road break at the same junctions, so one truck can still serve it out and b
 
 import heapq
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from snowroute.network.geometry import Plane
-from snowroute.network.model import Turn
+from snowroute.network.model import Network, Turn
 from snowroute.network.turns import moves_of
 from snowroute.routing.problem import Array
 from snowroute.tasks.driving import Driving
 
-Run = list[tuple[int, int]]  # passes in driving order, each with the arc on which it is made
+Visit = tuple[int, int]  # a row of the passes, and the arc on which that pass is made
+Run = list[Visit]  # in driving order
 
 # Passes merge only if these agree, as must any column that `alike` adds.
-_ALIKE = ["class", "width", "sector", "window"]
+_ALIKE = ["class", "width", "sector", "section", "window"]
+_LAST_CHOICE = 999  # degrees: turning round
 
 
 def singly(passes: pd.DataFrame) -> list[Run]:
@@ -28,10 +31,10 @@ def singly(passes: pd.DataFrame) -> list[Run]:
 
 
 def merge(
-    passes: pd.DataFrame, driving: Driving, sizes: Array, *, keep_left: bool, alike: list[str]
+    passes: pd.DataFrame, driving: Driving, sizes: Array, *, keep_left: bool, alike: Sequence[str]
 ) -> list[Run]:
     """Runs in which the `sizes` of the passes, both directions together, add up to at most 1."""
-    kind = passes.groupby([*_ALIKE, *alike, "section", passes["other_arc"] >= 0]).ngroup()
+    kind = passes.groupby([*_ALIKE, *alike, passes["other_arc"] >= 0]).ngroup()
     passes = passes.assign(kind=kind)
     junctions = _Junctions(passes, driving, keep_left)
     successor = junctions.absorb(
@@ -41,10 +44,12 @@ def merge(
     for column in ("arc", "other_arc"):
         for index, arc in zip(passes.index.tolist(), passes[column].tolist(), strict=True):
             on_arc[arc].append(index)
-    del on_arc[-1]
-    runs, done, followers = [], set(), set(successor.values())
+    on_arc.pop(-1, None)
+    runs: list[Run] = []
+    done: set[int] = set()
+    followers = set(successor.values())
     for arc in sorted(on_arc, key=lambda arc: arc in followers):
-        if on_arc[arc][0] in done and all(index in done for index in on_arc[arc]):
+        if done.issuperset(on_arc[arc]):
             continue
         chain = [arc]
         while successor.get(chain[-1], arc) != arc:
@@ -55,44 +60,47 @@ def merge(
     return runs
 
 
+def _labels(passes: pd.DataFrame, arcs: int) -> tuple[Array, Array]:
+    """By arc: what its passes are like (-1 without any), and whether they may join a run."""
+    either = passes[passes["other_arc"] >= 0]
+    both = pd.concat([passes, either.assign(arc=either["other_arc"])])
+    by_arc = both.groupby("arc").agg(
+        low=("kind", "min"), high=("kind", "max"), count=("kind", "size"), window=("window", "max")
+    )
+    label, linkable = np.full(arcs, -1), np.zeros(arcs, dtype=bool)
+    label[by_arc.index] = by_arc.groupby(["low", "count"]).ngroup()
+    # A window bounds the start of each pass, which a task could only do for its first.
+    linkable[by_arc.index] = (by_arc["low"] == by_arc["high"]) & (by_arc["window"] < 0)
+    return label, linkable
+
+
+def _kerbward_moves(network: Network, served: Array, keep_left: bool) -> tuple[Array, Array, Array]:
+    """From each `served` arc onto the one nearest the kerb: both arcs, and if that turns round."""
+    moves = moves_of(network.roads, network.arcs, Plane(network.nodes))
+    degrees = np.where(moves.reverses, _LAST_CHOICE, -moves.degrees if keep_left else moves.degrees)
+    options = np.flatnonzero(served[moves.source] & served[moves.target])
+    options = options[np.lexsort((degrees[options], moves.source[options]))]
+    chosen = options[np.unique(moves.source[options], return_index=True)[1]]
+    return moves.source[chosen], moves.target[chosen], moves.reverses[chosen]
+
+
 class _Junctions:
     def __init__(self, passes: pd.DataFrame, driving: Driving, keep_left: bool) -> None:
-        network = driving.network
-        arcs, self.network = network.arcs, network
-        # By arc: what its passes are like, which must be the same on both sides of a link.
-        label = np.full(len(arcs.piece), -1)
-        either = passes[passes["other_arc"] >= 0]
-        both = pd.concat([passes, either.assign(arc=either["other_arc"])])
-        by_arc = both.groupby("arc").agg(
-            low=("kind", "min"),
-            high=("kind", "max"),
-            count=("kind", "size"),
-            window=("window", "max"),
-        )
-        label[by_arc.index] = by_arc.groupby(["low", "count"]).ngroup()
-        unlinkable = np.zeros(len(label), dtype=bool)
-        unlinkable[by_arc.index] = (by_arc["low"] != by_arc["high"]) | (by_arc["window"] >= 0)
-
-        moves = moves_of(network.roads, arcs, Plane(network.nodes))
-        required = np.flatnonzero((label[moves.source] >= 0) & (label[moves.target] >= 0))
-        kerbward = np.where(moves.reverses, 999, -moves.degrees if keep_left else moves.degrees)
-        required = required[np.lexsort((kerbward[required], moves.source[required]))]
-        chosen = required[np.unique(moves.source[required], return_index=True)[1]]
-        source, target = moves.source[chosen], moves.target[chosen]
-        seconds = driving.turn_seconds(source, target)
-        turns, reversible = network.turns, np.isin(source, [*either["arc"], *either["other_arc"]])
+        network = self.network = driving.network
+        arcs, turns = network.arcs, network.turns
+        label, linkable = _labels(passes, len(arcs.piece))
+        source, target, reverses = _kerbward_moves(network, label >= 0, keep_left)
+        either = passes.loc[passes["other_arc"] >= 0, ["arc", "other_arc"]]
         forced = np.isin(source, turns.source[turns.kind == Turn.DEAD_END]) | turns.free
-        fine = (label[source] == label[target]) & ~unlinkable[source] & ~np.isnan(seconds)
-        fine &= ~moves.reverses[chosen] | (forced & ~reversible)
+        fine = (label[source] == label[target]) & linkable[source] & linkable[target]
+        fine &= ~np.isnan(driving.turn_seconds(source, target))
+        fine &= ~reverses | (forced & ~np.isin(source, either))
 
-        self.links: dict[int, dict[int, int]] = defaultdict(dict)
-        for node, before, after in zip(
-            *(a[fine].tolist() for a in (arcs.head[source], source, target)), strict=True
-        ):
-            self.links[node][before] = after
-        nodes = len(network.nodes)
-        self.entering = np.bincount(arcs.head[label >= 0], minlength=nodes)
-        self.leaving = np.bincount(arcs.tail[label >= 0], minlength=nodes)
+        self.links: dict[int, dict[int, int]] = defaultdict(dict)  # by junction and arc into it
+        for before, after in zip(source[fine].tolist(), target[fine].tolist(), strict=True):
+            self.links[arcs.head.item(before)][before] = after
+        self.entering = np.bincount(arcs.head[label >= 0], minlength=len(network.nodes))
+        self.leaving = np.bincount(arcs.tail[label >= 0], minlength=len(network.nodes))
 
     def _is_simple(self, node: int) -> bool:
         """Whether every pass into the junction has a pass of its own to go on with."""

@@ -1,9 +1,11 @@
 """Arcs to nodes: runs of passes become the tasks of a `Problem`, and its routes become arcs."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
+from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -14,43 +16,64 @@ from snowroute.routing.problem import TASK, WAY, Array, Problem, Records, Route,
 from snowroute.routing.timing import Timer
 from snowroute.tasks.driving import Driving
 from snowroute.tasks.itinerary import Itinerary, Step
-from snowroute.tasks.merging import Run
+from snowroute.tasks.merging import Run, Visit
 from snowroute.tasks.trucks import Trucks
+
+_OBJECTIVES: dict[str, Literal["fleet", "clear", "cost"]] = {"fleet": "fleet", "clear": "clear"}
 
 
 @dataclass(frozen=True, eq=False)
 class Transformation:
     driving: Driving
     trucks: Trucks
-    passes: pd.DataFrame
-    runs: list[Run]  # by task
+    passes: pd.DataFrame  # as `required_passes` gives them, also those that are in no run
+    runs: Sequence[Run]  # by task
     compactness: float = 0.0
+
+    def only(self, chosen: Array) -> Self:
+        """The tasks for which `chosen` is true."""
+        return self if chosen.all() else replace(self, runs=list(compress(self.runs, chosen)))
+
+    def of_passes(self, rows: Collection[int]) -> Self:
+        """The tasks that begin with one of these passes."""
+        return self.only(np.array([run[0][0] in rows for run in self.runs]))
+
+    @property
+    def served(self) -> pd.DataFrame:
+        """The passes that are in a run, in the order of the runs."""
+        return self.passes.loc[[row for run in self.runs for row, _ in run]]
+
+    def visits(self, way: int) -> list[Visit]:
+        """The passes of a way, in driving order."""
+        ways = self.problem.ways
+        steps = self._steps[ways.first_part[way] : ways.end_part[way]]
+        return [(row, arc) for row, arc, _, _ in steps.tolist()]
 
     @cached_property
     def _visits(self) -> pd.DataFrame:
-        """The passes in the order of their runs, with the arc of each way."""
-        index, arcs = np.array([visit for run in self.runs for visit in run]).T
-        visits = self.passes.loc[index]
+        """`served`, with each pass's task and with its arcs in the order of the task's ways."""
+        visits = self.served.reset_index(names="row")
+        arcs = np.array([arc for run in self.runs for _, arc in run])
         other = np.where(arcs == visits["arc"], visits["other_arc"], visits["arc"])
         task = np.repeat(np.arange(len(self.runs)), [len(run) for run in self.runs])
         return visits.assign(task=task, arc=arcs, other_arc=other)
 
     @cached_property
-    def _steps(self) -> pd.DataFrame:
+    def _by_way(self) -> pd.DataFrame:
         """The passes of every way, in driving order. A task with one way has it twice."""
-        visits = self._visits.reset_index(drop=True)
-        reversible = (visits["other_arc"] >= 0).to_numpy()
-        second = visits.assign(arc=np.where(reversible, visits["other_arc"], visits["arc"]))
-        steps = pd.concat(
-            [
-                visits.assign(way=2 * visits["task"], order=visits.index),
-                second.assign(
-                    way=2 * visits["task"] + 1,
-                    order=np.where(reversible, -visits.index, visits.index),
-                ),
-            ]
+        visits = self._visits
+        reversible = visits["other_arc"] >= 0
+        first = visits.assign(way=2 * visits["task"], order=visits.index)
+        second = visits.assign(
+            way=2 * visits["task"] + 1,
+            order=np.where(reversible, -visits.index, visits.index),
+            arc=visits["other_arc"].where(reversible, visits["arc"]),
         )
-        return steps.sort_values(["way", "order"])[["way", "arc", "lane", "window"]]
+        return pd.concat([first, second]).sort_values(["way", "order"])
+
+    @cached_property
+    def _steps(self) -> Array:
+        return self._by_way[["row", "arc", "lane", "window"]].to_numpy()
 
     @cached_property
     def problem(self) -> Problem:
@@ -80,18 +103,15 @@ class Transformation:
             access=trucks.access,
             fees=np.array([trucks.fees(*label) for label in labels]),
             quota_kinds=np.array([quota.kinds for quota in trucks.quotas]),
-            quotas=np.array([quota.limit for quota in trucks.quotas]),
+            quotas=np.array([max(q.limit - q.taken, 0) for q in trucks.quotas], dtype=float),
             max_seconds=rules.max_route,
-            objective={"fleet": "fleet", "clear": "clear"}.get(rules.objective, "cost"),  # type: ignore[arg-type]
+            objective=_OBJECTIVES.get(rules.objective, "cost"),
             bonds=self._bonds() if self.compactness else None,
         )
 
     def _ways(self) -> tuple[Records, Records]:
-        driving, way, arcs = (
-            self.driving,
-            self._steps["way"].to_numpy(),
-            self._steps["arc"].to_numpy(),
-        )
+        driving = self.driving
+        way, arcs = self._by_way[["way", "arc"]].to_numpy().T
         parts = driving.service(arcs)
         inside = np.flatnonzero(way[1:] == way[:-1])
         parts.seconds[inside + 1] += driving.turn_seconds(arcs[inside], arcs[inside + 1])
@@ -126,13 +146,10 @@ class Transformation:
         return bonds
 
     def itineraries(self, routes: Sequence[Route]) -> list[Itinerary]:
-        """The routes arc by arc, in order of depot and then clockwise around it."""
+        """The routes arc by arc."""
         timer = Timer(self.problem)
-        services = [
-            Step("service", arc, lane=lane, window=window)
-            for arc, lane, window in self._steps[["arc", "lane", "window"]].to_numpy().tolist()
-        ]
-        return [self._itinerary(r, timer, services) for r in sorted(routes, key=self._bearing)]
+        services = [Step("service", *step) for _, *step in self._steps.tolist()]
+        return [self._itinerary(route, timer, services) for route in routes]
 
     def _itinerary(self, route: Route, timer: Timer, services: list[Step]) -> Itinerary:
         ways = self.problem.ways[list(route.ways)]
@@ -150,7 +167,8 @@ class Transformation:
         timed = timer.time(route)
         return Itinerary(*self.trucks.pairs[route.kind], timed.trucks, timed.depart, tuple(steps))
 
-    def _bearing(self, route: Route) -> tuple[int, float]:
+    def bearing(self, route: Route) -> tuple[int, float]:
+        """A key that sorts routes by depot, and then clockwise around it."""
         network, (depot, _) = self.driving.network, self.trucks.pairs[route.kind]
         arcs = [self.runs[task][0][1] for task in route.tasks]
         yard = network.nodes[network.depots[depot].node]

@@ -1,6 +1,7 @@
 """The kinds of route that a scenario allows, and the limits on their trucks."""
 
-from typing import NamedTuple
+from copy import copy
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -14,6 +15,7 @@ class Quota(NamedTuple):
     key: str  # the scenario key that sets it
     limit: float
     kinds: Array
+    taken: int = 0  # by routes that are no part of the search
 
 
 class Trucks:
@@ -45,6 +47,21 @@ class Trucks:
             for depot, truck in self.pairs
         ]
 
+    def without(self, kind: int, trucks: int) -> Self:
+        """These trucks, with some of one kind taken."""
+        return self._with([q._replace(taken=q.taken + trucks * q.kinds[kind]) for q in self.quotas])
+
+    def all_free(self) -> Self:
+        return self._with([quota._replace(taken=0) for quota in self.quotas])
+
+    def limited_to(self, trucks: int) -> Self:
+        return self._with([self.quotas[0]._replace(limit=trucks), *self.quotas[1:]])
+
+    def _with(self, quotas: list[Quota]) -> Self:
+        changed = copy(self)
+        changed.quotas = quotas
+        return changed
+
     def _price(self, driving: Driving, types: list[TruckRules]) -> None:
         kinds, network = self.kinds, driving.network
         kinds.fixed = [kind.cost_per_truck for kind in types]
@@ -61,11 +78,11 @@ class Trucks:
             Quota(f"trucks.{t.name}.count", t.count, types == t.name) for t in rules.trucks.values()
         ]
         for name, depot in rules.depots.items():
-            limits.append(Quota(f"depots.{name}.trucks", depot.trucks, depots == name))
-            limits += [
-                Quota(f"depots.{name}.trucks.{truck}", count, (depots == name) & (types == truck))
-                for truck, count in depot.trucks_by_type.items()
-                if count < depot.trucks
-            ]
+            key, here = f"depots.{name}.trucks", depots == name
+            by_type = depot.trucks_by_type
+            if min(by_type.values()) == depot.trucks:
+                limits.append(Quota(key, depot.trucks, here))
+            else:
+                limits += [Quota(f"{key}.{t}", n, here & (types == t)) for t, n in by_type.items()]
         everyone = Quota("max_trucks", rules.max_trucks, np.ones(len(depots), dtype=bool))
         return [everyone, *(quota for quota in limits if np.isfinite(quota.limit))]

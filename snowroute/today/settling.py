@@ -1,0 +1,199 @@
+"""Filling in what today's routes leave open: the best order, depot, truck and reloads.
+
+Each route keeps its passes, whatever limits that breaks.
+"""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from snowroute.errors import InputError
+from snowroute.routing.cutting import trucks_used
+from snowroute.routing.master import Master
+from snowroute.routing.problem import FORBIDDEN, NEVER, Array, Problem, Route
+from snowroute.routing.reach import Obstacle
+from snowroute.routing.timing import Timer
+from snowroute.scenario import Scenario
+from snowroute.tasks import obstacles
+from snowroute.tasks.itinerary import Itinerary
+from snowroute.tasks.transformation import Transformation
+from snowroute.today.effort import Effort
+from snowroute.today.reloads import with_best_reloads
+from snowroute.today.routes import GivenRoute, Layout, rows_of
+
+logger = logging.getLogger(__name__)
+
+_MOST_EXACT_TASKS = 8  # a proof for more may take longer than a route's share of the time
+_BREACH_PRICE = 1_000  # for a second over a limit, when depots are shared out
+_MASTER_NODES = 1_000
+
+
+class Settled(NamedTuple):
+    route: GivenRoute  # with nothing left open
+    itinerary: Itinerary
+    kind: int
+    breaks_a_limit: bool
+
+
+def without_time_limits(problem: Problem) -> Problem:
+    tasks = problem.tasks.copy()
+    tasks.due = tasks.latest = np.inf
+    return replace(problem, tasks=tasks, max_seconds=np.inf)
+
+
+def settle(
+    scenario: Scenario,
+    singles: Transformation,
+    routes: Sequence[GivenRoute],
+    effort: Effort,
+    share: float,
+) -> list[Settled]:
+    """The routes, without the passes that their trucks cannot get to. `share` is of the effort."""
+    crews = _Crews(singles)
+    crewed = [pair for pair in map(crews.choose, routes) if pair[0].stops]
+    if not crewed:
+        return []
+    routes, kinds = zip(*crewed, strict=True)
+    layout = Layout(scenario, singles.of_passes(rows_of(routes)), routes)
+    settler = _Settler(layout, routes, effort, share)
+    best = [settler.best(number, choices) for number, choices in enumerate(kinds)]
+    best = settler.within_quotas(best, kinds)
+    timed = [settler.timer.time(route) for route in best]
+    for route, each in zip(routes, timed, strict=True):
+        if each.seconds >= NEVER:
+            raise InputError(
+                f"Today's route '{route.name}' cannot be driven: there is no way from one of its "
+                "roads to the next. Check its steps, and the pairs in the travel table."
+            )
+    drives = zip(routes, best, layout.tasks.itineraries(best), timed, strict=True)
+    return [
+        Settled(
+            layout.given(given.name, route),
+            replace(itinerary, name=given.name),
+            route.kind,
+            bool(times.violation),
+        )
+        for given, route, itinerary, times in drives
+    ]
+
+
+class _Crews:
+    """Which depots and truck types suit a route."""
+
+    def __init__(self, singles: Transformation) -> None:
+        problem, self._pairs = singles.problem, singles.trucks.pairs
+        self._task = {run[0][0]: task for task, run in enumerate(singles.runs)}
+        self._open = ~problem.quota_kinds[problem.quotas == 0].any(axis=0)
+        self._allowed = problem.fees[problem.tasks.group].T < FORBIDDEN  # by kind and task
+        lenient = replace(without_time_limits(problem), quotas=np.full(len(problem.quotas), np.inf))
+        everything = np.ones(problem.size, dtype=bool)
+        alone = (_part(lenient, everything, [kind]) for kind in range(len(problem.kinds)))
+        found = [obstacles.find(singles, each).obstacles for each in alone]
+        self._able = np.array(found) == Obstacle.NONE
+
+    def choose(self, route: GivenRoute) -> tuple[GivenRoute, list[int]]:
+        """The route without what cannot be reached, and the kinds that suit it equally well."""
+        tasks = [self._task[stop.row] for stop in route.stops]
+        able, allowed = self._able[:, tasks], self._allowed[:, tasks]
+        merits = [
+            (self._open[kind], depot == route.depot, truck == route.truck, able[kind].sum(), fits)
+            for kind, ((depot, truck), fits) in enumerate(
+                zip(self._pairs, allowed.sum(axis=1), strict=True)
+            )
+        ]
+        first = merits.index(max(merits))
+        if route.depot not in ("", self._pairs[first][0]):
+            logger.warning(
+                "Route %s moves to another depot: %s is gone or has no trucks.",
+                route.name,
+                route.depot,
+            )
+        kinds = [
+            kind
+            for kind, merit in enumerate(merits)
+            if merit == merits[first] and (able[kind] == able[first]).all()
+        ]
+        reached = {stop.row for stop, can in zip(route.stops, able[first], strict=True) if can}
+        return route.only(reached), kinds
+
+
+class _Settler:
+    def __init__(
+        self, layout: Layout, routes: Sequence[GivenRoute], effort: Effort, share: float
+    ) -> None:
+        self._layout, self._routes, self._effort = layout, routes, effort
+        problem = layout.tasks.problem
+        tasks = problem.tasks.copy()
+        tasks.bundle = -1  # sections and sectors are as today's routes have them
+        self._problem = replace(problem, tasks=tasks, fees=np.zeros_like(problem.fees))
+        self.timer = Timer(self._problem)
+        self._owners = np.array(layout.owners)
+        unordered = np.array([not route.ordered for route in routes])[self._owners]
+        limited = np.isfinite(problem.quotas[1:]).any()  # a route may then be ordered twice
+        self._share_a_task = share / (1 + limited) / max(unordered.sum(), 1)
+
+    def best(self, number: int, kinds: list[int]) -> Route:
+        if not self._routes[number].ordered:
+            return self._best_order(self._owners == number, kinds)
+        return min((self._loaded(self._layout.route(number, k)) for k in kinds), key=self._price)
+
+    def within_quotas(self, routes: list[Route], kinds: Sequence[list[int]]) -> list[Route]:
+        """If a depot or type is short of trucks, let the master move the routes that mind least."""
+        problem = self._problem
+        quotas = np.append(np.inf, problem.quotas[1:])  # no move changes the total
+        if (trucks_used(problem, routes) <= quotas).all():
+            return routes
+        options = [
+            self._loaded(route._replace(kind=kind))
+            for route, choices in zip(routes, kinds, strict=True)
+            for kind in choices
+        ]
+        master = Master(problem, {option: self._price(option) for option in options}, quotas)
+        moved = list(routes)
+        for option in master.choose(nodes=_MASTER_NODES, prove=True).routes or ():
+            number = self._owners[option.tasks[0]]
+            if option.kind != routes[number].kind:
+                moved[number] = min(option, self.best(number, [option.kind]), key=self._price)
+        return moved
+
+    def _price(self, route: Route) -> float:
+        timed = self.timer.time(route)
+        return timed.cost + _BREACH_PRICE * (timed.overtime + timed.late)
+
+    def _loaded(self, route: Route) -> Route:
+        overloaded = self.timer.time(route).overload
+        return with_best_reloads(self._problem, route) if overloaded else route
+
+    def _best_order(self, own: Array, kinds: list[int]) -> Route:
+        """Least late, and then quickest, which also passes the time limit by least."""
+        part = _part(self._problem, own, kinds)
+        part = replace(
+            part,
+            max_seconds=np.inf,
+            objective="clear" if part.objective == "clear" else "cost",
+            quota_kinds=np.ones((1, len(kinds)), dtype=bool),
+            quotas=np.array([float(part.tasks.width.max())]),
+        )
+        share, exact = self._share_a_task * part.size, part.size <= _MOST_EXACT_TASKS
+        solution = self._effort.solve(part, share, exact=exact, whole=False).solution
+        solution = solution or self._effort.solve(part, share, exact=False, whole=False).solution
+        assert solution is not None
+        numbers = np.flatnonzero(own).tolist()
+        ways = [2 * numbers[way >> 1] + (way & 1) for each in solution.routes for way in each.ways]
+        first = solution.routes[0]
+        return self._loaded(Route(kinds[first.kind], tuple(ways), first.reloads))
+
+
+def _part(problem: Problem, tasks: Array, kinds: list[int]) -> Problem:
+    """The problem of some tasks and some kinds, any of which may serve any."""
+    return replace(
+        problem,
+        tasks=problem.tasks[tasks],
+        ways=problem.ways[tasks.repeat(2)],
+        kinds=problem.kinds[kinds],
+        fees=np.zeros((len(problem.fees), len(kinds))),
+        quota_kinds=problem.quota_kinds[:, kinds],
+    )
