@@ -108,7 +108,7 @@ def gaps() -> None:
     _type_gaps()
 
 
-def _checked(trips: list, rules: Rules, seconds: float = 60) -> Schedule:
+def _checked(trips: list, rules: Rules, seconds: float = 200) -> Schedule:
     schedule = build_schedule(trips, rules, Deadline.after(seconds))
     check_schedule(trips, rules, schedule)
     return schedule
@@ -132,7 +132,7 @@ def _shift_gaps() -> None:
             found = _checked(trips, rules)
             optimum = str(found.vehicles)
             if found.vehicles > found.lower_bound:
-                limit = Deadline.after(120)
+                limit = Deadline.after(90)
                 answer = exact.fewest_vehicles_below(trips, deadheads, None, found.vehicles, limit)
                 fewest = len(chain_up(answer.trips, rules)) if answer.trips else found.vehicles
                 optimum = f"{fewest}{'' if answer.proven else ' (not proven)'}"
@@ -149,7 +149,7 @@ def _type_gaps() -> None:
         trips = [replace(trip, vehicle_type=types[int(trip.line)]) for trip in trips]
         rules = Rules(deadheads=times, costs=COSTS)
         found = _checked(trips, replace(rules, exact=False)).trade_off
-        best = _checked(trips, rules, 200).trade_off
+        best = _checked(trips, rules).trade_off
         assert found
         assert best
         costs = (mix.cost for mix in (found.one_type, found.separate_fleets, found.chosen))

@@ -105,6 +105,8 @@ def schedule_fleet(
     options.check_rules(rules)
 
     log.info("Scheduling %s trips at %s terminals.", f"{len(table.trips):,}", len(table.terminals))
+    if rules.costs or any(trip.early or trip.late for trip in table.trips):
+        log.info("Searching for up to %g seconds.", limit)
     schedule = build_schedule(table.trips, rules, Deadline.after(limit))
     check_schedule(table.trips, rules, schedule)
     solution = Solution(table, rules, schedule)

@@ -45,6 +45,10 @@ class TripArrays:
     def __len__(self) -> int:
         return len(self.depart)
 
+    @property
+    def widest_window(self) -> float:
+        return max(1.0, (self.latest - self.earliest).max())
+
     def deadhead(self, first: Ints, second: Ints) -> Floats:
         """Seconds from the end of each `first` trip to the start of each `second`, broadcast."""
         here, there = self.destination[first], self.origin[second]

@@ -27,10 +27,12 @@ class Windows(NamedTuple):
 
 
 class Cut(NamedTuple):
-    """Chains cut at one moment: the last trip before it and the first after, or NONE."""
+    """Chains cut at one moment, and what joining each head (row) to each tail (column) means."""
 
-    heads: Ints
-    tails: Ints
+    heads: Ints  # the last trip before the moment, or NONE
+    tails: Ints  # the first after it, or NONE
+    slack: Floats  # infinite where either is NONE
+    deadhead: Floats  # zero there
 
 
 class Restriction(NamedTuple):
@@ -167,14 +169,13 @@ def exchange_tails(
     trips: TripArrays,
     links: Ints,
     moment: float,
-    cost: Callable[[Cut, Floats], Floats],
+    cost: Callable[[Cut], Floats],
     rng: np.random.Generator,
     spare: int = 0,
 ) -> Ints:
     """Cut the chains at `moment`, and join heads to tails again in the cheapest feasible way.
 
-    `cost` prices each head (row) with each tail (column), given the slack that the pair would
-    have, which is infinite if either is NONE. `spare` empty chains let chains split.
+    `cost` prices each pair. `spare` empty chains let chains split.
     """
     window = windows(trips, links)
     done = window.earliest + window.latest < 2 * moment
@@ -188,10 +189,12 @@ def exchange_tails(
         some = rng.choice(len(heads), _MAX_CUT_CHAINS, replace=False)
         heads, tails = heads[some], tails[some]
     rows = heads[:, None]
-    slack = window.latest[tails] - window.earliest[rows] - trips.spacing(rows, tails)
-    slack[(rows == NONE) | (tails == NONE)] = np.inf
-    with np.errstate(invalid="ignore"):  # infeasible pairs may be priced at nonsense
-        prices = np.where(slack >= 0, cost(Cut(heads, tails), np.maximum(slack, 0)), np.inf)
+    unlinked = (rows == NONE) | (tails == NONE)
+    deadhead = np.where(unlinked, 0, trips.deadhead(rows, tails))
+    slack = window.latest[tails] - (window.earliest + trips.duration)[rows] - deadhead
+    slack[unlinked] = np.inf
+    cut = Cut(heads, tails, np.maximum(slack, 0), np.where(slack >= 0, deadhead, 0))
+    prices = np.where(slack >= 0, cost(cut), np.inf)
     _, chosen = linear_sum_assignment(prices)
     result = links.copy()
     result[heads[heads != NONE]] = tails[chosen][heads != NONE]

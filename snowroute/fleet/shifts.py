@@ -12,7 +12,7 @@ from snowroute.fleet.links import (
     without_one_chain,
 )
 
-_FRUITLESS_ROUNDS = 40
+_MOST_FRUITLESS_ROUNDS = 150
 _TRIES_A_ROUND = 3
 
 
@@ -20,13 +20,13 @@ def fewer_chains(
     trips: TripArrays, links: Ints, bound: int, rng: np.random.Generator, deadline: Deadline
 ) -> Ints:
     """Remove chains by augmenting paths, and loosen the links whenever none is found."""
-    fruitless = 0
+    fruitless, patience = 0, min(_MOST_FRUITLESS_ROUNDS, 10 + len(trips) // 4)
     while chain_count(links) > bound and not deadline.passed():
         tries = (without_one_chain(trips, links, rng) for _ in range(_TRIES_A_ROUND))
         fewer = next((found for found in tries if found is not None), None)
         if fewer is not None:
             links, fruitless = fewer, 0
-        elif fruitless == _FRUITLESS_ROUNDS:
+        elif fruitless == patience:
             break
         else:
             links, fruitless = _loosened(trips, links, rng), fruitless + 1
@@ -34,12 +34,12 @@ def fewer_chains(
 
 
 def _loosened(trips: TripArrays, links: Ints, rng: np.random.Generator) -> Ints:
-    """Exchange tails through the day for more slack, with enough chance to wander."""
-    wide = max(1.0, (trips.latest - trips.earliest).max())
-    noise = rng.choice([0.1, 0.5, 2.0])
+    """Exchange tails all day for more slack and less deadhead, with some chance to wander."""
+    scale, noise = trips.widest_window, rng.choice([0.05, 0.25, 1.0])
 
-    def tightness(_: Cut, slack: Floats) -> Floats:
-        return np.maximum(1 - slack / (2 * wide), 0) + noise * rng.random(slack.shape)
+    def tightness(cut: Cut) -> Floats:
+        waste = np.maximum(1 - cut.slack / (2 * scale), 0) + cut.deadhead / scale
+        return waste + noise * rng.random(waste.shape)
 
     for moment in cut_moments(trips, links, rng):
         links = exchange_tails(trips, links, moment, tightness, rng)

@@ -73,13 +73,11 @@ def _ease_overlaps(
     trips: TripArrays, links: Ints, rng: np.random.Generator, deadline: Deadline
 ) -> Ints:
     """Exchange tails so that trips at their own times overlap less often, and by less."""
-    wide = max(1.0, (trips.latest - trips.earliest).max())
 
-    def overlap_cost(cut: Cut, slack: Floats) -> Floats:
-        rows = cut.heads[:, None]
-        overlap = trips.depart[rows] + trips.spacing(rows, cut.tails) - trips.depart[cut.tails]
-        overlap = np.where(np.isinf(slack), 0, np.maximum(overlap, 0)) / wide
-        return (overlap > 0) + 2 * overlap + 0.3 * rng.random(slack.shape)
+    def overlap_cost(cut: Cut) -> Floats:
+        ready = (trips.depart + trips.duration)[cut.heads, None] + cut.deadhead
+        overlap = np.maximum(ready - trips.depart[cut.tails], 0) * np.isfinite(cut.slack)
+        return (overlap > 0) + 2 * overlap / trips.widest_window + 0.3 * rng.random(overlap.shape)
 
     for moment in cut_moments(trips, links, rng):
         if not deadline.passed():

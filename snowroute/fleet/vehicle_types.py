@@ -165,7 +165,7 @@ class _Search:
                 best, best_cost, fruitless = links, cost, 0
         return best
 
-    def _price(self, links: Ints, gather: float, cut: Cut, slack: Floats) -> Floats:
+    def _price(self, links: Ints, gather: float, cut: Cut) -> Floats:
         # One row more, of zeros, for NONE to index.
         needs = np.vstack([self._ranks[:, None] <= np.arange(len(self._names)), 0 * self._prices])
         so_far, to_come = needs.copy(), needs.copy()
@@ -175,15 +175,11 @@ class _Search:
         demanding = so_far[cut.heads, None] + to_come[cut.tails]
         steps = self._prices - np.append(self._prices[1:], 0)  # what each type costs over the next
         price = ((demanding > 0) + gather * np.sqrt(demanding)) @ steps
-        deadhead = np.where(
-            np.isinf(slack), 0, self._arrays.deadhead(cut.heads[:, None], cut.tails)
-        )
-        noise = 0.2 * gather * self._prices[-1] * self._rng.random(slack.shape)
-        return price + noise + self._rules.deadhead_cost * deadhead
+        noise = 0.2 * gather * self._prices[-1] * self._rng.random(price.shape)
+        return price + noise + self._rules.deadhead_cost * cut.deadhead
 
     def solve_exactly(self, bound: int, deadline: Deadline) -> bool:
-        """Find the cheapest fleet, then the cheapest smaller one, and so on. True if the first is
-        proven."""
+        """Find the cheapest fleet, then each smaller one. True if the first is proven."""
         rules, most = self._rules, len(self._trips)
         proofs: list[bool] = []
         while most >= bound and all(proofs):

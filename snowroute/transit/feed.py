@@ -91,7 +91,8 @@ class Feed:
         for column in required:
             if column not in frame:
                 raise InputError(
-                    f"{self.path}: {name} has no column '{column}' in its first row. GTFS requires it."
+                    f"{self.path}: {name} has no column '{column}' in its first row. "
+                    "GTFS requires it."
                 )
         frame = frame.assign(**{column: "" for column in wanted if column not in frame})
         return frame[(frame != "").any(axis=1)]
