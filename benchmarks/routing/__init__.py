@@ -1,0 +1,1 @@
+"""The routing benchmark. docs/benchmarks.md gives its commands and its method."""

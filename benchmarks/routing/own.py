@@ -1,0 +1,123 @@
+"""snowroute's runs, through the same calls that `plan` and `carp` make."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.routing.instances import County
+from benchmarks.routing.judge import InvalidAnswerError, Tour
+from benchmarks.routing.results import Figures
+from benchmarks.routing.runs import Run
+from benchmarks.routing.tracing import Trace
+from snowroute.network.model import Network
+from snowroute.plans.build import build_plan
+from snowroute.plans.check import check_plan
+from snowroute.plans.plan import Plan
+from snowroute.routing.problem import Problem, Route
+from snowroute.routing.solve import Settings, solve
+from snowroute.routing.timing import Solution, Timer
+from snowroute.routing.warmup import compile_search
+from snowroute.scenario import Scenario
+from snowroute.tasks.carp import read_instance
+from snowroute.tasks.itinerary import Bounds
+from snowroute.tasks.preparation import prepare
+
+_REPAIR_SHARE = 0.05  # of the seconds, on top of them
+
+
+def settings_of(run: Run) -> Settings:
+    return Settings(
+        seconds=run.seconds,
+        seed=run.seed,
+        threads=run.threads,
+        method="yu" if run.solver == "yu" else "annealing",
+        crossover=run.solver != "no-crossover",
+        master=run.solver != "no-master",
+    )
+
+
+def solve_carp(run: Run, path: Path, depot: int) -> tuple[list[Tour], Figures]:
+    solution, figures = _search(read_instance(path).problem(), settings_of(run), 1)
+    visits = [[divmod(way, 2) for way in route.ways] for route in solution.routes]
+    return [Tour(depot, each) for each in visits], figures
+
+
+def plan_county(run: Run, scenario: Scenario, network: Network) -> tuple[Plan, Figures]:
+    prepared, settings = prepare(scenario, network), settings_of(run)
+    tasks, bound = prepared.tasks, prepared.bound
+    search = _search_steady_and_repair if run.solver == "repaired" else _search
+    solution, figures = search(tasks.problem, settings, bound.trucks)
+    itineraries, bounds = (
+        tasks.itineraries(solution.routes),
+        Bounds(bound.seconds, bound.trucks, False),
+    )
+    plan = build_plan(scenario, network, itineraries, prepared.unserved, bounds)
+    if faults := check_plan(plan, network).faults:
+        raise InvalidAnswerError(str(faults[0]))
+    return plan, {**figures, "trucks": plan.summary["trucks"]}
+
+
+def tours_of(plan: Plan, network: Network, county: County) -> list[Tour]:
+    """The passes that each route serves; a pass that is no task becomes task -1."""
+    pieces = zip(network.arcs.piece.tolist(), network.arcs.forward.tolist(), strict=True)
+    tasks = {piece: county.task_of_arc.get(arc, -1) for arc, piece in enumerate(pieces)}
+    service = plan.legs[plan.legs["action"] == "service"]
+    depots = plan.routes.set_index("route")["depot"]
+    return [
+        Tour(
+            network.depots[depots[route]].node,
+            [(tasks[piece], 0) for piece in zip(legs["piece"], legs["forward"], strict=True)],
+        )
+        for route, legs in service.groupby("route")
+    ]
+
+
+def merged_tasks(scenario: Scenario, network: Network, county: County) -> list[list[int]]:
+    """The runs of passes that snowroute's search treats as single tasks."""
+    runs = prepare(scenario, network).tasks.runs
+    return [[county.task_of_arc[arc] for _, arc in run] for run in runs]
+
+
+def _search(problem: Problem, settings: Settings, least_trucks: int) -> tuple[Solution, Figures]:
+    service = float(problem.service_seconds[::2, 0].sum())
+    compile_search()
+    trace = Trace()
+
+    def watch(_: float, best: Solution | None) -> None:
+        if best and best.feasible:
+            trace.add(best.seconds - service)
+
+    result = solve(problem, settings, least_trucks=least_trucks, watch=watch)
+    if result.interrupted:
+        raise KeyboardInterrupt
+    if result.solution is None:
+        raise InvalidAnswerError("no routes were found")
+    watch(1.0, result.solution)
+    return result.solution, {**trace.finish(), "steps": result.steps}
+
+
+def _search_steady_and_repair(
+    storm: Problem, settings: Settings, least_trucks: int
+) -> tuple[Solution, Figures]:
+    """Search at the mean speeds of a full route, then cut the routes to fit and mend the plan."""
+    graph = storm.graph
+    periods = np.arange(np.ceil(storm.max_seconds / graph.period), dtype=int)
+    speeds = graph.speeds.take(periods, axis=1, mode="clip").mean(axis=1, keepdims=True)
+    steady, figures = _search(
+        replace(storm, graph=graph._replace(speeds=speeds)), settings, least_trucks
+    )
+    timer = Timer(storm)
+    start = [route for route in (_cut_to_fit(timer, each) for each in steady.routes) if route.ways]
+    brief = replace(settings, seconds=_REPAIR_SHARE * settings.seconds)
+    repaired = solve(storm, brief, start=start, least_trucks=least_trucks)
+    if repaired.interrupted:
+        raise KeyboardInterrupt
+    assert repaired.solution is not None
+    return repaired.solution, figures
+
+
+def _cut_to_fit(timer: Timer, route: Route) -> Route:
+    while route.ways and timer.time(route).violation:
+        route = route._replace(ways=route.ways[:-1])
+    return route
