@@ -8,13 +8,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-import numpy as np
-from scipy.optimize import linear_sum_assignment
-
-from snowroute.chains import Chain, Trip
+from snowroute.chains import Chain
 from snowroute.errors import InputError
-from snowroute.fleet.arrays import Floats
 from snowroute.fleet.effort import Deadline
+from snowroute.fleet.nights import link_overnight
 from snowroute.fleet.rules import DAY, Rules
 from snowroute.fleet.swapping import Swapper, count_gaps, gap_between, link_greedily
 
@@ -81,14 +78,14 @@ def maintain(
     chains = link_greedily([_lingering(chain, rules) for chain in chains], rules)
     gaps = sum(count_gaps(chain, rules) for chain in chains)
     swapper = Swapper(chains, rules, random.Random(rules.seed))
-    best = _link_overnight(chains, rules)
+    best = link_overnight(chains, rules)
     best_faults, fruitless = review(*best, rules).faults(), 0
     while fruitless < _FRUITLESS_SWEEPS and not deadline.passed():
         late, _, overdue, neglected = best_faults
         if not gaps or (not late and not overdue and neglected <= max(0, len(chains) - gaps)):
             break
         swapper.sweep()
-        linked = _link_overnight(swapper.chains, rules)
+        linked = link_overnight(swapper.chains, rules)
         faults, fruitless = review(*linked, rules).faults(), fruitless + 1
         if faults < best_faults:
             best, best_faults, fruitless = linked, faults, 0
@@ -96,73 +93,13 @@ def maintain(
 
 
 def _lingering(chain: Chain, rules: Rules) -> Chain:
-    """A vehicle that is to deadhead away from home does its waiting at home."""
+    """Without the night's deadheads, and waiting at home before any deadhead from there."""
     result = list(chain)
-    for place, trip in enumerate(chain):
+    while result[-1].kind == "deadhead":
+        result.pop()
+    for place, trip in enumerate(result):
         if trip.kind == "deadhead" and trip.origin == rules.home:
-            end = next((k for k in range(place, len(chain)) if chain[k].kind == "service"), place)
-            spare = chain[end].depart - chain[end - 1].arrive if end > place else 0
-            result[place:end] = [leg.shifted(spare) for leg in chain[place:end]]
+            end = next(k for k in range(place, len(result)) if result[k].kind == "service")
+            spare = result[end].depart - result[end - 1].arrive
+            result[place:end] = [leg.shifted(spare) for leg in result[place:end]]
     return result
-
-
-def _link_overnight(chains: Sequence[Chain], rules: Rules) -> tuple[list[Chain], list[int]]:
-    """Assign tomorrow's blocks, and add the night's deadheads: by way of home where needed."""
-    chains = sorted(chains, key=lambda chain: chain[0].depart)
-    ends, starts = [c[-1].destination for c in chains], [c[0].origin for c in chains]
-    arrive = np.array([[chain[-1].arrive] for chain in chains])
-    ready = np.array([[rules.ready(chain[-1])] for chain in chains])
-    tomorrow = np.array([chain[0].depart + DAY for chain in chains])
-
-    direct = _travel(ends, starts, rules)
-    unknown = np.isinf(direct)
-    home = [rules.home or ""]
-    inward, outward = _travel(ends, home, rules), _travel(home, starts, rules)
-    is_home = np.array([[end == rules.home] for end in ends])
-    rested = np.where(is_home, np.maximum(ready, arrive + rules.maintenance), ready + inward)
-    rested += rules.maintenance * ~is_home
-    in_day = np.array([[any(gap_between(*pair, rules) for pair in pairwise(c))] for c in chains])
-    at_night = ~in_day & (rested + np.where(unknown, 0, outward) <= tomorrow)
-    driven = np.where(unknown, 0, np.where(at_night, inward + outward, direct))
-    neglected = ~(in_day | at_night)
-
-    # Each kind of fault outweighs all those of the next kind.
-    weight = len(chains) + 1.0
-    base = ((ready + driven > tomorrow) * weight + unknown) * weight**2 + neglected
-    base += driven / (weight * (driven.max() + 1))
-    best, best_cost = np.arange(len(chains)), np.inf
-    goes_without = neglected.all(axis=1)
-    for _ in range(3):  # whether tomorrow's block has a gap hangs on its own night
-        rows, following = linear_sum_assignment(base + weight * (neglected & goes_without))
-        actual = neglected[rows, following]
-        cost = base[rows, following].sum() + weight * (actual & actual[following]).sum()
-        if cost < best_cost:
-            best, best_cost = following, cost
-        if (actual == goes_without).all():
-            break
-        goes_without = actual
-    blocks = [
-        chain + _night_trips(chain[-1], chains[nxt][0], bool(at_night[index, nxt]), rules)
-        if not unknown[index, nxt]
-        else chain
-        for index, (chain, nxt) in enumerate(zip(chains, best, strict=True))
-    ]
-    return blocks, best.tolist()
-
-
-def _travel(origins: list[str], destinations: list[str], rules: Rules) -> Floats:
-    if times := rules.deadheads:
-        rows, columns = [times.index[t] for t in origins], [times.index[t] for t in destinations]
-        return times.seconds[np.ix_(rows, columns)]
-    return np.where(np.array(origins)[:, None] == np.array(destinations), 0.0, np.inf)
-
-
-def _night_trips(last: Trip, first: Trip, by_home: bool, rules: Rules) -> list[Trip]:
-    if not rules.deadheads or not rules.home:
-        return []
-    if not by_home:
-        return rules.deadheads.legs(last.destination, first.origin, rules.ready(last))
-    inward = rules.deadheads.legs(last.destination, rules.home, rules.ready(last))
-    at_home = (inward or [last])[-1]
-    rested = max(rules.ready(at_home), at_home.arrive + rules.maintenance)
-    return inward + rules.deadheads.legs(rules.home, first.origin, rested)

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from snowroute.chains import Chain, Trip, build_chains, fleet_size
 from snowroute.fleet import exact
 from snowroute.fleet.arrays import Ints, TripArrays
-from snowroute.fleet.bounds import lower_bounds
+from snowroute.fleet.bounds import extended_trips_bound, lower_bounds
 from snowroute.fleet.connections import best_deadheads, fewest_vehicles
 from snowroute.fleet.deadheads import joined
 from snowroute.fleet.effort import Deadline
@@ -34,7 +34,10 @@ class Sizing(NamedTuple):
 def chain_up(
     trips: Sequence[Trip], rules: Rules, vehicle_worth: float | None = None
 ) -> list[Chain]:
-    """One day's chains, with their deadheads, for the trips as they are timed."""
+    """One day's chains, with their deadheads, for the trips as they are timed.
+
+    `vehicle_worth` is the most deadhead seconds that saving a vehicle justifies.
+    """
     times = rules.deadheads
     if times is None:
         return build_chains(trips, rules.chain_rule)
@@ -45,7 +48,8 @@ def chain_up(
 
     if rules.deadhead_rule is DeadheadRule.EXACT:
         return chains_with(best_deadheads(trips, times, None, vehicle_worth))
-    return chains_with(unit_reduction_deadheads(trips, times, rules.deadhead_rule))
+    bound = extended_trips_bound(TripArrays.of(trips, times))
+    return chains_with(unit_reduction_deadheads(trips, times, rules.deadhead_rule, bound))
 
 
 def size_fleet(trips: Sequence[Trip], rules: Rules, deadline: Deadline) -> Sizing:

@@ -4,14 +4,14 @@
 (() => {
   const { element } = Snowroute;
   const { svg } = Fleet;
-  const WIDTH = 1120;
-  const ROW = 15;
+  const WIDTH = Fleet.widthUpTo(1120);
+  const ROW = Fleet.blocks.length > 20 ? 15 : 26;
   const TOP = 18;
   const OTHER_ROUTES = "#9aa7b3";
   const colours = new Map(Snowroute.data.colours);
   const label = (block) => `${block.name} ${block.type}`.trim();
   const longestLabel = Fleet.blocks.reduce((most, block) => Math.max(most, label(block).length), 0);
-  const left = Math.min(220, 12 + 6.5 * longestLabel);
+  const left = Math.min(WIDTH / 4, 12 + 6.5 * longestLabel);
   const x = Fleet.scale(Snowroute.data.span, [left, WIDTH]);
 
   const isWanted = (trip, query) => [trip.id, trip.route].some((text) => text.toLowerCase() === query);
@@ -25,7 +25,7 @@
   function tripBar(trip, y, dimmed) {
     const kinds = [trip.deadhead && "deadhead", trip.shift && "shifted", dimmed && "dimmed"];
     const className = ["trip", ...kinds.filter(Boolean)].join(" ");
-    const node = bar(className, trip.depart, trip.arrive, y, trip.deadhead ? 4 : 10, Fleet.describe(trip));
+    const node = bar(className, trip.depart, trip.arrive, y, trip.deadhead ? 4 : ROW * 0.66, Fleet.describe(trip));
     if (!trip.deadhead) node.setAttribute("fill", colours.get(trip.route) ?? OTHER_ROUTES);
     return node;
   }
@@ -38,7 +38,7 @@
       { class: "block", tabindex: 0, role: "button", "aria-label": `Block ${block.name}` },
       svg("rect", { class: "lane", x: 0, y: y - ROW / 2, width: WIDTH, height: ROW }),
       Fleet.tick(left - 6, y + 4, label(block), "end"),
-      ...block.stays.map(([start, end]) => bar("stay", start, end, y, 13, stayInWords([start, end]))),
+      ...block.stays.map(([start, end]) => bar("stay", start, end, y, ROW - 2, stayInWords([start, end]))),
       ...block.trips.map((trip) => tripBar(trip, y, sought && !isWanted(trip, query))),
     );
     row.addEventListener("click", () => pick(block, row));
@@ -78,7 +78,7 @@
   function draw(blocks, query) {
     const height = TOP + blocks.length * ROW;
     const chart = Fleet.chart(WIDTH, height, "Blocks through the day", "group");
-    chart.append(...Fleet.hourLines(x, TOP - 3, height, 11, 24));
+    chart.append(...Fleet.hourLines(x, TOP - 3, height, 11, WIDTH / 70));
     chart.append(...blocks.map((block, place) => blockRow(block, place, query)));
     return [chart];
   }

@@ -5,7 +5,7 @@
   const { element } = Snowroute;
   const { svg } = Fleet;
   const { span } = Snowroute.data;
-  const WIDTH = Math.min(540, Math.max(320, innerWidth - 66));
+  const WIDTH = Fleet.widthUpTo(540);
   const [LEFT, TOP, BOTTOM, HEIGHT] = [30, 8, 132, 166];
   const x = Fleet.scale(span, [LEFT, WIDTH - 4]);
 
@@ -47,7 +47,7 @@
       ),
     );
     const was = before.maximum === after.maximum ? "" : `, was ${before.maximum}`;
-    const needs = element("span", { className: "muted" }, ` ${Fleet.counted(after.maximum, "vehicle")}${was}`);
+    const needs = element("span", { className: "muted" }, `: ${Fleet.counted(after.maximum, "vehicle")}${was}`);
     return element("figure", {}, element("figcaption", {}, element("b", {}, name), needs), chart);
   }
 

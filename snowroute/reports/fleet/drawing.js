@@ -19,6 +19,9 @@ const Fleet = {
     return node;
   },
 
+  /** The width to draw at, so that lettering keeps its size on a phone. */
+  widthUpTo: (most) => Math.min(most, Math.max(320, innerWidth - 66)),
+
   chart(width, height, label, role = "img") {
     const viewBox = `0 0 ${width} ${height}`;
     return this.svg("svg", { class: "chart", viewBox, role, "aria-label": label });

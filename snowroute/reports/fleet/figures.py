@@ -12,7 +12,7 @@ BOUNDS = {
     "shortened_trips_and_cover": "Shortened trips and node cover, F* + Z* (Ankolekar and Patel)",
     "shortened_trips_flow": "Network flow over shortened trips",
     "network_flow": "Network flow",
-    "exact_model": "Exact model",
+    "exact_model": "Exact model, or the sum of separate networks' bounds",
     "core_set": "Fleet and smallest core set, D + Q (Gertsbakh and Gurevich)",
 }
 
