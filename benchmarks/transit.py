@@ -8,6 +8,7 @@ Real feeds come from SNOWROUTE_DATA. The other timetables are generated.
 import csv
 import datetime as dt
 import json
+import logging
 import os
 import subprocess
 import sys
@@ -132,7 +133,7 @@ def _shift_gaps() -> None:
             found = _checked(trips, rules)
             optimum = str(found.vehicles)
             if found.vehicles > found.lower_bound:
-                limit = Deadline.after(90)
+                limit = Deadline.after(60)
                 answer = exact.fewest_vehicles_below(trips, deadheads, None, found.vehicles, limit)
                 fewest = len(chain_up(answer.trips, rules)) if answer.trips else found.vehicles
                 optimum = f"{fewest}{'' if answer.proven else ' (not proven)'}"
@@ -158,6 +159,7 @@ def _type_gaps() -> None:
 
 
 if __name__ == "__main__":
+    logging.disable(logging.WARNING)
     for part in sys.argv[1:] or ["speed", "feeds", "gaps"]:
         {"speed": speed, "feeds": feeds, "gaps": gaps}[part]()
         print()

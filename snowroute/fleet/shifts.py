@@ -35,10 +35,11 @@ def fewer_chains(
 
 def _loosened(trips: TripArrays, links: Ints, rng: np.random.Generator) -> Ints:
     """Exchange tails all day for more slack and less deadhead, with some chance to wander."""
-    scale, noise = trips.widest_window, rng.choice([0.05, 0.25, 1.0])
+    # No one weighting suits every timetable, and changing it shakes the search loose.
+    scale, noise, thrift = trips.widest_window, rng.choice([0.05, 0.25, 1]), rng.choice([0, 0.3, 1])
 
     def tightness(cut: Cut) -> Floats:
-        waste = np.maximum(1 - cut.slack / (2 * scale), 0) + cut.deadhead / scale
+        waste = np.maximum(1 - cut.slack / (2 * scale), 0) + thrift * cut.deadhead / scale
         return waste + noise * rng.random(waste.shape)
 
     for moment in cut_moments(trips, links, rng):
