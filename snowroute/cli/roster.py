@@ -45,11 +45,9 @@ def roster(
             write_roster(result, staging)
         chosen = result.chosen
         if as_json:
-            counts = {"trucks": chosen.trucks, "lower_bound": chosen.lower_bound}
             savings = [saving._asdict() for saving in result.savings]
-            print_json(
-                counts | {"runs": result.runs, "every": result.intervals, "savings": savings}
-            )
+            terms = {"runs": result.runs, "every": result.intervals, "savings": savings}
+            print_json(chosen._asdict() | terms)
             return
         print_table(
             ["Terms", "Trucks", "Lower bound"],

@@ -20,8 +20,14 @@ Scheduler = Annotated[
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """The first column holds names, and the others figures."""
-    figures = (Column(heading, justify="right") for heading in headings[1:])
-    table = Table(Column(headings[0], overflow="fold"), *figures, box=box.SIMPLE_HEAD)
+    figures = (Column(heading.replace(" (", "\n("), justify="right") for heading in headings[1:])
+    table = Table(
+        Column(headings[0], overflow="fold"),
+        *figures,
+        box=box.SIMPLE_HEAD,
+        padding=0,
+        show_edge=False,
+    )
     for row in rows:
         table.add_row(*row)
     out.print(table)

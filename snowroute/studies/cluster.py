@@ -3,10 +3,10 @@
 import logging
 import os
 import threading
+import time
 import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -21,7 +21,7 @@ from snowroute.studies.runs import VERSION, Outcome, Run, attempt
 log = logging.getLogger(__name__)
 
 _CONNECT_SECONDS = 10
-_WAKE_SECONDS = 0.5
+_POLL_SECONDS = 0.2
 _KEPT = "Finished runs are kept, and the same command goes on from them."
 
 # Runs in one process would share DEAP's random numbers and the log.
@@ -33,7 +33,7 @@ def run_on_cluster(
 ) -> None:
     """The scheduler gives the runs of a worker that stops to the others."""
     with _connect(address) as client:
-        from distributed import KilledWorker, wait
+        from distributed import KilledWorker
 
         if not client.nthreads():
             log.warning("The cluster has no workers yet. Start some: dask worker %s", address)
@@ -48,8 +48,7 @@ def run_on_cluster(
 
         try:
             while waiting:
-                with suppress(TimeoutError):
-                    wait(list(waiting), _WAKE_SECONDS, "FIRST_COMPLETED")
+                time.sleep(_POLL_SECONDS)
                 collect()
         except KeyboardInterrupt:
             collect()

@@ -50,8 +50,9 @@ def _values(outcome: Outcome, units: Units) -> dict[str, float]:
     if not (summary := outcome.summary):
         return {}
     own = UNITS[summary["units"]]
-    plain = ("trucks", "routes", "cost", "clear_minutes")
-    values = {key: summary[key] for key in (*plain, "longest_route_minutes", "deadhead_minutes")}
+    plain = ("trucks", "routes", "clear_minutes", "longest_route_minutes", "deadhead_minutes")
+    values = {key: summary[key] for key in plain}
+    values["cost"] = summary["cost"] or None  # a scenario without prices is not free
     for key in ("service_distance", "deadhead_distance", "unserved_distance"):
         values[key] = summary[key] * own.metres / units.metres
     values["truck_hours"] = summary["total_minutes"] / 60
@@ -78,14 +79,16 @@ def _figures(result: Result, units: Units, baseline: dict[str, Figure]) -> dict[
 def _row(result: Result, units: Units, baseline: dict[str, Figure]) -> Row:
     run, outcome = result.best
     figures = _figures(result, units, baseline)
+    flags = list(_flags(result, figures, units))
+    notes = [*outcome.warnings, *(outcome.summary or {}).get("notes", ())]
     return Row(
         name=result.variant.scenario.name,
         swept=result.variant.swept,
         figures=figures,
         plan=run.folder if outcome.summary else None,
         reason=outcome.reason,
-        flags=list(_flags(result, figures, units)),
-        notes=[*outcome.warnings, *(outcome.summary or {}).get("notes", ())],
+        flags=flags,
+        notes=[note for note in notes if not note.startswith(tuple(flags))],
         seeds={run.settings.seed: _values(own, units) for run, own in result.runs},
     )
 
@@ -100,6 +103,6 @@ def _flags(result: Result, figures: dict[str, Figure], units: Units) -> Iterator
     elif less < -_SAME_LENGTH:
         yield f"Serves {-less:,.2f} {units.distance} more than the baseline."
     for breach in summary.get("breaches", ()):
-        yield f"Breaks a limit: {breach['message']}"
+        yield breach["message"]
     if failed := len(result.runs) - len(result.planned):
         yield f"{counted(failed, 'seed')} of {len(result.runs)} found no plan."

@@ -62,8 +62,8 @@ def plan_hiring(path: Path, overrides: Sequence[str], effort: Effort, out: Path)
     variants = [_variant(path, overrides, name, storm) for name, storm in season.storms.items()]
     results, comparison = compare(variants, effort, out)
     for row in comparison.rows:
-        for flag in row.flags:
-            log.warning("%s: %s", row.name, flag)
+        for remark in (*row.flags, *row.notes):
+            log.warning("%s: %s", row.name, remark)
     needs = [
         _need(*pair, result) for pair, result in zip(season.storms.items(), results, strict=True)
     ]

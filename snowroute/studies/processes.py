@@ -1,4 +1,7 @@
-"""Doing runs in processes on this machine."""
+"""Doing runs in processes on this machine.
+
+A new process loads this module first, and must be deaf to Ctrl-C soon: keep its imports light.
+"""
 
 import logging
 import multiprocessing
@@ -9,46 +12,60 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from snowroute.errors import InputError
-from snowroute.studies.runs import Outcome, Run, attempt
+
+if TYPE_CHECKING:
+    from snowroute.studies.runs import Outcome, Run
 
 _MOST_ON_WINDOWS = 61
 _WAKE_SECONDS = 0.2  # on Windows, Ctrl-C does not end a wait that has no time limit
+_SAVING_SECONDS = 60
+
+# In a planning process: a semaphore with a place for each process, held while it saves a run.
+_saving: Any = None
 
 
 def run_locally(
-    runs: Sequence[Run], processes: int | None, finished: Callable[[Run, Outcome], None]
+    runs: Sequence["Run"], processes: int | None, finished: Callable[["Run", "Outcome"], None]
 ) -> None:
     """Each process saves its own runs, so that stopping this one loses none that has finished."""
     context = multiprocessing.get_context("spawn")
-    far_end, lifeline = context.Pipe(duplex=False)
     count = min(processes or os.cpu_count() or 1, len(runs), _MOST_ON_WINDOWS)
+    (far_end, lifeline), saving = context.Pipe(duplex=False), context.Semaphore(count)
     level = logging.getLogger("snowroute").getEffectiveLevel()
-    pool = ProcessPoolExecutor(count, context, _start_process, (far_end, level))
-    try:
-        waiting = {pool.submit(_do, run): run for run in runs}
-        while waiting:
-            for future in wait(waiting, _WAKE_SECONDS, FIRST_COMPLETED).done:
-                finished(waiting.pop(future), future.result())
-    except BrokenProcessPool:
-        raise InputError(
-            "A planning process died, most likely for want of memory. Finished runs are kept: "
-            "try again with fewer --threads. (A Python script must start a comparison under "
-            '`if __name__ == "__main__":`.)'
-        ) from None
-    finally:
-        lifeline.close()
-        pool.shutdown()
-        far_end.close()
+    with far_end, ProcessPoolExecutor(count, context, _start, (far_end, saving, level)) as pool:
+        try:
+            waiting = {pool.submit(_do, run): run for run in runs}
+            while waiting:
+                for future in wait(waiting, _WAKE_SECONDS, FIRST_COMPLETED).done:
+                    finished(waiting.pop(future), future.result())
+        except BrokenProcessPool:
+            raise InputError(
+                "A planning process died, most likely for want of memory. Finished runs are kept: "
+                "try again with fewer --threads. (A Python script must start a comparison under "
+                '`if __name__ == "__main__":`.)'
+            ) from None
+        except BaseException:
+            with lifeline:  # closed once no process is in the middle of saving
+                for _ in range(count):
+                    saving.acquire(timeout=_SAVING_SECONDS)
+            raise
+    lifeline.close()
 
 
-def _do(run: Run) -> Outcome:
-    return run.save(*attempt(run.scenario, run.settings))
+def _do(run: "Run") -> "Outcome":
+    from snowroute.studies.runs import attempt
+
+    outcome, plan = attempt(run.scenario, run.settings)
+    with _saving:
+        return run.save(outcome, plan)
 
 
-def _start_process(lifeline: Any, level: int) -> None:
+def _start(lifeline: Any, saving: Any, level: int) -> None:
+    global _saving  # noqa: PLW0603 - a semaphore can reach a process only as it starts
+    _saving = saving
     # A search that saw Ctrl-C would pass off its best plan so far as a finished run.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_when_cut, args=(lifeline,), daemon=True).start()

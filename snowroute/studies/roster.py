@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -60,21 +61,20 @@ class _Round(NamedTuple):
 def build_roster(plan: Plan, storm: Storm) -> Roster:
     intervals = _intervals(plan, storm)
     rounds = {each.trip.id: each for each in _rounds(plan, storm, intervals)}
-    shift_choices = [False, True] if storm.shift_minutes else [False]
+    leeways = [0, storm.shift_minutes] if storm.shift_minutes else [0]
     several_depots = plan.routes["depot"].nunique() > 1
-    savings, chosen = [], []
-    for moves in [False, True] if several_depots else [False]:
-        for shifts in shift_choices:
-            trips = [each.trip for each in rounds.values()]
-            if not shifts:
-                trips = [replace(trip, early=0, late=0) for trip in trips]
-            blocks, bound = _blocks(plan, trips, moves)
-            in_use = shifts == shift_choices[-1] and moves == (storm.moves and several_depots)
-            savings.append(Saving(storm.shift_minutes * shifts, moves, len(blocks), bound, in_use))
-            chosen = blocks if in_use else chosen
-    chosen.sort(key=lambda block: (block[0].origin, block[0].depart))
-    duties = [duty for truck, own in enumerate(chosen, 1) for duty in _duties(truck, own, rounds)]
-    return Roster(plan, storm.hours, intervals, savings, duties)
+    options: dict[Saving, list[Chain]] = {}
+    for moves, leeway in product([False, True] if several_depots else [False], leeways):
+        trips = [each.trip for each in rounds.values()]
+        if not leeway:
+            trips = [replace(trip, early=0, late=0) for trip in trips]
+        blocks, bound = _blocks(plan, trips, moves)
+        options[Saving(leeway, moves, len(blocks), bound)] = blocks
+    # The first of the smallest, so that nothing is shifted or moved unless it saves a truck.
+    chosen = min((s for s in options if storm.moves or not s.moves), key=lambda s: s.trucks)
+    blocks = sorted(options[chosen], key=lambda block: (block[0].origin, block[0].depart))
+    duties = [duty for truck, own in enumerate(blocks, 1) for duty in _duties(truck, own, rounds)]
+    return Roster(plan, storm.hours, intervals, list(options), chosen, duties)
 
 
 def _intervals(plan: Plan, storm: Storm) -> dict[str, float]:

@@ -2,11 +2,11 @@
 
 import base64
 import io
-from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import MaxNLocator
 
@@ -16,6 +16,7 @@ from snowroute.reports.comparison.model import Comparison, Figure, Measure, Row
 _TRADE_OFFS = (("trucks", "clear_minutes"), ("trucks", "truck_hours"), ("cost", "clear_minutes"))
 _AGAINST_A_SWEPT_KEY = ("trucks", "truck_hours", "clear_minutes")
 _MOST_LABELS = 40
+_NEAR = 0.06  # of the chart's width and height
 _STYLE = {
     "font.size": 9,
     "svg.hashsalt": "snowroute",  # the same comparison gives the same page
@@ -73,9 +74,6 @@ def _swept_numbers(row: Row) -> dict[str, Figure]:
 def _chart(x: Measure, y: Measure, points: list[_Point]) -> Chart:
     canvas = Canvas(figsize=(4.2, 3), layout="constrained")
     axes = canvas.add_subplot(xlabel=x.heading, ylabel=y.heading)
-    numbers_at = defaultdict(list)
-    for point in points:
-        numbers_at[point.x.value, point.y.value].append(str(point.number))
     across, up = [point.x for point in points], [point.y for point in points]
     axes.hlines([f.value for f in up], [f.low for f in across], [f.high for f in across], ROAD)
     axes.vlines([f.value for f in across], [f.low for f in up], [f.high for f in up], ROAD)
@@ -86,8 +84,9 @@ def _chart(x: Measure, y: Measure, points: list[_Point]) -> Chart:
     ):
         xs, ys = [p.x.value for p in chosen], [p.y.value for p in chosen]
         axes.scatter(xs, ys, marker=marker, color=colour, zorder=3)
-    for place, numbers in numbers_at.items() if len(points) <= _MOST_LABELS else ():
-        label = ", ".join(numbers[:4]) + "…" * (len(numbers) > 4)
+    for near in _crowds(points) if len(points) <= _MOST_LABELS else ():
+        label = ", ".join(str(point.number) for point in near[:4]) + "…" * (len(near) > 4)
+        place = near[0].x.value, near[0].y.value
         axes.annotate(label, place, (5, 4), textcoords="offset points", color=INK)
     for axis, figures in ((axes.xaxis, across), (axes.yaxis, up)):
         whole = all(figure.value % 1 == 0 for figure in figures)
@@ -97,3 +96,14 @@ def _chart(x: Measure, y: Measure, points: list[_Point]) -> Chart:
     canvas.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
     image = f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}"
     return Chart(f"{y.label} against {x.label.lower()}", image)
+
+
+def _crowds(points: list[_Point]) -> list[list[_Point]]:
+    """Points so near each other that they must share a label."""
+    places = np.array([(point.x.value, point.y.value) for point in points])
+    near = (np.abs(places[:, None] - places) <= _NEAR * np.ptp(places, axis=0)).all(axis=2)
+    crowds: dict[int, list[_Point]] = {}
+    for index, point in enumerate(points):
+        first = next((first for first in crowds if near[index, first]), index)
+        crowds.setdefault(first, []).append(point)
+    return list(crowds.values())

@@ -50,9 +50,10 @@ def _drawing(plan: Plan) -> dict[str, Any]:
     routes = []
     for route in plan.routes.itertuples():
         own = legs[legs["route"] == route.route]
+        title = route_title(route.name)
         routes.append(
             {
-                "label": f"{route_title(route.name)}, from {route.depot}: {duration(route.minutes)}",
+                "label": f"{title}, from {route.depot}: {duration(route.minutes)}",
                 "colour": colours[route.route],
                 "service": _joined(own[own["action"] == "service"]),
                 "deadhead": _joined(own[own["action"] == "deadhead"]),

@@ -36,7 +36,7 @@ class Measure(NamedTuple):
         """Empty if it is too small to show, and marked with "~" if it may be noise."""
         if not round(figure.change or 0, self.decimals):
             return ""
-        return f"{'~' * figure.within_noise}{figure.change:+,.{self.decimals}f}"
+        return f"{'~ ' * figure.within_noise}{figure.change:+,.{self.decimals}f}"
 
     def range_text(self, figure: Figure) -> str:
         low, high = self.text(figure.low), self.text(figure.high)
@@ -75,7 +75,7 @@ class Comparison:
             key
             for row in self.rows
             for key, figure in row.figures.items()
-            if figure.value or key not in ("salt", "cost")
+            if figure.value or key != "salt"
         }
         return [measure for measure in self.measures if measure.key in keys]
 
@@ -110,7 +110,6 @@ class Saving(NamedTuple):
     moves: bool
     trucks: int
     lower_bound: int
-    in_use: bool  # the timetable is this one's
 
     @property
     def label(self) -> str:
@@ -125,11 +124,8 @@ class Roster:
     hours: float
     intervals: dict[str, float]  # minutes, by class
     savings: list[Saving]
-    duties: list[Duty]
-
-    @property
-    def chosen(self) -> Saving:
-        return next(saving for saving in self.savings if saving.in_use)
+    chosen: Saving
+    duties: list[Duty]  # on the chosen terms
 
     @property
     def runs(self) -> int:

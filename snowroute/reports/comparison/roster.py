@@ -68,6 +68,6 @@ def _describe(duty: Duty) -> str:
     if duty.action == "move":
         return f"Move from {duty.origin} to {duty.destination}"
     if duty.action != "route":
-        return f"{duty.action.capitalize()} at {duty.origin}"
+        return f"{'Reload' if duty.action == 'reload' else 'Service gap'} at {duty.origin}"
     moved = f", {abs(duty.shift) / 60:.1f} min {'late' if duty.shift > 0 else 'early'}"
     return f"{route_title(duty.route)} from {duty.origin}, run {duty.run}{moved * bool(duty.shift)}"

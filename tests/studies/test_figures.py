@@ -1,0 +1,60 @@
+import pytest
+from support.studies import write_star
+
+from snowroute import plan_routes
+from snowroute.routing.solve import Settings
+from snowroute.studies.figures import tabulate
+from snowroute.studies.parcels import Packed
+from snowroute.studies.results import Result
+from snowroute.studies.runs import Outcome, Run
+from snowroute.studies.variants import Variant
+
+
+@pytest.fixture(scope="module")
+def result(tmp_path_factory):
+    """A result whose seeds found the star's plan with the given changes; None for no plan."""
+    folder = tmp_path_factory.mktemp("figures")
+    plan = plan_routes(write_star(folder), generations=1, threads=1)
+
+    def make(*changes):
+        runs = [
+            (
+                Run(plan.scenario, Packed("", {}), Settings(seed=seed), folder),
+                Outcome(summary=plan.summary | own) if own else Outcome(reason="None found."),
+            )
+            for seed, own in enumerate(changes)
+        ]
+        return Result(Variant(plan.scenario, {}), runs)
+
+    return make
+
+
+def test_a_difference_is_noise_where_the_ranges_meet(result):
+    pairs = [(11, 10), (12, 11), (13, 12)]
+    rows = tabulate([result({"trucks": a}, {"trucks": b}) for a, b in pairs]).rows
+    assert [tuple(row.figures["trucks"]) for row in rows] == [
+        (10, 10, 11, None, False),
+        (11, 11, 12, 1, True),
+        (12, 12, 13, 2, False),
+    ]
+
+
+@pytest.mark.parametrize(("objective", "seed"), [("fleet", 1), ("time", 2), ("cost", 3)])
+def test_the_best_seed_is_by_the_objective(result, objective, seed):
+    seeds = [(2, 300, 50), (3, 100, 60), (4, 200, 40)]
+    keys = ("trucks", "total_minutes", "cost")
+    found = result(None, *(dict(zip(keys, own, strict=True), objective=objective) for own in seeds))
+    assert found.as_json()["seed"] == seed
+    assert tabulate([found]).rows[0].flags == ["1 seed of 4 found no plan."]
+
+
+def test_other_units_are_converted_to_the_baselines(result):
+    rows = tabulate([result({"salt": 0}), result({"units": "us", "salt": 1000})]).rows
+    assert rows[1].figures["salt"].value == pytest.approx(453.5924)
+    assert rows[1].figures["service_distance"].value == pytest.approx(80 * 1.609344)
+
+
+def test_a_baseline_without_a_plan_gives_no_differences(result):
+    rows = tabulate([result(None), result({"trucks": 2})]).rows
+    assert rows[0].reason == "None found."
+    assert rows[1].figures["trucks"].change is None
