@@ -10,7 +10,7 @@ from snowroute.fleet.deadheads import service_trips
 from snowroute.fleet.effort import Deadline
 from snowroute.fleet.maintenance import maintain, review
 from snowroute.fleet.rotations import joining_deadheads, require_balance, rotate
-from snowroute.fleet.rules import Rules
+from snowroute.fleet.rules import DAY, Rules
 from snowroute.fleet.schedule import Schedule
 from snowroute.fleet.sizing import Sizing, chain_up, size_fleet
 from snowroute.fleet.vehicle_types import cheapest_mix, type_of
@@ -31,17 +31,13 @@ def build_schedule(
         schedule.blocks, bound, schedule.trade_off = cheapest_mix(padded, rules, search_time)
         sizing = Sizing(service_trips(schedule.blocks), bound, False)
         schedule.types = [type_of(block, rules) for block in schedule.blocks]
+    elif rules.period:
+        schedule, sizing = _periodic(sizing, bounds, rules, search_time)
     else:
-        if rules.period:
-            _balancing_deadheads(padded, rules)  # shifts cannot balance it, so fail before them
-        if any(trip.early or trip.late for trip in trips):
-            sizing = size_fleet(padded, rules, search_time)
-        if not rules.period:
-            schedule.blocks = chain_up(sizing.trips, rules)
+        sizing = size_fleet(padded, rules, search_time) if _flexible(padded) else sizing
+        schedule.blocks = chain_up(sizing.trips, rules)
     if sizing.lower_bound > schedule.lower_bound:
-        bounds["exact_model"] = sizing.lower_bound
-    if rules.period:
-        _rotate(schedule, sizing.trips, rules, rules.period)
+        schedule.bounds["exact_model"] = sizing.lower_bound
 
     departs = {trip.id: trip.depart for trip in trips}
     moves = ((trip.id, trip.depart - departs[trip.id]) for trip in sizing.trips)
@@ -60,27 +56,41 @@ def _lengthened(trips: Sequence[Trip], seconds: int) -> Chain:
     ]
 
 
-def _balancing_deadheads(trips: Sequence[Trip], rules: Rules) -> list[Trip]:
-    deadheads = best_deadheads(trips, rules.deadheads, rules.period) if rules.deadheads else []
-    require_balance([*trips, *deadheads], rules.deadheads is not None)
-    return deadheads
+def _flexible(trips: Sequence[Trip]) -> bool:
+    return any(trip.early or trip.late for trip in trips)
 
 
-def _rotate(schedule: Schedule, trips: list[Trip], rules: Rules, period: int) -> None:
-    everything = trips + _balancing_deadheads(trips, rules)
-    if rules.deadheads and (rules.twins or rules.centre):
+def _periodic(
+    fixed: Sizing, bounds: dict[str, int], rules: Rules, deadline: Deadline
+) -> tuple[Schedule, Sizing]:
+    """Shifts may part rotations that twins must join again, so they stay only if they gain."""
+    unshifted = _rotated(fixed.trips, bounds, rules)
+    if not _flexible(fixed.trips):
+        return unshifted, fixed
+    sizing = size_fleet(fixed.trips, rules, deadline)
+    shifted = _rotated(sizing.trips, bounds, rules)
+    if shifted.vehicles < unshifted.vehicles:
+        return shifted, sizing._replace(least_shifts=sizing.least_shifts and not shifted.core)
+    return unshifted, fixed._replace(lower_bound=sizing.lower_bound)
+
+
+def _rotated(trips: list[Trip], bounds: dict[str, int], rules: Rules) -> Schedule:
+    period, times = rules.period or DAY, rules.deadheads
+    everything = trips + (best_deadheads(trips, times, period) if times else [])
+    require_balance(everything, times is not None)
+    if times and (rules.twins or rules.centre):
         centre = [] if rules.twins else sorted(rules.centre)
-        everything += joining_deadheads(everything, rules.deadheads, period, centre)
+        everything += joining_deadheads(everything, times, period, centre)
     rotations = rotate(everything, period, twins=rules.twins, centre=rules.centre)
+    schedule = Schedule([], {}, dict(bounds), core=rotations.core)
     for group in rotations.groups:
         first = len(schedule.blocks)
         schedule.blocks += group
         schedule.following += [*range(first + 1, first + len(group)), first]
-    schedule.core = rotations.core
     # Other shifts or deadheads might join the rotations for nothing.
-    fixed = not rules.deadheads and not any(trip.early or trip.late for trip in trips)
-    if rotations.core and rotations.core_is_smallest and fixed:
+    if rotations.core and rotations.core_is_smallest and not times and not _flexible(trips):
         schedule.bounds["core_set"] = schedule.vehicles
+    return schedule
 
 
 def _maintain(schedule: Schedule, rules: Rules, deadline: Deadline) -> None:

@@ -44,8 +44,7 @@ def link_overnight(chains: Sequence[Chain], rules: Rules) -> tuple[list[Chain], 
 
 
 def _assign(late: Flags, no_way: Flags, neglected: Flags, driven: Floats) -> Ints:
-    """The fewest links that are late, then with no way, then two days and one day without a gap;
-    and then the least deadhead."""
+    """Avoid, in order: lateness, unknown moves, two days without a gap, one day, and deadhead."""
     weight = len(late) + 1.0  # so that each fault outweighs all those of the next kind
     base = (late * weight + no_way) * weight**2 + neglected + driven / (weight * (driven.max() + 1))
     # Whether tomorrow's block has a gap hangs on its own night, so guess, and guess again.

@@ -83,12 +83,10 @@ def save_vehicles(
     if rules.deadhead_rule is not DeadheadRule.EXACT:
         return best, bound
     if fewest > bound:
-        arrays, links = (
-            TripArrays.of(trips, rules.deadheads),
-            links_of(trips, chain_up(best, rules)),
-        )
+        arrays = TripArrays.of(trips, rules.deadheads)
+        links = links_of(trips, chain_up(best, rules))
         rng = np.random.default_rng(rules.seed)
-        enough = 1 if rules.period else bound
+        enough = 1 if rules.period else bound  # the links are one day's, which may need fewer
         keep_if_better(timed(trips, arrays, fewer_chains(arrays, links, enough, rng, deadline)))
     if fewest > bound and rules.exact:
         answer = exact.fewest_vehicles_below(trips, rules.deadheads, rules.period, fewest, deadline)

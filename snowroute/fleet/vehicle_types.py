@@ -115,7 +115,7 @@ class _Search:
         return cost
 
     def cheapest(self) -> Ints:
-        return min(self.best.values(), key=lambda links: self.mix(links)[1::-1])
+        return min(self.best.values(), key=lambda links: (self.mix(links).cost, chain_count(links)))
 
     def reduce(self, links: Ints, deadline: Deadline) -> Ints:
         """Steps 5 to 8: save one vehicle at a time, the dearest first, while that lowers the cost.

@@ -4,7 +4,7 @@ from itertools import permutations
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 from support.timetables import (
     balanced_timetables,
@@ -155,3 +155,14 @@ def test_twins_with_deadheads_are_one_drivable_group(trips, times):
     own = DeadheadTimes(terminals, times.seconds[np.ix_(rows, rows)])
     (group,) = groups(solved(trips, period=24, twins=True, deadheads=own))
     assert group >= periodic_by_matching(trips, 24, own)
+
+
+@settings(max_examples=30)
+@given(balanced_timetables(24, longest=12, tours=3))
+def test_shifts_never_cost_a_twin(trips):
+    try:
+        fixed = solved(trips, period=24, twins=True)
+    except NoPlanError:
+        reject()
+    flexible = [replace(trip, late=2) for trip in trips]
+    assert solved(flexible, period=24, twins=True).vehicles <= fixed.vehicles
