@@ -46,19 +46,14 @@ def compare(
 
         effort = comparison.Effort(seconds, generations, seed, seeds, threads, scheduler)
         variants = load_variants(scenarios, overrides or (), sweeps or (), seeds)
-        results, table = comparison.compare(variants, effort, out)
-        page = out / "comparison.html"
+        study, page = comparison.compare(variants, effort, out), out / "comparison.html"
+        _print_remarks(study.comparison)
         if as_json:
-            entries = [
-                result.as_json() | {"flags": row.flags}
-                for result, row in zip(results, table.rows, strict=True)
-            ]
-            print_json({"scenarios": entries, "page": str(page)})
+            print_json({"scenarios": study.summaries(), "page": str(page)})
         else:
-            _print_table(table)
+            _print_table(study.comparison)
             stdout.print(f"Open {page}", soft_wrap=True)
-        _print_remarks(table)
-        if any(outcome.faulty for result in results for _, outcome in result.runs):
+        if any(outcome.faulty for result in study.results for _, outcome in result.runs):
             err.print("Error: a plan failed its check and was left out. Please report this.")
             raise typer.Exit(CheckError.exit_status)
 

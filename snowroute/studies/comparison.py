@@ -4,7 +4,7 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from snowroute.errors import InputError
 from snowroute.outputs import output_folder
@@ -41,6 +41,15 @@ class Effort:
             raise InputError(f"seeds is {self.seeds}. Give a whole number of at least 1.")
 
 
+class Study(NamedTuple):
+    results: list[Result]
+    comparison: Comparison
+
+    def summaries(self) -> list[dict[str, Any]]:
+        pairs = zip(self.results, self.comparison.rows, strict=True)
+        return [result.as_json() | {"flags": row.flags} for result, row in pairs]
+
+
 def compare_scenarios(
     scenarios: Sequence[str | Path],
     out: str | Path,
@@ -61,13 +70,10 @@ def compare_scenarios(
     """
     effort = Effort(seconds, generations, seed, seeds, threads, scheduler)
     variants = load_variants([Path(path) for path in scenarios], overrides, sweeps, seeds)
-    results, _ = compare(variants, effort, Path(out))
-    return [result.as_json() for result in results]
+    return compare(variants, effort, Path(out)).summaries()
 
 
-def compare(
-    variants: Sequence[Variant], effort: Effort, out: Path
-) -> tuple[list[Result], Comparison]:
+def compare(variants: Sequence[Variant], effort: Effort, out: Path) -> Study:
     packer = Packer()
     runs = [_runs_of(variant, effort, packer, out) for variant in variants]
     with output_folder(out, KIND, add=True):
@@ -81,7 +87,7 @@ def compare(
     comparison = tabulate(results)
     with output_folder(out, KIND) as staging:
         write_comparison(comparison, staging, home=out)
-    return results, comparison
+    return Study(results, comparison)
 
 
 def _runs_of(variant: Variant, effort: Effort, packer: Packer, out: Path) -> list[Run]:

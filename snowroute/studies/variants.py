@@ -37,11 +37,11 @@ def load_variants(
         values[key] = listed
     require_few_runs(len(paths) * math.prod(map(len, values.values())) * seeds)
     found = []
-    for path, *chosen in product(paths, *values.values()):
-        swept = dict(zip(values, map(str, chosen), strict=True))
+    for path, chosen in product(paths, product(*values.values())):
+        swept = dict(zip(values, chosen, strict=True))
         changes = [f"{key}={value}" for key, value in swept.items()]
         scenario = load_scenario(path, [*overrides, *changes])
-        found.append((scenario, swept, ", ".join([scenario.name, *changes]), Path(path)))
+        found.append((scenario, swept, ", ".join([scenario.name, *changes]), path))
     names = _told_apart([(name, path) for *_, name, path in found])
     return [
         Variant(scenario.model_copy(update={"name": name}), swept)

@@ -8,8 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
+from support.studies import write_star
 
-from snowroute import compare_scenarios, load_plan
+from snowroute import InputError, compare_scenarios, load_plan
 
 distributed = pytest.importorskip("distributed")
 
@@ -86,3 +87,13 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(
         assert here == there
     tables = [(tmp_path / out / "comparison.csv").read_bytes() for out in ("local", "far")]
     assert tables[0] == tables[1]
+
+
+def test_a_lost_scheduler_is_named(tmp_path, cluster):
+    options = {"scheduler": cluster.scheduler_address, "seeds": 1}
+    star = [write_star(tmp_path)]
+    job = ThreadPoolExecutor(1).submit(compare_scenarios, star, tmp_path / "out", **options)
+    wait_until(lambda: runs_on(cluster), job)
+    cluster.close()
+    with pytest.raises(InputError, match="was lost"):
+        job.result(timeout=60)
