@@ -1,15 +1,18 @@
 """Run the routing benchmark, or what is left of it: `python -m benchmarks.routing`."""
 
 import argparse
+import shutil
 import sys
 from fnmatch import fnmatch
 from pathlib import Path
 
 from benchmarks.routing import results
+from benchmarks.routing.chart import write_chart
 from benchmarks.routing.command import compile_kernels
 from benchmarks.routing.instances import DATA, ROOT, best_known
 from benchmarks.routing.runner import run_all
-from benchmarks.routing.runs import Run, schedule
+from benchmarks.routing.runs import Run, is_peer, schedule
+from benchmarks.routing.tables import write_tables
 
 
 def parse() -> argparse.Namespace:
@@ -37,12 +40,24 @@ def parse() -> argparse.Namespace:
 def is_chosen(run: Run, options: argparse.Namespace) -> bool:
     known = best_known().get(run.case)
     names = [run.case, known.family] if known else [run.case]
-    side = "peers" if run.solver.startswith(("pyvrp", "ortools")) else "own"
+    side = "peers" if is_peer(run) else "own"
     return (
         any(fnmatch(name, pattern) for name in names for pattern in options.cases or ["*"])
         and bool({run.solver, side} & set(options.solvers or [side]))
         and run.seed in (options.seeds or [run.seed])
     )
+
+
+def report(path: Path, *, trial: bool) -> None:
+    """Update the manual's page, or for a trial a copy of it beside the results."""
+    measured, page = results.Measured(results.load(path)), ROOT / "docs" / "benchmarks.md"
+    if not measured.figures:
+        sys.exit(f"{path} holds no results. Run the benchmark first.")
+    if trial:
+        page = Path(shutil.copy(page, path.parent))
+    write_tables(measured, page)
+    write_chart(measured, page.parent / "images" / "cost-against-time.png")
+    print(f"Wrote {page} and its chart.")
 
 
 def main() -> int:
@@ -51,6 +66,9 @@ def main() -> int:
     options = parse()
     trial = "" if options.scale == 1 else f"-trial-{options.scale:g}"
     path = options.results or ROOT / "out" / "benchmarks" / f"routing{trial}.jsonl"
+    if options.report:
+        report(path, trial=bool(trial))
+        return 0
     chosen, done = [run for run in schedule() if is_chosen(run, options)], results.load(path)
     left = [run for run in chosen if options.redo or run not in done]
     minutes = sum(run.seconds * run.threads for run in left) * options.scale / 60 / options.jobs
@@ -60,9 +78,12 @@ def main() -> int:
         return 0
     for run in done.keys() & left:
         results.append(path, run, None)
-    if any(run.solver not in ("pyvrp", "pyvrp-defaults", "ortools") for run in left):
+    if not all(map(is_peer, left)):
         compile_kernels()
-    return 0 if run_all(left, path, options.jobs, options.scale) else 1
+    valid = run_all(left, path, options.jobs, options.scale)
+    if chosen == schedule():
+        report(path, trial=bool(trial))
+    return 0 if valid else 1
 
 
 if __name__ == "__main__":

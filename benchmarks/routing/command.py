@@ -37,6 +37,7 @@ def run_command(run: Run) -> Figures:
         options = [f"--{key}={getattr(run, key)}" for key in ("seconds", "seed", "threads")]
         plan = [*_SNOWROUTE, "plan", str(scenario), f"--out={scratch / 'plan'}", "--json", *options]
         figures = _watch(plan, scratch / "summary.json")
+        figures["outside_seconds"] = figures["command_seconds"] - run.seconds
         summary = json.loads((scratch / "summary.json").read_text(encoding="utf-8"))
         check = [*_SNOWROUTE, "check", str(scratch / "plan")]
         if subprocess.run(check, check=False, stdout=subprocess.DEVNULL).returncode:

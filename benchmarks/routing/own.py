@@ -1,5 +1,6 @@
 """snowroute's runs, through the same calls that `plan` and `carp` make."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from snowroute.network.model import Network
 from snowroute.plans.build import build_plan
 from snowroute.plans.check import check_plan
 from snowroute.plans.plan import Plan
+from snowroute.routing.bounds import lower_bound
 from snowroute.routing.problem import Problem, Route
 from snowroute.routing.solve import Settings, solve
 from snowroute.routing.timing import Solution, Timer
@@ -21,7 +23,7 @@ from snowroute.routing.warmup import compile_search
 from snowroute.scenario import Scenario
 from snowroute.tasks.carp import read_instance
 from snowroute.tasks.itinerary import Bounds
-from snowroute.tasks.preparation import prepare
+from snowroute.tasks.preparation import for_search, merged, open_passes, servable
 
 _REPAIR_SHARE = 0.05  # of the seconds, on top of them
 
@@ -44,10 +46,13 @@ def solve_carp(run: Run, path: Path, depot: int) -> tuple[list[Tour], Figures]:
 
 
 def plan_county(run: Run, scenario: Scenario, network: Network) -> tuple[Plan, Figures]:
-    prepared, settings = prepare(scenario, network), settings_of(run)
-    tasks, bound = prepared.tasks, prepared.bound
+    prepared, settings = servable(scenario, open_passes(scenario, network)), settings_of(run)
+    tasks = for_search(scenario, merged(scenario, prepared.tasks))
+    bound = lower_bound(prepared.tasks.problem)
     search = _search_steady_and_repair if run.solver == "repaired" else _search
     solution, figures = search(tasks.problem, settings, bound.trucks)
+    if not solution.feasible:
+        raise InvalidAnswerError("no plan within the limits was found")
     itineraries, bounds = (
         tasks.itineraries(solution.routes),
         Bounds(bound.seconds, bound.trucks, False),
@@ -75,11 +80,13 @@ def tours_of(plan: Plan, network: Network, county: County) -> list[Tour]:
 
 def merged_tasks(scenario: Scenario, network: Network, county: County) -> list[list[int]]:
     """The runs of passes that snowroute's search treats as single tasks."""
-    runs = prepare(scenario, network).tasks.runs
+    runs = merged(scenario, servable(scenario, open_passes(scenario, network)).tasks).runs
     return [[county.task_of_arc[arc] for _, arc in run] for run in runs]
 
 
-def _search(problem: Problem, settings: Settings, least_trucks: int) -> tuple[Solution, Figures]:
+def _search(
+    problem: Problem, settings: Settings, least_trucks: int, start: Sequence[Route] = ()
+) -> tuple[Solution, Figures]:
     service = float(problem.service_seconds[::2, 0].sum())
     compile_search()
     trace = Trace()
@@ -88,7 +95,7 @@ def _search(problem: Problem, settings: Settings, least_trucks: int) -> tuple[So
         if best and best.feasible:
             trace.add(best.seconds - service)
 
-    result = solve(problem, settings, least_trucks=least_trucks, watch=watch)
+    result = solve(problem, settings, start=start, least_trucks=least_trucks, watch=watch)
     if result.interrupted:
         raise KeyboardInterrupt
     if result.solution is None:
@@ -108,16 +115,20 @@ def _search_steady_and_repair(
         replace(storm, graph=graph._replace(speeds=speeds)), settings, least_trucks
     )
     timer = Timer(storm)
-    start = [route for route in (_cut_to_fit(timer, each) for each in steady.routes) if route.ways]
+    start = [next(_cut_to_fit(timer, route)) for route in steady.routes]
     brief = replace(settings, seconds=_REPAIR_SHARE * settings.seconds)
-    repaired = solve(storm, brief, start=start, least_trucks=least_trucks)
-    if repaired.interrupted:
-        raise KeyboardInterrupt
-    assert repaired.solution is not None
-    return repaired.solution, figures
+    mended, _ = _search(storm, brief, least_trucks, start)
+    return timer.judge(
+        part for route in mended.routes for part in _cut_to_fit(timer, route)
+    ), figures
 
 
-def _cut_to_fit(timer: Timer, route: Route) -> Route:
-    while route.ways and timer.time(route).violation:
-        route = route._replace(ways=route.ways[:-1])
-    return route
+def _cut_to_fit(timer: Timer, route: Route) -> Iterator[Route]:
+    """The route in parts, each as long as the limits allow."""
+    ways = route.ways
+    while ways:
+        count = len(ways)
+        while count > 1 and timer.time(Route(route.kind, ways[:count])).violation:
+            count -= 1
+        yield Route(route.kind, ways[:count])
+        ways = ways[count:]

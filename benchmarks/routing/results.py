@@ -1,10 +1,12 @@
 """The results file: a line of JSON for each run. It only grows, and a run's last line counts."""
 
 import json
+import statistics
 from pathlib import Path
 from typing import Any
 
-from benchmarks.routing.runs import Run
+from benchmarks.routing.instances import best_known
+from benchmarks.routing.runs import SEEDS, Run, usual
 
 Figures = dict[str, Any]
 
@@ -23,3 +25,31 @@ def load(path: Path) -> dict[Run, Figures]:
         for record in map(json.loads, lines)
     }
     return {run: figures for run, figures in latest.items() if figures is not None}
+
+
+class UnmeasuredError(Exception):
+    """A run that has not been done, or whose answer was invalid."""
+
+    def __init__(self, fault: str | None) -> None:
+        super().__init__(f"invalid: {fault}" if fault else "not run")
+        self.invalid = fault is not None
+
+
+class Measured:
+    """The figures of the valid runs."""
+
+    def __init__(self, figures: dict[Run, Figures]) -> None:
+        self.figures = figures
+
+    def __getitem__(self, run: Run) -> Figures:
+        figures = self.figures.get(run, {"fault": None})
+        if "fault" in figures:
+            raise UnmeasuredError(figures["fault"])
+        return figures
+
+    def gap(self, run: Run) -> float:
+        return self[run]["total"] / best_known()[run.case].best - 1
+
+    def mean(self, key: str, case: str, solver: str = "snowroute") -> float:
+        """Over a county's seeds."""
+        return statistics.mean(self[usual(case, solver, seed)][key] for seed in SEEDS)

@@ -16,6 +16,13 @@ VARIANTS = {
     "no-master": ("egl-s2-B", "egl-s4-C", "egl-g2-E", "scott-steady"),
     "yu": ("val10D", "egl-s4-C", "egl-g2-E", "scott"),
 }
+SOLVER_NAMES = {
+    "snowroute": "snowroute",
+    "pyvrp": "PyVRP",
+    "pyvrp-defaults": "PyVRP, default settings",
+    "pyvrp-merged": "PyVRP on snowroute's merged tasks",
+    "ortools": "OR-Tools",
+}
 
 
 class Run(NamedTuple):
@@ -28,6 +35,10 @@ class Run(NamedTuple):
     def __str__(self) -> str:
         threads = f", {self.threads} threads" * (self.threads > 1)
         return f"{self.case}: {self.solver}, {self.seconds:g} s, seed {self.seed}{threads}"
+
+
+def is_peer(run: Run) -> bool:
+    return run.solver in SOLVER_NAMES and run.solver != "snowroute"
 
 
 def family(name: str) -> list[str]:

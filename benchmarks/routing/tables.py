@@ -1,0 +1,140 @@
+"""The measured part of the benchmark page, as Markdown."""
+
+import re
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+from statistics import mean
+
+from benchmarks.routing import runs
+from benchmarks.routing.instances import best_known
+from benchmarks.routing.results import Measured, UnmeasuredError
+from benchmarks.routing.runs import SOLVER_NAMES, STEADY, Run, family, usual
+from benchmarks.routing.targets import TARGETS
+
+_STARVED = 0.9  # of a core for each thread, below which a run was slowed by other work
+
+
+def write_tables(measured: Measured, page: Path) -> None:
+    """Rewrite what stands between `<!-- NAME -->` and `<!-- /NAME -->` for each table."""
+    text = page.read_text(encoding="utf-8")
+    for name, write in _TABLES.items():
+        before, _, after = re.split(rf"<!-- /?{name} -->", text)
+        text = f"{before}<!-- {name} -->\n{write(measured)}\n<!-- /{name} -->{after}"
+    page.write_text(text, encoding="utf-8", newline="\n")
+
+
+def _table(header: list[str], rows: Iterable[list[str]]) -> str:
+    lines = [f"| {' | '.join(row)} |" for row in [header, *rows]]
+    return "\n".join([lines[0], "|---" * len(header) + "|", *lines[1:]])
+
+
+def _or_why_not(text: Callable[[], str]) -> str:
+    try:
+        return text()
+    except UnmeasuredError as error:
+        return "no valid answer" if error.invalid else str(error)
+
+
+def _quality(measured: Measured, run: Run) -> str:
+    """An instance's gap, a steady county's deadhead, or a storm's trucks and total time."""
+
+    def text() -> str:
+        if run.case in best_known():
+            return f"{measured.gap(run):.2%}"
+        if run.case in STEADY:
+            return f"{measured[run]['deadhead'] / 60:,.0f} min"
+        return f"{measured[run]['trucks']} trucks, {measured[run]['total'] / 60:,.0f} min"
+
+    return _or_why_not(text)
+
+
+def _targets(measured: Measured) -> str:
+    table = _table(["Case", "Target", "Measured", ""], (each.row(measured) for each in TARGETS))
+    done = {run: each for run, each in measured.figures.items() if "search_seconds" in each}
+    if not done:
+        return table
+    commits = sorted({each["commit"] for run, each in done.items() if not runs.is_peer(run)})
+    starved = sum(each["cpu_seconds"] < _STARVED * each["search_seconds"] for each in done.values())
+    notes = [f"snowroute ran at commit {', '.join(commits)}."] * bool(commits)
+    notes += [f"{starved} of {len(done)} runs had under {_STARVED:.0%} of a core."] * bool(starved)
+    return f"{table}\n\n{' '.join(notes)}".strip()
+
+
+def _egl_large(measured: Measured) -> str:
+    cases, solvers = family("egl-large"), ("snowroute", "pyvrp", "ortools")
+
+    def mean_gap(solver: str) -> str:
+        return f"**{mean(measured.gap(usual(case, solver)) for case in cases):.2%}**"
+
+    rows = [
+        [case, f"{best_known()[case].best:,.0f}"]
+        + [_quality(measured, usual(case, solver)) for solver in solvers]
+        for case in cases
+    ]
+    means = ["**Mean**", "", *(_or_why_not(partial(mean_gap, solver)) for solver in solvers)]
+    return _table(
+        ["Instance", "Best known", *map(SOLVER_NAMES.__getitem__, solvers)], [*rows, means]
+    )
+
+
+def _counties(measured: Measured) -> str:
+    seeds: dict[tuple[str, float], dict[str, list[str]]] = {}
+    for run in runs.schedule():
+        if run.case in STEADY and run.solver in SOLVER_NAMES and run.threads == 1:
+            by_case = seeds.setdefault((run.solver, run.seconds), {case: [] for case in STEADY})
+            by_case[run.case].append(_quality(measured, run).removesuffix(" min"))
+    rows = [
+        [SOLVER_NAMES[solver], f"{seconds:g}", *(" / ".join(each) for each in by_case.values())]
+        for name in SOLVER_NAMES
+        for (solver, seconds), by_case in sorted(seeds.items())
+        if solver == name
+    ]
+    return _table(["Solver", "Seconds", *(f"`{case}`" for case in STEADY)], rows)
+
+
+def _scale(measured: Measured) -> str:
+    def row(run: Run) -> list[str]:
+        return [
+            f"`{run.case}`",
+            _or_why_not(lambda: f"{measured[run]['outside_seconds']:.1f} s"),
+            _or_why_not(lambda: f"{measured[run]['peak_bytes'] / 1e6:,.0f} MB"),
+        ]
+
+    rows = map(row, [*map(runs.generated, runs.GENERATED), runs.ONONDAGA])
+    return _table(["Network", "Outside the search", "Peak memory"], rows)
+
+
+def _beside_default(
+    measured: Measured, cases: Iterable[str], others: dict[str, Callable[[str], Run]]
+) -> str:
+    rows = [
+        [f"`{case}`, {usual(case).seconds:g} s"]
+        + [_quality(measured, run_of(case)) for run_of in (usual, *others.values())]
+        for case in cases
+    ]
+    return _table(["Case", "Default, one thread", *others], rows)
+
+
+_TABLES: dict[str, Callable[[Measured], str]] = {
+    "targets": _targets,
+    "egl-large": _egl_large,
+    "counties": _counties,
+    "scale": _scale,
+    "threads": partial(
+        _beside_default, cases=runs.HARD, others={"Two threads, 35 s": runs.two_threads}
+    ),
+    "parts": partial(
+        _beside_default,
+        cases=runs.VARIANTS["no-master"],
+        others={
+            "Without crossover": partial(usual, solver="no-crossover"),
+            "Without the master": partial(usual, solver="no-master"),
+        },
+    ),
+    "yu": partial(
+        _beside_default,
+        cases=runs.VARIANTS["yu"],
+        others={"Yu's method": partial(usual, solver="yu")},
+    ),
+}
