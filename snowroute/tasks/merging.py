@@ -7,7 +7,6 @@ of a road break at the same junctions, so one truck can still serve it out and b
 
 import heapq
 from collections import defaultdict
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -21,7 +20,7 @@ from snowroute.tasks.driving import Driving
 Visit = tuple[int, int]  # a row of the passes, and the arc on which that pass is made
 Run = list[Visit]  # in driving order
 
-# Passes merge only if these agree, as must any column that `alike` adds.
+# Passes merge only if these agree.
 _ALIKE = ["class", "width", "sector", "section", "window"]
 _LAST_CHOICE = 999  # degrees: turning round
 
@@ -30,11 +29,9 @@ def singly(passes: pd.DataFrame) -> list[Run]:
     return [[pair] for pair in zip(passes.index.tolist(), passes["arc"].tolist(), strict=True)]
 
 
-def merge(
-    passes: pd.DataFrame, driving: Driving, sizes: Array, *, keep_left: bool, alike: Sequence[str]
-) -> list[Run]:
+def merge(passes: pd.DataFrame, driving: Driving, sizes: Array, *, keep_left: bool) -> list[Run]:
     """Runs in which the `sizes` of the passes, both directions together, add up to at most 1."""
-    kind = passes.groupby([*_ALIKE, *alike, passes["other_arc"] >= 0]).ngroup()
+    kind = passes.groupby([*_ALIKE, passes["other_arc"] >= 0]).ngroup()
     passes = passes.assign(kind=kind)
     junctions = _Junctions(passes, driving, keep_left)
     successor = junctions.absorb(

@@ -74,11 +74,8 @@ def for_search(scenario: Scenario, tasks: Transformation) -> Transformation:
     return replace(tasks, compactness=default if given is None else given)
 
 
-def merged(scenario: Scenario, tasks: Transformation, alike: Sequence[str] = ()) -> Transformation:
-    """Merge passes into runs that are small beside a route, and that a truck can still serve.
-
-    The passes of a run agree in the columns `alike`.
-    """
+def merged(scenario: Scenario, tasks: Transformation) -> Transformation:
+    """Merge passes into runs that are small beside a route, and that a truck can still serve."""
     if len(tasks.runs) <= _FEW_PASSES:
         return tasks
     problem = tasks.problem
@@ -88,9 +85,7 @@ def merged(scenario: Scenario, tasks: Transformation, alike: Sequence[str] = ())
     heaviest = 2 * _RUN_SHARE * problem.kinds.capacity.min()
     sizes = np.maximum(seconds / longest.clip(min=1e-9), problem.tasks.load / heaviest)
     keep_left = scenario.turns.drive_on == "left"
-    joined = replace(
-        tasks, runs=merge(tasks.served, tasks.driving, sizes, keep_left=keep_left, alike=alike)
-    )
+    joined = replace(tasks, runs=merge(tasks.served, tasks.driving, sizes, keep_left=keep_left))
     able = reach(joined.problem).obstacles == Obstacle.NONE
     if able.all():
         return joined

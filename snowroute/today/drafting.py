@@ -13,7 +13,7 @@ from snowroute.scenario import Scenario, units_of
 from snowroute.scenario.schema import Today
 from snowroute.tasks import obstacles
 from snowroute.tasks.itinerary import Bounds, Draft, Itinerary, Unserved
-from snowroute.tasks.preparation import Prepared, for_search, open_passes, servable
+from snowroute.tasks.preparation import Prepared, for_search, merged, open_passes, servable
 from snowroute.tasks.solving import within_limits
 from snowroute.tasks.transformation import Transformation
 from snowroute.today.effort import Effort
@@ -39,7 +39,7 @@ def draft_from_today(
     keep = {find_name(name, given, "today.keep") for name in today.keep}
     out = {find_name(name, given, "today.out") for name in today.out}
     replans = _replans(today)
-    settled = settle(scenario, prepared.tasks, given, effort, _SETTLING_SHARE if replans else 1)
+    settled = settle(prepared.tasks, given, effort, _SETTLING_SHARE if replans else 1)
     if replans:
         return _Replanner(scenario, prepared, settled, effort).draft(keep - out, out)
     if not settled:
@@ -117,7 +117,7 @@ class _Replanner:
             if each.route.name not in keep | out and (route := each.route.only(rows)).stops
         ]
         before = [route for route, _ in free]
-        layout = Layout(scenario, singles, before)
+        layout = Layout(merged(scenario, singles), before)
         trucks = singles.trucks
         if out and scenario.max_trucks is None:  # or a new truck would simply take its place
             trucks = trucks.limited_to(sum(each.itinerary.trucks for each in self._settled))

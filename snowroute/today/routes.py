@@ -9,9 +9,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from snowroute.routing.problem import Route
-from snowroute.scenario import Scenario
-from snowroute.tasks.merging import Run
-from snowroute.tasks.preparation import merged
+from snowroute.tasks.merging import Run, Visit
 from snowroute.tasks.transformation import Transformation
 
 
@@ -60,22 +58,16 @@ def rows_of(routes: Sequence[GivenRoute]) -> set[int]:
 
 
 class Layout:
-    """Passes merged into tasks such that each given route is still a sequence of tasks."""
+    """Tasks, cut where need be so that each given route is a sequence of them."""
 
-    def __init__(
-        self, scenario: Scenario, singles: Transformation, routes: Sequence[GivenRoute]
-    ) -> None:
-        self._routes = routes
+    def __init__(self, tasks: Transformation, routes: Sequence[GivenRoute]) -> None:
         # For each pass of a route: the route's number, the place in it, and the stop.
         self._places = {
             stop.row: (number, place, stop)
             for number, route in enumerate(routes)
             for place, stop in enumerate(route.stops)
         }
-        owner = [self._owner(row) for row in singles.passes.index]
-        singles = replace(singles, passes=singles.passes.assign(owner=owner))
-        joined = merged(scenario, singles, alike=["owner"])
-        self.tasks = replace(joined, runs=[part for run in joined.runs for part in self._cut(run)])
+        self.tasks = replace(tasks, runs=[part for run in tasks.runs for part in self._cut(run)])
         self.owners = [self._owner(run[0][0]) for run in self.tasks.runs]  # by task; -1 for none
 
     def route(self, number: int, kind: int) -> Route:
@@ -107,21 +99,24 @@ class Layout:
         return self._places[row][0] if row in self._places else -1
 
     def _cut(self, run: Run) -> list[Run]:
-        """The parts of a run that its route drives in one go, forward or backward."""
-        owner = self._owner(run[0][0])
-        if owner < 0 or not self._routes[owner].ordered:
-            return [run]
         parts = [[run[0]]]
-        for (row, arc), following in pairwise(run):
-            _, place, stop = self._places[row]
-            _, next_place, next_stop = self._places[following[0]]
-            forward = stop.arc == arc
-            if (
-                forward == (next_stop.arc == following[1])
-                and next_place - place == (1 if forward else -1)
-                and not (next_stop if forward else stop).reload
-            ):
+        for visit, following in pairwise(run):
+            if self._in_one_go(visit, following):
                 parts[-1].append(following)
             else:
                 parts.append([following])
         return parts
+
+    def _in_one_go(self, first: Visit, second: Visit) -> bool:
+        """Whether one route makes both passes in a row, forward or backward; or none makes any."""
+        if self._owner(first[0]) != self._owner(second[0]):
+            return False
+        if self._owner(first[0]) < 0:
+            return True
+        (_, place, stop), (_, next_place, next_stop) = (self._places[v[0]] for v in (first, second))
+        forward = stop.arc == first[1]
+        return (
+            forward == (next_stop.arc == second[1])
+            and next_place - place == (1 if forward else -1)
+            and not (next_stop if forward else stop).reload
+        )

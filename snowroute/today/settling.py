@@ -16,7 +16,6 @@ from snowroute.routing.master import Master
 from snowroute.routing.problem import FORBIDDEN, NEVER, Array, Problem, Route
 from snowroute.routing.reach import Obstacle
 from snowroute.routing.timing import Timer
-from snowroute.scenario import Scenario
 from snowroute.tasks import obstacles
 from snowroute.tasks.itinerary import Itinerary
 from snowroute.tasks.transformation import Transformation
@@ -29,6 +28,7 @@ logger = logging.getLogger(__name__)
 _MOST_EXACT_TASKS = 8  # a proof for more may take longer than a route's share of the time
 _BREACH_PRICE = 1_000  # for a second over a limit, when depots are shared out
 _MASTER_NODES = 1_000
+_DEPOT_SHARES = (0.5, 0.25, 0.25)  # of a route's effort, for its nearest depots
 
 
 class Settled(NamedTuple):
@@ -45,7 +45,6 @@ def without_time_limits(problem: Problem) -> Problem:
 
 
 def settle(
-    scenario: Scenario,
     singles: Transformation,
     routes: Sequence[GivenRoute],
     effort: Effort,
@@ -57,10 +56,10 @@ def settle(
     if not crewed:
         return []
     routes, kinds = zip(*crewed, strict=True)
-    layout = Layout(scenario, singles.of_passes(rows_of(routes)), routes)
+    # No passes are merged, since that would rule out some orders, which may be the best.
+    layout = Layout(singles.of_passes(rows_of(routes)), routes)
     settler = _Settler(layout, routes, effort, share)
-    best = [settler.best(number, choices) for number, choices in enumerate(kinds)]
-    best = settler.within_quotas(best, kinds)
+    best = settler.choose([settler.options(*each) for each in enumerate(kinds)])
     timed = [settler.timer.time(route) for route in best]
     for route, each in zip(routes, timed, strict=True):
         if each.seconds >= NEVER:
@@ -91,11 +90,12 @@ class _Crews:
         lenient = replace(without_time_limits(problem), quotas=np.full(len(problem.quotas), np.inf))
         everything = np.ones(problem.size, dtype=bool)
         alone = (_part(lenient, everything, [kind]) for kind in range(len(problem.kinds)))
-        found = [obstacles.find(singles, each).obstacles for each in alone]
-        self._able = np.array(found) == Obstacle.NONE
+        found = [obstacles.find(singles, each) for each in alone]
+        self._able = np.array([each.obstacles for each in found]) == Obstacle.NONE
+        self._round_trips = np.array([each.seconds for each in found])
 
     def choose(self, route: GivenRoute) -> tuple[GivenRoute, list[int]]:
-        """The route without what cannot be reached, and the kinds that suit it equally well."""
+        """The route without what cannot be reached, and the kinds that suit it, nearest first."""
         tasks = [self._task[stop.row] for stop in route.stops]
         able, allowed = self._able[:, tasks], self._allowed[:, tasks]
         merits = [
@@ -116,6 +116,7 @@ class _Crews:
             for kind, merit in enumerate(merits)
             if merit == merits[first] and (able[kind] == able[first]).all()
         ]
+        kinds.sort(key=lambda kind: self._round_trips[kind, tasks].min())
         reached = {stop.row for stop, can in zip(route.stops, able[first], strict=True) if can}
         return route.only(reached), kinds
 
@@ -132,32 +133,37 @@ class _Settler:
         self.timer = Timer(self._problem)
         self._owners = np.array(layout.owners)
         unordered = np.array([not route.ordered for route in routes])[self._owners]
-        limited = np.isfinite(problem.quotas[1:]).any()  # a route may then be ordered twice
-        self._share_a_task = share / (1 + limited) / max(unordered.sum(), 1)
+        self._share_a_task = share / max(unordered.sum(), 1)
 
-    def best(self, number: int, kinds: list[int]) -> Route:
-        if not self._routes[number].ordered:
-            return self._best_order(self._owners == number, kinds)
-        return min((self._loaded(self._layout.route(number, k)) for k in kinds), key=self._price)
-
-    def within_quotas(self, routes: list[Route], kinds: Sequence[list[int]]) -> list[Route]:
-        """If a depot or type is short of trucks, let the master move the routes that mind least."""
-        problem = self._problem
-        quotas = np.append(np.inf, problem.quotas[1:])  # no move changes the total
-        if (trucks_used(problem, routes) <= quotas).all():
-            return routes
-        options = [
-            self._loaded(route._replace(kind=kind))
-            for route, choices in zip(routes, kinds, strict=True)
-            for kind in choices
+    def options(self, number: int, kinds: list[int]) -> list[Route]:
+        """One route as each of `kinds` would drive it, the best first."""
+        if self._routes[number].ordered:
+            options = [self._loaded(self._layout.route(number, kind)) for kind in kinds]
+            return sorted(options, key=self._price)
+        # The search seldom moves a whole route to another depot, so each has a search of its own.
+        by_depot: dict[int, list[int]] = {}
+        for kind in kinds:
+            by_depot.setdefault(self._problem.kinds.site[kind], []).append(kind)
+        shares = np.array(_DEPOT_SHARES[: len(by_depot)])
+        searched = [
+            self._best_order(self._owners == number, here, share)
+            for here, share in zip(by_depot.values(), shares / shares.sum(), strict=False)
         ]
-        master = Master(problem, {option: self._price(option) for option in options}, quotas)
-        moved = list(routes)
-        for option in master.choose(nodes=_MASTER_NODES, prove=True).routes or ():
-            number = self._owners[option.tasks[0]]
-            if option.kind != routes[number].kind:
-                moved[number] = min(option, self.best(number, [option.kind]), key=self._price)
-        return moved
+        options = [
+            min((self._loaded(route._replace(kind=kind)) for route in searched), key=self._price)
+            for kind in kinds
+        ]
+        return sorted(options, key=self._price)
+
+    def choose(self, options: list[list[Route]]) -> list[Route]:
+        """Each route's best option; but if trucks are short, those give way that lose least."""
+        problem, best = self._problem, [each[0] for each in options]
+        quotas = np.append(np.inf, problem.quotas[1:])  # no choice changes the total
+        if (trucks_used(problem, best) <= quotas).all():
+            return best
+        prices = {option: self._price(option) for each in options for option in each}
+        chosen = Master(problem, prices, quotas).choose(nodes=_MASTER_NODES, prove=True).routes
+        return sorted(chosen or best, key=lambda route: self._owners[route.tasks[0]])
 
     def _price(self, route: Route) -> float:
         timed = self.timer.time(route)
@@ -167,7 +173,7 @@ class _Settler:
         overloaded = self.timer.time(route).overload
         return with_best_reloads(self._problem, route) if overloaded else route
 
-    def _best_order(self, own: Array, kinds: list[int]) -> Route:
+    def _best_order(self, own: Array, kinds: list[int], portion: float) -> Route:
         """Least late, and then quickest, which also passes the time limit by least."""
         part = _part(self._problem, own, kinds)
         part = replace(
@@ -177,7 +183,7 @@ class _Settler:
             quota_kinds=np.ones((1, len(kinds)), dtype=bool),
             quotas=np.array([float(part.tasks.width.max())]),
         )
-        share, exact = self._share_a_task * part.size, part.size <= _MOST_EXACT_TASKS
+        share, exact = portion * self._share_a_task * part.size, part.size <= _MOST_EXACT_TASKS
         solution = self._effort.solve(part, share, exact=exact, whole=False).solution
         solution = solution or self._effort.solve(part, share, exact=False, whole=False).solution
         assert solution is not None

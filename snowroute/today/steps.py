@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from snowroute.errors import InputError
 from snowroute.gis import Features, read_layer
@@ -21,6 +22,9 @@ logger = logging.getLogger(__name__)
 _KEY = "today.steps"
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls"}
 _ALIKE = 0.8  # how like a word its misspelling is
+_NEAR_DEGREES = 3e-4  # about 30 m: steps are often drawn beside the road, to show each pass
+_FAR_DEGREES = 1e-3  # a road that is further from a step's line is not the one that is meant
+_SAMPLES = (0.2, 0.4, 0.6, 0.8)  # of a line's length
 
 
 class _Way(NamedTuple):
@@ -33,27 +37,33 @@ class _Way(NamedTuple):
 
 def routes_from_steps(spec: Steps, network: Network, claims: Claims) -> list[GivenRoute]:
     ways = _ways_by_road(network)
-    steps = _read(spec)
+    steps = _placed_by_line(_read(spec), network, spec)
     known = steps["road"].isin(ways) & (steps["name"] != "")
-    if not known.all():
-        lost = steps.index[~known].sort_values()
-        logger.warning(
-            "%s: %d steps are skipped, since they have no route or name no road's `roads.id`: "
-            "numbers %s%s",
-            spec.file.name,
-            len(lost),
-            ", ".join(map(str, lost[:5])),
-            ", ..." * (len(lost) > 5),
-        )
-    steps, routes = steps[known], []
-    for _, rows in steps.groupby(steps["name"].map(as_code), sort=False):
-        order = rows["order"].ffill().fillna(-np.inf)  # an unnumbered step follows the row above
-        own = rows.loc[order.sort_values(kind="stable").index]
-        driven = _likeliest([ways[road] for road in own["road"]])
-        arcs = [a for way, serves in zip(driven, own["serves"], strict=True) if serves for a in way]
-        stops = [Stop(row, arc) for arc in arcs if (row := claims.take(arc)) is not None]
-        routes.append(GivenRoute(own["name"].iloc[0], tuple(stops)))
-    return routes
+    problem = "are skipped, since they have no route or name no road's `roads.id`"
+    _warn(spec, steps.index[~known], problem)
+    steps = steps[known]
+    by_route = steps.groupby(steps["name"].map(as_code), sort=False)
+    services = {rows["name"].iloc[0]: _services(rows, ways) for _, rows in by_route}
+    stops: dict[str, dict[int, Stop]] = {name: {} for name in services}
+    for guesses in (False, True):  # a guess gets only the passes that no sure step makes
+        for name, own in services.items():
+            for place, (arc, guessed) in enumerate(own):
+                if guessed == guesses and (row := claims.take(arc)) is not None:
+                    stops[name][place] = Stop(row, arc)
+    return [GivenRoute(name, tuple(own[at] for at in sorted(own))) for name, own in stops.items()]
+
+
+def _services(steps: pd.DataFrame, ways: dict[str, list[_Way]]) -> list[tuple[int, bool]]:
+    """The arcs that one route serves, in order, each with whether its road is a guess."""
+    order = steps["order"].ffill().fillna(-np.inf)  # an unnumbered step follows the row above
+    steps = steps.iloc[np.argsort(order.to_numpy(), kind="stable")]
+    driven = _likeliest([ways[road] for road in steps["road"]])
+    return [
+        (arc, step.guessed)
+        for step, arcs in zip(steps.itertuples(), driven, strict=True)
+        if step.serves
+        for arc in arcs
+    ]
 
 
 def _read(spec: Steps) -> pd.DataFrame:
@@ -75,8 +85,32 @@ def _read(spec: Steps) -> pd.DataFrame:
         "road": rows.codes(spec.road, f"{_KEY}.road"),
         "order": rows.numbers(spec.order, f"{_KEY}.order"),
         "serves": ~_only_drives(rows, spec),
+        "line": rows.shapes,
     }
     return pd.DataFrame(columns, rows.table.index)
+
+
+def _placed_by_line(steps: pd.DataFrame, network: Network, spec: Steps) -> pd.DataFrame:
+    """Where a step's id is mistyped or out of date, a step for each road along its line instead."""
+    lines, ids = steps["line"].to_numpy(), network.roads["road_id"].map(as_code).to_numpy()
+    tree = shapely.STRtree(network.roads.geometry.to_numpy())
+    middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)
+    step, piece = tree.query(middles, "dwithin", _FAR_DEGREES)
+    fitting = step[steps["road"].to_numpy()[step] == ids[piece]]
+    astray = np.setdiff1d(step, fitting)
+    spots = shapely.line_interpolate_point(lines[astray, None], _SAMPLES, normalized=True).ravel()
+    spot, piece = tree.query_nearest(spots, _NEAR_DEGREES, all_matches=False)
+    along = pd.Series(ids[piece]).groupby(astray[spot // len(_SAMPLES)]).unique().to_dict()
+    _warn(spec, steps.index[list(along)], "are placed by their lines, since their ids do not fit")
+    roads = [along.get(number, road) for number, road in enumerate(steps["road"])]
+    guessed = np.isin(np.arange(len(steps)), list(along))
+    return steps.assign(road=pd.Series(roads, steps.index, object), guessed=guessed).explode("road")
+
+
+def _warn(spec: Steps, numbers: pd.Index, problem: str) -> None:
+    if len(numbers):
+        listed = ", ".join(map(str, numbers[:5])) + ", ..." * (len(numbers) > 5)
+        logger.warning("%s: %d steps %s: numbers %s", spec.file.name, len(numbers), problem, listed)
 
 
 def _only_drives(rows: Features, spec: Steps) -> Flags:
