@@ -31,11 +31,13 @@ from snowroute.fleet.reduction import DeadheadRule
 from snowroute.fleet.rules import Rules
 from snowroute.fleet.schedule import Schedule
 from snowroute.fleet.sizing import chain_up
+from snowroute.fleet.swapping import count_gaps, link_greedily
 from snowroute.tables import format_clock, write_csv
 
 DATA = Path(os.environ.get("SNOWROUTE_DATA", Path(__file__).parents[2] / "shared" / "data"))
 COSTS = {"intercity": 1.6, "peripheral": 1.3, "urban": 1.0}  # Ceder's
 SIZES = (300, 375, 450)
+SHIFT_CASES = ((300, 5), (375, 5), (450, 5), (375, 10), (450, 15))  # trips and minutes
 
 
 def row(*cells: object) -> None:
@@ -107,6 +109,7 @@ def gaps() -> None:
     _deadhead_gaps()
     _shift_gaps()
     _type_gaps()
+    _maintenance_gaps()
 
 
 def _checked(trips: list, rules: Rules, seconds: float = 200) -> Schedule:
@@ -126,7 +129,7 @@ def _deadhead_gaps() -> None:
 
 def _shift_gaps() -> None:
     row("Trips", "Shift", "Deadheads", "Fixed", "Perturbation", "Search", "Optimum", "Bound")
-    for size, minutes in zip(SIZES, (5, 10, 15), strict=True):
+    for size, minutes in SHIFT_CASES:
         trips, times = generate(size, 15, seed=size, shift_minutes=minutes)
         for deadheads in (None, times):
             rules = Rules(deadheads=deadheads, exact=False)
@@ -156,6 +159,19 @@ def _type_gaps() -> None:
         costs = (mix.cost for mix in (found.one_type, found.separate_fleets, found.chosen))
         optimum = f"{best.chosen.cost}{'' if best.proven_cheapest else ' (not proven)'}"
         row(size, minutes, *costs, optimum, f"{found.chosen.cost / best.chosen.cost - 1:.1%}")
+
+
+def _maintenance_gaps() -> None:
+    """As in the 1980 paper, against the most gaps that any linking has."""
+    row("Trips", "Vehicles", "Upper limit", "Maintained daily", "Two-day rule")
+    for size in SIZES:
+        trips, _ = generate(size, 15, seed=size)
+        rules = Rules(home="T0")
+        schedule = _checked(trips, rules)
+        gaps = sum(count_gaps(chain, rules) for chain in link_greedily(schedule.blocks, rules))
+        assert schedule.upkeep
+        met = "met" if schedule.upkeep.met else "not met"
+        row(size, schedule.vehicles, min(gaps, schedule.vehicles), schedule.upkeep.daily, met)
 
 
 if __name__ == "__main__":

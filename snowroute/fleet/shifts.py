@@ -12,7 +12,7 @@ from snowroute.fleet.links import (
     without_one_chain,
 )
 
-_MOST_FRUITLESS_ROUNDS = 150
+_MOST_FRUITLESS_ROUNDS = 120
 _TRIES_A_ROUND = 3
 
 
@@ -20,7 +20,7 @@ def fewer_chains(
     trips: TripArrays, links: Ints, bound: int, rng: np.random.Generator, deadline: Deadline
 ) -> Ints:
     """Remove chains by augmenting paths, and loosen the links whenever none is found."""
-    fruitless, patience = 0, min(_MOST_FRUITLESS_ROUNDS, 10 + len(trips) // 4)
+    fruitless, patience = 0, min(_MOST_FRUITLESS_ROUNDS, 5 + len(trips) // 5)
     while chain_count(links) > bound and not deadline.passed():
         tries = (without_one_chain(trips, links, rng) for _ in range(_TRIES_A_ROUND))
         fewer = next((found for found in tries if found is not None), None)

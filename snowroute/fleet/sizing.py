@@ -82,12 +82,12 @@ def save_vehicles(
         keep_if_better(perturb(trips, deadline.share(0.25)))
     if rules.deadhead_rule is not DeadheadRule.EXACT:
         return best, bound
-    if fewest > bound:
-        arrays = TripArrays.of(trips, rules.deadheads)
-        links = links_of(trips, chain_up(best, rules))
-        rng = np.random.default_rng(rules.seed)
-        enough = 1 if rules.period else bound  # the links are one day's, which may need fewer
-        keep_if_better(timed(trips, arrays, fewer_chains(arrays, links, enough, rng, deadline)))
+    arrays, rng = TripArrays.of(trips, rules.deadheads), np.random.default_rng(rules.seed)
+    enough = 1 if rules.period else bound  # the links are one day's, which may need fewer
+    for start in (best, trips):  # a search that is stuck often does better afresh
+        if fewest > bound and not deadline.passed():
+            links = links_of(trips, chain_up(start, rules))
+            keep_if_better(timed(trips, arrays, fewer_chains(arrays, links, enough, rng, deadline)))
     if fewest > bound and rules.exact:
         answer = exact.fewest_vehicles_below(trips, rules.deadheads, rules.period, fewest, deadline)
         keep_if_better(answer.trips or best)

@@ -135,7 +135,7 @@ class Solution:
                 "in a later period's block, and show there a whole number of periods sooner."
             )
         if upkeep and upkeep.overdue:
-            notes.append(self._why_overdue(sum(map(len, upkeep.stays)), len(upkeep.overdue)))
+            notes.append(self._why_overdue(sum(map(len, upkeep.stays)), upkeep.overdue))
         if upkeep and upkeep.late:
             notes.append(
                 f"The maintenance rule is not met: {len(upkeep.late)} blocks end too late for any "
@@ -149,12 +149,10 @@ class Solution:
             )
         return notes
 
-    def _why_overdue(self, gaps: int, overdue: int) -> str:
-        home, vehicles = (
-            self.timetable.terminals[self.rules.home or ""].name,
-            self.schedule.vehicles,
-        )
-        stay = f"{self.rules.maintenance / 60:g} minutes at {home}"
+    def _why_overdue(self, gaps: int, overdue: list[int]) -> str:
+        vehicles, home = self.schedule.vehicles, self.timetable.terminals[self.rules.home or ""]
+        stay = f"{self.rules.maintenance / 60:g} minutes at {home.name}"
+        more = f" and {len(overdue) - 1} more" if len(overdue) > 1 else ""
         if self.rules.twins or self.rules.centre:
             cause = "Twins and centres fix the order of the blocks; try without them."
         elif 2 * gaps < vehicles:
@@ -162,9 +160,9 @@ class Solution:
         else:
             cause = f"A day has {gaps} such gaps, but no way was found to share them out."
         return (
-            f"The maintenance rule is not met with {vehicles} vehicles: after {overdue} of the "
-            f"blocks a vehicle goes a second day without {stay}. {cause} Allow deadheads, a "
-            "shorter gap or another terminal, or keep a spare vehicle."
+            f"The maintenance rule is not met with {vehicles} vehicles: after block "
+            f"{self.block_names[overdue[0]]}{more}, a vehicle goes a second day without {stay}. "
+            f"{cause} Allow deadheads, a shorter gap or another terminal, or keep a spare vehicle."
         )
 
 
