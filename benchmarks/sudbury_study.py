@@ -12,6 +12,7 @@ import platform
 import re
 import sys
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 
 from snowroute import Plan, plan_routes
@@ -68,7 +69,7 @@ def study(folder: Path, roads: Path, seconds: float, threads: int | None) -> dic
     scenario.write_text(SCENARIO, encoding="utf-8")
     plans: dict[str, Plan] = {}
 
-    def run(name: str, keys: dict[str, object]) -> Path:
+    def run(name: str, keys: Mapping[str, object]) -> Path:
         print(name, file=sys.stderr)
         keys = {"name": name, "roads.file": roads.as_posix(), **keys}
         overrides = [f"{key}={toml_value(value)}" for key, value in keys.items()]
@@ -83,7 +84,7 @@ def study(folder: Path, roads: Path, seconds: float, threads: int | None) -> dic
     run("Free sectors", {})
     for level, (service, deadhead) in STEADY.items():
         speeds = {"classes.salt.service_speed": service, "classes.salt.deadhead_speed": deadhead}
-        out = run(f"Planned for {level} steady speed", {**speeds})
+        out = run(f"Planned for {level} steady speed", speeds)
         run(
             f"Planned for {level} steady speed, driven in the storm", {"today.plan": out.as_posix()}
         )

@@ -23,7 +23,7 @@ _BREACHES = {
     "truck-limit": "need more trucks than there are",
     "servable": "leave out roads that a truck could serve",
 }
-_SHARED = {"section", "together"}  # the check blames either of the two routes
+_SHARED = {"section", "together", "truck-limit"}  # the check cannot tell which route is to blame
 _ROUTES_NAMED = 8
 
 

@@ -16,6 +16,7 @@ from snowroute.routing.reach import Obstacle, reach
 from snowroute.routing.solve import Result, Settings, solve
 from snowroute.routing.timing import Solution
 from snowroute.tasks.merging import Run
+from snowroute.tasks.splitting import feasible
 from snowroute.tasks.transformation import Transformation
 
 _LONGEST_STRETCH = 200
@@ -34,11 +35,8 @@ def why_no_plan(
     if result.interrupted:
         return "Stopped before a plan that meets the limits was found."
     seconds = max(settings.seconds / 4 if settings.generations is None else 0, _LEAST_SECONDS)
-    brief = replace(settings, method="annealing", seconds=seconds / 4)
-    remedies = [
-        _more_trucks(tasks, brief),
-        _more_time(tasks, too_slow, result.solution, brief, seconds),
-    ]
+    brief = replace(settings, method="annealing", seconds=seconds)
+    remedies = [_more_trucks(tasks, brief), _more_time(tasks, too_slow, result.solution, brief)]
     advice = "; or ".join(filter(None, remedies)) or _LAST_RESORT
     advice = advice[0].upper() + advice[1:]
     if result.proven:
@@ -49,11 +47,11 @@ def why_no_plan(
     )
 
 
-def _feasible(problem: Problem, settings: Settings, start: Sequence[Route] = ()) -> Solution | None:
-    solution, _, _, interrupted = solve(problem, settings, start=start)
-    if interrupted:
+def _attempt(problem: Problem, settings: Settings, start: Sequence[Route] = ()) -> Solution | None:
+    result = solve(problem, settings, start=start)
+    if result.interrupted:
         raise KeyboardInterrupt
-    return solution if solution and solution.feasible else None
+    return feasible(problem, result.solution)
 
 
 def _more_trucks(tasks: Transformation, settings: Settings) -> str:
@@ -62,7 +60,7 @@ def _more_trucks(tasks: Transformation, settings: Settings) -> str:
         return ""
     # A depot that was given no trucks is closed on purpose.
     unlimited = np.array([np.inf if quota.limit else 0 for quota in quotas])
-    solution = _feasible(replace(problem, quotas=unlimited, objective="fleet"), settings)
+    solution = _attempt(replace(problem, quotas=unlimited, objective="fleet"), settings)
     if solution is None:
         return ""
     needs = trucks_used(problem, solution.routes) + [quota.taken for quota in quotas]
@@ -81,10 +79,10 @@ def _more_time(
     too_slow: Sequence[Run],
     failed: Solution | None,
     settings: Settings,
-    seconds: float,
 ) -> str:
     """Bisect for the least factor on every time limit that gives a plan."""
-    problem, deadline = tasks.problem, time.perf_counter() + seconds
+    problem, deadline = tasks.problem, time.perf_counter() + settings.seconds
+    settings = replace(settings, seconds=settings.seconds / 4)
     if np.isinf([problem.max_seconds, problem.tasks.due.min(), problem.tasks.latest.min()]).all():
         return ""
     low, high, stretch, advice = 1.0, math.inf, 1.1, ""
@@ -93,7 +91,7 @@ def _more_time(
         stretch = 1.03 * max(failed.seconds / failed.trucks / problem.max_seconds, 1)
     while high > _CLOSE_ENOUGH * low and low < _LONGEST_STRETCH:
         wider = _with_those_in_reach(tasks, too_slow, stretch)
-        if solution := _feasible(_stretched(wider.problem, stretch), settings, start):
+        if solution := _attempt(_stretched(wider.problem, stretch), settings, start):
             high, advice = stretch, _time_advice(wider, solution, stretch)
             start = start if too_slow else solution.routes
         else:

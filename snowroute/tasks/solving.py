@@ -9,6 +9,7 @@ from snowroute.scenario import Scenario
 from snowroute.tasks.advice import why_no_plan
 from snowroute.tasks.itinerary import Bounds, Draft
 from snowroute.tasks.preparation import Prepared, for_search, merged, open_passes, servable
+from snowroute.tasks.splitting import feasible
 from snowroute.tasks.transformation import Transformation
 
 _ROUNDING = 1e-9
@@ -38,6 +39,7 @@ def within_limits(
     result: Result, tasks: Transformation, prepared: Prepared, settings: Settings
 ) -> Solution:
     """The result's solution, or a `NoPlanError` that says which limit to relax."""
-    if result.solution is None or not result.solution.feasible:
+    solution = feasible(tasks.problem, result.solution)
+    if solution is None:
         raise NoPlanError(why_no_plan(tasks, prepared.too_slow, result, settings))
-    return result.solution
+    return solution

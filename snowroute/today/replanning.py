@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
-from snowroute.routing.problem import Array, Problem, Route
+from snowroute.routing.problem import FORBIDDEN, Array, Problem, Route
 from snowroute.routing.solve import Result
 from snowroute.routing.timing import Solution
 from snowroute.today.effort import Effort
@@ -20,6 +21,7 @@ def replan(
 ) -> Result:
     """Search from `start`, with what is left of the effort. `price` is for a metre."""
     share = max(1 - effort.spent, 0.0)
+    start = [route for route in (_permitted(problem, each) for each in start) if route.ways]
     if not (price and start):
         return effort.solve(problem, share, start=start, least_trucks=least_trucks)
     priced, kinds = _priced(problem, start, price)
@@ -34,6 +36,15 @@ def replan(
         best = _hastened(priced, best, effort, share / rounds)
     routes = tuple(route._replace(kind=int(kinds[route.kind])) for route in best.routes)
     return result._replace(solution=best._replace(routes=routes), interrupted=effort.interrupted)
+
+
+def _permitted(problem: Problem, route: Route) -> Route:
+    """The route without the tasks that its truck may not serve, or whose section it splits."""
+    tasks = problem.tasks[route.tasks]
+    allowed = problem.fees[tasks.group, route.kind] < FORBIDDEN
+    elsewhere = np.delete(problem.tasks.bundle, route.tasks[allowed])
+    allowed &= (tasks.bundle < 0) | ~np.isin(tasks.bundle, elsewhere)
+    return route if allowed.all() else Route(route.kind, tuple(compress(route.ways, allowed)))
 
 
 def _priced(problem: Problem, start: Sequence[Route], price: float) -> tuple[Problem, Array]:

@@ -10,10 +10,10 @@ import pandas as pd
 import shapely
 
 from snowroute.errors import InputError, did_you_mean
-from snowroute.gis.features import as_code, as_text
+from snowroute.gis.features import Shapes, as_code, as_text
 from snowroute.network.model import Network
 from snowroute.plans.store import load_plan
-from snowroute.scenario.schema import Today, Value
+from snowroute.scenario.schema import Today
 from snowroute.today.routes import Claims, GivenRoute, Stop
 from snowroute.today.steps import routes_from_steps
 
@@ -54,7 +54,7 @@ def read_routes(today: Today, network: Network, passes: pd.DataFrame) -> list[Gi
     return [replace(route, depot=depots.get(route.name, route.depot)) for route in routes]
 
 
-def find_name(wanted: Value, routes: list[GivenRoute], key: str) -> str:
+def find_name(wanted: object, routes: list[GivenRoute], key: str) -> str:
     """The name of the route that a scenario key means."""
     names = [route.name for route in routes]
     for name in names:
@@ -99,7 +99,7 @@ def _from_plan(folder: Path, network: Network, claims: Claims) -> list[GivenRout
     ]
 
 
-def _arcs_along(legs: np.ndarray, network: Network) -> pd.DataFrame:
+def _arcs_along(legs: Shapes, network: Network) -> pd.DataFrame:
     """The arcs on each line, in driving order. Pieces change with the depots, but lines do not."""
     pieces, arcs = network.roads.geometry.to_numpy(), network.arcs
     near = np.minimum(_NEAR_SHARE * shapely.length(pieces), _NEAR_DEGREES)

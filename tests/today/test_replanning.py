@@ -63,6 +63,17 @@ def test_a_kept_route_takes_its_truck(scenario):
         planned(scenario, "today.keep=outer", "max_trucks=1")
 
 
+@pytest.mark.parametrize("tie", [{"section": "7"}, {"sector": "far"}])
+def test_replanning_mends_what_todays_routes_breach(tmp_path, tie):
+    columns = {"OE": {"beat": "A", **tie}, "EF": {"beat": "B", **tie}}
+    today = {"column": "beat", "depots": {"A": "near", "B": "near"}}
+    path = sketch(
+        tmp_path, "O=E E=F", columns=columns, depots={"near": "O", "far": "F"}, today=today
+    )
+    assert [breach["rule"] for breach in planned(path).summary["breaches"]] == list(tie)
+    assert planned(path, "today.change_price=5", exact=False).summary["breaches"] == []
+
+
 def test_every_route_may_be_kept(scenario):
     plan = planned(scenario, 'today.keep=["inner", "outer", "west"]')
     assert (plan.summary["total_minutes"], plan.summary["unchanged_share"]) == (14, 1)
