@@ -51,10 +51,13 @@ def _junctions(problem: Problem, speeds: Array) -> tuple[Array, _Links]:
     seconds = edge_seconds(graph, speeds, problem.access.any(axis=0))
     tails, heads = graph.edges.tail, graph.edges.head
     free = (seconds == 0) | ((np.diff(graph.first) == 0)[heads] & (graph.edges.metres == 0))
-    joined = _Links(
-        np.append(tails[free], sites.entry), np.append(heads[free], sites.exit), seconds
+    # The two ways of a task must run between the same two junctions.
+    reversible = np.flatnonzero(problem.tasks.ways.repeat(2) == 2)
+    junction = _components(
+        len(graph.first) - 1,
+        np.concatenate([tails[free], sites.entry, problem.ways.entry[reversible]]),
+        np.concatenate([heads[free], sites.exit, problem.ways.exit[reversible ^ 1]]),
     )
-    junction = _components(len(graph.first) - 1, joined.tails, joined.heads)
     kept = np.isfinite(seconds) & ~free
     return junction, _quickest(_Links(junction[tails[kept]], junction[heads[kept]], seconds[kept]))
 
