@@ -14,6 +14,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import pypdfium2
+from playwright.sync_api import Page
 
 from snowroute.plans.store import load_plan
 from snowroute.reports import write_map
@@ -38,6 +39,13 @@ def timed(job: Callable[[], None]) -> str:
     return f"{time.perf_counter() - wall:.1f} s ({time.process_time() - cpu:.1f} s of CPU)"
 
 
+def browser_cpu_seconds(page: Page) -> float:
+    session = page.context.new_cdp_session(page)
+    session.send("Performance.enable")
+    metrics = session.send("Performance.getMetrics")["metrics"]
+    return next(metric["value"] for metric in metrics if metric["name"] == "ProcessTime")
+
+
 def measure(folder: Path, scratch: Path, *, book: bool) -> None:
     plan, path = load_plan(folder), scratch / "map.html"
     print(f"{plan.scenario.name}: {len(plan.routes)} routes, {len(plan.legs):,} legs")
@@ -45,9 +53,11 @@ def measure(folder: Path, scratch: Path, *, book: bool) -> None:
     print(f"  map: {path.stat().st_size / 1e6:.1f} MB, written in {writing}")
     with open_page(path) as page:
         usable = page.evaluate(TIMED, ["document.querySelector('#routes td').click()", True])
+        cpu = browser_cpu_seconds(page)
         whole = page.evaluate(TIMED, ["app.pickRoute(null)", False])
         slider = page.evaluate(TIMED, ["app.show({ time: app.plan.end / 2 })", False])
-    print(f"  usable in {usable:.1f} s; all routes redrawn in {whole:.2f} s; slider {slider:.2f} s")
+    print(f"  usable in {usable:.1f} s ({cpu:.1f} s of the tab's CPU)")
+    print(f"  all routes redrawn in {whole:.2f} s; a move of the slider in {slider:.2f} s")
     if book:
         writing = timed(lambda: write_book(select(plan), scratch))
         with pypdfium2.PdfDocument(scratch / "route-book.pdf") as pages:

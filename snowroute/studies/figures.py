@@ -42,7 +42,10 @@ def _measures(units: Units, classes: list[str]) -> list[Measure]:
         Measure("unserved_distance", "Unserved", units.distance, 2),
         Measure("on_time_percent", "All on time", "%", 0, more_is_better=True),
         Measure("clear_minutes", "All clear", "min", 0),
-        *(Measure(f"clear_minutes_{name}", name, "min", 0, of_class=True) for name in classes),
+        *(
+            Measure(f"{name}_clear_minutes", f"{name} clear", "min", 0, of_class=True)
+            for name in classes
+        ),
     ]
 
 
@@ -59,7 +62,7 @@ def _values(outcome: Outcome, units: Units) -> dict[str, float]:
     values["salt"] = summary["salt"] * own.kilograms / units.kilograms
     values["on_time_percent"] = None if outcome.chance is None else 100 * outcome.chance
     for name, figures in summary["classes"].items():
-        values[f"clear_minutes_{name}"] = figures["clear_minutes"]
+        values[f"{name}_clear_minutes"] = figures["clear_minutes"]
     return {key: round(value, 4) for key, value in values.items() if value is not None}
 
 

@@ -5,10 +5,11 @@ made of a part that all roads share and a part that is the road's own.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from snowroute.errors import InputError
 from snowroute.plans.plan import Plan
@@ -79,7 +80,7 @@ class _Storms:
         names, ids = plan.roads["road_name"], plan.roads["road_id"]
         self._road_of_piece = pd.factorize(names.where(names != "", ids))[0].tolist()
 
-    def drive(self, legs: pd.DataFrame) -> tuple[Floats, Any]:
+    def drive(self, legs: pd.DataFrame) -> tuple[Floats, NDArray[np.bool_]]:
         """A route's time in each storm, and whether it kept all its limits."""
         leave = legs["start_min"].iloc[0] * 60
         clock, kept = np.full(self._draws, leave), np.ones(self._draws, dtype=bool)

@@ -71,7 +71,7 @@ def test_the_page_works_offline_and_shows_names_as_text(study):
             assert name in text
         assert "max_trucks" in rows.nth(2).inner_text()
         assert (study[1] / rows.first.locator("a").get_attribute("href")).is_file()
-        assert page.evaluate("[...document.images].map((i) => i.naturalWidth > 0)") == [True] * 2
+        assert page.evaluate("[...document.images].map((i) => i.naturalWidth > 0)") == [True] * 3
         page.get_by_role("button", name="Trucks").click()
         assert rows.locator(".badge").all_inner_texts() == ["4", "5", "1", "2", "3"]
 

@@ -13,7 +13,13 @@ from matplotlib.ticker import MaxNLocator
 from snowroute.reports.colours import ALERT, INK, MUTED, PALETTE, ROAD
 from snowroute.reports.comparison.model import Comparison, Figure, Measure, Row
 
-_TRADE_OFFS = (("trucks", "clear_minutes"), ("trucks", "truck_hours"), ("cost", "clear_minutes"))
+_TRADE_OFFS = (
+    ("trucks", "clear_minutes"),
+    ("trucks", "truck_hours"),
+    ("truck_hours", "clear_minutes"),
+    ("cost", "clear_minutes"),
+    ("trucks", "on_time_percent"),
+)
 _AGAINST_A_SWEPT_KEY = ("trucks", "truck_hours", "clear_minutes")
 _MOST_LABELS = 40
 _NEAR = 0.06  # of the chart's width and height
@@ -44,23 +50,34 @@ class _Point(NamedTuple):
 
 
 def charts(comparison: Comparison) -> list[Chart]:
-    with mpl.rc_context(_STYLE):  # type: ignore[arg-type]
-        return [_chart(x, y, points) for x, y, points in _series(comparison) if len(points) > 1]
+    """Those that have something to show."""
+    drawn = []
+    for x, y in _axes(comparison):
+        points = list(_points(comparison.rows, x, y))
+        if len({point.x.value for point in points}) > 1:
+            with mpl.rc_context(_STYLE):  # type: ignore[arg-type]
+                drawn.append(_chart(x, y, points))
+    return drawn
 
 
-def _series(comparison: Comparison) -> Iterator[tuple[Measure, Measure, list[_Point]]]:
-    measures = {measure.key: measure for measure in comparison.in_use()}
-    swept = {key: Measure(f"sweep {key}", key, "", 1) for key in comparison.rows[0].swept}
-    pairs = [(x, measures.get(y)) for x in swept.values() for y in _AGAINST_A_SWEPT_KEY]
-    figures = [row.figures | _swept_numbers(row) for row in comparison.rows]
-    for x, y in [*((measures.get(x), measures.get(y)) for x, y in _TRADE_OFFS), *pairs]:
-        if x and y:
-            points = [
-                _Point(number, own[x.key], own[y.key], bool(row.flags))
-                for number, (row, own) in enumerate(zip(comparison.rows, figures, strict=True), 1)
-                if x.key in own and y.key in own
-            ]
-            yield x, y, points
+def _axes(comparison: Comparison) -> list[tuple[Measure, Measure]]:
+    measures = {measure.key: measure for measure in comparison.measures}
+    baseline = comparison.rows[0]
+    swept = [
+        Measure(column, key, "", 1)
+        for column, key in zip(baseline.sweep_columns(), baseline.swept, strict=True)
+    ]
+    return [
+        *((measures[x], measures[y]) for x, y in _TRADE_OFFS),
+        *((x, measures[y]) for x in swept for y in _AGAINST_A_SWEPT_KEY),
+    ]
+
+
+def _points(rows: list[Row], x: Measure, y: Measure) -> Iterator[_Point]:
+    for number, row in enumerate(rows, 1):
+        figures = row.figures | _swept_numbers(row)
+        if x.key in figures and y.key in figures:
+            yield _Point(number, figures[x.key], figures[y.key], bool(row.flags))
 
 
 def _swept_numbers(row: Row) -> dict[str, Figure]:
@@ -90,7 +107,7 @@ def _chart(x: Measure, y: Measure, points: list[_Point]) -> Chart:
         axes.annotate(label, place, (5, 4), textcoords="offset points", color=INK)
     for axis, figures in ((axes.xaxis, across), (axes.yaxis, up)):
         whole = all(figure.value % 1 == 0 for figure in figures)
-        axis.set_major_locator(MaxNLocator(6, integer=whole, min_n_ticks=1))
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1))
     axes.margins(0.12)
     svg = io.BytesIO()
     canvas.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
