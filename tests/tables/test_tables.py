@@ -4,9 +4,9 @@ import random
 import openpyxl
 import pytest
 
-from snowroute import tables
 from snowroute.errors import InputError
-from snowroute.tables import format_clock, parse_clock, parse_number, read_table, write_csv
+from snowroute.tables import format_clock, grids, parse_clock, parse_number, read_table, write_csv
+from snowroute.transit.dates import parse_date
 
 CLEAN = "id,stop,leaves,km\n007,Åland,06:05:00,1.5\n8,NA,25:10:00,12\n"
 EXPECTED = [("007", "Åland", 21_900, 1.5), ("8", "NA", 90_600, 12)]
@@ -142,12 +142,32 @@ def test_faults_name_the_file_the_place_and_the_fix(saved, content, words):
     assert words in str(caught.value)
 
 
-def test_a_missing_or_oversized_file(saved, tmp_path, monkeypatch):
+def test_a_missing_file(tmp_path):
     with pytest.raises(InputError, match="does not exist"):
         read_table(tmp_path / "none.csv")
-    monkeypatch.setattr(tables, "MAX_TABLE_BYTES", 10)
-    with pytest.raises(InputError, match="over the limit"):
-        read_table(saved(CLEAN))
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+@pytest.mark.parametrize(
+    ("limit", "words"), [("BYTES", " MB"), ("ROWS", "of 2 rows"), ("CELLS", "of 2 cells")]
+)
+def test_an_oversized_table(saved, monkeypatch, kind, limit, words):
+    path = saved(CLEAN)
+    if kind == "xlsx":
+        book = openpyxl.Workbook()
+        for line in CLEAN.splitlines():
+            book.active.append(line.split(","))
+        book.save(path)
+    assert values(path) == EXPECTED
+    monkeypatch.setattr(grids, f"MAX_TABLE_{limit}", 2)
+    with pytest.raises(InputError, match=f"over the limit.*{words}"):
+        read_table(path)
+
+
+def test_reading_stops_at_the_callers_limit(saved):
+    assert len(read_table(saved(CLEAN), most_rows=2).rows) == 2
+    with pytest.raises(InputError, match="limit of 1 rows"):
+        read_table(saved(CLEAN + "a,row,that,is,too,long\n"), ["id"], most_rows=1)
 
 
 def test_written_text_is_inert_and_reads_back(tmp_path):
@@ -169,3 +189,16 @@ def test_damaged_tables_give_only_clear_errors(saved):
         except InputError:
             refused += 1
     assert 0 < refused < 400
+
+
+@pytest.mark.parametrize("parse", [parse_clock, parse_number, parse_date])
+def test_any_typing_is_read_or_gets_a_fix(parse):
+    rng, messages = random.Random(3), []
+    scraps = [*"0123456789:.,-/ hpame_²٣", "12", "2025", "may", "9" * 30, "9" * 5000]
+    for _ in range(3000):
+        try:
+            parse("".join(rng.choices(scraps, k=rng.randint(0, 6))))
+        except ValueError as problem:
+            messages.append(str(problem))
+    assert 0 < len(messages) < 3000
+    assert [message for message in messages if ". Write " not in message] == []
