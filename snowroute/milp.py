@@ -51,6 +51,8 @@ def solve(
     gives repeatable results, which one on `seconds` does not. `relaxed` drops integrality.
     """
     options = {} if nodes is None else {"mip_max_nodes": nodes}
+    if seconds is not None:
+        seconds = max(seconds, 0.0)  # HiGHS ignores a negative limit, and so would have none
     # Always one thread: HiGHS silently refuses to solve once the number changes in a process.
     solver = _StartedHighs(
         mip=not relaxed, msg=False, threads=1, gapRel=0.0, timeLimit=seconds, **options

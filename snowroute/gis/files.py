@@ -3,6 +3,7 @@
 import logging
 import os
 import shutil
+import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -11,6 +12,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from snowroute.errors import InputError, did_you_mean
+from snowroute.gis.geojson import check_geojson
 from snowroute.tables import decode_text, read_bytes
 
 log = logging.getLogger(__name__)
@@ -29,6 +31,7 @@ _SIGNATURES = {
     ".json": b"",
 }
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_SHAPEFILE_HEADER_BYTES = 100
 _FORMATS = "a shapefile (plain or zipped), GeoPackage, GeoJSON or file geodatabase"
 
 
@@ -121,15 +124,35 @@ def _readable(file: Path, folder: Path, source: Path) -> Path:
     if suffix == ".shp":
         for part in _shapefile_parts(file):
             shutil.copyfile(part, copy.with_suffix(part.suffix.lower()))
-        if not copy.with_suffix(".dbf").exists():
-            log.warning("%s has no .dbf file beside it, and so no columns.", source)
+        _check_shapefile(copy, source)
     elif suffix in (".geojson", ".json"):
         text = decode_text(read_bytes(file, MAX_GEOJSON_BYTES), str(source)).strip()
-        if not text.startswith("{") or '"coordinates"' not in text or "gdal_streamed_alg" in text:
-            raise InputError(f"{source} is not GeoJSON with shapes in it. Export it again.")
+        check_geojson(text, source)
         copy.write_text(text, encoding="utf-8")
     elif "!" in str(file):
         shutil.copyfile(file, copy)
     else:
         return file
     return copy
+
+
+def _check_shapefile(shp: Path, source: Path) -> None:
+    """GDAL reads a file that was cut short, or whose parts disagree, as far as it goes."""
+    shx, dbf = shp.with_suffix(".shx"), shp.with_suffix(".dbf")
+    if not dbf.exists():
+        log.warning("%s has no .dbf file beside it, and so no columns.", source)
+    if not shx.exists():
+        return
+    index = shx.read_bytes()[_SHAPEFILE_HEADER_BYTES:]
+    records = list(struct.iter_unpack(">II", index[: len(index) // 8 * 8]))
+    # A record's start and length count 16-bit words.
+    if max((2 * (start + length) for start, length in records), default=0) > shp.stat().st_size:
+        raise InputError(f"{source}: {shp.name} is cut short. Copy or export it again.")
+    if dbf.exists():
+        with dbf.open("rb") as opened:
+            rows = int.from_bytes(opened.read(8)[4:], "little")
+        if rows != len(records):
+            raise InputError(
+                f"{source} has {len(records):,} shapes but {rows:,} rows in {dbf.name}, so they do "
+                "not belong together. Export it again, and do not edit a .dbf file by itself."
+            )

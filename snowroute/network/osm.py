@@ -3,7 +3,7 @@
 import logging
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import groupby, product
+from itertools import groupby, islice, product
 from pathlib import Path
 from typing import Any
 
@@ -108,7 +108,14 @@ def osm_directions(ways: Features) -> tuple[Flags, Flags]:
     return ~ways.holds("oneway", [-1, "reverse"]), ~forward_only
 
 
+def _highways(file: Any) -> Any:
+    ways = osmium.FileProcessor(file, osmium.osm.WAY)
+    return ways.with_filter(osmium.filter.KeyFilter("highway"))
+
+
 def _ways(file: Any, path: Path) -> tuple[dict[int, _Way], dict[int, _Point]]:
+    if next(islice(_highways(file), MAX_FEATURES, None), None) is not None:
+        raise InputError(f"{path} has over {MAX_FEATURES:,} ways. Cut out the area to plan.")
     # Nodes get a pass of their own, since some files list them after the ways.
     store = osmium.index.create_map("flex_mem")
     locations = osmium.NodeLocationsForWays(store)
@@ -117,18 +124,13 @@ def _ways(file: Any, path: Path) -> tuple[dict[int, _Way], dict[int, _Point]]:
         osmium.apply(reader, locations)
     ways: dict[int, _Way] = {}
     points: dict[int, _Point] = {}
-    highways = osmium.FileProcessor(file, osmium.osm.WAY).with_filter(
-        osmium.filter.KeyFilter("highway")
-    )
-    for way in highways.with_filter(locations):
+    for way in _highways(file).with_filter(locations):
         nodes = []
         for node in way.nodes:
             nodes.append(node.ref)
             if node.ref not in points and node.location.valid():
                 points[node.ref] = node.lon, node.lat
         ways[way.id] = dict(way.tags), nodes
-        if len(ways) > MAX_FEATURES:
-            raise InputError(f"{path} has over {MAX_FEATURES:,} ways. Cut out the area to plan.")
     # The store holds no negative ids, which editors give to nodes that were never uploaded.
     if any(node < 0 for _, nodes in ways.values() for node in nodes):
         for node in osmium.FileProcessor(file, osmium.osm.NODE):

@@ -1,5 +1,6 @@
 """Each way of saving the example town must give the network of the clean shapefile."""
 
+import json
 import random
 import shutil
 import struct
@@ -212,6 +213,32 @@ def test_bad_files_are_explained(shp, town, tmp_path, outline):
     ):
         with pytest.raises(InputError, match=message):
             outline(*overrides)
+
+
+@pytest.mark.parametrize(
+    ("feature", "collection", "message"),
+    [
+        ({"type": "Featur"}, {}, 'feature number 2 must have "type": "Feature", but has "Featur"'),
+        ({"geometry": {"type": "MultiLineString", "coordinates": [[[1, "2"]]]}}, {}, "not numbers"),
+        ({}, {"properties": {"exceededTransferLimit": True}}, "only some of its layer"),
+        ({}, {"crs": {"type": "link", "properties": {"href": "roads.prj"}}}, "not followed"),
+    ],
+)
+def test_geojson_that_gdal_would_read_in_part(root, tmp_path, feature, collection, message):
+    content = json.loads((root / "network_data" / "five-junctions.geojson").read_bytes())
+    content["features"][2] |= feature
+    (tmp_path / "r.geojson").write_text(json.dumps(content | collection), encoding="utf-8")
+    with pytest.raises(InputError, match=message):
+        read_layer(tmp_path / "r.geojson", "line", "roads")
+
+
+def test_shapefiles_that_gdal_would_read_in_part(shp, town, tmp_path):
+    shutil.copy(saved(town[:50], tmp_path / "old.shp").with_suffix(".dbf"), shp.with_suffix(".dbf"))
+    with pytest.raises(InputError, match=f"{len(town)} shapes but 50 rows"):
+        read_layer(shp, "line", "roads")
+    shp.write_bytes(shp.read_bytes()[:5000])
+    with pytest.raises(InputError, match="cut short"):
+        read_layer(shp, "line", "roads")
 
 
 def test_the_limits_are_enforced_before_reading(shp, tmp_path, monkeypatch):

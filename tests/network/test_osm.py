@@ -134,6 +134,13 @@ def test_a_file_without_roads_is_explained(network_from, xml):
         network_from(xml)
 
 
+def test_an_extract_may_have_as_many_ways_as_the_limit(network_from, monkeypatch):
+    monkeypatch.setattr("snowroute.network.osm.MAX_FEATURES", 2)
+    assert len(network_from(osm_xml(ways={1: [2, 1], 2: [1, 5]})).roads) == 2
+    with pytest.raises(InputError, match="over 2 ways"):
+        network_from(osm_xml())
+
+
 class Handler(BaseHTTPRequestHandler):
     def answer(self):
         sent = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
