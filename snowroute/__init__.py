@@ -4,7 +4,22 @@ The names listed here are the public API; every submodule is internal.
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:  # for editors and type checkers
+    from snowroute.errors import CheckError as CheckError
+    from snowroute.errors import InputError as InputError
+    from snowroute.errors import NoPlanError as NoPlanError
+    from snowroute.errors import SnowrouteError as SnowrouteError
+    from snowroute.planner import plan_routes as plan_routes
+    from snowroute.plans.plan import Plan as Plan
+    from snowroute.plans.store import load_plan as load_plan
+    from snowroute.reports.exports import export_plan as export_plan
+    from snowroute.scheduler import FleetResult as FleetResult
+    from snowroute.scheduler import schedule_fleet as schedule_fleet
+    from snowroute.studies.comparison import compare_scenarios as compare_scenarios
+
+__version__ = "0.1.0"
 
 # Loaded on first use, so that `snowroute --help` need not wait for numba and GDAL.
 _HOMES = {
@@ -14,6 +29,7 @@ _HOMES = {
     "export_plan": "reports.exports",
     "compare_scenarios": "studies.comparison",
     "schedule_fleet": "scheduler",
+    "FleetResult": "scheduler",
     "InputError": "errors",
     "NoPlanError": "errors",
     "CheckError": "errors",

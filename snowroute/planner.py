@@ -21,6 +21,7 @@ from snowroute.today import draft_from_today
 
 logger = logging.getLogger(__name__)
 
+MAX_SERVED_PIECES = 250_000
 _ROADS_NAMED = 3
 
 
@@ -63,6 +64,12 @@ def plan_scenario(
     if out is not None:
         check_folder(out, "plan")
     network = build_network(scenario)
+    served = [name for name, kind in scenario.classes.items() if kind.service != "none"]
+    if (pieces := network.roads["class"].isin(served).sum()) > MAX_SERVED_PIECES:
+        raise InputError(
+            f"The scenario serves {pieces:,} pieces of road, over the limit of "
+            f"{MAX_SERVED_PIECES:,}. Plan one district at a time, chosen with `roads.keep`."
+        )
     draft_routes = draft_from_today if scenario.today else draft_anew
     draft = draft_routes(scenario, network, settings, watch)
     if draft.stopped_early:

@@ -1,7 +1,10 @@
 """The command line: arguments in, progress and messages out."""
 
+from typing import Annotated
+
 import typer
 
+from snowroute import __version__
 from snowroute.cli.carp import carp
 from snowroute.cli.check import check
 from snowroute.cli.compare import compare
@@ -31,6 +34,21 @@ app.command()(hire)
 app.command()(roster)
 app.command()(fleet)
 app.command()(carp)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"snowroute {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """The options that stand before a command."""
 
 
 def main() -> None:

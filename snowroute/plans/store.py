@@ -71,9 +71,13 @@ def write_plan(plan: Plan, folder: Path, *, home: Path | None = None) -> None:
         )
 
 
-def load_plan(folder: Path, *, lenient: bool = False) -> Plan:
-    """Open a saved plan. If `lenient`, a missing column is read as empty instead of refused."""
-    document = read_document(folder)
+def load_plan(folder: str | os.PathLike[str]) -> Plan:
+    """Open the plan that `snowroute plan` saved in `folder`. Raises `InputError` if it cannot."""
+    return read_plan(Path(folder), read_document(Path(folder)), lenient=False)
+
+
+def read_plan(folder: Path, document: Document, *, lenient: bool) -> Plan:
+    """If `lenient`, a missing column is read as empty instead of refused."""
 
     def found(path: Path) -> Path:
         """The file that moved along with the plan, if there is one, or else the original."""

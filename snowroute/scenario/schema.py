@@ -25,6 +25,7 @@ from snowroute.scenario.values import (
 )
 
 FORMAT = 1
+MAX_WINDOWS = 48
 
 
 class OneWay(Section):
@@ -132,7 +133,7 @@ class RoadClass(Section):
     """1 is the highest. The default order is by deadline, then as in the file."""
     limited_access: bool | None = None
     """Whether it joins other roads only at ramps and at its ends. TIGER's S1100 does by default."""
-    windows: list[tuple[Clock, Clock]] = []
+    windows: list[tuple[Clock, Clock]] = Field([], max_length=MAX_WINDOWS)
     """Clock times between which service must start; one pass for each."""
 
 

@@ -14,7 +14,7 @@ from snowroute.plans.check import clock, coverage, driving, figures, reach, salt
 from snowroute.plans.check.evidence import gather
 from snowroute.plans.check.faults import Fault
 from snowroute.plans.plan import Plan
-from snowroute.plans.store import load_plan, read_document
+from snowroute.plans.store import read_document, read_plan
 
 _RULES = (
     driving.on_the_roads,
@@ -80,7 +80,8 @@ def check_plan(plan: Plan, network: Network | None = None) -> Verdict:
 
 def check_folder(folder: Path) -> Verdict:
     """Check a saved plan, and that its two files tell the same story."""
-    plan = load_plan(folder, lenient=True)
+    document = read_document(folder)
+    plan = read_plan(folder, document, lenient=True)
     verdict = check_plan(plan)
-    disagreements = figures.listed_routes(read_document(folder).routes, plan.routes)
+    disagreements = figures.listed_routes(document.routes, plan.routes)
     return replace(verdict, faults=(*verdict.faults, *disagreements))
