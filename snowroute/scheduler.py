@@ -5,6 +5,7 @@ import logging
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,17 +16,17 @@ from snowroute.errors import InputError
 from snowroute.fleet.arrays import Floats
 from snowroute.fleet.blocking import build_schedule
 from snowroute.fleet.check import check_schedule
-from snowroute.fleet.deadheads import DeadheadTimes
 from snowroute.fleet.effort import Deadline
 from snowroute.fleet.reduction import DeadheadRule
 from snowroute.fleet.rules import Rules
 from snowroute.outputs import check_folder, output_folder
 from snowroute.reports.fleet import write_fleet_report
 from snowroute.transit import options
+from snowroute.transit.deadhead_times import deadhead_times
 from snowroute.transit.gtfs_writer import write_feed
 from snowroute.transit.result_tables import Record, block_rows, shift_rows, write_tables
 from snowroute.transit.solution import Solution
-from snowroute.transit.terminals import great_circle_metres, positions, read_deadheads
+from snowroute.transit.terminals import great_circle_metres, positions
 from snowroute.transit.timetable import Timetable
 from snowroute.transit.trip_table import read_route_types
 
@@ -78,15 +79,16 @@ def schedule_fleet(
     if out is not None:
         check_folder(Path(out), "fleet")
     limit = options.amount("--seconds", seconds)
-    table = options.read_timetable(
-        Path(timetable), date, options.names(routes), options.names(modes), terminals, _path(stops)
-    )
+    routes, modes = options.names(routes), options.names(modes)
+    terminals = options.terminal_kind(terminals)
+    table = options.read_timetable(Path(timetable), date, routes, modes, terminals, _path(stops))
     options.allow_shifts(table, options.minutes("--shift", shift))
     if route_types:
         read_route_types(Path(route_types), table)
+    by_road = partial(_road_metres, table, Path(roads)) if roads else None
     rules = Rules(
         layover=options.minutes("--layover", layover),
-        deadheads=_deadhead_times(table, deadhead_speed, _path(deadheads), _path(roads)),
+        deadheads=deadhead_times(table, deadhead_speed, _path(deadheads), by_road),
         home=None
         if maintain_at is None
         else table.find_terminal(str(maintain_at), "--maintain-at"),
@@ -100,6 +102,7 @@ def schedule_fleet(
         deadhead_cost=options.amount("--deadhead-cost", deadhead_cost, 0, 1e9) / 3600,
         chain_rule=options.choice("--chains", chains, ChainRule),
         deadhead_rule=options.choice("--deadhead-rule", deadhead_rule, DeadheadRule),
+        labels={terminal: table.label(terminal) for terminal in table.terminals},
         seed=int(options.amount("--seed", seed)),
     )
     options.check_rules(rules)
@@ -109,7 +112,17 @@ def schedule_fleet(
         log.info("Searching for up to %g seconds.", limit)
     schedule = build_schedule(table.trips, rules, Deadline.after(limit))
     check_schedule(table.trips, rules, schedule)
-    solution = Solution(table, rules, schedule)
+    given = {
+        "routes": list(routes),
+        "modes": list(modes),
+        "terminals": terminals,
+        "layover": rules.layover / 60,
+        "deadhead_speed": deadhead_speed and options.amount("--deadhead-speed", deadhead_speed),
+        "deadheads": deadheads and Path(deadheads).name,
+        "roads": roads and Path(roads).name,
+        "shift": options.amount("--shift", shift),
+    }
+    solution = Solution(table, rules, schedule, given)
     for note in solution.summary["notes"]:
         log.warning("%s", note)
 
@@ -124,26 +137,6 @@ def schedule_fleet(
 
 def _path(given: _Path | None) -> Path | None:
     return None if given is None else Path(given)
-
-
-def _deadhead_times(
-    timetable: Timetable, kmh: float | None, table: Path | None, roads: Path | None
-) -> DeadheadTimes | None:
-    """From the table where it has the pair, and else at the speed: by road, or in a line."""
-    seconds = None
-    if kmh is not None:
-        speed = options.amount("--deadhead-speed", kmh, 0.1, 2000) / 3.6
-        if roads:
-            seconds = _road_metres(timetable, roads) / speed
-        else:
-            seconds = great_circle_metres(positions(timetable, "A deadhead speed")) / speed
-    elif roads:
-        raise InputError("--roads gives distances. Add --deadhead-speed to make times of them.")
-    if table:
-        return read_deadheads(table, timetable, seconds)
-    if seconds is None:
-        return None
-    return DeadheadTimes(list(timetable.terminals), seconds, direct=not roads)
 
 
 def _road_metres(timetable: Timetable, path: Path) -> Floats:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from snowroute.chains import Chain, Trip
+from snowroute.chains import Chain, Trip, fleet_size
 from snowroute.fleet.bounds import lower_bounds
 from snowroute.fleet.connections import best_deadheads
 from snowroute.fleet.deadheads import service_trips
@@ -12,7 +12,7 @@ from snowroute.fleet.maintenance import maintain, review
 from snowroute.fleet.rotations import joining_deadheads, require_balance, rotate
 from snowroute.fleet.rules import DAY, Rules
 from snowroute.fleet.schedule import Schedule
-from snowroute.fleet.sizing import Sizing, chain_up, size_fleet
+from snowroute.fleet.sizing import Sizing, chain_up, size_fleet, vehicles_needed
 from snowroute.fleet.vehicle_types import cheapest_mix, type_of
 
 
@@ -36,6 +36,8 @@ def build_schedule(
     else:
         sizing = size_fleet(padded, rules, search_time) if _flexible(padded) else sizing
         schedule.blocks = chain_up(sizing.trips, rules)
+        unshifted = schedule.vehicles if sizing.trips == padded else vehicles_needed(padded, rules)
+        schedule.saved = fleet_size(padded) - unshifted, unshifted - schedule.vehicles
     if sizing.lower_bound > schedule.lower_bound:
         schedule.bounds["exact_model"] = sizing.lower_bound
 
@@ -77,7 +79,7 @@ def _periodic(
 def _rotated(trips: list[Trip], bounds: dict[str, int], rules: Rules) -> Schedule:
     period, times = rules.period or DAY, rules.deadheads
     everything = trips + (best_deadheads(trips, times, period) if times else [])
-    require_balance(everything, times is not None)
+    require_balance(everything, times is not None, rules.labels)
     if times and (rules.twins or rules.centre):
         centre = [] if rules.twins else sorted(rules.centre)
         everything += joining_deadheads(everything, times, period, centre)

@@ -75,10 +75,13 @@ def maintain(
             f"Maintenance is planned for one depot's fleet, of up to {MAX_VEHICLES:,} vehicles, "
             f"and this one has {len(chains):,}. Choose the depot's routes with --route."
         )
-    chains = link_greedily([_lingering(chain, rules) for chain in chains], rules)
+    given = [_lingering(chain, rules) for chain in chains]
+    chains = link_greedily(given, rules)
     gaps = sum(count_gaps(chain, rules) for chain in chains)
     swapper = Swapper(chains, rules, random.Random(rules.seed))
-    best = link_overnight(chains, rules)
+    # Linking anew mixes the routes, so the given chains win a tie.
+    starts = (link_overnight(start, rules) for start in (given, chains))
+    best = min(starts, key=lambda linked: review(*linked, rules).faults())
     best_faults, fruitless = review(*best, rules).faults(), 0
     while fruitless < _FRUITLESS_SWEEPS and not deadline.passed():
         late, _, overdue, neglected = best_faults

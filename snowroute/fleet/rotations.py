@@ -7,7 +7,7 @@ number of periods, and as many twin vehicles run it, each a period behind the la
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -82,12 +82,12 @@ def joining_deadheads(
     return added
 
 
-def require_balance(trips: Iterable[Trip], had_deadheads: bool) -> None:
+def require_balance(trips: Iterable[Trip], had_deadheads: bool, labels: Mapping[str, str]) -> None:
     """Refuse trips that would pile vehicles up at some terminals, period after period."""
     gain: Counter[str] = Counter()
     for trip in trips:
-        gain[trip.destination] += 1
-        gain[trip.origin] -= 1
+        gain[labels.get(trip.destination, trip.destination)] += 1
+        gain[labels.get(trip.origin, trip.origin)] -= 1
     spare, short = +gain, -gain
     if not spare:
         return

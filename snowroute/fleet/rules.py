@@ -27,6 +27,7 @@ class Rules:
     deadhead_rule: DeadheadRule = DeadheadRule.EXACT
     exact: bool = True  # whether to try the exact models on small cases
     seed: int = 0
+    labels: Mapping[str, str] = field(default_factory=dict)  # what messages call the terminals
 
     def ready(self, trip: Trip) -> int:
         """When the trip's vehicle may leave again."""

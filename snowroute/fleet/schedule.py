@@ -18,6 +18,7 @@ class Schedule:
     core: list[str] = field(default_factory=list)  # terminals that hold a vehicle to join rotations
     upkeep: Upkeep | None = None
     trade_off: TradeOff | None = None
+    saved: tuple[int, int] | None = None  # by deadheads, then by shifts; for one day and one type
 
     @property
     def vehicles(self) -> int:

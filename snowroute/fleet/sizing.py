@@ -71,11 +71,11 @@ def save_vehicles(
 ) -> tuple[list[Trip], int]:
     """The trips shifted for the fewest vehicles found, and a lower bound."""
     bound = max(lower_bounds(trips, rules.deadheads, rules.period).values())
-    best, fewest = list(trips), _vehicles(trips, rules)
+    best, fewest = list(trips), vehicles_needed(trips, rules)
 
     def keep_if_better(shifted: list[Trip]) -> None:
         nonlocal best, fewest
-        if shifted != best and (count := _vehicles(shifted, rules)) < fewest:
+        if shifted != best and (count := vehicles_needed(shifted, rules)) < fewest:
             best, fewest = shifted, count
 
     if fewest > bound:
@@ -104,7 +104,7 @@ def settle(
 
     def score(solution: list[Trip]) -> tuple[int, int, int]:
         moves = [abs(new.depart - old.depart) for new, old in zip(solution, trips, strict=True)]
-        return _vehicles(solution, rules), sum(map(bool, moves)), sum(moves)
+        return vehicles_needed(solution, rules), sum(map(bool, moves)), sum(moves)
 
     arrays, links = TripArrays.of(trips, rules.deadheads), links_of(trips, chain_up(shifted, rules))
     links = calm(arrays, links, np.random.default_rng(rules.seed), deadline)
@@ -114,7 +114,7 @@ def settle(
     best = calmer if exact_flow and not rules.period else min(calmer, shifted, key=score)
     if not (rules.exact and exact_flow):
         return best, False
-    vehicles = _vehicles(best, rules) if rules.period else chain_count(links)
+    vehicles = vehicles_needed(best, rules) if rules.period else chain_count(links)
     answer = exact.least_shifts(trips, rules.deadheads, rules.period, vehicles, deadline)
     if answer.trips is None:
         return best, False
@@ -126,7 +126,7 @@ def timed(trips: Sequence[Trip], arrays: TripArrays, links: Ints) -> list[Trip]:
     return [trip.shifted(int(shift)) for trip, shift in zip(trips, shifts, strict=True)]
 
 
-def _vehicles(trips: Sequence[Trip], rules: Rules) -> int:
+def vehicles_needed(trips: Sequence[Trip], rules: Rules) -> int:
     if not rules.period and not rules.deadheads:
         return fleet_size(trips)
     if not rules.period and rules.deadhead_rule is not DeadheadRule.EXACT:

@@ -2,9 +2,9 @@
 
 import datetime as dt
 import re
-from collections import defaultdict
-from collections.abc import Mapping
+from collections import Counter, defaultdict
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,7 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 
 def parse_date(text: str) -> dt.date:
     """2025-05-22, 20250522, 22.5.2025, 5/22/2025 or 22 May 2025. ValueError gives the fix."""
-    plain = re.sub(r"[ t]00:00(:00)?$", "", text.strip().lower())
+    plain = re.sub(r"[ t]00:00(:00)?$|(?<=\d{8})\.0$", "", text.strip().lower())
     if re.fullmatch(r"\d{8}", plain):
         plain = f"{plain[:4]}-{plain[4:6]}-{plain[6:]}"
     numbers = re.findall(r"\d+", plain)
@@ -48,9 +48,18 @@ def spell_date(date: dt.date) -> str:
 
 
 def _flag(text: str, choices: str) -> int:
-    if text not in list(choices):
+    if text.removesuffix(".0") not in list(choices):  # as data frames write whole numbers
         raise ValueError(f"'{text}' must be {' or '.join(choices)}.")
-    return int(text)
+    return int(text[0])
+
+
+class _Weeks(NamedTuple):
+    start: dt.date
+    end: dt.date
+    weekdays: tuple[int, ...]
+
+    def include(self, date: dt.date) -> bool:
+        return self.start <= date <= self.end and bool(self.weekdays[date.weekday()])
 
 
 class Calendar:
@@ -60,15 +69,15 @@ class Calendar:
         name = "calendar.txt"
         weekly = feed.table(name, ["service_id", "start_date", "end_date", *_WEEKDAYS])
         flags = [feed.parsed(name, weekly[d], lambda t: _flag(t or "0", "01")) for d in _WEEKDAYS]
-        self._weekly: list[tuple[str, dt.date, dt.date, tuple[int, ...]]] = list(
-            zip(
-                weekly.service_id,
-                feed.parsed(name, weekly.start_date, parse_date),
-                feed.parsed(name, weekly.end_date, parse_date),
-                zip(*flags, strict=True),
-                strict=True,
-            )
-        )
+        self._weekly: dict[str, set[_Weeks]] = defaultdict(set)
+        for service, *weeks in zip(
+            weekly.service_id,
+            feed.parsed(name, weekly.start_date, parse_date),
+            feed.parsed(name, weekly.end_date, parse_date),
+            zip(*flags, strict=True),
+            strict=True,
+        ):
+            self._weekly[service].add(_Weeks(*weeks))
         name = "calendar_dates.txt"
         single = feed.table(name, ["service_id", "date", "exception_type"])
         self._exceptions: dict[dt.date, dict[str, bool]] = defaultdict(dict)
@@ -79,30 +88,39 @@ class Calendar:
             strict=True,
         ):
             self._exceptions[date][service] = kind == 1
-        if not self._weekly and not self._exceptions:
+        self.services = {*weekly.service_id, *single.service_id}
+        if not self.services:
             raise InputError(
                 f"{feed.path} does not say when its trips run. It needs calendar.txt or "
                 "calendar_dates.txt."
             )
 
     def services_on(self, date: dt.date) -> set[str]:
-        runs = {
-            service: True
-            for service, start, end, days in self._weekly
-            if start <= date <= end and days[date.weekday()]
-        }
-        return {s for s, running in (runs | self._exceptions.get(date, {})).items() if running}
+        exceptions = self._exceptions.get(date, {})
+        return {s for s in self.services if exceptions.get(s, self._usually_runs(s, date))}
 
-    def trips_by_date(self, trips_by_service: Mapping[str, int]) -> dict[dt.date, int]:
-        """The trips on each date that could be the first, last or busiest with any.
+    def _usually_runs(self, service: str, date: dt.date) -> bool:
+        return any(weeks.include(date) for weeks in self._weekly.get(service, ()))
 
-        The week after each change stands for the rest, so a feed valid until 2099 costs no more.
-        """
-        changes = {date for _, start, end, _ in self._weekly for date in (start, end)}
-        days = {d.toordinal() + k for d in changes | set(self._exceptions) for k in range(-7, 8)}
-        valid = np.clip(sorted(days), 1, dt.date.max.toordinal())
-        counts = {
-            date: sum(trips_by_service.get(service, 0) for service in self.services_on(date))
-            for date in map(dt.date.fromordinal, valid.tolist())
-        }
-        return {date: count for date, count in counts.items() if count}
+    def service_dates(self, trips: Counter[str]) -> tuple[dt.date, dt.date, dt.date] | None:
+        """The first date, the first of the busiest and the last, given each service's `trips`."""
+        # A row for each week from the year 1, whose first day is a Monday.
+        changes = np.zeros((dt.date.max.toordinal() // 7 + 3, 7), dtype=np.int64)
+        for service, own in self._weekly.items():
+            for start, end, weekdays in (weeks for weeks in own if weeks.start <= weeks.end):
+                for date, offset, sign in ((start, -1, 1), (end, 0, -1)):
+                    days = date.toordinal() + offset + np.arange(7)
+                    changes.flat[days] += sign * trips[service] * np.take(weekdays, days % 7)
+        counts = changes.cumsum(axis=0).ravel()
+        for date, exceptions in self._exceptions.items():
+            counts[date.toordinal() - 1] += sum(
+                trips[service] * (runs - self._usually_runs(service, date))
+                for service, runs in exceptions.items()
+            )
+        served = np.flatnonzero(counts)
+        if not len(served):
+            return None
+        first, busiest, last = (
+            dt.date.fromordinal(int(day) + 1) for day in (served[0], counts.argmax(), served[-1])
+        )
+        return first, busiest, last

@@ -4,18 +4,24 @@ import io
 import warnings
 import zipfile
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import IO, Any
 
 import pandas as pd
 
 from snowroute.errors import InputError
-from snowroute.tables import column_key, decode_text, read_bytes
+from snowroute.tables import column_key, decode_text
 
 MAX_FEED_BYTES = 1_000_000_000  # once unpacked
+MAX_FEED_ROWS = 30_000_000  # of one file
+MAX_FEED_COLUMNS = 500
 
 Frame = Any  # a pandas DataFrame of strings, indexed by the row's number in its file
+_CHUNK_BYTES = 1_000_000
+_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # the others unpack without a bound
+_CUT_DOWN = "Cut the feed down to one agency or region."
 _NO_PROSE = ("trips.txt", "stop_times.txt", "frequencies.txt")
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
@@ -44,45 +50,67 @@ class Feed:
         if sum(size for _, size in own.values()) > MAX_FEED_BYTES:
             raise InputError(
                 f"{path} unpacks to more than the limit of {MAX_FEED_BYTES // 10**9} GB. "
-                "Cut the feed down to one agency or region."
+                f"{_CUT_DOWN}"
             )
         self.members = {name: member for name, (member, _) in own.items()}
 
     def _listing(self) -> dict[str, int]:
-        if self.path.is_dir():
-            files = [*self.path.glob("*"), *self.path.glob("*/*")]
-            return {
-                file.relative_to(self.path).as_posix(): file.stat().st_size
-                for file in files
-                if file.suffix.lower() in (".txt", ".geojson") and file.is_file()
-            }
         if not self.path.exists():
             raise InputError(f"{self.path} does not exist. Check the name and the folder.")
-        return self._from_zip(
-            lambda archive: {m.filename: m.file_size for m in archive.infolist() if not m.is_dir()}
-        )
-
-    def _from_zip(self, read: Callable[[zipfile.ZipFile], Any]) -> Any:
-        try:
+        with self._explained():
+            if self.path.is_dir():
+                return {
+                    file.relative_to(self.path).as_posix(): file.stat().st_size
+                    for file in (*self.path.glob("*"), *self.path.glob("*/*"))
+                    if file.suffix.lower() in (".txt", ".geojson") and file.is_file()
+                }
             with zipfile.ZipFile(self.path) as archive:
-                return read(archive)
-        except _ZIP_FAULTS as error:
-            raise InputError(
-                f"{self.path} cannot be unpacked ({error}). Fetch it again, or unzip it and give "
-                "the folder."
-            ) from None
+                files = [member for member in archive.infolist() if not member.is_dir()]
+            if any(file.compress_type not in _METHODS for file in files):
+                raise zipfile.BadZipFile("it uses an unusual compression")
+            return {file.filename: file.file_size for file in files}
 
-    def raw(self, name: str) -> bytes:
-        if self.path.is_dir():
-            return read_bytes(self.path / self.members[name], MAX_FEED_BYTES)
-        return self._from_zip(lambda archive: archive.read(self.members[name]))
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except _ZIP_FAULTS as error:
+            fix = "Fetch it again, or unzip it and give the folder."
+            if self.path.is_dir() or isinstance(error, PermissionError):
+                fix = "Close it in other programs, and check that you may open it."
+            raise InputError(f"{self.path} cannot be read ({error}). {fix}") from None
+
+    def chunks(self, name: str) -> Iterator[bytes]:
+        """A file's bytes a little at a time, for a zip may understate its sizes."""
+        with self._explained(), ExitStack() as stack:
+            if self.path.is_dir():
+                file: IO[bytes] = stack.enter_context((self.path / self.members[name]).open("rb"))
+            else:
+                archive = stack.enter_context(zipfile.ZipFile(self.path))
+                file = stack.enter_context(archive.open(self.members[name]))
+            while chunk := file.read(_CHUNK_BYTES):
+                yield chunk
+
+    def _text(self, name: str) -> str:
+        chunks, rows = [], 0
+        for chunk in self.chunks(name):
+            ends = chunk.count(b"\n") or chunk.count(b"\r")
+            rows += ends
+            if not ends and len(chunk) == _CHUNK_BYTES:
+                raise InputError(f"{self.path}: {name} has a row of over 1 MB. Export it again.")
+            if rows > MAX_FEED_ROWS:
+                raise InputError(
+                    f"{self.path}: {name} is over the limit of {MAX_FEED_ROWS:,} rows. {_CUT_DOWN}"
+                )
+            chunks.append(chunk)
+        return decode_text(b"".join(chunks), f"{self.path}: {name}")
 
     def table(
         self, name: str, required: Sequence[str], optional: Sequence[str] | None = ()
     ) -> Frame:
         """The named columns, or all if `optional` is None. An absent file has no rows."""
         wanted = [*required, *(optional or ())]
-        text = decode_text(self.raw(name), f"{self.path}: {name}") if name in self.members else ""
+        text = self._text(name) if name in self.members else ""
         body = text.lstrip()
         if not body:
             return pd.DataFrame(columns=wanted, dtype=object)
@@ -98,12 +126,18 @@ class Feed:
         return frame[(frame != "").any(axis=1)]
 
     def _parse(self, name: str, text: str, wanted: list[str] | None) -> Frame:
-        header = text[:2000].partition("\n")[0]
+        header = text[: 2 * _CHUNK_BYTES].splitlines()[0]
+        separator = max(",;\t", key=header.count)  # as Excel saves it in many countries
+        if header.count(separator) >= MAX_FEED_COLUMNS:
+            raise InputError(
+                f"{self.path}: {name} is over the limit of {MAX_FEED_COLUMNS} columns. Delete "
+                "those that are not needed."
+            )
         try:
             with warnings.catch_warnings(action="ignore"):  # about a comma that ends each row
                 frame = pd.read_csv(
                     io.BytesIO(text.encode()),
-                    sep=max(",;\t", key=header.count),  # as Excel saves it in many countries
+                    sep=separator,
                     dtype=object,
                     na_filter=False,
                     skipinitialspace=True,

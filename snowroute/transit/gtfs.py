@@ -3,6 +3,7 @@
 import datetime as dt
 import logging
 import math
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -58,12 +59,7 @@ def read_gtfs(
 ) -> Timetable:
     """The trips of `date`, or of the first of the busiest dates. Frequencies become trips."""
     feed = Feed(path)
-    for name in ("stop_times.txt", "stops.txt"):
-        if name not in feed.members:
-            raise InputError(f"{path} has no {name}. GTFS requires it; export the feed again.")
-    listed = feed.table("trips.txt", ["trip_id", "route_id", "service_id"], ["block_id"])
-    for row in listed.index[listed.trip_id.duplicated()][:1]:
-        raise feed.error("trips.txt", row, f"trip_id '{listed.trip_id[row]}' is used twice.")
+    listed = _listed_trips(feed)
     lines = _chosen_routes(feed, listed, routes, modes)
     ends, frequencies = _trip_ends(feed), _frequencies(feed)
     faults = {trip: _fault(ends.get(trip), frequencies.get(trip)) for trip in listed.trip_id}
@@ -84,10 +80,11 @@ def read_gtfs(
     timetable = Timetable(
         path, [], {}, date=date, feed_blocks=set(listed.block_id), credits=[credit]
     )
-    for trip, route, service, block in listed[
-        ["trip_id", "route_id", "service_id", "block_id"]
-    ].itertuples(index=False):
-        reason = OTHER_DATE if service not in running else FILTERED * (route not in lines)
+    for trip, route, service, block in listed.itertuples(index=False):
+        if service in running:
+            reason = "" if route in lines else FILTERED
+        else:
+            reason = OTHER_DATE if service in calendar.services else "a service_id with no calendar"
         if reason := reason or faults[trip]:
             timetable.leave_out(trip, reason)
             continue
@@ -101,10 +98,23 @@ def read_gtfs(
                 timetable.templates[name] = trip
             elif block:
                 timetable.agency_blocks[trip] = block
-    for trip in sorted(ends.keys() - faults.keys()):
-        timetable.leave_out(trip, "in stop_times.txt but not in trips.txt")
+    for file, named in (("stop_times.txt", ends.keys()), ("frequencies.txt", frequencies.keys())):
+        for trip in sorted(named - faults.keys()):
+            timetable.leave_out(trip, f"in {file} but not in trips.txt")
     _describe_stops(feed, timetable, stations)
     return timetable
+
+
+def _listed_trips(feed: Feed) -> Frame:
+    for name in ("stop_times.txt", "stops.txt"):
+        if name not in feed.members:
+            raise InputError(f"{feed.path} has no {name}. GTFS requires it; export the feed again.")
+    columns = ["trip_id", "route_id", "service_id", "block_id"]
+    listed = feed.table("trips.txt", columns[:3], columns[3:])[columns]
+    for row in listed.index[listed.trip_id.duplicated() | (listed.trip_id == "")][:1]:
+        fault = f"'{listed.trip_id[row]}' is used twice" if listed.trip_id[row] else "is empty"
+        raise feed.error("trips.txt", row, f"trip_id {fault}. Give each trip one of its own.")
+    return listed
 
 
 def feed_seconds(text: str) -> int | None:
@@ -143,9 +153,10 @@ def _frequencies(feed: Feed) -> dict[str, list[range]]:
     rows = feed.table(name, ["trip_id", "start_time", "end_time", "headway_secs"])
 
     def headway(text: str) -> int:
-        if not 1 <= parse_number(text) <= MAX_SECONDS:
-            raise ValueError(f"'{text}' is no headway. Give the seconds between departures.")
-        return round(parse_number(text))
+        seconds = parse_number(text)
+        if not (1 <= seconds <= MAX_SECONDS and seconds.is_integer()):
+            raise ValueError(f"'{text}' is no headway. Give the whole seconds between departures.")
+        return int(seconds)
 
     periods = defaultdict(list)
     for trip, start, end, step in zip(
@@ -169,6 +180,8 @@ def _fault(ends: _Ends | None, periods: list[range] | None) -> str:
         return "no time at the first or last stop"
     if not ends.origin or not ends.destination:
         return "a zone in place of the first or last stop"
+    if ends.arrive > MAX_SECONDS:
+        return f"times past {MAX_SECONDS // 3600} hours"
     if ends.arrive == ends.depart:
         return NO_TIME
     if ends.arrive < ends.depart:
@@ -208,7 +221,9 @@ def _chosen_routes(
         chosen = set().union(*(_routes_called(text, names, feed.path) for text in routes))
     if modes:
         types = {str(number) for mode in modes for number in _route_types(mode)}
-        chosen = {r for r in chosen if r in known and known[r].route_type in types}
+        chosen = {
+            r for r in chosen if r in known and known[r].route_type.removesuffix(".0") in types
+        }
         if not chosen:
             found = ", ".join(sorted(set(table.route_type)))
             raise InputError(
@@ -234,7 +249,7 @@ def _routes_called(text: str, names: dict[str, list[str]], path: Path) -> set[st
 
 def _route_types(mode: str) -> Sequence[int]:
     key = mode.strip().lower().replace("metro", "subway").replace(" ", "-")
-    if key.isdecimal():
+    if key.isdecimal() and len(key) < 9:
         return [int(key)]
     if key not in MODES:
         raise InputError(f"There is no mode '{mode}'.{did_you_mean(mode, MODES)}")
@@ -246,19 +261,19 @@ def _service_date(
 ) -> dt.date:
     if date and any(per_service[service] for service in calendar.services_on(date)):
         return date
-    counts = calendar.trips_by_date(per_service)
-    if not counts:
+    dates = calendar.service_dates(per_service)
+    if dates is None:
         raise InputError(
             f"{path} has no trip that runs on any date and has times at two stops. Check that "
             "the ids in trips.txt match those in stop_times.txt and the calendar."
         )
-    busiest = max(counts, key=counts.__getitem__)
+    first, busiest, last = dates
     if date:
         raise InputError(
-            f"{path} has no trips on {spell_date(date)}. Its service runs from {min(counts)} to "
-            f"{max(counts)}; leave the date out to take the busiest, {busiest}."
+            f"{path} has no trips on {spell_date(date)}. Its service runs from {first} to "
+            f"{last}; leave the date out to take the busiest, {busiest}."
         )
-    log.info("Using the busiest date, %s, with %s trips.", spell_date(busiest), counts[busiest])
+    log.info("Using the busiest date, %s.", spell_date(busiest))
     return busiest
 
 
@@ -281,7 +296,9 @@ def _describe_stops(feed: Feed, timetable: Timetable, stations: bool) -> None:
         described = [stops[known] for known in reversed(way_up) if known in stops]
         places = filter(None, (_position(row.stop_lon, row.stop_lat) for row in described))
         name = next((row.stop_name for row in described if row.stop_name), way_up[-1])
-        timetable.terminals[way_up[-1]] = Terminal(name, next(places, None))
+        timetable.terminals[way_up[-1]] = Terminal(
+            unicodedata.normalize("NFC", name), next(places, None)
+        )
         if way_up[-1] != stop:
             timetable.merged[stop] = way_up[-1]
 

@@ -17,6 +17,7 @@ from snowroute.transit.solution import Solution
 log = logging.getLogger(__name__)
 
 _CLOCKS = ("arrival_time", "departure_time")
+_WINDOWS = ("start_pickup_drop_off_window", "end_pickup_drop_off_window")  # of flexible stops
 _RUNS_FOR_ZIP64 = 50_000  # more may pass 2 GB; some readers of feeds cannot open that format
 _IN_SEAT_TRANSFERS = ("4", "5")
 
@@ -32,14 +33,12 @@ def write_feed(solution: Solution, folder: Path) -> None:
         archive.comment = f"Blocks and times for {solution.timetable.date}".encode()
         for name in sorted(feed.members):
             rewritten = rewriter.table(name)
-            if rewritten is None:
-                archive.writestr(name, feed.raw(name))
-                continue
-            with (
-                archive.open(name, "w", force_zip64=huge) as member,
-                io.TextIOWrapper(member, encoding="utf-8", newline="") as text,
-            ):
-                csv.writer(text).writerows(rewritten)
+            with archive.open(name, "w", force_zip64=huge) as member:
+                if rewritten is None:
+                    member.writelines(feed.chunks(name))
+                    continue
+                with io.TextIOWrapper(member, encoding="utf-8", newline="") as text:
+                    csv.writer(text).writerows(rewritten)
 
 
 class _Rewriter:
@@ -63,6 +62,8 @@ class _Rewriter:
             return self._stop_times(self.feed.table(name, [], None))
         if name in ("frequencies.txt", "attributions.txt") and self._templates:
             return self._without(name, lambda rows: rows.trip_id.isin(self._templates))
+        if name == "translations.txt" and self._templates:
+            return self._translations(self.feed.table(name, [], None))
         if name == "transfers.txt":
             return self._without(name, self._outdated_transfers)
         return None
@@ -84,22 +85,36 @@ class _Rewriter:
         yield header
         yield from frame[~retimed].to_numpy().tolist()
         frame = stop_order(self.feed, frame[retimed])
-        times = (self.feed.parsed("stop_times.txt", frame[c], feed_seconds) for c in _CLOCKS)
-        trip_at, arrival_at, departure_at = map(header.index, ("trip_id", *_CLOCKS))
+        columns = [*_CLOCKS, *(column for column in _WINDOWS if column in frame)]
+        times = (self.feed.parsed("stop_times.txt", frame[c], feed_seconds) for c in columns)
+        trip_at, *clocks_at = map(header.index, ("trip_id", *columns))
         calls = defaultdict(list)
-        for call in zip(frame.to_numpy().tolist(), *times, strict=True):
-            calls[call[0][trip_at]].append(call)
+        for row, *seconds in zip(frame.to_numpy().tolist(), *times, strict=True):
+            given = [pair for pair in zip(clocks_at, seconds, strict=True) if pair[1] is not None]
+            calls[row[trip_at]].append((row, given))
         clock = cache(lambda seconds: format_clock(max(0, seconds)))
         for listed, own in calls.items():
-            _, arrival, departure = own[0]
-            start = arrival if departure is None else departure
+            first = dict(own[0][1])
+            start = first.get(header.index("departure_time"), first.get(clocks_at[0]))
             for name in self._runs[listed]:
                 shift = self._departs[name] - start
-                for row, arrival, departure in own:
+                for row, given in own:
                     row[trip_at] = name
-                    row[arrival_at] = "" if arrival is None else clock(arrival + shift)
-                    row[departure_at] = "" if departure is None else clock(departure + shift)
+                    for place, seconds in given:
+                        row[place] = clock(seconds + shift)
                     yield row
+
+    def _translations(self, frame: Frame) -> _Rows | None:
+        """Those of a frequency trip hold for each of its runs."""
+        if not {"table_name", "record_id"} <= set(frame):
+            return None
+        named = frame.table_name.isin(["trips", "stop_times"]) & frame.record_id.isin(
+            self._templates
+        )
+        if not named.any():
+            return None
+        frame.loc[named, "record_id"] = frame.record_id[named].map(self._runs)
+        return [list(frame), *frame.explode("record_id").to_numpy().tolist()]
 
     def _outdated_transfers(self, rows: Frame) -> Frame:
         """Those that name a trip that is gone, or keep riders seated from one trip to another."""

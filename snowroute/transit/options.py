@@ -52,6 +52,16 @@ def names(given: str | Iterable[str]) -> tuple[str, ...]:
     return (given,) if isinstance(given, str) else tuple(map(str, given))
 
 
+def terminal_kind(given: str | float) -> str | float:
+    """Either "stop", "station" or some metres."""
+    kind = str(given).strip().lower().removesuffix("s")
+    if kind in ("stop", "station"):
+        return kind
+    if not kind[:1].isdigit():
+        raise InputError(f"--terminals must be stop, station or some metres, not '{given}'.")
+    return amount("--terminals", kind.removesuffix("m"))
+
+
 def read_timetable(
     path: Path,
     date: dt.date | str | None,
@@ -61,15 +71,12 @@ def read_timetable(
     stops: Path | None,
 ) -> Timetable:
     """The trips of a feed or table, between terminals of the kind asked for."""
-    kind = str(terminals).strip().lower().removesuffix("s")
-    if kind not in ("stop", "station") and not kind[:1].isdigit():
-        raise InputError(f"--terminals must be stop, station or some metres, not '{terminals}'.")
     if is_feed(path):
         try:
             day = parse_date(str(date)) if date else None
         except ValueError as problem:
             raise InputError(f"--date: {problem}") from None
-        timetable = read_gtfs(path, day, routes, modes, stations=kind == "station")
+        timetable = read_gtfs(path, day, routes, modes, stations=terminals == "station")
     elif modes:
         raise InputError(f"{path} is a table of trips, which has no modes. Leave --mode out.")
     else:
@@ -78,8 +85,8 @@ def read_timetable(
             log.warning("%s is a table of trips, which has no calendar: --date is not used.", path)
     if stops:
         read_positions(stops, timetable)
-    if kind not in ("stop", "station"):
-        merge_nearby(timetable, amount("--terminals", kind.removesuffix("m")))
+    if not isinstance(terminals, str):
+        merge_nearby(timetable, terminals)
     apply_merges(timetable)
     for reason, ids in timetable.left_out.items():
         level = logging.INFO if reason in (OTHER_DATE, FILTERED) else logging.WARNING

@@ -14,6 +14,7 @@ from snowroute.fleet.vehicle_types import TradeOff
 from snowroute.transit.timetable import Timetable
 
 FORMAT = 1
+_SAVINGS = ("by_deadheads", "by_shifts")
 
 
 @dataclass(frozen=True)
@@ -21,15 +22,20 @@ class Solution:
     timetable: Timetable
     rules: Rules
     schedule: Schedule
+    options: dict[str, Any]  # those that decide which vehicle may take which trip, as given
 
     @cached_property
-    def block_names(self) -> list[str]:
-        """Numbers. A feed's also carry the date, and differ from all its own block ids."""
+    def block_prefix(self) -> str:
+        """A feed's new block ids carry the date, and differ from all its own."""
         date, taken = self.timetable.date, self.timetable.feed_blocks
         prefix = f"{date:%Y%m%d}-" if date else ""
         while any(name.startswith(prefix) for name in taken):
             prefix = f"n{prefix}"
-        return [f"{prefix}{number}" for number in range(1, self.schedule.vehicles + 1)]
+        return prefix
+
+    @cached_property
+    def block_names(self) -> list[str]:
+        return [f"{self.block_prefix}{number}" for number in range(1, self.schedule.vehicles + 1)]
 
     @cached_property
     def block_of(self) -> dict[str, str]:
@@ -76,6 +82,7 @@ class Solution:
             "format": FORMAT,
             "timetable": timetable.source.name,
             "date": timetable.date and timetable.date.isoformat(),
+            "options": self.options,
             "trips": len(timetable.trips),
             "left_out": {reason: len(ids) for reason, ids in timetable.left_out.items()},
             "terminals": len(timetable.terminals),
@@ -84,6 +91,7 @@ class Solution:
             "lower_bound": schedule.lower_bound,
             "proven_optimal": schedule.vehicles == schedule.lower_bound,
             "bounds": schedule.bounds,
+            "saved": schedule.saved and dict(zip(_SAVINGS, schedule.saved, strict=True)),
             "deadheads": sum(trip.kind == "deadhead" for b in schedule.blocks for trip in b),
             "deadhead_minutes": round(deadhead_seconds(schedule.blocks) / 60, 2),
             "shifted_trips": len(shifts),
@@ -129,6 +137,15 @@ class Solution:
     def _notes(self) -> list[str]:
         """What a reader of the blocks must not miss."""
         upkeep, notes = self.schedule.upkeep, []
+        agency = self._agency()
+        if agency["undrivable_links"] and agency["peak_blocks"] < self.schedule.vehicles:
+            fix = "a shorter --layover or faster deadheads"
+            if not self.rules.deadheads:
+                fix = "--terminals 150 or --deadhead-speed 25"
+            notes.append(
+                f"The agency has at most {agency['peak_blocks']:,} blocks out at once, but makes "
+                f"{agency['undrivable_links']:,} links that these options forbid. Try {fix}."
+            )
         if self.carried_over:
             notes.append(
                 f"The departures span more than the period, so {len(self.carried_over)} trips are "

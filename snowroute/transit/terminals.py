@@ -1,6 +1,5 @@
-"""Which stops count as one terminal, and the deadhead times between terminals."""
+"""Where terminals are, and which stops count as one."""
 
-import logging
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -9,11 +8,8 @@ import numpy as np
 
 from snowroute.errors import InputError
 from snowroute.fleet.arrays import Floats
-from snowroute.fleet.deadheads import DeadheadTimes
 from snowroute.tables import read_table
 from snowroute.transit.timetable import Terminal, Timetable
-
-log = logging.getLogger(__name__)
 
 MAX_TERMINALS = 5_000  # where a table of all pairs is needed
 _EARTH_RADIUS = 6_371_000.0
@@ -37,7 +33,7 @@ def read_positions(path: Path, timetable: Timetable) -> None:
 
 def positions(timetable: Timetable, purpose: str) -> Floats:
     """Longitude and latitude of each terminal, in order."""
-    _check_count(timetable)
+    check_terminal_count(timetable)
     lacking = [key for key, terminal in timetable.terminals.items() if not terminal.position]
     if lacking:
         more = f" and {len(lacking) - 5} more" if len(lacking) > 5 else ""
@@ -87,42 +83,7 @@ def apply_merges(timetable: Timetable) -> None:
     ]
 
 
-def read_deadheads(path: Path, timetable: Timetable, others: Floats | None) -> DeadheadTimes:
-    """A table of from, to and minutes. A pair given one way only takes as long the other way.
-
-    Pairs that it lacks have the times of `others`, if any.
-    """
-    _check_count(timetable)
-    aliases = {
-        "from": ("origin", "from_stop", "from_stop_id"),
-        "to": ("destination", "to_stop", "to_stop_id"),
-        "minutes": ("min", "time", "duration", "deadhead", "deadhead_minutes"),
-    }
-    number = {terminal: k for k, terminal in enumerate(timetable.terminals)}
-    given = np.full((len(number), len(number)), np.inf)
-    unknown: dict[str, InputError] = {}
-    for row in read_table(path, ["from", "to", "minutes"], aliases).rows:
-        seconds, ends = row.number("minutes", 0, 1440) * 60, []
-        for column in ("from", "to"):
-            text = row.text(column)
-            try:
-                ends.append(number[timetable.find_terminal(text, f"{path}, row {row.line}")])
-            except InputError as error:
-                unknown.setdefault(text, error)
-        if len(ends) == 2:
-            given[ends[0], ends[1]] = min(given[ends[0], ends[1]], seconds)
-    if unknown:
-        first = next(iter(unknown.values()))
-        if np.isinf(given).all():
-            raise first
-        log.warning("%s Rows with %s such names are not used.", first, len(unknown))
-    given = np.where(np.isfinite(given), given, given.T)
-    if others is not None:
-        given = np.where(np.isfinite(given), given, others)
-    return DeadheadTimes(list(number), given)
-
-
-def _check_count(timetable: Timetable) -> None:
+def check_terminal_count(timetable: Timetable) -> None:
     if len(timetable.terminals) > MAX_TERMINALS:
         raise InputError(
             f"{timetable.source} has {len(timetable.terminals):,} terminals, and the limit with "

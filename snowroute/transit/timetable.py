@@ -1,6 +1,7 @@
 """A day's trips as read from a feed or a table, with an account of those left out."""
 
 import datetime as dt
+import unicodedata
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -40,27 +41,36 @@ class Timetable:
     def leave_out(self, trip_id: str, reason: str) -> None:
         self.left_out.setdefault(reason, []).append(trip_id)
 
-    def find_terminal(self, text: str, where: str) -> str:
-        """The terminal with this id or name, or the one that holds this stop."""
-        text = text.strip()
+    def label(self, terminal: str) -> str:
+        """The name with the id, for two stops often share a name."""
+        name = self.terminals[terminal].name
+        return name if name == terminal else f"{name} [{terminal}]"
+
+    def matching(self, text: str) -> list[str]:
+        """The terminal with this id, or the one that holds this stop, or those of this name."""
+        text = unicodedata.normalize("NFC", text.strip())
         terminal = self.merged.get(text, text)
         if terminal in self.terminals:
-            return terminal
+            return [terminal]
         wanted = text.casefold()
-        found = [
-            k for k, t in self.terminals.items() if wanted in (k.casefold(), t.name.casefold())
-        ]
+        return [k for k, t in self.terminals.items() if wanted in (k.casefold(), t.name.casefold())]
+
+    def find_terminal(self, text: str, where: str) -> str:
+        found = self.matching(text)
         if len(found) > 1:
             raise InputError(
                 f"{where}: several terminals are called '{text}'. Give one of their ids: "
                 f"{', '.join(found)}."
             )
         if not found:
-            choices = [*self.terminals, *(t.name for t in self.terminals.values())]
-            raise InputError(
-                f"{where}: no trip starts or ends at '{text}'.{did_you_mean(text, choices)}"
-            )
+            raise InputError(f"{where}: {self.no_such_terminal(text)}")
         return found[0]
+
+    def no_such_terminal(self, text: str) -> str:
+        names = [terminal.name for terminal in self.terminals.values()]
+        partly = [name for name in names if text.strip().casefold() in name.casefold()]
+        hint = did_you_mean(text, partly or [*names, *self.terminals])
+        return f"no trip starts or ends at '{text}'.{hint}"
 
 
 def check_size(count: int, source: Path) -> None:

@@ -10,10 +10,10 @@ from snowroute.tables import Row, format_clock, read_table
 from snowroute.transit.timetable import (
     FILTERED,
     MAX_SECONDS,
+    MAX_TRIPS,
     NO_TIME,
     Terminal,
     Timetable,
-    check_size,
 )
 
 log = logging.getLogger(__name__)
@@ -35,8 +35,7 @@ _HALF_DAY = 12 * 3600
 
 
 def read_trip_table(path: Path, routes: tuple[str, ...] = ()) -> Timetable:
-    table = read_table(path, ["from", "depart", "to", "arrive"], _ALIASES)
-    check_size(len(table.rows), path)
+    table = read_table(path, ["from", "depart", "to", "arrive"], _ALIASES, most_rows=MAX_TRIPS)
     for key in table.headings.keys() - {*_ALIASES, "kind", "from_name", "to_name"}:
         if (hint := did_you_mean(key, _ALIASES)).endswith("?"):
             log.warning("%s: the column '%s' is not used.%s", path, table.headings[key], hint)

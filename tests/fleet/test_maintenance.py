@@ -57,6 +57,18 @@ def test_swapping_shares_out_a_rich_supertrips_gaps():
     assert [len(stays) for stays in upkeep.stays] == [1, 1]
 
 
+def test_vehicles_stay_on_their_lines_if_that_meets_the_rule():
+    lines = {"x": "a 6 a 7, a 8 a 9", "y": "a 5 a 8, a 8 a 10", "z": "a 4 a 6, a 9 a 11"}
+    trips = [
+        replace(trip, id=line + trip.id, line=line)
+        for line, text in lines.items()
+        for trip in in_hours(text)
+    ]
+    schedule = solved(trips, home="a")
+    assert schedule.upkeep.daily == schedule.vehicles
+    assert sorted(map(str, schedule.blocks)) == sorted(map(str, solved(trips).blocks))
+
+
 def test_a_line_that_never_comes_home_is_overdue_unless_it_may_deadhead():
     trips = in_hours("a 6 b 7, b 8 a 20, c 6 c 20")
     upkeep = solved(trips, home="a").upkeep

@@ -81,6 +81,47 @@ def test_a_deadhead_table_holds_both_ways_unless_it_says_otherwise(fleet):
     assert fleet(options, times="from,to,minutes\na,b,5\nb,a,21\n")["vehicles"] == 2
 
 
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        ",a,b\na,0,5\nb,{},0\n",
+        "Deadhead minutes\n\n;From / to;A;B\n;A;-;5\n;B;{};-\n",
+        ",,a,b\n,a,,{}\n",
+    ],
+)
+def test_a_deadhead_matrix_is_read_from_row_to_column(fleet, matrix):
+    options = "trips.csv --deadheads times.csv"
+    assert fleet(options, trips=THERE_TWICE, times=matrix.format(20))["deadhead_minutes"] == 20
+    assert fleet(options, times=matrix.format(21))["vehicles"] == 2
+
+
+@pytest.mark.parametrize(
+    ("times", "words"),
+    [
+        ("from,to,minuts\na,b,5\n", "Rename 'minuts'"),
+        ("from,to,minutes\n", "has no deadhead times"),
+        ("from,to,minutes\na,bb,5\n", "row 2: no trip starts or ends at 'bb'. Did you mean 'b'?"),
+        (",a,b\na,0,soon\n", "row 2, column 'b': 'soon' is not a number"),
+    ],
+)
+def test_bad_deadhead_tables(fleet, times, words):
+    failed = fleet("trips.csv --deadheads times.csv", status=2, trips=THERE_TWICE, times=times)
+    assert words in failed["error"]
+
+
+def test_the_summary_says_what_saved_each_vehicle(fleet):
+    summary = fleet("eighteen-trips.csv --shift 15")
+    assert (summary["vehicles"], summary["saved"]) == (2, {"by_deadheads": 0, "by_shifts": 2})
+    summary = fleet("trips.csv --deadheads times.csv", trips=THERE_TWICE, times=",b\nb,0\na,20\n")
+    assert (summary["vehicles"], summary["saved"]) == (1, {"by_deadheads": 1, "by_shifts": 0})
+    assert summary["options"]["deadheads"] == "times.csv"
+
+
+def test_a_fleet_above_the_agencys_comes_with_a_hint(fleet):
+    trips = f"{HEADER},block\n1,a,6:00,b,6:30,x\n2,a,6:50,b,7:20,x\n"
+    assert "--deadhead-speed" in fleet("trips.csv", trips=trips)["notes"][0]
+
+
 def test_deadheads_over_roads_go_round_the_corner(tmp_path):
     # 1,112 m north and then 772 m east, where a straight line is 1,354 m.
     line = {"type": "LineString", "coordinates": [[7, 46], [7, 46.01], [7.01, 46.01]]}
@@ -132,6 +173,7 @@ def test_our_own_blocks_can_be_read_again(fleet, tmp_path):
         ("feed.zip --mode ferry", "no such route"),
         ("feed.zip --terminals platform", "stop, station or some metres"),
         ("feed.zip --maintain-at Nordalee", "Did you mean 'Nordallée'?"),
+        ("feed.zip --maintain-at nord", "Nordallée"),
         ("feed.zip --shift -1", "--shift must be from 0"),
         ("feed.zip --shift nan", "--shift must be"),
         ("feed.zip --deadhead-speed 0", "--deadhead-speed must be"),
@@ -139,7 +181,7 @@ def test_our_own_blocks_can_be_read_again(fleet, tmp_path):
         ("feed.zip --chains fifi", "Did you mean 'fifo'?"),
         ("feed.zip --vehicle-cost 3", "minibus=0.7"),
         ("feed.zip --roads roads.shp", "Add --deadhead-speed"),
-        ("feed.zip --period 24", "1 from NA to P1"),
+        ("feed.zip --period 24", "1 from Nordallée [NA] to Central 1 [P1]"),
         ("eighteen-trips.csv --deadhead-speed 20", "--stops"),
     ],
 )

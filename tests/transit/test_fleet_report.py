@@ -49,9 +49,9 @@ def test_the_page_works_offline_and_names_stay_text(folder):
 
         page.get_by_role("button", name="Block 1").press("Enter")
         assert HOSTILE_NAMES[0] in page.locator("#block-detail").inner_text()
-        page.get_by_label("Find a block").fill("coach")
+        page.get_by_label("Find: Block").fill("coach")
         assert page.locator("#blocks .block").count() == 1
-        page.get_by_label("Find a terminal").fill("åland")
+        page.get_by_label("Find: Terminal").fill("åland")
         assert page.locator("figcaption b").all_inner_texts() == ["Åland & Sons"]
 
 

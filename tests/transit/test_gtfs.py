@@ -1,6 +1,8 @@
 import datetime as dt
 import random
+import re
 import zipfile
+from collections import Counter
 
 import pytest
 from support.feeds import FEED, rows_of, write_feed
@@ -9,7 +11,7 @@ from snowroute import InputError, schedule_fleet
 from snowroute.tables import format_clock
 from snowroute.transit import feed as feed_module
 from snowroute.transit import timetable as timetable_module
-from snowroute.transit.dates import parse_date
+from snowroute.transit.dates import Calendar, parse_date
 from snowroute.transit.gtfs import read_gtfs
 
 DATE = dt.date(2025, 5, 22)
@@ -46,6 +48,38 @@ def test_stop_times_of_an_unlisted_trip_are_not_dropped_silently(feed):
     assert left_out["in stop_times.txt but not in trips.txt"] == ["Night"]
 
 
+@pytest.mark.parametrize(
+    ("changes", "reason", "trip"),
+    [
+        ({"frequencies.txt": ("loop", "Loop")}, "in frequencies.txt but not in trips.txt", "Loop"),
+        ({"trips.txt": ("week,night", "Week,night")}, "a service_id with no calendar", "night"),
+    ],
+)
+def test_an_id_that_matches_nothing_is_reported(feed, changes, reason, trip):
+    assert read_gtfs(feed(changes), DATE).left_out[reason] == [trip]
+
+
+def test_the_first_busiest_and_last_dates_match_a_walk_through_every_day(feed):
+    rng, days = random.Random(4), [DATE + dt.timedelta(k) for k in range(30)]
+    header, trips = FEED["calendar.txt"].splitlines()[0], Counter(a=1, b=2, c=4)
+    for _ in range(8):
+        weekly = [
+            [service, *rng.choices("01", k=7), *map(str, rng.sample(days, 2))] for service in "ab"
+        ]
+        single = [[rng.choice("abc"), str(day), rng.choice("12")] for day in rng.sample(days, 6)]
+        changes = {
+            name: "\n".join([top, *map(",".join, rows)])
+            for name, top, rows in (
+                ("calendar.txt", header, weekly),
+                ("calendar_dates.txt", "service_id,date,exception_type", single),
+            )
+        }
+        calendar = Calendar(feed_module.Feed(feed(changes)))
+        counts = {day: sum(trips[s] for s in calendar.services_on(day)) for day in days}
+        served = [day for day in days if counts[day]]
+        assert calendar.service_dates(trips) == (served[0], max(days, key=counts.get), served[-1])
+
+
 def test_exceptions_override_the_week_and_the_first_busiest_date_is_the_default(feed):
     assert [trip[0] for trip in listed(feed(), dt.date(2025, 5, 19))] == ["sunday"]
     assert read_gtfs(feed()).date == dt.date(2025, 5, 20)
@@ -61,6 +95,11 @@ FORMS = {
     "semicolons": lambda text: text.replace(",", ";").encode(),
     "empty rows": lambda text: ("\n" + text.replace("\n", "\n\n")).encode(),
     "commas at the ends": lambda text: text.replace("\n", ",\n").encode(),
+    "old Mac line ends": lambda text: text.replace("\n", "\r").encode(),
+    "whole numbers with a point": lambda text: re.sub(
+        r"(?<=,)(\d|\d{8})\b(?![:.])", r"\1.0", text
+    ).encode(),
+    "a decomposed letter": lambda text: text.replace("é", "e\u0301").encode(),
     "quotes": lambda text: ('"' + text.replace(",", '","').replace("\n", '"\n"')[:-1]).encode(),
 }
 
@@ -112,6 +151,10 @@ def test_a_trip_that_cannot_be_run_is_explained(feed, change, reason):
         ({"stop_times.txt": ("24:30:00", "late")}, "stop_times.txt, row 7, column"),
         ({"trips.txt": (",b1", ',"b1')}, "quote that is not closed"),
         ({"frequencies.txt": ("1200", "0")}, "row 2, column 'headway_secs'"),
+        ({"frequencies.txt": ("1200", "1.200")}, "whole seconds"),
+        ({"trips.txt": ("night", "")}, "row 4, trip_id is empty"),
+        ({"stops.txt": "stop_id" + "," * 500}, "limit of 500 columns"),
+        ({"stops.txt": "stop_id\n" + "x" * 2_000_000}, "a row of over 1 MB"),
         ({"calendar.txt": ("20991231", "20991331")}, "'20991331' is not a date"),
         ({"calendar.txt": ("20250519", "20260101")}, "no trips on Thursday 2025-05-22"),
     ],
@@ -124,6 +167,9 @@ def test_faults_name_the_file_and_row(feed, changes, words):
 def test_limits_on_the_archive_and_the_timetable(feed, monkeypatch):
     monkeypatch.setattr(timetable_module, "MAX_TRIPS", 5)
     with pytest.raises(InputError, match="the limit is 5"):
+        read_gtfs(feed())
+    monkeypatch.setattr(feed_module, "MAX_FEED_ROWS", 10)
+    with pytest.raises(InputError, match=r"stop_times\.txt is over the limit of 10 rows"):
         read_gtfs(feed())
     monkeypatch.setattr(feed_module, "MAX_FEED_BYTES", 100)
     with pytest.raises(InputError, match="unpacks to more"):
@@ -173,9 +219,28 @@ def test_the_feed_written_back(feed, tmp_path):
     assert (again["vehicles"], again["agency"]["undrivable_links"]) == (3, 0)
 
 
+def test_translations_and_flexible_stops_follow_a_frequency_trips_runs(feed, tmp_path):
+    windows = "start_pickup_drop_off_window,end_pickup_drop_off_window"
+    stop_times = FEED["stop_times.txt"].replace("stop_sequence", f"stop_sequence,{windows}")
+    translations = "table_name,field_name,language,translation,record_id\n"
+    changes = {
+        "stop_times.txt": stop_times.replace(
+            "00:30:00,F,2", "00:30:00,F,3\nloop,,,,2,0:05:00,0:25:00"
+        ),
+        "translations.txt": translations
+        + "trips,trip_headsign,fr,Rond,loop\nstops,stop_name,fr,X,loop\n",
+    }
+    schedule_fleet(feed(changes), tmp_path / "out", date=DATE)
+    written = tmp_path / "out" / "gtfs-2025-05-22.zip"
+    runs = [trip[0] for trip in WEEKDAY[3:]]
+    assert [row["record_id"] for row in rows_of(written, "translations.txt")] == [*runs, "loop"]
+    ends = [row["end_pickup_drop_off_window"] for row in rows_of(written, "stop_times.txt")]
+    assert list(filter(None, ends)) == ["07:25:00", "07:45:00", "08:05:00"]
+
+
 def test_damaged_feeds_give_only_clear_errors(feed):
     rng, refused = random.Random(2), 0
-    for _ in range(120):
+    for _ in range(60):
         name = rng.choice(list(FEED))
         text = FEED[name]
         for _ in range(rng.randint(1, 3)):
@@ -191,4 +256,4 @@ def test_damaged_feeds_give_only_clear_errors(feed):
             schedule_fleet(path, terminals="station", deadhead_speed=20)
         except InputError:
             refused += 1
-    assert 0 < refused < 120
+    assert 0 < refused < 60

@@ -9,13 +9,13 @@
   const TOP = 18;
   const OTHER_ROUTES = "#9aa7b3";
   const colours = new Map(Snowroute.data.colours);
-  const label = (block) => `${block.name} ${block.type}`.trim();
+  const label = (block) => `${block.number} ${block.type}`.trim();
   const longestLabel = Fleet.blocks.reduce((most, block) => Math.max(most, label(block).length), 0);
-  const left = Math.min(WIDTH / 4, 12 + 6.5 * longestLabel);
+  const left = Math.min(WIDTH / 4, 16 + 6.5 * longestLabel);
   const x = Fleet.scale(Snowroute.data.span, [left, WIDTH]);
 
   const isWanted = (trip, query) => [trip.id, trip.route].some((text) => text.toLowerCase() === query);
-  const isNamed = (block, query) => label(block).toLowerCase().includes(query);
+  const isNamed = (block, query) => [String(block.number), block.name, block.type].some((text) => text.toLowerCase() === query);
 
   function bar(className, start, end, y, height, title) {
     const width = Math.max(1, Math.min(x(end), WIDTH) - x(start) - 0.6);
@@ -35,7 +35,7 @@
     const sought = query && block.trips.some((trip) => isWanted(trip, query));
     const row = svg(
       "g",
-      { class: "block", tabindex: 0, role: "button", "aria-label": `Block ${block.name}` },
+      { class: "block", tabindex: 0, role: "button", "aria-label": `Block ${block.number}` },
       svg("rect", { class: "lane", x: 0, y: y - ROW / 2, width: WIDTH, height: ROW }),
       Fleet.tick(left - 6, y + 4, label(block), "end"),
       ...block.stays.map(([start, end]) => bar("stay", start, end, y, ROW - 2, stayInWords([start, end]))),
@@ -68,7 +68,7 @@
     const remarks = [...block.stays.map(stayInWords), block.next && `Then block ${block.next}.`];
     const detail = document.getElementById("block-detail");
     detail.replaceChildren(
-      element("h3", {}, `Block ${label(block)}`),
+      element("h3", {}, `Block ${block.name} ${block.type}`.trim()),
       element("div", { className: "scroll tall", tabIndex: 0 }, table),
       element("p", {}, remarks.join(" ")),
     );

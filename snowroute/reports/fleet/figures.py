@@ -27,6 +27,11 @@ def headline(summary: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
     )
     date = f"on {summary['date']}, " if summary["date"] else ""
     yield "Trips", f"{summary['trips']:,}", f"{date}at most {summary['peak_trips']:,} at once"
+    saved = {key[3:]: count for key, count in (summary["saved"] or {}).items() if count}
+    if saved:
+        means = ", ".join(f"{count:,} by {name}" for name, count in saved.items())
+        total = sum(saved.values())
+        yield "Vehicles saved", f"{total:,}", f"of {summary['vehicles'] + total:,}: {means}"
     if summary["deadheads"]:
         yield "Deadheads", f"{summary['deadheads']:,}", f"{summary['deadhead_minutes']:,.1f} min"
     if summary["shifted_trips"]:
@@ -37,7 +42,7 @@ def headline(summary: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
         some = f", for {agency['trips']:,} of the trips" * (agency["trips"] < summary["trips"])
         remark = f"{agency['blocks']:,} blocks in all{some}"
         if agency["undrivable_links"]:
-            remark += f"; {agency['undrivable_links']:,} of their links break these rules"
+            remark += f"; {agency['undrivable_links']:,} of their links are not allowed here"
         yield "Agency's peak blocks", f"{agency['peak_blocks']:,}", remark
     if rotations := summary["rotations"]:
         sizes = Counter(rotations["groups"])
@@ -52,6 +57,25 @@ def headline(summary: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
     if types := summary["vehicle_types"]:
         remark = mix_in_words(types["by_type"]) + "; proven cheapest" * types["proven_cheapest"]
         yield "Cost", f"{types['cost']:,.2f}", remark
+
+
+def options_in_words(options: Mapping[str, Any]) -> Iterator[str]:
+    for key in ("routes", "modes"):
+        if options[key]:
+            yield f"only {key} {', '.join(options[key])}"
+    terminals = options["terminals"]
+    if isinstance(terminals, str):
+        yield f"each {terminals} is a terminal"
+    else:
+        yield f"stops within {terminals:g} m are one terminal"
+    yield f"layover of {options['layover']:g} min" if options["layover"] else "no layover"
+    ways = [f"from {options['deadheads']}"] if options["deadheads"] else []
+    if speed := options["deadhead_speed"]:
+        over = f"over {options['roads']}" if options["roads"] else "in a straight line"
+        ways.append(f"at {speed:g} km/h {over}")
+    yield f"deadheads {', or else '.join(ways)}" if ways else "no deadheads"
+    if options["shift"]:
+        yield f"shifts of up to {options['shift']:g} min"
 
 
 def mix_in_words(by_type: Mapping[str, int]) -> str:

@@ -11,7 +11,7 @@ from snowroute.chains import DeficitFunction, Trip, deficit_functions
 from snowroute.chains.deficit import Interval
 from snowroute.fleet.rules import Rules
 from snowroute.reports.colours import PALETTE
-from snowroute.reports.fleet.figures import BOUNDS, headline, mix_in_words
+from snowroute.reports.fleet.figures import BOUNDS, headline, mix_in_words, options_in_words
 from snowroute.reports.page import write_page
 from snowroute.transit.dates import spell_date
 from snowroute.transit.result_tables import shift_rows
@@ -35,6 +35,7 @@ def write_fleet_report(solution: Solution, path: Path) -> None:
         "blocks": [
             {
                 "name": solution.block_names[k],
+                "number": k + 1,
                 "type": schedule.types[k] if schedule.types else "",
                 "next": solution.block_names[schedule.following[k]] if schedule.following else "",
                 "stays": stays[k],
@@ -62,6 +63,7 @@ def write_fleet_report(solution: Solution, path: Path) -> None:
         solution=solution,
         summary=summary,
         headline=list(headline(summary)),
+        options="; ".join(options_in_words(solution.options)),
         bounds={BOUNDS[name]: value for name, value in schedule.bounds.items()},
         shifts=list(shift_rows(solution)),
         rotations=schedule.rotations(),
