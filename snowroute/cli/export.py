@@ -28,19 +28,13 @@ def export(
 ) -> None:
     """Write a plan's route book, GPS tracks, GIS files or tables under DIR/exports."""
     with reporting(as_json):
-        from snowroute.reports.exports import export_plan
+        from snowroute.reports.exports import export_formats
 
-        files: list[Path] = []
-        for name in formats or ["pdf"]:
-            with err.status(f"Writing {name}"):
-                written = export_plan(folder, name, depot=depot, route=route, paper=paper)
-            files += written
-            if not as_json:
-                what = (
-                    written[0]
-                    if len(written) == 1
-                    else f"{len(written)} files in {written[0].parent}"
-                )
-                out.print(f"Wrote {what}", soft_wrap=True)
+        with err.status("Writing"):
+            written = export_formats(folder, formats or ["pdf"], depot, route, paper)
         if as_json:
-            print_json({"files": [str(path) for path in files]})
+            print_json({"files": [str(path) for files in written.values() for path in files]})
+            return
+        for files in written.values():
+            what = files[0] if len(files) == 1 else f"{len(files)} files in {files[0].parent}"
+            out.print(f"Wrote {what}", soft_wrap=True)

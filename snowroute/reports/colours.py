@@ -1,11 +1,12 @@
 """The colours of every map and chart."""
 
-from collections import Counter, defaultdict
-from collections.abc import Hashable
-from itertools import permutations
-
 import geopandas as gpd
 import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter
+from scipy.sparse import csr_array
+
+from snowroute.speeds import Floats
 
 # Any two stay apart with each of the three kinds of colour blindness.
 PALETTE = (
@@ -29,34 +30,36 @@ ROAD = "#c5ccd3"
 ALERT = "#d0021b"
 
 _CELLS_ACROSS = 40
+_BLUR_CELLS = 2
 
 
 def route_colours(legs: gpd.GeoDataFrame, roads: gpd.GeoDataFrame) -> dict[int, str]:
-    """A colour for each route, unlike those of the routes that it meets or passes while serving.
+    """A colour for each route, unlike those of the routes that it meets or nears while serving.
 
-    Where the colours run out, a route shares with one that it only passes, or else meets least.
+    Where the colours run out, a route shares with the one that it meets least, or is furthest from.
     """
+    routes = np.unique(legs["route"])
     served = legs[legs["action"] == "service"]
-    routes = served["route"].tolist()
-    ends = roads[["u", "v"]].to_numpy()[served["piece"]]
-    meetings = _shared_places(routes * 2, ends.T.ravel().tolist())
-    passings = _shared_places(routes, _cells(served))
-    waiting = sorted(legs["route"].unique().tolist())
-    chosen: dict[int, str] = {}
+    owners = np.searchsorted(routes, served["route"])
+    meetings = _meetings(owners, roads[["u", "v"]].to_numpy()[served["piece"]], len(routes))
+    nearness = _nearness(owners, served, len(routes))
+    chosen = np.zeros((len(routes), len(PALETTE)))  # a 1 for each route's colour
 
-    def clashes(shared: Counter[int]) -> Counter[str]:
-        by_colour: Counter[str] = Counter()
-        for other in shared.keys() & chosen.keys():
-            by_colour[chosen[other]] += shared[other]
-        return by_colour
+    def choose(route: int) -> None:
+        chosen[route] = 0
+        clashes = (chosen.sum(axis=0), nearness[route] @ chosen, meetings[route] @ chosen)
+        chosen[route, np.lexsort(clashes)[0]] = 1
 
-    while waiting:  # the route with the fewest colours left goes first
-        route = max(waiting, key=lambda r: (len(clashes(meetings[r])), len(meetings[r])))
-        waiting.remove(route)
-        met, passed = clashes(meetings[route]), clashes(passings[route])
-        uses = Counter(chosen.values())
-        chosen[route] = min(PALETTE, key=lambda colour: (met[colour], passed[colour], uses[colour]))
-    return dict(sorted(chosen.items()))
+    for _ in routes:  # the route with the fewest colours left goes first
+        ruled_out = np.count_nonzero(meetings @ chosen, axis=1)
+        urgency = ruled_out * len(routes) + np.count_nonzero(meetings, axis=1)
+        choose(int(np.where(chosen.any(axis=1), -1, urgency).argmax()))
+    for route in range(len(routes)):  # again, now that each knows all its neighbours
+        choose(route)
+    return {
+        route: PALETTE[colour]
+        for route, colour in zip(routes.tolist(), chosen.argmax(axis=1), strict=True)
+    }
 
 
 def text_colour_on(background: str) -> str:
@@ -64,22 +67,20 @@ def text_colour_on(background: str) -> str:
     return INK if 0.3 * red + 0.59 * green + 0.11 * blue > 135 else "#ffffff"
 
 
-def _cells(lines: gpd.GeoDataFrame) -> list[Hashable]:
-    """The square of a coarse grid in which each line lies."""
-    if lines.empty:
-        return []
-    corners = lines.bounds.to_numpy()[:, :2]
-    side = np.ptp(corners, axis=0).max() / _CELLS_ACROSS or 1
-    return list(map(tuple, (corners // side).tolist()))
+def _meetings(owners: NDArray[np.intp], ends: NDArray[np.intp], routes: int) -> Floats:
+    """The number of junctions that each two routes share."""
+    rows, nodes = np.unique([owners.repeat(2), ends.ravel()], axis=1).astype(int)
+    visits = csr_array((np.ones(len(rows)), (rows, nodes)), (routes, nodes.max(initial=0) + 1))
+    return (visits @ visits.T).toarray()
 
 
-def _shared_places(routes: list[int], places: list[Hashable]) -> dict[int, Counter[int]]:
-    """For each route, the number of places that it shares with each other route."""
-    routes_at = defaultdict(set)
-    for route, place in zip(routes, places, strict=True):
-        routes_at[place].add(route)
-    shared: dict[int, Counter[int]] = defaultdict(Counter)
-    for together in routes_at.values():
-        for route, other in permutations(together, 2):
-            shared[route][other] += 1
-    return shared
+def _nearness(owners: NDArray[np.intp], lines: gpd.GeoDataFrame, routes: int) -> Floats:
+    """How much each two routes overlap on a coarse, blurred map."""
+    covered = np.zeros((routes, _CELLS_ACROSS + 1, _CELLS_ACROSS + 1))
+    if len(lines):
+        corners = lines.bounds.to_numpy()[:, :2]
+        side = np.ptp(corners, axis=0).max() / _CELLS_ACROSS or 1
+        across, up = ((corners - corners.min(axis=0)) // side).astype(int).T
+        covered[owners, across, up] = 1
+    blurred = gaussian_filter(covered, (0, _BLUR_CELLS, _BLUR_CELLS), mode="constant")
+    return np.tensordot(covered, blurred, axes=((1, 2), (1, 2)))

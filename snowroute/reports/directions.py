@@ -12,6 +12,7 @@ from snowroute.reports.streets import Streets, Way
 
 UNNAMED = "unnamed road"
 _SERVING = ("Plow", "Salt")
+_CROSSING_METRES = 20
 
 
 @dataclass(frozen=True)
@@ -132,7 +133,25 @@ def _drive(streets: Streets, legs: list[_Leg]) -> list[Direction]:
             lines.append(replace(line, prompt=prompts.carrying_on(streets, arrival[-1], leaving)))
         else:
             lines[-1] = _spanning(replace(last, lane=last.lane or line.lane), last, line)
-    return lines
+    return _without_crossings(lines, {leg.position: streets.metres[leg.way.piece] for leg in legs})
+
+
+def _without_crossings(lines: list[Direction], metres: dict[int, float]) -> list[Direction]:
+    """Road files name the way across a divided road's median, but to a driver it is no road."""
+
+    def is_crossing(line: Direction) -> bool:
+        return not line.serves and sum(metres[leg] for leg in line.legs) < _CROSSING_METRES
+
+    kept = lines[:1]
+    for line in lines[1:]:
+        last, straight = kept[-1], line.prompt == prompts.STRAIGHT_ON
+        if straight and is_crossing(line):
+            kept[-1] = _spanning(last, last, line)
+        elif straight and is_crossing(last):
+            kept[-1] = _spanning(replace(line, prompt=last.prompt), last, line)
+        else:
+            kept.append(line)
+    return kept
 
 
 def _stretches(streets: Streets, legs: list[_Leg]) -> list[_Stretch]:

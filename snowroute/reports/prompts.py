@@ -19,7 +19,9 @@ class Prompt(NamedTuple):
 
 
 _CONTINUE = Prompt("↑", "Continue")
+_U_TURN = Prompt("↶", "U-turn")
 ENTER_ROUNDABOUT = Prompt("◯", "Enter roundabout")
+STRAIGHT_ON = Prompt("↑", "Straight on")
 GO_ON = Prompt("↑", "Go on")
 BACK = Prompt("■", "Back at depot")
 
@@ -53,11 +55,14 @@ def at_junction(streets: Streets, arriving: Way, leaving: Way) -> Prompt | None:
     if leaving == arriving.reversed():
         if not side_roads:
             return Prompt("↶", "Turn around at dead end")
-        return _at_cross_street(Prompt("↶", "U-turn"), streets, arriving, leaving)
+        return _at_cross_street(_U_TURN, streets, arriving, leaving)
 
     name = streets.names[leaving.piece]
     stays = name == streets.names[arriving.piece]
     angle = streets.angle(arriving, leaving)
+    divided = not any(streets.is_legal(way.reversed()) for way in (arriving, leaving))
+    if name and stays and divided and side_roads and abs(angle) > _SHARP_DEGREES:
+        return _at_cross_street(_U_TURN, streets, arriving, leaving)  # onto its other half
     if not side_roads:
         if stays or not name:
             return None
@@ -103,7 +108,7 @@ def _turn(angle: float, choices: list[float]) -> Prompt:
         return Prompt("↑", "Take the middle road")
     if abs(angle) > _STRAIGHT_DEGREES:
         return Prompt("↗" if angle > 0 else "↖", f"Bear {side}")
-    return Prompt("↑", "Straight on")
+    return STRAIGHT_ON
 
 
 def _at_cross_street(prompt: Prompt, streets: Streets, arriving: Way, leaving: Way) -> Prompt:

@@ -42,7 +42,8 @@ class Streets:
         self.names: list[str] = roads["road_name"].tolist()
         self.labels = road_names(roads)
         self.on_roundabout: list[bool] = roads["roundabout"].tolist()
-        self.is_sliver: list[bool] = (shapely.length(lines) < _SLIVER_METRES).tolist()
+        self.metres: list[float] = shapely.length(lines).tolist()
+        self.is_sliver = [metres < _SLIVER_METRES for metres in self.metres]
         self._starts = {True: roads["u"].tolist(), False: roads["v"].tolist()}
         self._legal = {True: roads["forward"].tolist(), False: roads["backward"].tolist()}
         self._lanes = {

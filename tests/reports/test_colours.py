@@ -47,7 +47,9 @@ def test_neighbours_differ_though_routes_outnumber_the_colours():
     assert all(colours[a] != colours[b] for a, b in touching)
 
 
-def test_routes_that_lie_close_differ_though_they_never_meet():
+@pytest.mark.parametrize("gap", [1, 3])
+def test_routes_that_lie_close_differ_though_they_never_meet(gap):
     """Ten roads far apart use up the colours. The last runs beside the first."""
-    colours = one_route_a_road([*((1000 * x, 1000 * x + 9) for x in range(10)), (100, 109)])
+    beside = (100 * gap, 100 * gap + 9)
+    colours = one_route_a_road([*((1000 * x, 1000 * x + 9) for x in range(10)), beside])
     assert colours[10] != colours[0]

@@ -64,6 +64,23 @@ def test_a_road_that_turns_where_another_goes_straight_gets_one(sketch):
     assert spoken(town, "S=X=N") == ["Straight on | Ash | Plow"]
 
 
+def test_the_way_across_a_median_gets_no_line(sketch):
+    junctions = CROSSROADS | {"M": (0, 12), "F": (-500, 12)}
+    roads = {"SX": "Oak", "XM": "Oak X", "MN": "Ash", "XE": "Elm", "MF": "Elm"}
+    town = sketch(junctions, roads)
+    assert spoken(town, "S=X-M=F") == ["Turn left | Elm | Plow"]
+    assert spoken(town, "E=X-M=N") == ["Turn right | Ash | Plow"]
+    assert spoken(town, "S=X=M=N") == ["Straight on | Oak X | Plow", "Straight on | Ash | Plow"]
+    assert sum(line.distance for line in lines(town, "S=X-M=F")) == pytest.approx(1.012)
+
+
+def test_turning_onto_the_other_half_of_a_divided_road_is_a_u_turn(sketch):
+    junctions = {"S": (0, -500), "X": (0, 0), "T": (-60, -500), "N": (0, 500), "E": (500, 0)}
+    half = {"name": "Oak", "oneway": True}
+    town = sketch(junctions, {"SX": half, "XT": half, "XN": "Oak", "XE": "Elm", "TS": "Ash"})
+    assert spoken(town, "S=X=T") == ["U-turn at Elm | Oak | Plow"]
+
+
 def test_a_fork(sketch):
     junctions = CROSSROADS | {"E": (150, 500), "W": (-150, 500)}
     town = sketch(junctions, {"SX": "Oak", "XE": "Ash", "XW": "Elm"})

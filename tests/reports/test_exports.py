@@ -1,5 +1,6 @@
 """Each export is read back by another library than the one that wrote it."""
 
+import errno
 import json
 import math
 import sqlite3
@@ -183,6 +184,24 @@ def test_a_wrong_choice_is_named_and_nothing_is_written(folder, options, advice)
     with pytest.raises(InputError, match=advice):
         export_plan(folder, **options)
     assert not (folder / "exports").exists()
+
+
+def test_if_one_format_fails_none_appears_and_earlier_exports_stay(folder, monkeypatch):
+    def fill_the_disk(*_, **__):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    def contents():
+        return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+    export_plan(folder, "kml")
+    before = contents()
+    monkeypatch.setattr(pyogrio, "write_dataframe", fill_the_disk)
+    for last, cause in (("shp", "disk is full"), ("dxf", "no format 'dxf'")):
+        arguments = ["export", str(folder), "--format", "gpx", "--format", last, "--json"]
+        result = CliRunner().invoke(app, arguments)
+        assert result.exit_code == 2
+        assert cause in json.loads(result.stdout)["error"]
+        assert contents() == before
 
 
 def test_a_folder_that_is_no_plan_exits_2(tmp_path):

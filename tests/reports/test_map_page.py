@@ -81,7 +81,7 @@ class TestOnADesktop:
 
     def test_the_slider_shows_what_is_cleared_on_which_side(self, page):
         page.fill("#time", "2")  # each truck has served one kilometre of the eight
-        assert page.inner_text("#progress") == "16:02 · 25% cleared"
+        assert page.inner_text("#progress") == "16:02 · 25% done"
         assert colour_at(page, 850, 0, 2) == PALETTE[0]  # eastbound, so on the south side
         assert colour_at(page, 850, 0, -2) is None
         assert colour_at(page, 1850, 0, 2) is None

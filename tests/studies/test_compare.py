@@ -1,4 +1,5 @@
 import csv
+import errno
 import json
 import shutil
 from pathlib import Path
@@ -10,6 +11,7 @@ from support.networks import CLASSES
 from support.studies import write_star
 
 from snowroute.plans.check import check_folder
+from snowroute.reports.comparison import report
 
 BASE, HURRIED, IMPOSSIBLE, SMALLER, TODAY = HOSTILE_NAMES
 
@@ -97,6 +99,20 @@ def test_a_moved_comparison_redoes_only_what_is_damaged(study, command, tmp_path
     assert "1 run to do; 9 finished earlier" in again["stderr"]
     assert json.loads(record.read_bytes())["format"] == 1
     assert [row["seeds"] for row in again["scenarios"]] == [r["seeds"] for r in first["scenarios"]]
+
+
+def test_a_comparison_that_cannot_be_written_leaves_the_earlier_one(study, command, monkeypatch):
+    def fill_the_disk(*_, **__):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    def contents():
+        return {path: path.read_bytes() for path in study[1].iterdir() if path.is_file()}
+
+    before = contents()
+    monkeypatch.setattr(report, "write_workbook", fill_the_disk)  # after the page and the CSV
+    refusal = command(*study[0], "--seeds", 1, "--out", study[1], status=2)
+    assert "disk is full" in refusal["error"]
+    assert contents() == before
 
 
 def test_another_persons_folder_is_left_alone(study, command, tmp_path):

@@ -210,7 +210,9 @@ def _map_letters(course: Course, enlarged: Mapping[str, View]) -> list[str]:
     letters = [""]
     for step in course.steps:
         start = np.array(step.coords[0])
-        holding = [letter for letter, view in enlarged.items() if view.holds(start, margin=15)]
+        at_all = [letter for letter, view in enlarged.items() if view.holds(start, margin=0)]
+        # Even one at the very edge, since the route's own map leaves such a step's number out.
+        holding = [each for each in at_all if enlarged[each].holds(start, margin=15)] or at_all
         letters.append(letters[-1] if letters[-1] in holding else next(iter(holding), ""))
     return letters[1:]
 

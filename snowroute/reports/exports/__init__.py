@@ -1,6 +1,6 @@
 """A saved plan in the formats that people hand out or load into other programs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -40,16 +40,33 @@ def export_plan(
     `format` is pdf, gpx, kml, shp, geojson, xlsx, csv or png. Name a `depot` or a `route` to
     export it alone. `paper` is letter or a4; by default it follows the scenario's units.
     """
-    write, sub_folder = _WRITERS[_chosen("format", format, list(_WRITERS))]
+    (written,) = export_formats(Path(folder), [format], depot, route, paper).values()
+    return written
+
+
+def export_formats(
+    folder: Path,
+    formats: Sequence[str],
+    depot: str | None,
+    route: str | int | None,
+    paper: str | None,
+) -> dict[str, list[Path]]:
+    """The files of each format. All of them appear, or none."""
+    chosen = dict.fromkeys(_chosen("format", typed, list(_WRITERS)) for typed in formats)
     paper = paper and _chosen("paper", paper, list(SIZES))
-    plan = load_plan(Path(folder))
+    plan = load_plan(folder)
     handout = select(plan, depot=depot, route=None if route is None else str(route), paper=paper)
-    exports = Path(folder, "exports")
+    exports, written = folder / "exports", {}
     with output_folder(exports, "export", add=True) as staging:
-        (staging / sub_folder).mkdir(exist_ok=True)
-        write(handout, staging / sub_folder)
-        written = [exports / sub_folder / path.name for path in (staging / sub_folder).iterdir()]
-    return sorted(written)
+        for name in chosen:
+            write, sub_folder = _WRITERS[name]
+            place = staging / sub_folder
+            place.mkdir(exist_ok=True)
+            earlier = set(place.iterdir())
+            write(handout, place)
+            new = set(place.iterdir()) - earlier
+            written[name] = sorted(exports / path.relative_to(staging) for path in new)
+    return written
 
 
 def _chosen(option: str, typed: str, choices: list[str]) -> str:

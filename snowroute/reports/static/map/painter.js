@@ -180,12 +180,10 @@ class Painter {
   /** Put the number on the road nearest to the middle of what is seen of the route. */
   #drawRouteNumber(lettering, route) {
     const { sheet } = this;
-    const places = route.legs
-      .filter((leg) => leg.serves && sheet.shows(leg))
-      .map((leg) => sheet.pixel(leg.points[leg.points.length >> 1]));
-    const middle = [0, 1].map(
-      (axis) => places.reduce((sum, place) => sum + place[axis], 0) / places.length,
-    );
+    const legs = route.legs.filter((leg) => leg.serves && sheet.shows(leg));
+    const places = legs.map((leg) => sheet.pixel(leg.points[leg.points.length >> 1]));
+    const weighed = (value) => legs.reduce((sum, leg, i) => sum + leg.piece.length * value(i), 0);
+    const middle = [0, 1].map((axis) => weighed((i) => places[i][axis]) / weighed(() => 1));
     places.sort((a, b) => Line.gap(a, middle) - Line.gap(b, middle));
     lettering.badge(places.slice(0, 40), route.tag, {
       fill: route.colour,
