@@ -31,7 +31,6 @@ from snowroute.fleet.reduction import DeadheadRule
 from snowroute.fleet.rules import Rules
 from snowroute.fleet.schedule import Schedule
 from snowroute.fleet.sizing import chain_up
-from snowroute.fleet.swapping import count_gaps, link_greedily
 from snowroute.tables import format_clock, write_csv
 
 DATA = Path(os.environ.get("SNOWROUTE_DATA", Path(__file__).parents[2] / "shared" / "data"))
@@ -162,16 +161,16 @@ def _type_gaps() -> None:
 
 
 def _maintenance_gaps() -> None:
-    """As in the 1980 paper, against the most gaps that any linking has."""
-    row("Trips", "Vehicles", "Upper limit", "Maintained daily", "Two-day rule")
+    row("Trips", "Vehicles", "Daily, swapping", "Two-day rule", "Daily, exact", "Two-day rule")
     for size in SIZES:
         trips, _ = generate(size, 15, seed=size)
-        rules = Rules(home="T0")
-        schedule = _checked(trips, rules)
-        gaps = sum(count_gaps(chain, rules) for chain in link_greedily(schedule.blocks, rules))
-        assert schedule.upkeep
-        met = "met" if schedule.upkeep.met else "not met"
-        row(size, schedule.vehicles, min(gaps, schedule.vehicles), schedule.upkeep.daily, met)
+        cells: list[object] = []
+        for exact_model in (False, True):
+            schedule = _checked(trips, Rules(home="T0", exact=exact_model))
+            assert schedule.upkeep
+            unmet = "impossible" if schedule.out_of_reach else "not met"
+            cells += [schedule.upkeep.daily, "met" if schedule.upkeep.met else unmet]
+        row(size, schedule.vehicles, *cells)
 
 
 if __name__ == "__main__":

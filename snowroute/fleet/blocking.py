@@ -104,7 +104,8 @@ def _maintain(schedule: Schedule, rules: Rules, deadline: Deadline) -> None:
         types: list[str] = []
         for kind in dict.fromkeys(kinds):
             own = [block for block, k in zip(schedule.blocks, kinds, strict=True) if k == kind]
-            own, order = maintain(own, rules, deadline)
+            own, order, out_of_reach = maintain(own, rules, deadline)
+            schedule.out_of_reach = out_of_reach and not schedule.types
             following += [len(blocks) + place for place in order]
             blocks += own
             types += [kind] * len(own)

@@ -7,16 +7,21 @@ import random
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from operator import attrgetter
+from typing import NamedTuple
 
-from snowroute.chains import Chain
+from snowroute.chains import Chain, ChainRule
 from snowroute.errors import InputError
+from snowroute.fleet.deadheads import deadhead_seconds
 from snowroute.fleet.effort import Deadline
+from snowroute.fleet.exact_gaps import better_gaps
 from snowroute.fleet.nights import link_overnight
 from snowroute.fleet.rules import DAY, Rules
 from snowroute.fleet.swapping import Swapper, count_gaps, gap_between, link_greedily
 
 MAX_VEHICLES = 3_000
 _FRUITLESS_SWEEPS = 60
+_RANK = attrgetter("faults", "deadhead")
 
 
 @dataclass(frozen=True)
@@ -68,31 +73,57 @@ def review(blocks: Sequence[Chain], following: Sequence[int], rules: Rules) -> U
 
 def maintain(
     chains: Sequence[Chain], rules: Rules, deadline: Deadline
-) -> tuple[list[Chain], list[int]]:
-    """Blocks of the same trips with the gaps well spread, and the block that follows each."""
+) -> tuple[list[Chain], list[int], bool]:
+    """Blocks of the same trips with the gaps well spread, and the block that follows each.
+
+    The flag says that the two-day rule is proven to be out of reach at these times.
+    """
     if len(chains) > MAX_VEHICLES:
         raise InputError(
             f"Maintenance is planned for one depot's fleet, of up to {MAX_VEHICLES:,} vehicles, "
             f"and this one has {len(chains):,}. Choose the depot's routes with --route."
         )
     given = [_lingering(chain, rules) for chain in chains]
-    chains = link_greedily(given, rules)
-    gaps = sum(count_gaps(chain, rules) for chain in chains)
-    swapper = Swapper(chains, rules, random.Random(rules.seed))
-    # Linking anew mixes the routes, so the given chains win a tie.
-    starts = (link_overnight(start, rules) for start in (given, chains))
-    best = min(starts, key=lambda linked: review(*linked, rules).faults())
-    best_faults, fruitless = review(*best, rules).faults(), 0
-    while fruitless < _FRUITLESS_SWEEPS and not deadline.passed():
-        late, _, overdue, neglected = best_faults
-        if not gaps or (not late and not overdue and neglected <= max(0, len(chains) - gaps)):
-            break
+    greedy = link_greedily(given, rules)
+    unavoidable = max(0, len(given) - sum(count_gaps(chain, rules) for chain in greedy))
+    best = min(_Days.of(given, rules), _Days.of(greedy, rules), key=_RANK)
+
+    def may_improve() -> bool:
+        late, _, overdue, neglected = best.faults
+        return unavoidable < len(given) and bool(late or overdue or neglected > unavoidable)
+
+    swapper, fruitless = Swapper(greedy, rules, random.Random(rules.seed)), 0
+    while may_improve() and fruitless < _FRUITLESS_SWEEPS and not deadline.passed():
         swapper.sweep()
-        linked = link_overnight(swapper.chains, rules)
-        faults, fruitless = review(*linked, rules).faults(), fruitless + 1
-        if faults < best_faults:
-            best, best_faults, fruitless = linked, faults, 0
-    return best
+        swapped = _Days.of(swapper.chains, rules)
+        fruitless = 0 if swapped.faults < best.faults else fruitless + 1
+        best = min(best, swapped, key=_RANK)
+    out_of_reach = False
+    if may_improve() and rules.exact and not rules.deadheads and not rules.period:
+        found, out_of_reach = better_gaps(given, best.faults[2:], rules, deadline.share(0.5))
+        best = min(best, _Days.of(found, rules), key=_RANK) if found else best
+    if rules.chain_rule is ChainRule.HOLLOW:
+        swapper = Swapper(best.chains, rules, random.Random(rules.seed))
+        while not deadline.passed() and swapper.regroup_lines():
+            pass
+        best = min(_Days.of(swapper.chains, rules), best, key=_RANK)
+    return best.blocks, best.following, out_of_reach
+
+
+class _Days(NamedTuple):
+    """Chains, the blocks that they make once the nights are added, and how those fare."""
+
+    chains: list[Chain]
+    blocks: list[Chain]
+    following: list[int]
+    faults: tuple[int, int, int, int]
+    deadhead: int
+
+    @classmethod
+    def of(cls, chains: Sequence[Chain], rules: Rules) -> "_Days":
+        blocks, following = link_overnight(chains, rules)
+        faults = review(blocks, following, rules).faults()
+        return cls(list(chains), blocks, following, faults, deadhead_seconds(blocks))
 
 
 def _lingering(chain: Chain, rules: Rules) -> Chain:

@@ -17,6 +17,7 @@ class Schedule:
     following: list[int] = field(default_factory=list)  # each block's next, if the schedule repeats
     core: list[str] = field(default_factory=list)  # terminals that hold a vehicle to join rotations
     upkeep: Upkeep | None = None
+    out_of_reach: bool = False  # proven: no blocks of these trips, as timed, meet the two-day rule
     trade_off: TradeOff | None = None
     saved: tuple[int, int] | None = None  # by deadheads, then by shifts; for one day and one type
 

@@ -76,6 +76,11 @@ class _Wait(NamedTuple):
     gaps_after: int
 
 
+def _same_line(head: _Wait, tail: _Wait) -> bool:
+    before, after = head.before, tail.after
+    return bool(before and after and before.line and before.line == after.line)
+
+
 class _Day(NamedTuple):
     start: str
     end: str
@@ -97,11 +102,7 @@ class Swapper:
 
     def sweep(self) -> None:
         """Give each supertrip its best swap. One that changes nothing is made too, to move on."""
-        waits = [self._waits(index) for index in range(len(self.chains))]
-        at_terminal = defaultdict(list)
-        for own in waits:
-            for terminal, wait in own:
-                at_terminal[terminal].append(wait)
+        waits, at_terminal = self._all_waits()
         order = self._rng.sample(range(len(waits)), len(waits))
         swapped: set[int] = set()
         for index in sorted(order, key=lambda index: self._days[index].maintainable):
@@ -116,6 +117,34 @@ class Swapper:
                 *_, wait, other = min(options)
                 self._swap(wait, other)
                 swapped |= {wait.chain, other.chain}
+
+    def regroup_lines(self) -> bool:
+        """Make swaps that keep vehicles on their lines and cost no gap. False if there was none."""
+        waits, at_terminal = self._all_waits()
+        swapped: set[int] = set()
+        for terminal, wait in (pair for own in waits for pair in own):
+            if wait.chain in swapped or not wait.before or _same_line(wait, wait):
+                continue
+            gains = [
+                other
+                for other in at_terminal[terminal]
+                if _same_line(wait, other) + _same_line(other, wait) > _same_line(other, other)
+            ]
+            for other in self._neighbours(wait, gains, swapped):
+                if not any(self._neglect_change(wait, other).values()):
+                    self._swap(wait, other)
+                    swapped |= {wait.chain, other.chain}
+                    break
+        return bool(swapped)
+
+    def _all_waits(self) -> tuple[list[list[tuple[str, _Wait]]], dict[str, list[_Wait]]]:
+        """By supertrip, and by terminal."""
+        waits = [self._waits(index) for index in range(len(self.chains))]
+        at_terminal = defaultdict(list)
+        for own in waits:
+            for terminal, wait in own:
+                at_terminal[terminal].append(wait)
+        return waits, at_terminal
 
     def _waits(self, index: int) -> list[tuple[str, _Wait]]:
         chain, rules = self.chains[index], self._rules
@@ -154,8 +183,8 @@ class Swapper:
         )
         return _Day(self._days[head.chain].start, self._days[tail.chain].end, gaps > 0)
 
-    def _change(self, one: _Wait, other: _Wait) -> tuple[int, int]:
-        """The change in breaches of the two-day rule, and in supertrips without a gap."""
+    def _neglect_change(self, one: _Wait, other: _Wait) -> Counter[str]:
+        """How many more days without a gap would start or end at each terminal."""
         old = [self._days[one.chain], self._days[other.chain]]
         new = [self._spliced(one, other), self._spliced(other, one)]
         change: Counter[str] = Counter()
@@ -164,6 +193,11 @@ class Swapper:
                 if not day.maintainable:
                     change[day.start] += sign
                     change[day.end] += sign
+        return change
+
+    def _change(self, one: _Wait, other: _Wait) -> tuple[int, int]:
+        """The change in breaches of the two-day rule, and in supertrips without a gap."""
+        change = self._neglect_change(one, other)
         # A night at a terminal can serve one such start or end; any more meet each other.
         breaches = sum(
             max(0, self._neglected[t] + more - self._nights[t])

@@ -174,6 +174,8 @@ class Solution:
             cause = "Twins and centres fix the order of the blocks; try without them."
         elif 2 * gaps < vehicles:
             cause = f"A day has only {gaps} such gaps, and {(vehicles + 1) // 2} are needed."
+        elif self.schedule.out_of_reach:
+            cause = f"A day has {gaps} such gaps, and no blocks at these times can share them out."
         else:
             cause = f"A day has {gaps} such gaps, but no way was found to share them out."
         return (

@@ -1,3 +1,4 @@
+import random
 from dataclasses import replace
 from itertools import pairwise, permutations
 
@@ -16,8 +17,12 @@ from support.timetables import (
 )
 
 from snowroute.chains import build_chains, fleet_size
+from snowroute.fleet.effort import Deadline
+from snowroute.fleet.exact_gaps import better_gaps
+from snowroute.fleet.maintenance import review
+from snowroute.fleet.nights import link_overnight
 from snowroute.fleet.rules import DAY, Rules
-from snowroute.fleet.swapping import link_greedily
+from snowroute.fleet.swapping import Swapper, link_greedily
 from snowroute.transit.trip_table import read_trip_table
 
 HOUR = 3600
@@ -57,16 +62,15 @@ def test_swapping_shares_out_a_rich_supertrips_gaps():
     assert [len(stays) for stays in upkeep.stays] == [1, 1]
 
 
-def test_vehicles_stay_on_their_lines_if_that_meets_the_rule():
-    lines = {"x": "a 6 a 7, a 8 a 9", "y": "a 5 a 8, a 8 a 10", "z": "a 4 a 6, a 9 a 11"}
-    trips = [
-        replace(trip, id=line + trip.id, line=line)
-        for line, text in lines.items()
-        for trip in in_hours(text)
-    ]
-    schedule = solved(trips, home="a")
-    assert schedule.upkeep.daily == schedule.vehicles
-    assert sorted(map(str, schedule.blocks)) == sorted(map(str, solved(trips).blocks))
+def test_vehicles_go_back_to_their_lines_where_that_costs_no_gap():
+    x1, x2, y1, y2 = (
+        replace(trip, line=line)
+        for trip, line in zip(in_hours("a 6 b 7, b 9 a 10, a 6 b 8, b 9 a 11"), "xxyy", strict=True)
+    )
+    swapper = Swapper([[x1, y2], [y1, x2]], Rules(home="a"), random.Random(0))
+    assert swapper.regroup_lines()
+    assert swapper.chains == [[x1, x2], [y1, y2]]
+    assert not swapper.regroup_lines()
 
 
 def test_a_line_that_never_comes_home_is_overdue_unless_it_may_deadhead():
@@ -117,7 +121,12 @@ def test_the_rule_is_met_whenever_brute_force_can_meet_it(trips):
     assume(len(trips) <= 7 and any(trip.origin == "a" for trip in trips))
     schedule = solved(trips, home="a")
     assert schedule.vehicles == fleet_size(trips)
-    assert schedule.upkeep.met == rule_can_be_met(trips, 90 * 60)
+    possible, rules = rule_can_be_met(trips, 90 * 60), Rules(home="a")
+    assert schedule.upkeep.met == possible
+    # The exact model alone, with nothing known.
+    chains, out_of_reach = better_gaps(build_chains(trips), (len(trips), 9), rules, Deadline())
+    assert (len(chains), out_of_reach) == (schedule.vehicles, not possible)
+    assert review(*link_overnight(chains, rules), rules).met == possible
 
 
 @settings(max_examples=40)
