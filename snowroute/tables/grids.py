@@ -23,6 +23,7 @@ MAX_TABLE_ROWS = 1_100_000  # Excel's sheet has 1,048,576
 MAX_TABLE_CELLS = 20_000_000
 
 _HEADER_SEARCH_ROWS = 30
+_LONGEST_LINE = 1_000_000
 _DECIMAL_MARK_OF = {",": None, ";": ",", "\t": None, "|": None}  # by separator
 
 
@@ -56,6 +57,8 @@ def _splits(data: bytes, path: Path) -> Iterator[Grid]:
     text = decode_text(data, str(path)).replace("\r\n", "\n").replace("\r", "\n")
     _check_size(path, text.count("\n"), max(map(text.count, _DECIMAL_MARK_OF)))
     lines = text.split("\n")
+    if max(map(len, lines)) > _LONGEST_LINE:
+        raise InputError(f"{path} has a row of over 1 MB. Check that it is a table, saved as CSV.")
     for separator, mark in _DECIMAL_MARK_OF.items():
         rows = _csv_rows(lines, separator, path)
         yield Grid(list(islice(rows, _HEADER_SEARCH_ROWS)), rows, mark)

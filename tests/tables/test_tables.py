@@ -55,6 +55,7 @@ FORMS = {
     "padded cells": CLEAN.replace(",", " , "),
     "a repeated header": CLEAN.replace("\n8", "\nid,stop,leaves,km\n8"),
     "short times": CLEAN.replace("06:05:00", "6:05").replace("25:10:00", "25:10"),
+    "twelve-hour times": CLEAN.replace("06:05:00", "6:05 AM"),
     "zeros kept by a formula": CLEAN.replace("007", '="007"'),
     "a decomposed letter": CLEAN.replace("Å", "A\u030a"),
 }
@@ -131,6 +132,7 @@ def test_other_cells_settle_what_a_comma_means(saved):
         (CLEAN.replace("km", "km,KM"), "two columns"),
         (CLEAN.replace("Åland", '"Åland'), "quote that is not closed"),
         ("", "is empty"),
+        pytest.param(CLEAN + "," * 2_000_000, "a row of over 1 MB", id="an endless row"),
         (b"\xd0\xcf\x11\xe0 old", "Save it as .xlsx"),
         (b"PK\3\4 cut short", "not a readable workbook"),
         (b"\x89PNG\r\n\0\0\0\rIHDR and so on and so on", "not a text file"),

@@ -1,11 +1,14 @@
+import datetime as dt
 import json
+import random
 from itertools import groupby, pairwise
 
+import openpyxl
 import pytest
 from support.feeds import rows_of, write_feed
 from typer.testing import CliRunner
 
-from snowroute import schedule_fleet
+from snowroute import InputError, schedule_fleet
 from snowroute.cli import app
 
 HEADER = "trip_id,from,depart,to,arrive"
@@ -201,3 +204,38 @@ def test_bad_options_exit_2_with_the_fix(fleet, tmp_path, arguments, words):
 )
 def test_bad_rows_exit_2_with_the_fix(fleet, rows, words):
     assert words in fleet("trips.csv", status=2, trips=f"{HEADER}\n{rows}\n")["error"]
+
+
+def test_a_schedulers_workbook_gives_the_clean_tables_blocks(root, tmp_path):
+    clean = root / "network_data/eighteen-trips.csv"
+    book = openpyxl.Workbook()
+    for row in (
+        ["Winter"],
+        [],
+        [None, " Trip ID", "Origin", "DEPARTURE", "Destination", "Arrival"],
+    ):
+        book.active.append(row)
+    for trip in rows_of(clean):
+        depart, arrive = (dt.time(*map(int, trip[key].split(":"))) for key in ("depart", "arrive"))
+        cells = [int(trip["trip_id"]), int(trip["from"]), depart, trip["to"], f"{arrive:%I:%M %p}"]
+        book.active.append([None, *cells])
+    book.save(tmp_path / "horaire d'été.xlsx")
+    found = schedule_fleet(tmp_path / "horaire d'été.xlsx", tmp_path / "mes blocs à voir")
+    assert found.blocks == schedule_fleet(clean).blocks
+
+
+def test_damaged_trip_and_deadhead_tables_give_only_clear_errors(tmp_path):
+    rng, refused = random.Random(5), 0
+    clean = {"trips.csv": THERE_TWICE, "times.csv": ",a,b\na,0,5\nb,20,0\n"}
+    for _ in range(150):
+        damaged = rng.choice(list(clean))
+        for name, text in clean.items():
+            place = rng.randrange(len(text))
+            scrap = rng.choice(['"', ",", "\n", "", "-", "9" * 20, "\0", ":", "a", "1"])
+            saved = text[:place] + scrap + text[place + 1 :] if name == damaged else text
+            (tmp_path / name).write_text(saved, encoding="utf-8")
+        try:
+            schedule_fleet(tmp_path / "trips.csv", deadheads=tmp_path / "times.csv")
+        except InputError:
+            refused += 1
+    assert 0 < refused < 150
