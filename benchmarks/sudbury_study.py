@@ -1,6 +1,6 @@
 """Chapter 6 of Yu (2014), repeated on Greater Sudbury's salt network.
 
-    python benchmarks/sudbury_study.py [--seconds 60] [--threads N] [--out DIR]
+    python benchmarks/sudbury_study.py [--seconds 50] [--threads 1] [--out DIR]
 
 It writes its results into docs/sudbury-study.md, which says what is real and what is assumed.
 """
@@ -51,6 +51,9 @@ black-lake = {{ lon = -81.14109, lat = 46.41783, sectors = ["SW"] }}
 rayside = {{ lon = -81.1806, lat = 46.56896, sectors = ["NW"] }}
 """
 TODAY = {"today.column": "PLOWROUTE"}
+AS_DRIVEN, FIXED, FREE = "Today's routes, in their best order", "Fixed sectors", "Free sectors"
+PLANNED = "Planned for {} steady speed"
+DRIVEN = f"{PLANNED}, driven in the storm"
 STEADY = {"a high": (40, 50), "a low": (24, 40)}  # the storm's first and last speeds
 HEADINGS = (
     "Case",
@@ -64,7 +67,7 @@ HEADINGS = (
 )
 
 
-def study(folder: Path, roads: Path, seconds: float, threads: int | None) -> dict[str, Plan]:
+def study(folder: Path, roads: Path, seconds: float, threads: int) -> dict[str, Plan]:
     scenario = folder / "sudbury.toml"
     scenario.write_text(SCENARIO, encoding="utf-8")
     plans: dict[str, Plan] = {}
@@ -79,16 +82,35 @@ def study(folder: Path, roads: Path, seconds: float, threads: int | None) -> dic
         )
         return out
 
-    run("Today's routes, in their best order", TODAY)
-    run("Fixed sectors", {"roads.sector": "MAINTENANCESECTION"})
-    run("Free sectors", {})
+    run(AS_DRIVEN, TODAY)
+    run(FIXED, {"roads.sector": "MAINTENANCESECTION"})
+    run(FREE, {})
     for level, (service, deadhead) in STEADY.items():
         speeds = {"classes.salt.service_speed": service, "classes.salt.deadhead_speed": deadhead}
-        out = run(f"Planned for {level} steady speed", speeds)
-        run(
-            f"Planned for {level} steady speed, driven in the storm", {"today.plan": out.as_posix()}
-        )
+        out = run(PLANNED.format(level), speeds)
+        run(DRIVEN.format(level), {"today.plan": out.as_posix()})
     return plans
+
+
+def routes_over(plan: Plan) -> int:
+    return int((plan.routes["minutes"] > LIMIT + 0.001).sum())
+
+
+def findings(plans: dict[str, Plan]) -> str:
+    """Each case against free sectors, in words that hold whatever the figures are."""
+    free = plans[FREE].summary
+
+    def against_free(name: str) -> str:
+        own = plans[name].summary
+        time, deadhead = (own[key] / free[key] - 1 for key in ("total_minutes", "deadhead_minutes"))
+        trucks = own["trucks"] - free["trucks"]
+        return (
+            f"- {name}: trucks {f'{trucks:+}' if trucks else 'the same'}, truck time {time:+.0%}, "
+            f"deadhead time {deadhead:+.0%}. Routes over the limit: {routes_over(plans[name])}."
+        )
+
+    lines = map(against_free, [AS_DRIVEN, FIXED, *map(DRIVEN.format, STEADY)])
+    return "\n".join(["Against free sectors, planned for the storm's own speeds:\n", *lines])
 
 
 def table(plans: dict[str, Plan]) -> str:
@@ -97,15 +119,14 @@ def table(plans: dict[str, Plan]) -> str:
         summary = plan.summary
         keys = ("trucks", "total_minutes", "deadhead_minutes", "deadhead_distance")
         figures = [f"{summary[key]:,.0f}" for key in (*keys, "longest_route_minutes")]
-        over = (plan.routes["minutes"] > LIMIT + 0.001).sum()
-        rows.append((name, *figures, str(over), f"{summary['served_share']:.1%}"))
+        rows.append((name, *figures, str(routes_over(plan)), f"{summary['served_share']:.1%}"))
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seconds", type=float, default=60, help="for each search")
-    parser.add_argument("--threads", type=int)
+    parser.add_argument("--seconds", type=float, default=50, help="for each search")
+    parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--out", type=Path, help="a folder in which to keep the plans and maps")
     options = parser.parse_args()
     roads = (DATA / "roads" / "sudbury.gpkg").resolve()
@@ -116,12 +137,12 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = (options.out or Path(scratch)).resolve()
         folder.mkdir(parents=True, exist_ok=True)
-        results = table(study(folder, roads, options.seconds, options.threads))
-    threads = options.threads or os.cpu_count()
-    results += (
-        f"\n\nEach search had {options.seconds:g} s and seed 0, with `--threads {threads}` on "
+        plans = study(folder, roads, options.seconds, options.threads)
+    method = (
+        f"Each search had {options.seconds:g} s and seed 0, with `--threads {options.threads}` on "
         f"{platform.machine()} {platform.system()}."
     )
+    results = "\n\n".join([table(plans), method, findings(plans)])
     print(results)
     before, rest = PAGE.read_text(encoding="utf-8").split("## Results\n", 1)
     after = rest[rest.index("\n## ") :]
