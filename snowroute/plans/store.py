@@ -14,6 +14,7 @@ from pydantic import BaseModel, ValidationError
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from snowroute.errors import InputError
+from snowroute.plans.coherence import misfits
 from snowroute.plans.plan import COLUMNS, CRS, Plan
 from snowroute.scenario.consistency import check_consistency
 from snowroute.scenario.schema import Scenario
@@ -73,7 +74,10 @@ def write_plan(plan: Plan, folder: Path, *, home: Path | None = None) -> None:
 
 def load_plan(folder: str | os.PathLike[str]) -> Plan:
     """Open the plan that `snowroute plan` saved in `folder`. Raises `InputError` if it cannot."""
-    return read_plan(Path(folder), read_document(Path(folder)), lenient=False)
+    plan = read_plan(Path(folder), read_document(Path(folder)), lenient=False)
+    for misfit in misfits(plan):
+        raise InputError(f"The plan in {folder} was edited or is damaged: {misfit}. {_REMEDY}")
+    return plan
 
 
 def read_plan(folder: Path, document: Document, *, lenient: bool) -> Plan:

@@ -1,8 +1,10 @@
 import json
+import random
 import shutil
 
 import pyogrio
 import pytest
+import shapely
 from geopandas.testing import assert_geodataframe_equal
 from support.town import OUT_AND_BACK, at
 from typer.testing import CliRunner
@@ -10,6 +12,7 @@ from typer.testing import CliRunner
 from snowroute.cli import app
 from snowroute.errors import InputError
 from snowroute.outputs import output_folder
+from snowroute.plans.check import check_folder
 from snowroute.plans.plan import COLUMNS
 from snowroute.plans.store import load_plan, write_plan
 
@@ -110,3 +113,41 @@ def test_a_missing_column_is_named(town, tmp_path):
     pyogrio.write_dataframe(plan.legs.drop(columns="piece"), folder / "routes.gpkg", layer="legs")
     with pytest.raises(InputError, match=r"Layer 'legs' .* has no column 'piece'"):
         load_plan(folder)
+
+
+@pytest.mark.parametrize(
+    ("layer", "edit", "message"),
+    [
+        ("routes", lambda rows: rows[:0], "different routes"),
+        ("roads", lambda rows: rows[1:], "lacks a piece"),
+        ("roads", lambda rows: rows.assign(u=None), "lacks a node"),
+        ("depots", lambda rows: rows.assign(name="east"), "depot is not in layer"),
+        ("legs", lambda rows: rows.assign(end_min="noon"), "lacks a time in 'end_min'"),
+        ("legs", lambda rows: rows.assign(geometry=shapely.Point(1, 1)), "not a LineString"),
+    ],
+)
+def test_layers_that_no_longer_fit_are_refused_but_can_be_checked(
+    town, tmp_path, layer, edit, message
+):
+    plan = town().plan(OUT_AND_BACK)
+    folder = save(plan, tmp_path / "plan")
+    pyogrio.write_dataframe(edit(getattr(plan, layer)), folder / "routes.gpkg", layer=layer)
+    with pytest.raises(InputError, match=message):
+        load_plan(folder)
+    assert check_folder(folder).legs == 4
+
+
+def test_a_damaged_document_gives_only_clear_errors(town, tmp_path):
+    folder, chance = save(town().plan(OUT_AND_BACK), tmp_path / "plan"), random.Random(1)
+    clean, statuses = (folder / "plan.json").read_bytes(), set()
+    for _ in range(25):
+        value = document = json.loads(clean)
+        while isinstance(value, dict) and value and (value is document or chance.random() < 0.8):
+            table, key = value, chance.choice(list(value))
+            value = table[key]
+        table[key] = chance.choice([None, "x", -1, 1e308, [], {}, [[]], True])
+        (folder / "plan.json").write_text(json.dumps(document), encoding="utf-8")
+        for command in (["check"], ["export", "--format=kml"]):
+            result = CliRunner().invoke(app, [*command, str(folder)], catch_exceptions=False)
+            statuses.add(result.exit_code)
+    assert statuses == {0, 1, 2}
