@@ -70,14 +70,14 @@ class Calendar:
         weekly = feed.table(name, ["service_id", "start_date", "end_date", *_WEEKDAYS])
         flags = [feed.parsed(name, weekly[d], lambda t: _flag(t or "0", "01")) for d in _WEEKDAYS]
         self._weekly: dict[str, set[_Weeks]] = defaultdict(set)
-        for service, *weeks in zip(
+        for service, start, end, weekdays in zip(
             weekly.service_id,
             feed.parsed(name, weekly.start_date, parse_date),
             feed.parsed(name, weekly.end_date, parse_date),
             zip(*flags, strict=True),
             strict=True,
         ):
-            self._weekly[service].add(_Weeks(*weeks))
+            self._weekly[service].add(_Weeks(start, end, weekdays))
         name = "calendar_dates.txt"
         single = feed.table(name, ["service_id", "date", "exception_type"])
         self._exceptions: dict[dt.date, dict[str, bool]] = defaultdict(dict)

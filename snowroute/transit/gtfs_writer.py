@@ -88,6 +88,7 @@ class _Rewriter:
         columns = [*_CLOCKS, *(column for column in _WINDOWS if column in frame)]
         times = (self.feed.parsed("stop_times.txt", frame[c], feed_seconds) for c in columns)
         trip_at, *clocks_at = map(header.index, ("trip_id", *columns))
+        arrival_at, departure_at, *_ = clocks_at
         calls = defaultdict(list)
         for row, *seconds in zip(frame.to_numpy().tolist(), *times, strict=True):
             given = [pair for pair in zip(clocks_at, seconds, strict=True) if pair[1] is not None]
@@ -95,7 +96,7 @@ class _Rewriter:
         clock = cache(lambda seconds: format_clock(max(0, seconds)))
         for listed, own in calls.items():
             first = dict(own[0][1])
-            start = first.get(header.index("departure_time"), first.get(clocks_at[0]))
+            start = first[departure_at if departure_at in first else arrival_at]
             for name in self._runs[listed]:
                 shift = self._departs[name] - start
                 for row, given in own:

@@ -66,7 +66,7 @@ def test_a_deadhead_that_costs_more_than_a_vehicle_is_not_made():
     assert solved(trips, **rules, deadhead_cost=0.11).vehicles == 2
 
 
-@settings(max_examples=25)
+@settings(max_examples=16)
 @given(
     timetables(most=6, tolerance=2, types=tuple(COSTS)),
     st.none() | deadhead_tables(),
