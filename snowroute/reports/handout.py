@@ -68,7 +68,7 @@ def select(
 
 def _one_of(typed: str, names: list[str], complaint: str) -> str:
     def plain(name: str) -> str:
-        return name.casefold().strip().removeprefix("route").strip().lstrip("0")
+        return name.casefold().replace("_", " ").strip().removeprefix("route").strip().lstrip("0")
 
     matches = [typed] if typed in names else [name for name in names if plain(name) == plain(typed)]
     if len(matches) != 1:

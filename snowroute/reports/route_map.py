@@ -19,7 +19,7 @@ from snowroute.reports.wording import (
     plan_title,
     remarks,
     route_facts,
-    route_tag,
+    route_tags,
     route_title,
 )
 
@@ -72,12 +72,12 @@ def _pieces(plan: Plan) -> dict[str, list[Any]]:
 def _routes(plan: Plan, words: Wording) -> list[dict[str, Any]]:
     colour_of = colours.route_colours(plan.legs, plan.roads)
     directions_of, facts_of = directions(plan), route_facts(plan)
-    legs_of = plan.legs.groupby("route")
+    legs_of, tags = plan.legs.groupby("route"), route_tags(plan.routes["name"].tolist())
     return [
         {
             "number": route.route,
             "title": route_title(route.name),
-            "tag": route_tag(route.name),
+            "tag": tags[route.name],
             "depot": route.depot,
             "colour": colour_of[route.route],
             "ink": colours.text_colour_on(colour_of[route.route]),

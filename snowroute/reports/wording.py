@@ -1,6 +1,9 @@
 """A plan's figures as people read them, the same on every page and sheet."""
 
 import math
+import re
+from collections import Counter
+from collections.abc import Collection
 
 from snowroute.plans.plan import Plan
 from snowroute.scenario.schema import Scenario
@@ -62,13 +65,30 @@ def plan_title(plan: Plan) -> str:
 
 
 def route_title(name: str) -> str:
-    """A bare number or code gets the word "Route" before it."""
+    """A bare number or code gets the word "Route" before it, and a long name room to wrap."""
+    if len(name) > _LONGEST_TAG:
+        return name.replace("_", " ")
     return name if "route" in name.casefold() else f"Route {name}"
 
 
-def route_tag(name: str) -> str:
-    """Short enough for a badge on a map."""
-    return name if len(name) <= _LONGEST_TAG else f"{name[: _LONGEST_TAG - 1]}…"
+def route_tags(names: Collection[str]) -> dict[str, str]:
+    """For each name, what tells it from the others, short enough for a badge on a map."""
+    words = {name: re.findall(r"[^\s_]+", name) for name in names if len(name) > _LONGEST_TAG}
+    for end in (0, -1):
+        while (
+            all(len(own) > 1 for own in words.values())
+            and len({own[end] for own in words.values()}) == 1
+            and len(words) > 1
+        ):
+            for own in words.values():
+                del own[end]
+    tags = {name: _cut_to_tag(" ".join(words.get(name, [name]))) for name in names}
+    uses = Counter(tags.values())
+    return {name: tag if uses[tag] == 1 else name for name, tag in tags.items()}
+
+
+def _cut_to_tag(text: str) -> str:
+    return text if len(text) <= _LONGEST_TAG else f"{text[: _LONGEST_TAG - 1]}…"
 
 
 def headline(plan: Plan) -> list[tuple[str, str]]:

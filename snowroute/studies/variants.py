@@ -41,7 +41,7 @@ def load_variants(
         swept = dict(zip(values, chosen, strict=True))
         changes = [f"{key}={value}" for key, value in swept.items()]
         scenario = load_scenario(path, [*overrides, *changes])
-        found.append((scenario, swept, ", ".join([scenario.name, *changes]), path))
+        found.append((scenario, swept, ", ".join([scenario.name, *map(_label, changes)]), path))
     names = _told_apart([(name, path) for *_, name, path in found])
     return [
         Variant(scenario.model_copy(update={"name": name}), swept)
@@ -91,6 +91,12 @@ def _expanded(item: str, sweep: str) -> list[str]:
     count = int(abs(last - first) / step) + 1
     require_few_runs(count)
     return [f"{first + index * step.copy_sign(last - first):f}" for index in range(count)]
+
+
+def _label(change: str) -> str:
+    if change == "remove=[]":
+        return "nothing removed"
+    return re.sub("^remove=", "without ", change)
 
 
 def _told_apart(named: list[tuple[str, Path]]) -> list[str]:

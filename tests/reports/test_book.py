@@ -89,6 +89,15 @@ def test_long_directions_run_over_pages_and_lose_no_step(tmp_path):
     assert steps == [str(number) for number in range(1, 92)]
 
 
+def test_a_long_name_heads_each_sheet_in_full(tmp_path):
+    town, name = make_town(tmp_path / "town"), "Plow_and_Salt_1_SE_Echelon_Directionality"
+    *_, drawn, listed = book_of(town.plan(town.route("A=B=A", name=name)), tmp_path)
+    spoken = name.replace("_", " ")
+    assert drawn.startswith(spoken)
+    assert listed.startswith(spoken)
+    assert len(export_plan(tmp_path, "gpx", route=spoken)) == 1
+
+
 def test_accents_print_and_letters_that_the_font_lacks_are_named(tmp_path, caplog):
     names = {"AB": {"name": "Łódź Nguyễn Улица"}, "BC": {"name": "雪 Road"}}
     text = book_of(make_town(tmp_path / "town", names).plan("A=B=C=B=A"), tmp_path)

@@ -1,6 +1,6 @@
 import pytest
 
-from snowroute.reports.wording import Wording, duration, headline
+from snowroute.reports.wording import Wording, duration, headline, route_tags
 
 
 @pytest.mark.parametrize(
@@ -40,3 +40,17 @@ def test_headline(plan):
         "salt": "800 kg",
         "unserved": "1.0 km",
     }
+
+
+@pytest.mark.parametrize(
+    "tags",
+    [
+        {"7": "7", "North_2": "North_2"},
+        {"Plow_and_Salt_1_NE_run": "1 NE", "Plow_and_Salt_2_S_run": "2 S", "3": "3"},
+        {"Northern hills and lakes": "Northern hi…"},
+        {"Salt route north": "north", "Salt route north east": "north east"},
+        {name: name for name in ("Massachusetts1", "Massachusetts2")},
+    ],
+)
+def test_a_badge_keeps_what_tells_long_names_apart(tags):
+    assert route_tags(list(tags)) == tags

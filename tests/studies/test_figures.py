@@ -58,3 +58,12 @@ def test_a_baseline_without_a_plan_gives_no_differences(result):
     rows = tabulate([result(None), result({"trucks": 2})]).rows
     assert rows[0].reason == "None found."
     assert rows[1].figures["trucks"].change is None
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "text"), [(56.6, 59.4, "+2"), (56.4, 56.6, "+1"), (56.6, 57.4, "")]
+)
+def test_a_difference_is_that_of_the_figures_as_shown(result, before, after, text):
+    comparison = tabulate([result({"clear_minutes": minutes}) for minutes in (before, after)])
+    (measure,) = (each for each in comparison.measures if each.key == "clear_minutes")
+    assert measure.change_text(comparison.rows[1].figures["clear_minutes"]) == text

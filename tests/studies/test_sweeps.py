@@ -54,7 +54,7 @@ def test_sweeps_multiply_and_can_close_a_depot(tmp_path):
         (1, 2),
         (1, 3),
     ]
-    assert variants[3].scenario.name == "Star, remove=depots.north, max_trucks=3"
+    assert variants[3].scenario.name == "Star, without depots.north, max_trucks=3"
 
 
 def test_equal_names_are_told_apart(tmp_path):

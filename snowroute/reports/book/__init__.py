@@ -66,14 +66,18 @@ def _write_pdf(handout: Handout, chapters: list[list[Sheet]], file: BinaryIO) ->
 def _draw_margins(paper: Paper, handout: Handout, sheet: Sheet, place: str) -> None:
     width, height = SIZES[handout.paper]
     left, right, top = MARGIN, width - MARGIN, height - MARGIN
-    large, plain, small = Style(17, bold=True), Style(9), Style(6.5, colour=MUTED)
+    plain, small = Style(9), Style(6.5, colour=MUTED)
 
-    heading = large.shortened(sheet.heading, 0.35 * width)
+    # A long name is set smaller rather than cut, since its end may be all that tells routes apart.
+    room = 0.43 * width
+    large = Style(max(min(17, 0.99 * room / Style(1, bold=True).width(sheet.heading)), 7), True)
+    heading = large.shortened(sheet.heading, room)
     paper.text((left, top - 10), heading, large)
     paper.text(
         (left + large.width(heading) + 9, top - 12), sheet.subject, Style(11.5, colour=MUTED)
     )
-    paper.text((right, top - 3), plain.shortened(handout.title, 0.4 * width), plain, "right")
+    free = right - left - large.width(heading) - Style(11.5).width(sheet.subject) - 24
+    paper.text((right, top - 3), plain.shortened(handout.title, free), plain, "right")
     paper.text((right, top - 15), place, Style(8, colour=MUTED), "right")
     paper.lines([[(left, top - 25), (right, top - 25)]], Stroke(INK, 1.2))
 

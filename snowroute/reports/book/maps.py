@@ -21,7 +21,7 @@ from snowroute.reports.colours import INK, MUTED, text_colour_on
 from snowroute.reports.directions import Direction
 from snowroute.reports.handout import Handout
 from snowroute.reports.streets import local_crs, road_names
-from snowroute.reports.wording import route_tag
+from snowroute.reports.wording import route_tags
 from snowroute.speeds import Floats
 
 _ROAD = "#b4bcc4"  # darker than on screen, to survive a photocopier
@@ -72,6 +72,7 @@ class MapMaker:
 
     def draw_overview(self, paper: Paper, view: View, enlarged: Mapping[str, View]) -> None:
         names = self._handout.plan.routes.set_index("route")["name"]
+        tags = route_tags(names.tolist())
         lines_of = {route: view.seen(lines) for route, lines in self.service.items()}
         lines_of = {route: lines for route, lines in lines_of.items() if len(lines)}
         crowded = len(lines_of) > _MANY_ROUTES
@@ -85,7 +86,7 @@ class MapMaker:
                 for route, lines in lines_of.items():
                     colour = self._handout.colours[route]
                     style = Style(5.5 if crowded else 7.5, True, text_colour_on(colour))
-                    lettering.route_number(route_tag(names[route]), lines, style, colour)
+                    lettering.route_number(tags[names[route]], lines, style, colour)
 
     def draw_route(
         self, course: Course, paper: Paper, view: View, enlarged: Mapping[str, View]

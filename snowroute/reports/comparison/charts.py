@@ -103,7 +103,7 @@ def _chart(x: Measure, y: Measure, points: list[_Point]) -> Chart:
         axes.scatter(xs, ys, marker=marker, color=colour, zorder=3)
     for near in _crowds(points) if len(points) <= _MOST_LABELS else ():
         label = ", ".join(str(point.number) for point in near[:4]) + "…" * (len(near) > 4)
-        place = near[0].x.value, near[0].y.value
+        place = max(p.x.value for p in near), max(p.y.value for p in near)
         axes.annotate(label, place, (5, 4), textcoords="offset points", color=INK)
     for axis, figures in ((axes.xaxis, across), (axes.yaxis, up)):
         whole = all(figure.value % 1 == 0 for figure in figures)
@@ -118,7 +118,8 @@ def _chart(x: Measure, y: Measure, points: list[_Point]) -> Chart:
 def _crowds(points: list[_Point]) -> list[list[_Point]]:
     """Points so near each other that they must share a label."""
     places = np.array([(point.x.value, point.y.value) for point in points])
-    near = (np.abs(places[:, None] - places) <= _NEAR * np.ptp(places, axis=0)).all(axis=2)
+    ends = [(p.x.low, p.y.low) for p in points] + [(p.x.high, p.y.high) for p in points]
+    near = (np.abs(places[:, None] - places) <= _NEAR * np.ptp(ends, axis=0)).all(axis=2)
     crowds: dict[int, list[_Point]] = {}
     for index, point in enumerate(points):
         first = next((first for first in crowds if near[index, first]), index)

@@ -34,9 +34,10 @@ class Measure(NamedTuple):
 
     def change_text(self, figure: Figure) -> str:
         """Empty if it is too small to show, and marked with "~" if it may be noise."""
-        if not round(figure.change or 0, self.decimals):
-            return ""
-        return f"{'~ ' * figure.within_noise}{figure.change:+,.{self.decimals}f}"
+        before = figure.value - (figure.change or 0)
+        # Between the rounded figures, so that the table adds up as it is read.
+        change = round(figure.value, self.decimals) - round(round(before, 4), self.decimals)
+        return f"{'~ ' * figure.within_noise}{change:+,.{self.decimals}f}" if change else ""
 
     def range_text(self, figure: Figure) -> str:
         low, high = self.text(figure.low), self.text(figure.high)
@@ -68,6 +69,17 @@ class Comparison:
     measures: list[Measure]
     rows: list[Row]  # the first is the baseline's
     seeds: int
+
+    @property
+    def title(self) -> str:
+        """What the names share, as those of a sweep do, or else the baseline's name."""
+        first, others = self.rows[0].name, len(self.rows) - 1
+        if not others:
+            return first
+        shared = first.partition(", ")[0]
+        if all(row.name.partition(", ")[0] == shared for row in self.rows):
+            return f"{shared}: {others + 1:,} scenarios"
+        return f"{first}, against {others:,} more"
 
     def in_use(self) -> list[Measure]:
         """Without those, such as salt, for which no scenario has a figure."""

@@ -19,7 +19,7 @@ def write_comparison(comparison: Comparison, folder: Path, *, home: Path) -> Non
     """Write into `folder`, with links to the plans as they will be from `home`."""
     rows, maps = comparison.rows, draw_maps(comparison.rows)
     links = [row.plan.relative_to(home.absolute()).as_posix() if row.plan else "" for row in rows]
-    title = rows[0].name if len(rows) == 1 else f"{rows[0].name}, against {len(rows) - 1} more"
+    title = comparison.title
     units, credit = Wording(comparison.baseline).units, "; ".join(maps.credits)
     write_page(
         folder / "comparison.html",

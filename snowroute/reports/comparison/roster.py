@@ -8,7 +8,7 @@ import pandas as pd
 from snowroute.reports.colours import route_colours, text_colour_on
 from snowroute.reports.comparison.model import Duty, Roster
 from snowroute.reports.page import write_page
-from snowroute.reports.wording import Wording, plan_title, route_title
+from snowroute.reports.wording import Wording, plan_title, route_tags, route_title
 from snowroute.reports.workbook import write_workbook
 from snowroute.tables import write_csv
 
@@ -30,6 +30,7 @@ def write_roster(roster: Roster, folder: Path) -> None:
         hours=hours,
         ticks=range(0, hours, math.ceil(hours / _MOST_TICKS)),
         colours={route.name: colours[route.route] for route in plan.routes.itertuples()},
+        tags=route_tags(plan.routes["name"].tolist()),
         text_colour_on=text_colour_on,
         clock=words.clock,
         describe=_describe,

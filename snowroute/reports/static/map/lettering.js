@@ -34,7 +34,9 @@ class Lettering {
 
   /** A number in a rounded box at the first of `places` with room, or by `force` at the first. */
   badge(places, text, { fill, edge, ink = Lettering.INK, size = 11, radius = 9, force = false }) {
-    const [width, height] = [Math.max(size + 6, text.length * size * 0.6 + 7), size + 6];
+    this.sheet.context.font = `700 ${size}px ${Lettering.#FONT}`;
+    const height = size + 6;
+    const width = Math.max(height, this.sheet.context.measureText(text).width + 6);
     const place =
       places.find((point) => this.reserve(point, width, height)) ?? (force && places[0]);
     if (!place) return;
@@ -45,7 +47,6 @@ class Lettering {
       context.fill();
       context.stroke();
       Object.assign(context, { textAlign: "center", textBaseline: "middle" });
-      context.font = `700 ${size}px ${Lettering.#FONT}`;
       context.fillStyle = ink;
       context.fillText(text, 0, 0.7);
     });
