@@ -230,7 +230,19 @@ def _chosen_routes(
                 f"{feed.path} has no such route of the mode {' or '.join(modes)}. "
                 f"Its route types are: {found}."
             )
+    else:
+        _warn_of_mixed_modes({known[route].route_type for route in chosen & known.keys()})
     return {route: names[route][0] or route for route in chosen}
+
+
+def _warn_of_mixed_modes(types: set[str]) -> None:
+    modes = [mode for mode, numbers in MODES.items() if types & set(map(str, numbers))]
+    if len(modes) > 1:
+        log.warning(
+            "The routes are of several modes (%s), and any vehicle may run any of them. To keep "
+            "them apart, take one at a time with --mode.",
+            ", ".join(modes),
+        )
 
 
 def _routes_called(text: str, names: dict[str, list[str]], path: Path) -> set[str]:
