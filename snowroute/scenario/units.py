@@ -15,7 +15,6 @@ class Units:
     speed: str
     mass: str
     salt_rate: str
-    ton: str
     depth: str
 
     @property
@@ -29,10 +28,8 @@ class Units:
 
 _POUND = 0.45359237
 UNITS = {
-    "us": Units(
-        1609.344, _POUND, 2000 * _POUND, 0.0254, "mi", "mph", "lb", "lb/lane-mi", "ton", "in"
-    ),
-    "metric": Units(1000, 1, 1000, 0.01, "km", "km/h", "kg", "kg/lane-km", "t", "cm"),
+    "us": Units(1609.344, _POUND, 2000 * _POUND, 0.0254, "mi", "mph", "lb", "lb/lane-mi", "in"),
+    "metric": Units(1000, 1, 1000, 0.01, "km", "km/h", "kg", "kg/lane-km", "cm"),
 }
 
 
