@@ -44,9 +44,9 @@ def compare(
         from snowroute.studies import comparison
         from snowroute.studies.variants import load_variants
 
-        effort = comparison.Effort(seconds, generations, seed, seeds, threads, scheduler)
+        options = comparison.RunOptions(seconds, generations, seed, seeds, threads, scheduler)
         variants = load_variants(scenarios, overrides or (), sweeps or (), seeds)
-        study, page = comparison.compare(variants, effort, out), out / "comparison.html"
+        study, page = comparison.compare(variants, options, out), out / "comparison.html"
         _print_remarks(study.comparison)
         if as_json:
             print_json({"scenarios": study.summaries(), "page": str(page)})

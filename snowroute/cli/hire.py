@@ -24,11 +24,11 @@ def hire(
 ) -> None:
     """Plan each kind of storm in a season, and find how many trucks are worth contracting."""
     with reporting(as_json):
-        from snowroute.studies.comparison import Effort
+        from snowroute.studies.comparison import RunOptions
         from snowroute.studies.hiring import plan_hiring
 
-        effort = Effort(seconds, generations, seed, seeds, threads, scheduler)
-        hiring = plan_hiring(scenario, overrides or (), effort, out)
+        options = RunOptions(seconds, generations, seed, seeds, threads, scheduler)
+        hiring = plan_hiring(scenario, overrides or (), options, out)
         best = hiring.best
         if as_json:
             print_json(

@@ -35,12 +35,12 @@ def roster(
     with reporting(as_json):
         from snowroute.outputs import check_folder, output_folder
         from snowroute.plans.store import load_plan
-        from snowroute.reports.comparison import write_roster
-        from snowroute.studies.roster import Storm, build_roster
+        from snowroute.reports.roster import write_roster
+        from snowroute.studies.roster import RosterOptions, build_roster
 
-        storm = Storm(hours, dict(map(_interval, every or ())), service, shift, moves)
+        options = RosterOptions(hours, dict(map(_interval, every or ())), service, shift, moves)
         check_folder(out, "roster")
-        result = build_roster(load_plan(plan), storm)
+        result = build_roster(load_plan(plan), options)
         with output_folder(out, "roster") as staging:
             write_roster(result, staging)
         chosen = result.chosen

@@ -26,7 +26,7 @@ KIND = "comparison"
 
 
 @dataclass(frozen=True)
-class Effort:
+class RunOptions:
     """How long each run searches, with which seeds, and where."""
 
     seconds: float | None = None
@@ -68,18 +68,18 @@ def compare_scenarios(
     The options are those of `snowroute compare`, and the first scenario is the baseline. Runs go
     to other processes, so a script must call this under `if __name__ == "__main__":`.
     """
-    effort = Effort(seconds, generations, seed, seeds, threads, scheduler)
+    options = RunOptions(seconds, generations, seed, seeds, threads, scheduler)
     variants = load_variants([Path(path) for path in scenarios], overrides, sweeps, seeds)
-    return compare(variants, effort, Path(out)).summaries()
+    return compare(variants, options, Path(out)).summaries()
 
 
-def compare(variants: Sequence[Variant], effort: Effort, out: Path) -> Study:
+def compare(variants: Sequence[Variant], options: RunOptions, out: Path) -> Study:
     packer = Packer()
-    runs = [_runs_of(variant, effort, packer, out) for variant in variants]
+    runs = [_runs_of(variant, options, packer, out) for variant in variants]
     with output_folder(out, KIND, add=True):
         pass  # claims the folder, so that an interrupted comparison can go on in it
     # Seed by seed, so that bad input in any scenario shows early.
-    outcomes = _finish([run for same_seed in zip(*runs, strict=True) for run in same_seed], effort)
+    outcomes = _finish([run for same_seed in zip(*runs, strict=True) for run in same_seed], options)
     results = [
         Result(variant, [(run, outcomes[run.folder]) for run in own])
         for variant, own in zip(variants, runs, strict=True)
@@ -90,20 +90,20 @@ def compare(variants: Sequence[Variant], effort: Effort, out: Path) -> Study:
     return Study(results, comparison)
 
 
-def _runs_of(variant: Variant, effort: Effort, packer: Packer, out: Path) -> list[Run]:
+def _runs_of(variant: Variant, options: RunOptions, packer: Packer, out: Path) -> list[Run]:
     scenario = variant.scenario
     first = search_settings(
-        scenario, effort.seconds, effort.generations, effort.seed, effort.threads
+        scenario, options.seconds, options.generations, options.seed, options.threads
     )
     packed, home = packer.pack(scenario), out.absolute() / "runs"
     # One core each: every run gets the same effort, however many there are.
     return [
         Run(scenario, packed, replace(first, seed=seed, threads=1), home)
-        for seed in range(effort.seed, effort.seed + effort.seeds)
+        for seed in range(options.seed, options.seed + options.seeds)
     ]
 
 
-def _finish(runs: list[Run], effort: Effort) -> dict[Path, Outcome]:
+def _finish(runs: list[Run], options: RunOptions) -> dict[Path, Outcome]:
     outcomes = {run.folder: outcome for run in runs if (outcome := run.recall())}
     to_do = [run for run in runs if run.folder not in outcomes]
     reused = f"; {len(outcomes):,} finished earlier" if outcomes else ""
@@ -116,10 +116,10 @@ def _finish(runs: list[Run], effort: Effort) -> dict[Path, Outcome]:
         log.info("[%d/%d] %s, seed %d: %s", len(outcomes), len(runs), name, seed, news)
 
     try:
-        if to_do and effort.scheduler:
-            run_on_cluster(to_do, effort.scheduler, finished)
+        if to_do and options.scheduler:
+            run_on_cluster(to_do, options.scheduler, finished)
         elif to_do:
-            run_locally(to_do, effort.threads, finished)
+            run_locally(to_do, options.threads, finished)
     except KeyboardInterrupt:
         log.info("Finished runs are kept, and the same command goes on from them.")
         raise

@@ -14,7 +14,7 @@ from snowroute.outputs import output_folder
 from snowroute.scenario import Scenario, load_scenario
 from snowroute.scenario.schema import Season, SeasonStorm
 from snowroute.scenario.toml_text import toml_value
-from snowroute.studies.comparison import KIND, Effort, compare
+from snowroute.studies.comparison import KIND, RunOptions, compare
 from snowroute.studies.results import Result
 from snowroute.studies.variants import Variant, require_few_runs
 from snowroute.tables import write_csv
@@ -50,7 +50,7 @@ class Hiring(NamedTuple):
         return min(self.contracts, key=lambda contract: contract.total)
 
 
-def plan_hiring(path: Path, overrides: Sequence[str], effort: Effort, out: Path) -> Hiring:
+def plan_hiring(path: Path, overrides: Sequence[str], options: RunOptions, out: Path) -> Hiring:
     """Write a comparison of the season's storms to `out`, with `hiring.csv` beside it."""
     season = load_scenario(path, overrides).season
     if season is None or not season.storms:
@@ -58,9 +58,9 @@ def plan_hiring(path: Path, overrides: Sequence[str], effort: Effort, out: Path)
             f"{path} has no storms to hire for. Add [season] with its prices, and a "
             "[season.storms.NAME] with a `count` and a `snowfall` for each kind of storm."
         )
-    require_few_runs(len(season.storms) * effort.seeds)
+    require_few_runs(len(season.storms) * options.seeds)
     variants = [_variant(path, overrides, name, storm) for name, storm in season.storms.items()]
-    results, comparison = compare(variants, effort, out)
+    results, comparison = compare(variants, options, out)
     for row in comparison.rows:
         for remark in (*row.flags, *row.notes):
             log.warning("%s: %s", row.name, remark)

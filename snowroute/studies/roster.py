@@ -19,7 +19,7 @@ from snowroute.fleet.rules import Rules as FleetRules
 from snowroute.network.arcs import arcs_of
 from snowroute.network.distances import node_graph
 from snowroute.plans.plan import Plan
-from snowroute.reports.comparison.model import Duty, Roster, Saving
+from snowroute.reports.roster.model import Duty, Roster, Saving
 from snowroute.scenario import rules_of, units_of
 
 MAX_HOURS = 240
@@ -28,7 +28,7 @@ _SEARCH_SECONDS = 30
 
 
 @dataclass(frozen=True)
-class Storm:
+class RosterOptions:
     """How long the routes are repeated, and on what terms."""
 
     hours: float
@@ -58,49 +58,49 @@ class _Round(NamedTuple):
     trip: Trip
 
 
-def build_roster(plan: Plan, storm: Storm) -> Roster:
-    intervals = _intervals(plan, storm)
-    rounds = {each.trip.id: each for each in _rounds(plan, storm, intervals)}
-    leeways = [0, storm.shift_minutes] if storm.shift_minutes else [0]
+def build_roster(plan: Plan, options: RosterOptions) -> Roster:
+    intervals = _intervals(plan, options)
+    rounds = {each.trip.id: each for each in _rounds(plan, options, intervals)}
+    leeways = [0, options.shift_minutes] if options.shift_minutes else [0]
     several_depots = plan.routes["depot"].nunique() > 1
-    options: dict[Saving, list[Chain]] = {}
+    blocks_of: dict[Saving, list[Chain]] = {}
     for moves, leeway in product([False, True] if several_depots else [False], leeways):
         trips = [each.trip for each in rounds.values()]
         if not leeway:
             trips = [replace(trip, early=0, late=0) for trip in trips]
         blocks, bound = _blocks(plan, trips, moves)
-        options[Saving(leeway, moves, len(blocks), bound)] = blocks
+        blocks_of[Saving(leeway, moves, len(blocks), bound)] = blocks
     # The first of the smallest, so that nothing is shifted or moved unless it saves a truck.
-    chosen = min((s for s in options if storm.moves or not s.moves), key=lambda s: s.trucks)
-    blocks = sorted(options[chosen], key=lambda block: (block[0].origin, block[0].depart))
+    chosen = min((s for s in blocks_of if options.moves or not s.moves), key=lambda s: s.trucks)
+    blocks = sorted(blocks_of[chosen], key=lambda block: (block[0].origin, block[0].depart))
     duties = [duty for truck, own in enumerate(blocks, 1) for duty in _duties(truck, own, rounds)]
-    return Roster(plan, storm.hours, intervals, list(options), chosen, duties)
+    return Roster(plan, options.hours, intervals, list(blocks_of), chosen, duties)
 
 
-def _intervals(plan: Plan, storm: Storm) -> dict[str, float]:
+def _intervals(plan: Plan, options: RosterOptions) -> dict[str, float]:
     """Minutes for each class that is served, but for those whose windows set their times."""
     scenario = plan.scenario
     served = set(plan.legs.loc[plan.legs["action"] == "service", "class"])
     classes = {n: kind for n, kind in scenario.classes.items() if n in served and not kind.windows}
-    for name in storm.every.keys() - classes.keys():
+    for name in options.every.keys() - classes.keys():
         raise InputError(
             f"--every: the plan repeats no class '{name}'.{did_you_mean(name, classes)}"
         )
     intervals = {}
     for name, kind in classes.items():
-        minutes = storm.every.get(name) or kind.deadline_minutes or scenario.max_route_minutes
+        minutes = options.every.get(name) or kind.deadline_minutes or scenario.max_route_minutes
         if not minutes:
             raise InputError(f"Say how often the class '{name}' is served: --every {name}=MINUTES.")
         intervals[name] = minutes
     return intervals
 
 
-def _rounds(plan: Plan, storm: Storm, intervals: dict[str, float]) -> list[_Round]:
+def _rounds(plan: Plan, options: RosterOptions, intervals: dict[str, float]) -> list[_Round]:
     """A route leaves as often as the most urgent of its classes needs, while the storm lasts."""
     service = plan.legs[plan.legs["action"] == "service"]
     every = service["class"].map(intervals).astype(float).groupby(service["route"]).min()
     windowed = set(service.loc[service["window"] >= 0, "route"])
-    counts = np.ceil((storm.hours * 60 / every).round(9)).fillna(1).clip(lower=1).astype(int)
+    counts = np.ceil((options.hours * 60 / every).round(9)).fillna(1).clip(lower=1).astype(int)
     if (total := (plan.routes["route"].map(counts) * plan.routes["trucks"]).sum()) > MAX_TRIPS:
         raise InputError(
             f"That makes {total:,.0f} runs, and a roster's limit is {MAX_TRIPS:,}. "
@@ -110,10 +110,10 @@ def _rounds(plan: Plan, storm: Storm, intervals: dict[str, float]) -> list[_Roun
     for route in plan.routes.itertuples():
         driving = max(math.ceil(round(route.minutes * 60, 6)), 1)
         reload = math.ceil(plan.scenario.reload_minutes * 60) if route.salt else 0
-        busy = driving + reload + math.ceil(storm.service_minutes * 60)
+        busy = driving + reload + math.ceil(options.service_minutes * 60)
         # Trucks side by side must leave together, and a window leaves no leeway.
         fixed = route.trucks > 1 or route.route in windowed
-        leeway = 0 if fixed else int(storm.shift_minutes * 60)
+        leeway = 0 if fixed else int(options.shift_minutes * 60)
         for number in range(counts.get(route.route, 1)):
             depart = round((route.start_min + (number and number * every[route.route])) * 60)
             trip = Trip("", route.depot, depart, route.depot, depart + busy, line=route.name)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from support.studies import write_star
 
@@ -67,3 +69,13 @@ def test_a_difference_is_that_of_the_figures_as_shown(result, before, after, tex
     comparison = tabulate([result({"clear_minutes": minutes}) for minutes in (before, after)])
     (measure,) = (each for each in comparison.measures if each.key == "clear_minutes")
     assert measure.change_text(comparison.rows[1].figures["clear_minutes"]) == text
+
+
+@pytest.mark.parametrize(
+    ("names", "title"),
+    [(["A"], "A"), (["A, k=1", "A, k=2"], "A: 2 scenarios"), (["A", "B"], "A, against 1 more")],
+)
+def test_the_title_is_what_the_names_share(result, names, title):
+    comparison = tabulate([result({"trucks": 2})])
+    rows = [replace(comparison.rows[0], name=name) for name in names]
+    assert replace(comparison, rows=rows).title == title

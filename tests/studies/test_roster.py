@@ -9,7 +9,7 @@ from support.networks import CLASSES, write_scenario
 from support.studies import write_star
 
 from snowroute import InputError, plan_routes
-from snowroute.studies.roster import Storm, build_roster
+from snowroute.studies.roster import RosterOptions, build_roster
 
 
 def planned(path, out=None):
@@ -26,13 +26,13 @@ def star(tmp_path_factory):
     [(60, 0, 8, 2), (60, 20, 8, 2), (60, 21, 8, 4), (15, 0, 32, 6), (500, 0, 2, 2)],
 )
 def test_a_route_takes_as_many_trucks_as_intervals_it_spans(star, every, service, runs, trucks):
-    roster = build_roster(star, Storm(4, {"plow": every}, service))
+    roster = build_roster(star, RosterOptions(4, {"plow": every}, service))
     assert (roster.runs, roster.chosen.trucks, roster.chosen.lower_bound) == (runs, trucks, trucks)
 
 
 def test_small_shifts_save_trucks(star):
     # Busy for 62 minutes, every 60: the second runs leave 2 minutes late, and the third 4.
-    roster = build_roster(star, Storm(3, {"plow": 60}, service_minutes=22, shift_minutes=4))
+    roster = build_roster(star, RosterOptions(3, {"plow": 60}, service_minutes=22, shift_minutes=4))
     assert [saving.trucks for saving in roster.savings] == [4, 2]
     shifts = [duty.shift for duty in roster.duties if duty.action == "route"]
     assert shifts == [0, 120, 240] * 2
@@ -43,7 +43,7 @@ def test_salt_needs_a_reload_and_echelons_a_truck_a_lane(tmp_path):
     junctions, roads = {"o": (0, 0), "n": (0, 10_000)}, [("o", "n", {"lanes": 4})]
     plan = planned(write_scenario(tmp_path, junctions, roads, classes={"plow": plow}))
     # Two side by side, busy for 40 + 15 minutes, every 50.
-    roster = build_roster(plan, Storm(2.5, {}, shift_minutes=30))
+    roster = build_roster(plan, RosterOptions(2.5, {}, shift_minutes=30))
     assert (roster.runs, roster.chosen.trucks) == (6, 4)
     assert {(d.start, d.end) for d in roster.duties if d.action == "reload"} == {(2400, 3300)}
 
@@ -84,4 +84,4 @@ def test_a_move_between_depots_saves_a_truck(tmp_path, command):
 )
 def test_bad_terms_are_named(star, hours, every, words):
     with pytest.raises(InputError, match=words):
-        build_roster(star, Storm(hours, every))
+        build_roster(star, RosterOptions(hours, every))

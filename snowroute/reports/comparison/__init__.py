@@ -1,6 +1,5 @@
-"""The page, the workbook and the CSV of a comparison, and those of a storm roster."""
+"""The page, the workbook and the CSV of a comparison."""
 
 from snowroute.reports.comparison.report import write_comparison
-from snowroute.reports.comparison.roster import write_roster
 
-__all__ = ["write_comparison", "write_roster"]
+__all__ = ["write_comparison"]

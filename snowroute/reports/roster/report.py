@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from snowroute.reports.colours import route_colours, text_colour_on
-from snowroute.reports.comparison.model import Duty, Roster
 from snowroute.reports.page import write_page
+from snowroute.reports.roster.model import Duty, Roster
 from snowroute.reports.wording import Wording, plan_title, route_tags, route_title
 from snowroute.reports.workbook import write_workbook
 from snowroute.tables import write_csv
@@ -21,7 +21,7 @@ def write_roster(roster: Roster, folder: Path) -> None:
     hours = math.ceil(max(duty.end for duty in roster.duties) / 3600)
     write_page(
         folder / "roster.html",
-        "comparison/roster.html",
+        "roster/roster.html",
         title=plan_title(plan),
         kind="Storm roster",
         units=words.units,
