@@ -1,7 +1,6 @@
 """One annealing run on some of a district's routes, as Python sees it."""
 
-import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,52 +8,11 @@ import numpy as np
 from snowroute.routing.district import District
 from snowroute.routing.kernels import anneal as kernel
 from snowroute.routing.kernels import records as layout
-from snowroute.routing.kernels.records import Journal, State
+from snowroute.routing.kernels.records import PRICES, Journal, State
+from snowroute.routing.manners import LAXEST, Course, length_of_routes
 from snowroute.routing.problem import NEVER, Array, Records, Route, records
 
-TUNE = dict(
-    relax=1.0,
-    focus=0,
-    spare_p=0.3,
-    spare_n=8,
-    longest=10,
-    removed=10,
-    once=0.5,
-    blink=0.01,
-    near=8,
-    o_string=0.2,
-    o_random=0.55,
-    o_big=0.8,
-    o_far=0.94,
-    far=0.3,
-    every=20,
-    scan=30,
-    scan_near=4,
-    ex_near=10,
-    flip=0.1,
-    p_hand=0.005,
-    p_ex=0.3,
-    p_rev=0.4,
-    hot=0.3,
-    cold=0.01,
-    hope=0.2,
-    adapt=0.02,
-    price=1.0,
-    warm=0.1,
-    pop=0,
-    found=0.5,
-    master=1,
-    cross=1,
-    effort=3000,
-    shed_hot=0.2,
-    shed_cold=0.03,
-    x=0,
-    y=0,
-    z=0,
-)
-for _pair in os.environ.get("TUNE", "").split():
-    assert _pair.split("=")[0] in TUNE
-    TUNE[_pair.split("=")[0]] = float(_pair.split("=")[1])
+_HOPE = 0.2  # of a typical task: by how much an estimate may be too high
 
 
 class Limits(NamedTuple):
@@ -72,46 +30,68 @@ class Annealer:
         routes: Sequence[Route],
         loose: Array,
         limits: Limits,
-        strictness: Array,
         seed: int,
+        strictness: Mapping[Route, Array],
+        usual: float,
     ) -> None:
         """Start from `routes`, with the `loose` tasks inserted in their order.
 
-        `strictness` scales the price of passing each kind of limit.
+        `strictness` scales each route's prices for passing limits; if it has none, `usual` does.
         """
         self.district, self.area = district, district.area
         self._base_prices = _base_prices(district)
         ways = np.array([way for route in routes for way in route.ways], dtype=np.int64)
         ways = 2 * district.number[ways >> 1] + (ways & 1)
         loose = district.number[loose]
-        self.state = _new_state(district, np.concatenate([ways >> 1, loose]), limits, seed)
-        penalties = self.state.penalties
-        penalties.lowest, penalties.highest = self._base_prices / 20, self._base_prices * 1e4
-        penalties.price = self._base_prices * strictness
+        self.state = _new_state(
+            district, np.concatenate([ways >> 1, loose]), len(routes), limits, seed
+        )
+        self._first_routes = len(routes)
+        self._set_prices([strictness.get(route) for route in routes], usual)
         kinds = np.array([route.kind for route in routes], dtype=np.int64)
         ends = np.cumsum([len(route.ways) for route in routes], dtype=np.int64)
         kernel.load((self.area, self.state), kinds, ends, ways, loose)
+
+    def _set_prices(self, by_route: list[Array | None], usual: float) -> None:
+        known = {index: scale for index, scale in enumerate(by_route) if scale is not None}
+        least = np.min(list(known.values()), axis=0) if known else np.full(len(PRICES), usual)
+        self.state.penalties.price = self._base_prices * least
+        self.state.penalties.lowest = self._base_prices * LAXEST
+        scales = np.tile(least, (len(self.state.routes), 1))
+        for index, scale in known.items():
+            scales[index] = scale
+        for name, prices in zip(PRICES, (scales * self._base_prices).T, strict=True):
+            self.state.routes[name] = prices
 
     @property
     def size(self) -> int:
         return len(self.state.members)
 
     @property
-    def strictness(self) -> Array:
-        return self.state.penalties.price / self._base_prices
-
-    @property
     def found(self) -> int:
         """How often a better feasible solution has been met."""
         return int(self.state.control.found)
 
-    def run(self, steps: int, temperature: float) -> int:
-        """Anneal at a temperature given in typical tasks' costs; return the steps taken."""
+    def run(self, steps: int, course: Course) -> int:
+        """Take up to `steps` steps, and return how many were taken."""
         unit, rules = self.district.unit, self.area.rules
-        hope = TUNE["hope"] * unit + rules.reload_guess * float(self.area.kinds.rate.max())
+        control, penalties = self.state.control, self.state.penalties
+        changes = np.multiply(course.rates, kernel.STEPS_PER_ADAPTATION).clip(-0.5, 0.5)
+        control.rise, control.fall, control.own_rise, control.own_fall = np.exp(changes)
+        control.tolerated = course.tolerated * self._first_routes
+        penalties["threshold"] = course.threshold * unit / self._base_prices
+        penalties["highest"] = course.strictest * self._base_prices
+        hope = _HOPE * unit + rules.reload_guess * float(self.area.kinds["rate"].max())
         if rules.tolls or rules.windows:
             hope = np.inf
-        return kernel.anneal((self.area, self.state), steps, temperature * unit, hope)
+        return kernel.anneal((self.area, self.state), steps, course.temperature * unit, hope)
+
+    def strictness(self) -> dict[Route, Array]:
+        """The present routes, and how their prices stand to the base."""
+        routes = self._read(self.state.visits, self.state.routes.kind)
+        prices = np.column_stack([self.state.routes[name][: len(routes)] for name in PRICES])
+        scales = zip(routes, prices / self._base_prices, strict=True)
+        return {route: scale for route, scale in scales if route.ways}
 
     def pause_when_found(self) -> None:
         """Let `run` return as soon as it meets a better feasible solution."""
@@ -166,17 +146,20 @@ def _base_prices(district: District) -> Array:
     area = district.area
     rate, loads = float(area.kinds.rate.mean()), area.tasks.load
     per_load = district.unit * len(loads) / max(float(loads.sum()), 1e-9)
-    return np.array([rate, per_load, rate]) * TUNE["price"]
+    return np.array([rate, per_load, rate])
 
 
-def _new_state(district: District, members: Array, limits: Limits, seed: int) -> State:
+def _new_state(district: District, members: Array, routes: int, limits: Limits, seed: int) -> State:
     problem, area = district.problem, district.area
     tasks, slots = len(area.tasks), len(members) + 1
     size = tasks + slots
     control = records(layout.CONTROL, 1)[0]
     control.seed, control.margin = seed | 1, limits.margin
     control.max_seconds = min(problem.max_seconds - limits.margin, NEVER / 2)
-    control.adapt = TUNE["adapt"]
+    # Long routes gain most by swapping whole stretches, and only beside their few deadheads.
+    length = length_of_routes(len(members), routes)
+    control.exchanges, control.focus = 0.35 + 0.5 * length, int(6 * length)
+    control.reversals = (0.1 - 0.05 * length) * area.rules.two_way
     if problem.objective == "fleet":
         control.truck_worth = district.unit * len(members) * 10
     ring = np.arange(size)
@@ -198,7 +181,7 @@ def _new_state(district: District, members: Array, limits: Limits, seed: int) ->
         routes=records(layout.ROUTE, slots),
         offers=records(layout.OFFER, slots),
         quotas=records(layout.QUOTA, len(limits.quotas), limit=limits.quotas),
-        penalties=records(layout.PENALTY, 3),
+        penalties=records(layout.PENALTY, len(PRICES)),
         deadlines=np.array(limits.deadlines, dtype=np.float64),
         journal=journal,
         removed=np.zeros(slots, np.int64),
@@ -208,5 +191,4 @@ def _new_state(district: District, members: Array, limits: Limits, seed: int) ->
         best_visits=visits.copy(),
         best_kinds=np.zeros(slots, np.int64),
         unsaved=np.ones(slots, dtype=bool),
-        tune=np.array(list(TUNE.values()), dtype=np.float64),
     )

@@ -1,23 +1,35 @@
-"""What the search knows of the whole network: travel to and from sites, and where tasks lie."""
+"""What the search knows of the whole network: travel times, and where tasks lie."""
 
+from collections.abc import Callable, Iterable
 from functools import cached_property
-from typing import NamedTuple
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import csgraph, csr_array
+from scipy.sparse import csgraph
 
+from snowroute.routing.hierarchy import Hierarchy
 from snowroute.routing.kernels.records import PERIOD
-from snowroute.routing.paths import Weighted, edge_seconds, fill_table, weigh
+from snowroute.routing.paths import edge_seconds, fill_table, weigh
 from snowroute.routing.problem import NEVER, Array, Problem, records
 
 _MOST_LEVELS = 4  # travel tables for different periods; the other periods scale the likest
 _LANDMARKS = 8
 _BATCH = 8
+_ROWS_A_JOB = 1_024
+_LARGE = 2_000_000  # tasks times vertices
+
+Mapper = Callable[..., Iterable[Any]]  # `map`, or an executor's
 
 
 class Table(NamedTuple):
     seconds: Array  # by layer, source and target
     tolls: Array  # likewise; empty if no truck pays any
+
+
+def is_large(problem: Problem) -> bool:
+    """Whether its travel tables are worth a contraction hierarchy."""
+    return problem.size * len(problem.graph.first) > _LARGE
 
 
 class Atlas:
@@ -34,30 +46,40 @@ class Atlas:
             for period in levels
         ]
         self.layers = [weigh(graph, each) for each in seconds]
-        backward = [weigh(graph, each, backward=True) for each in seconds]
-        everywhere = np.arange(len(graph.first) - 1)
-        self.from_sites = self.table(problem.sites.exit, everywhere)
-        self.to_sites = self.table(problem.sites.entry, everywhere, backward)
+        self._hierarchy: Hierarchy | None = None
+        if is_large(problem):
+            self._hierarchy = Hierarchy(len(graph.first) - 1, graph.edges.tail, graph.edges.head)
+            self._climbs = [
+                [self._hierarchy.weigh(roads) for roads in layer[: 1 + problem.has_tolls]]
+                for layer in self.layers
+            ]
 
-    def table(self, sources: Array, targets: Array, layers: list[Weighted] | None = None) -> Table:
-        table = self.empty_table(len(sources), len(targets))
-        for index, layer in enumerate(layers or self.layers):
-            fill_table(layer, sources, targets, *(t[index] for t in table))
+    def table(self, sources: Array, targets: Array, mapper: Mapper = map) -> Table:
+        shape = (len(self.layers), len(sources), len(targets))
+        tolls = shape if self.problem.has_tolls else (*shape[:2], 0)
+        table = Table(np.empty(shape, np.float32), np.empty(tolls, np.float32))
+
+        def fill(job: tuple[int, int]) -> None:
+            layer, rows = job[0], slice(job[1], job[1] + _ROWS_A_JOB)
+            net, (seconds, tolls) = self.layers[layer], (each[layer, rows] for each in table)
+            if self._hierarchy is None:
+                fill_table(net, sources[rows], targets, seconds, tolls)
+                return
+            quickest, *tolled = (
+                self._hierarchy.table(climbs, sources[rows], targets)
+                for climbs in self._climbs[layer]
+            )
+            seconds[...] = quickest
+            if tolled:
+                tolls[...] = (tolled[0] - quickest) / net.nudge
+
+        list(mapper(fill, product(range(shape[0]), range(0, len(sources), _ROWS_A_JOB))))
         return table
-
-    def empty_table(self, rows: int, columns: int) -> Table:
-        shape = (len(self.layers), rows, columns)
-        tolls = shape if self.problem.has_tolls else (len(self.layers), rows, 0)
-        return Table(np.empty(shape, np.float32), np.empty(tolls, np.float32))
 
     @cached_property
     def positions(self) -> Array:
         """Each task's travel time from a few far-flung landmarks, which serves as coordinates."""
-        graph, exits = self.problem.graph, self.problem.ways.exit[::2]
-        layer = self.layers[0]
-        vertices = len(graph.first) - 1
-        # scipy takes a zero for a missing edge.
-        roads = csr_array((layer.seconds + 1e-6, layer.heads, layer.first), (vertices, vertices))
+        roads, exits = self.layers[0].roads, self.problem.ways.exit[::2]
         columns: list[Array] = []
         landmark = self.problem.sites.exit[0]
         for _ in range(_LANDMARKS):

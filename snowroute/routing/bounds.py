@@ -5,6 +5,7 @@ balance the passes into and out of each junction, and what it takes to reach the
 """
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +49,7 @@ def lower_bound(problem: Problem) -> LowerBound:
 def _junctions(problem: Problem, speeds: Array) -> tuple[Array, _Links]:
     """Each vertex's junction once turns are made free, and the quickest roads between those."""
     graph, sites = problem.graph, problem.sites
-    seconds = edge_seconds(graph, speeds, problem.access.any(axis=0))
+    seconds = edge_seconds(graph, speeds, problem.access.max(axis=0))
     tails, heads = graph.edges.tail, graph.edges.head
     free = (seconds == 0) | ((np.diff(graph.first) == 0)[heads] & (graph.edges.metres == 0))
     # The two ways of a task must run between the same two junctions.
@@ -109,7 +110,7 @@ def _reaching(count: int, roads: _Links, passes: _Links, depots: Array, limit: f
     link_inner = np.minimum(away[links.tails], away[links.heads])
     radii = np.linspace(0, 1, _RINGS + 1) ** 1.5 * outer[np.isfinite(outer)].max(initial=0)
     total = 0.0
-    for near, far in zip(radii, radii[1:], strict=False):
+    for near, far in pairwise(radii):
         beyond = link_inner > near
         branch = _components(count, links.tails[beyond], links.heads[beyond])[outer_end]
         work = np.bincount(branch, passes.seconds * (inner >= far))

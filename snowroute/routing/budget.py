@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 _CHUNK_SECONDS = 0.02  # how long the compiled search runs before it looks up
 _CHUNK_STEPS = 4_000
+_ROUGH_RATE = 200_000  # steps a second
 _LEAST_CHUNKS = 40  # so that even a short run cools smoothly
 
 
@@ -31,6 +32,9 @@ class Budget:
 
     def share(self, fraction: float) -> float:
         return min(fraction * self.total, self.left)
+
+    def rough_steps(self, effort: float) -> float:
+        return max(effort * (_ROUGH_RATE if self.timed else 1), 1.0)
 
     def charge(self, effort: float) -> None:
         self._charged += effort

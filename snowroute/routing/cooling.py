@@ -4,17 +4,18 @@ Districts let threads share one solution, and spare a large network the full tra
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from snowroute.routing.annealer import Annealer, Limits
-from snowroute.routing.atlas import Atlas
+from snowroute.routing.atlas import Atlas, Mapper
 from snowroute.routing.budget import Budget, Stint
 from snowroute.routing.cutting import cut, cut_tasks, share_quotas, tasks_of, trim
-from snowroute.routing.district import District, Mapper, table_bytes
+from snowroute.routing.district import District, table_bytes
+from snowroute.routing.manners import LENIENT, STRICTEST, Manner
 from snowroute.routing.problem import Array, Problem, Route
 from snowroute.routing.timing import Solution, Timer
 
@@ -22,8 +23,8 @@ DISTRICT_TASKS = 2_500
 _WHOLE_TABLE_BYTES = 400e6
 _WHOLE_TABLE_TASKS = 10_000
 _ROUTES_A_LANE = 4  # fewer leave too little to exchange
-_STRICT = 1e4
-_SAMPLED_BELOW = 0.05  # the temperature under which routes are good enough for the pool
+_JUDGINGS = 10  # in a run; timing a solution exactly takes as long as thousands of steps
+_SAMPLED_BELOW = 0.1  # the temperature under which routes are good enough for the pool
 
 
 @dataclass(frozen=True)
@@ -33,22 +34,19 @@ class Run:
     routes: Sequence[Route]
     limits: Limits
     hot: float
-    cold: float
     effort: float
     seed: int
     loose: Array = field(default_factory=lambda: tasks_of([]))
-    strictness: Array = field(default_factory=lambda: np.full(3, 3.0))
+    strictness: Mapping[Route, Array] = field(default_factory=dict)
+    span: tuple[float, float] = (0.0, 1.0)  # the part of the whole cooling that this is
+    manner: Manner = LENIENT
     until_feasible: bool = False
     hasten: int | None = None  # a rank whose deadline tightens each time that it is met
 
-    def temperature(self, progress: float) -> float:
-        return self.hot * (self.cold / self.hot) ** progress
-
 
 class _Annealed(NamedTuple):
-    last: list[Route]
+    last: Mapping[Route, Array]  # with the strictness of each
     best: list[Route] | None
-    strictness: Array
     samples: list[tuple[Route, float]]
     spent: float
 
@@ -80,7 +78,7 @@ class Cooler:
             district = self.whole or District(self.atlas, np.append(tasks_of(routes), loose))
             reach = district.area.tasks.reach[district.number[loose]]
             order = loose[np.argsort(-reach, kind="stable")]
-            return list(Annealer(district, routes, order, limits, np.full(3, _STRICT), 1).current())
+            return list(Annealer(district, routes, order, limits, 1, {}, STRICTEST).current())
 
         if not len(loose):
             return list(routes)
@@ -100,21 +98,22 @@ class Cooler:
         needed = self.districts_for(len(tasks), lanes)
         district = self.whole or (District(self.atlas, tasks) if needed == 1 else None)
         rounds = self._rounds(run, district is None, lanes)
-        best, samples, now = None, [], run
+        best, unjudged, samples, now = None, None, [], run
         for index in range(rounds):
             count = min(lanes, len(now.routes) // _ROUTES_A_LANE) if district else needed
             start, end = index / rounds, (index + 1) / rounds
             effort = run.effort * end - stint.spent
             if effort <= 0 and index < rounds - 1:
                 continue
-            hot, cold = run.temperature(start), run.temperature(end)
-            now = replace(now, hot=hot, cold=cold, effort=effort)
+            now = replace(now, span=(start, end), effort=effort)
             result = self._round(district, now, 1 if len(now.loose) else count, lanes, rng)
             stint.steps += int(result.spent)
             samples += result.samples
-            now = replace(now, routes=result.last, loose=tasks[:0], strictness=result.strictness)
-            if result.best is not None:
-                found = self.timer.judge(result.best)
+            now = replace(now, routes=list(result.last), loose=tasks[:0], strictness=result.last)
+            unjudged = result.best or unjudged
+            due = int(_JUDGINGS * start**2) < int(_JUDGINGS * end**2) or stint.progress == 1
+            if unjudged and (due or run.until_feasible or run.hasten is not None):
+                found, unjudged = self.timer.judge(unjudged), None
                 now = replace(now, limits=_learn(now, found))
                 if _keeps(found, run) and (best is None or found.score <= best.score):
                     best = found
@@ -125,11 +124,17 @@ class Cooler:
 
     def _rounds(self, run: Run, tabulates: bool, lanes: int) -> int:
         """Enough rounds to move borders and to learn the tables' error, but none too short."""
-        steps = run.effort * (100_000 if self.budget.timed else 1)
+        steps = self.budget.rough_steps(run.effort)
         if tabulates:
             return int(np.clip(steps * lanes / (100 * self.problem.size), 1, 30))
         least = 1 if self.problem.steady else 4
-        return int(np.clip(steps / (20 * self.problem.size + 20_000), least, 200))
+        return int(
+            np.clip(
+                steps / (20 * self.problem.size + 20_000),
+                least,
+                200 if lanes > 1 else 2 * _JUDGINGS,
+            )
+        )
 
     def _round(
         self, district: District | None, run: Run, count: int, lanes: int, rng: np.random.Generator
@@ -156,9 +161,8 @@ class Cooler:
         results: list[_Annealed] = list(mapper(lambda each: self._anneal(district, each), runs))
         feasible = all(result.best is not None for result in results)
         return _Annealed(
-            [route for result in results for route in result.last],
+            {route: scale for result in results for route, scale in result.last.items()},
             [route for result in results for route in result.best or []] if feasible else None,
-            np.exp(np.mean([np.log(result.strictness) for result in results], axis=0)),
             [sample for result in results for sample in result.samples],
             waves * max(result.spent for result in results),
         )
@@ -166,29 +170,34 @@ class Cooler:
     def _anneal(self, district: District | None, run: Run) -> _Annealed:
         stint = Stint(self.budget, run.effort)
         if district is None and not self.budget.left:
-            return _Annealed(list(run.routes), list(run.routes), run.strictness, [], 0.0)
+            return _Annealed(dict.fromkeys(run.routes, np.ones(3)), list(run.routes), [], 0.0)
         district = district or District(self.atlas, np.append(tasks_of(run.routes), run.loose))
         routes, dropped = trim(self.problem, run.routes, run.limits.quotas)
         loose = np.append(run.loose, dropped)
-        annealer = Annealer(district, routes, loose, run.limits, run.strictness, run.seed)
+        annealer = Annealer(
+            district, routes, loose, run.limits, run.seed, run.strictness, run.manner.first_price
+        )
         if run.until_feasible or run.hasten is not None:
             annealer.pause_when_found()
         samples: dict[Route, float] = {}
         found = sampled = 0
+        start, width = run.span[0], run.span[1] - run.span[0]
+        steps = self.budget.rough_steps(run.effort) / width
         while (progress := stint.progress) < 1 and not (run.until_feasible and annealer.found):
             if run.hasten is not None and annealer.found > found:
                 finish = annealer.finish(run.hasten) + run.limits.margin
                 annealer.set_deadline(run.hasten, finish * 0.999 - 0.01)
                 found = annealer.found
-            temperature = run.temperature(progress)
-            stint.count(annealer.run(stint.next_chunk(), temperature))
-            if temperature < _SAMPLED_BELOW and stint.steps > sampled + 10 * annealer.size + 1000:
+            course = run.manner.course(run.hot, start + width * progress, steps, annealer.size)
+            stint.count(annealer.run(stint.next_chunk(), course))
+            if (
+                course.temperature < _SAMPLED_BELOW
+                and stint.steps > sampled + 10 * annealer.size + 1000
+            ):
                 samples.update(annealer.current())
                 sampled = stint.steps
         good = [(route, cost) for route, cost in samples.items() if cost < np.inf]
-        return _Annealed(
-            list(annealer.current()), annealer.best(), annealer.strictness, good, stint.spent
-        )
+        return _Annealed(annealer.strictness(), annealer.best(), good, stint.spent)
 
 
 def _keeps(solution: Solution, run: Run) -> bool:

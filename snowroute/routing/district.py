@@ -1,12 +1,9 @@
 """A district: some or all of a problem's tasks, laid out for the compiled search."""
 
-from collections.abc import Callable, Iterable
-from typing import Any
-
 import numpy as np
 
 from snowroute.routing import problem as given
-from snowroute.routing.atlas import Atlas, Table
+from snowroute.routing.atlas import Atlas, Mapper
 from snowroute.routing.jit import compiled, inline
 from snowroute.routing.kernels.records import (
     AFTER,
@@ -19,13 +16,9 @@ from snowroute.routing.kernels.records import (
     WAY,
     Area,
 )
-from snowroute.routing.paths import fill_table
 from snowroute.routing.problem import NEVER, Array, Problem, Records, records
 
 _NEIGHBOURS = 64
-_ROWS_A_JOB = 256
-
-Mapper = Callable[..., Iterable[Any]]  # `map`, or an executor's
 
 
 class District:
@@ -42,13 +35,15 @@ class District:
         sites, ways = len(problem.sites), problem.ways[self.ways]
         exits, rows = _first_come(ways.exit)
         entries, columns = _first_come(ways.entry)
-        table = _travel_table(atlas, exits, entries, mapper)
+        table = atlas.table(
+            np.append(problem.sites.exit, exits), np.append(problem.sites.entry, entries), mapper
+        )
         local_ways = records(WAY, len(ways), entry=columns + sites, exit=rows + sites)
         local_ways.toll = ways.toll
         service = problem.service_seconds[self.ways]
         kinds = _kinds(problem, atlas.levels)
         local_tasks = self._tasks(kinds, local_ways, table.seconds, service)
-        near = np.empty((3, len(self.tasks), min(_NEIGHBOURS, len(self.tasks))), np.int32)
+        near = np.empty((3, len(self.tasks), min(_NEIGHBOURS, len(self.tasks))), np.uint32)
         _find_near(table.seconds[0], local_ways, near)
         self.area = Area(
             _rules(problem, local_tasks),
@@ -105,26 +100,6 @@ def _first_come(vertices: Array) -> tuple[Array, Array]:
     distinct, first, inverse = np.unique(vertices, return_index=True, return_inverse=True)
     order = np.argsort(first)
     return distinct[order], np.argsort(order)[inverse]
-
-
-def _travel_table(atlas: Atlas, exits: Array, entries: Array, mapper: Mapper) -> Table:
-    sites = atlas.problem.sites
-    table = atlas.empty_table(len(sites) + len(exits), len(sites) + len(entries))
-    for whole, out, home in zip(table, atlas.from_sites, atlas.to_sites, strict=True):
-        if whole.size:
-            whole[:, : len(sites)] = out[:, :, np.concatenate([sites.entry, entries])]
-            whole[:, len(sites) :, : len(sites)] = home[:, :, exits].transpose(0, 2, 1)
-
-    def fill(job: tuple[int, int]) -> None:
-        layer, start = job
-        rows = slice(len(sites) + start, len(sites) + start + _ROWS_A_JOB)
-        sources = exits[start : start + _ROWS_A_JOB]
-        blocks = (whole[layer, rows, len(sites) :] for whole in table)
-        fill_table(atlas.layers[layer], sources, entries, *blocks)
-
-    starts = range(0, len(exits), _ROWS_A_JOB)
-    list(mapper(fill, [(layer, start) for layer in range(len(atlas.layers)) for start in starts]))
-    return table
 
 
 def _kinds(problem: Problem, levels: int) -> Records:

@@ -58,11 +58,11 @@ def _choose(problem: Problem, columns: dict[Route, _Column]) -> Choice:
 
     def cheapest(columns: dict[Route, _Column]) -> Choice:
         costs = {route: column.cost for route, column in columns.items()}
-        return Master(problem, costs, quotas).choose(nodes=_MASTER_NODES, prove=True)
+        return Master(problem, costs, quotas).choose(nodes=_MASTER_NODES)
 
     if problem.objective == "fleet":
         trucks = {route: float(problem.width(route)) for route in columns}
-        fewest = Master(problem, trucks, quotas).choose(nodes=_MASTER_NODES, prove=True)
+        fewest = Master(problem, trucks, quotas).choose(nodes=_MASTER_NODES)
         if not (fewest.routes and fewest.proven):
             return fewest
         quotas[0] = sum(trucks[route] for route in fewest.routes)

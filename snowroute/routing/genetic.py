@@ -1,24 +1,31 @@
 """The genetic search, on DEAP. Its mutation is an annealing run, so the population is small."""
 
+import math
 import random
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
 
 import numpy as np
 from deap import base, tools
 
-from snowroute.routing.annealer import TUNE
+from snowroute.routing.annealer import Limits
 from snowroute.routing.cooling import Run
-from snowroute.routing.cutting import centres, tasks_of
-from snowroute.routing.problem import Array, Route
+from snowroute.routing.crossover import exchange_area
+from snowroute.routing.cutting import tasks_of, trucks_used
+from snowroute.routing.manners import HOT, LENIENT, careful_manner
 from snowroute.routing.search import Search
 from snowroute.routing.timing import Solution
 
 _MOST_MEMBERS = 10
-_STALE_GENERATIONS = 400  # without a gain, after which more time is unlikely to bring one
-_MASTER_EVERY = 0.1  # of the budget
+_FOUNDING, _FOUNDING_ALONE = 0.35, 0.55  # of the budget, for several members or for one
+_STALE_GENERATIONS = 600  # without a gain, after which more time is unlikely to bring one
+_ALIKE = 0.08  # two members differ in at least this share of their tasks
+_CROSSING = 0.6  # of the effort, the rest being mutation's
+_CHILD_STEPS, _AREA_STEPS = 70, 200  # for each task
+_CHILD_HEAT = 0.1
+_AREA_ROUTES = 8  # give or take a factor of two
+_MASTER_AT = (0.0, 0.7, 0.95)  # of the budget
 _RANDOM_LOCK = threading.Lock()
 
 
@@ -45,125 +52,124 @@ class _Score(base.Fitness):
 class Individual:
     def __init__(self, solution: Solution) -> None:
         self.solution, self.fitness = solution, _Score(solution.score)
+        routes = solution.routes
+        numbers = np.repeat(np.arange(len(routes)), [len(route.ways) for route in routes])
+        self._route_of_task = numbers[np.argsort(tasks_of(routes))]
 
-
-class Child(NamedTuple):
-    routes: list[Route]
-    loose: Array  # tasks that neither parent's routes gave it
-
-
-def exchange_area(search: Search, mother: Solution, father: Solution) -> Child:
-    """The mother's routes, with those around a random task replaced by the father's."""
-    atlas, rng = search.cooler.atlas, search.rng
-    spot = atlas.positions[rng.integers(search.problem.size)]
-    distances = np.linalg.norm(centres(atlas, father.routes) - spot, axis=1)
-    count = int(rng.integers(1, max(len(father.routes) // 2, 1) + 1))
-    gifts = [father.routes[index] for index in np.argsort(distances, kind="stable")[:count]]
-    given = np.zeros(search.problem.size, dtype=bool)
-    given[tasks_of(gifts)] = True
-    by_overlap = sorted(mother.routes, key=lambda route: -given[route.tasks].mean())
-    kept = [
-        Route(route.kind, tuple(way for way in route.ways if not given[way >> 1]))
-        for route in by_overlap[count:]
-    ]
-    lost = tasks_of(by_overlap[:count])
-    return Child(
-        [*gifts, *(route for route in kept if route.ways)], rng.permutation(lost[~given[lost]])
-    )
+    def difference(self, other: "Individual") -> float:
+        """The share of tasks that are not on the other's most alike route."""
+        rows, columns = len(self.solution.routes), len(other.solution.routes)
+        pairs = self._route_of_task * columns + other._route_of_task
+        shared = np.bincount(pairs, minlength=rows * columns).reshape(rows, columns)
+        return float(1 - shared.max(axis=1).sum() / len(pairs))
 
 
 class Evolution:
     def __init__(self, search: Search, rate: float, *, crossover: bool, master: bool) -> None:
         """`rate` is the steps that one lane takes for a unit of effort."""
-        self.search, self.crossover, self.master = search, crossover, master
+        self.search, self.rate, self.crossover = search, rate, crossover
+        self.master_due = list(_MASTER_AT) if master else []
         size, left = search.problem.size, search.budget.left
         # Depth beats breadth: another member comes only when each can be annealed thoroughly.
-        thorough = (TUNE["effort"] / 100 * size + 500) * size / rate
-        members = TUNE["pop"] or TUNE["found"] * left * search.lanes / thorough
+        members = _FOUNDING * left * search.lanes * rate / (size * (500 + 2 * size))
         self.members = int(np.clip(members, 1, _MOST_MEMBERS)) if search.cooler.whole else 1
-        self.founding = left * (0.9 if self.members == 1 else TUNE["found"])
-        self.mutation = min(thorough * (TUNE["x"] or 0.1), (left - self.founding) / 2)
+        self.founding = left * (_FOUNDING_ALONE if self.members == 1 else _FOUNDING)
+        # Which suits a problem better cannot be told beforehand, so they take turns.
+        self.manners = (LENIENT, careful_manner(size, len(search.best.routes)))
         self.toolbox = base.Toolbox()
-        self.toolbox.register("select", tools.selTournament, tournsize=2)
-        self.toolbox.register("mate", exchange_area, search)
-        self.toolbox.register("mutate", self._anneal, hot=TUNE["warm"])
-        self.toolbox.register("survive", self._survivors)
+        self.toolbox.register("select", tools.selTournament, k=1, tournsize=2)
+        self.toolbox.register("mate", exchange_area, search.cooler.atlas, search.rng)
+        self.toolbox.register("mutate", self._anneal_areas)
+        self.toolbox.register("survive", tools.selBest, k=self.members)
 
     def run(self) -> None:
         search, budget = self.search, self.search.budget
-        population = self._found()
-        consulted, stale = 0.0, 0
-        while budget.left > self.mutation / 4 and stale < _STALE_GENERATIONS:
+        population = self._admit([], self._found())
+        stale, owed = 0, 0.0  # the effort by which crossover is behind its share
+        while budget.left and stale < _STALE_GENERATIONS:
             before = search.best
-            if self.master and budget.progress >= consulted + _MASTER_EVERY:
-                consulted = budget.progress
+            if self.master_due and budget.progress >= self.master_due[0]:
+                self.master_due = [share for share in self.master_due if share > budget.progress]
                 search.consult_master()
-            population = self.toolbox.survive([*population, Individual(search.best)])
-            offspring = self.toolbox.mutate(
-                self._breed(population), budget.share(self.mutation / budget.total)
-            )
-            population = self.toolbox.survive(population + offspring)
+            population, left = self._admit(population, [search.best]), budget.left
+            crossing = self.crossover and len(population) > 1 and owed >= 0
+            if crossing:
+                offspring = self._cross(population)
+            else:
+                offspring = [self.toolbox.mutate(self._select(population).solution)]
+            owed += (_CROSSING - crossing) * (left - budget.left)
+            population = self._admit(population, offspring)
             stale = stale + 1 if search.best is before else 0
-        if self.master:
+        if self.master_due:
             search.consult_master()
 
-    def _found(self) -> list[Individual]:
+    def _found(self) -> list[Solution]:
         """The first population: the best solution so far, melted and annealed anew."""
         search = self.search
         lanes = search.lanes if self.members >= search.lanes else 1
         waves = self.members // lanes
-        population: list[Individual] = []
+        founders: list[Solution] = []
         for _ in range(waves):
-            children = [Child(list(search.best.routes), tasks_of([]))] * lanes
-            population += self._anneal(children, self.founding / waves, TUNE["hot"])
-        return population
+            routes, limits, effort = search.best.routes, search.limits(), self.founding / waves
+            manners = [self.manners[(len(founders) + lane) % 2] for lane in range(lanes)]
+            runs = [
+                Run(routes, limits, HOT, effort, search.seed(), manner=each) for each in manners
+            ]
+            results = search.cool_side_by_side(runs) if lanes > 1 else [search.cool(runs[0])]
+            founders += [search.collect(cooled.solution) for cooled in results]
+        return founders
 
-    def _breed(self, population: list[Individual]) -> list[Child]:
-        search, children = self.search, []
-        for _ in range(search.lanes if self.members >= search.lanes else 1):
-            with seeded(search.seed()):
-                mother, father = self.toolbox.select(population, 2)
-            if mother is father and len(population) > 1:
-                others = [each for each in population if each is not mother]
-                father = others[search.rng.integers(len(others))]
-            if self.crossover and mother is not father and search.cooler.whole:
-                children.append(self.toolbox.mate(mother.solution, father.solution))
-            else:
-                children.append(Child(list(mother.solution.routes), tasks_of([])))
-        return children
+    def _select(self, population: list[Individual]) -> Individual:
+        with seeded(self.search.seed()):
+            return self.toolbox.select(population)[0]
 
-    def _anneal(self, children: list[Child], effort: float, hot: float) -> list[Individual]:
+    def _cross(self, population: list[Individual]) -> list[Solution]:
+        """A child for each lane, annealed where its parents' routes meet."""
         search, limits = self.search, self.search.limits()
-        runs = [
-            Run(child.routes, limits, hot, TUNE["cold"], effort, search.seed(), child.loose)
-            for child in children
+        children, runs = [], []
+        for _ in range(search.lanes):
+            mother = self._select(population)
+            father = self._select([each for each in population if each is not mother])
+            child = self.toolbox.mate(mother.solution.routes, father.solution.routes)
+            own = limits._replace(quotas=limits.quotas - trucks_used(search.problem, child.kept))
+            effort = _CHILD_STEPS * (search.problem.size - len(tasks_of(child.kept))) / self.rate
+            seed = search.seed()
+            runs.append(
+                Run(
+                    child.routes,
+                    own,
+                    _CHILD_HEAT,
+                    effort,
+                    seed,
+                    child.loose,
+                    manner=self.manners[1],
+                )
+            )
+            children.append(child)
+        return [
+            search.collect(search.cooler.timer.judge([*child.kept, *cooled.solution.routes]))
+            for child, cooled in zip(children, search.cool_side_by_side(runs), strict=True)
         ]
-        if len(runs) == 1:
-            return [Individual(search.cool(runs[0]).solution)]
-        results = search.cool_side_by_side(runs)
-        for cooled in results:
-            search.collect(cooled)
-        return [Individual(cooled.solution) for cooled in results]
 
-    def _survivors(self, candidates: list[Individual]) -> list[Individual]:
-        """The fittest, passing over any that is nearly a copy of a fitter one."""
-        survivors: list[Individual] = []
-        companions: list[Array] = []
-        for candidate in tools.selBest(candidates, len(candidates)):
-            own = _route_numbers(candidate.solution)
-            if all(_difference(own, other) > (TUNE["y"] or 0.1) for other in companions):
-                survivors.append(candidate)
-                companions.append(own)
-        return survivors[: max(self.members, 2)]
+    def _anneal_areas(self, parent: Solution) -> Solution:
+        """Anneal each area on its own, so that bad luck in one cannot undo a gain in another."""
+        search, rng = self.search, self.search.rng
+        count = math.ceil(len(parent.routes) / (_AREA_ROUTES * 2 ** rng.uniform(-1, 1)))
+        count = max(count, search.cooler.districts_for(search.problem.size, search.lanes))
+        count = search.lanes * math.ceil(count / search.lanes)
+        most = search.budget.left * search.lanes / search.problem.size
 
+        def plan(part: Solution, limits: Limits) -> Run:
+            effort = min(_AREA_STEPS / self.rate, most) * len(tasks_of(part.routes))
+            hot, manner = HOT * 2 ** rng.uniform(-3, 0), self.manners[rng.integers(2)]
+            return Run(part.routes, limits, hot, effort, search.seed(), manner=manner)
 
-def _route_numbers(solution: Solution) -> Array:
-    numbers = np.repeat(np.arange(len(solution.routes)), [len(r.ways) for r in solution.routes])
-    return numbers[np.argsort(tasks_of(solution.routes))]
+        return search.cool_by_area(parent, count, plan)
 
-
-def _difference(one: Array, two: Array) -> float:
-    """The share of tasks that are not on the other solution's most alike route."""
-    shared = np.zeros((one.max() + 1, two.max() + 1))
-    np.add.at(shared, (one, two), 1)
-    return float(1 - shared.max(axis=1).sum() / len(one))
+    def _admit(self, population: list[Individual], offspring: list[Solution]) -> list[Individual]:
+        """The fittest, where of two that are nearly alike only the fitter counts."""
+        for child in map(Individual, offspring):
+            alike = [member for member in population if child.difference(member) < _ALIKE]
+            if all(child.fitness > member.fitness for member in alike):
+                population = [child, *(member for member in population if member not in alike)]
+        return self.toolbox.survive(population)

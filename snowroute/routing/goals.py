@@ -1,88 +1,76 @@
-"""The goals that come before cost: fewer trucks, and an earlier end of service."""
+"""The goals that come before cost: keeping the limits, fewer trucks, an earlier end of service."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from snowroute.routing.annealer import TUNE, Limits
+from snowroute.routing.annealer import Limits
 from snowroute.routing.cooling import Run
-from snowroute.routing.cutting import cut, share_quotas, tasks_of
+from snowroute.routing.cutting import tasks_of
+from snowroute.routing.manners import HOT, LENIENT, SQUEEZING
 from snowroute.routing.problem import FORBIDDEN, NEVER, Route
 from snowroute.routing.search import Search
 from snowroute.routing.timing import Solution
 
-_SHEDDING_ENDS = 0.6  # of the budget
-_ATTEMPT = 0.12
+_ATTEMPTS = (0.08, 0.22)  # of the budget: a first attempt, and another if that fails
+_DISTRICT_ATTEMPT = 0.12
+_LAST_START, _LAST_END = 0.6, 0.7  # of the budget
 _HASTENING = 0.7
+_HEAT = 0.4
+_FEW_TASKS = 200  # among which one truck fewer is worth a try even where there seems no room
+
+
+def fit_limits(search: Search) -> None:
+    """If the best solution passes a limit, move its work to the routes that have room."""
+    for share in _ATTEMPTS:
+        if not search.best.feasible:
+            search.cool(_squeeze(search, search.best.routes, search.limits(), share))
 
 
 def shed_trucks(search: Search, least: int) -> None:
     """Take routes away and anneal until the rest hold their work, for as long as that succeeds."""
-    failures = 0
-    while failures < 2 and search.budget.progress < _SHEDDING_ENDS and search.best.trucks > least:
+    failures, budget = 0, search.budget
+    districts = search.cooler.districts_for(search.problem.size, search.lanes)
+    while failures < len(_ATTEMPTS) and budget.progress < _LAST_START:
         before = search.best
-        if search.cooler.districts_for(search.problem.size, search.lanes) > 1:
-            _shed_in_districts(search)
-        else:
-            effort = search.budget.share(_ATTEMPT)
-            run = _attempt(search, before, search.limits(), effort, failures)
-            if run is None:
-                return
-            search.cool(run)
-        failures = (
-            0
-            if search.best.score[:-1] < before.score[:-1] or search.best.trucks < before.trucks
-            else failures + 1
-        )
+        if before.trucks <= least or not before.feasible:
+            return
+        if districts > 1:
+            _shed_in_districts(search, districts)
+        elif victims := _victims(search, before, failures):
+            share = min(_ATTEMPTS[failures], _LAST_END - budget.progress)
+            search.cool(_without(search, before, victims, search.limits(), share))
+        failures = 0 if search.best.trucks < before.trucks else failures + 1
 
 
-def _shed_in_districts(search: Search) -> None:
-    cooler, limits = search.cooler, search.limits()
-    count = cooler.districts_for(search.problem.size, search.lanes)
-    groups = cut(cooler.atlas, search.best.routes, count, search.rng)
-    effort = search.budget.share(_ATTEMPT) * search.lanes / len(groups)
-    shares = share_quotas(search.problem, groups, limits.quotas, search.rng)
-    parts, runs = [cooler.timer.judge(group) for group in groups], []
-    for part, quotas in zip(parts, shares, strict=True):
-        own = limits._replace(quotas=quotas)
-        polish = Run(part.routes, own, TUNE["shed_hot"], TUNE["shed_cold"], effort, search.seed())
-        runs.append(_attempt(search, part, own, effort, 0, finish=True) or polish)
-    routes: list[Route] = []
-    for part, cooled in zip(parts, search.cool_side_by_side(runs), strict=True):
-        routes += min(part, cooled.solution, key=lambda solution: solution.score).routes
-    search.offer(cooler.timer.judge(routes))
+def _shed_in_districts(search: Search, count: int) -> None:
+    def plan(part: Solution, limits: Limits) -> Run:
+        victims = _victims(search, part, 0)
+        run = _without(search, part, victims, limits, _DISTRICT_ATTEMPT * search.lanes / count)
+        # A district's table is too dear to drop as soon as the truck is gone.
+        return replace(run, until_feasible=False, manner=SQUEEZING if victims else LENIENT)
+
+    search.cool_by_area(search.best, count, plan)
 
 
-def _attempt(
-    search: Search,
-    solution: Solution,
-    limits: Limits,
-    effort: float,
-    failures: int,
-    finish: bool = False,
-) -> Run | None:
-    """A run without the routes that the others seem to have room for, if there are any."""
-    if not solution.feasible:
-        return None
-    victims = _victims(search, solution, failures)
-    if not victims:
-        return None
+def _squeeze(search: Search, routes: Sequence[Route], limits: Limits, share: float) -> Run:
+    effort = search.budget.share(share)
+    return Run(routes, limits, _HEAT, effort, search.seed(), manner=SQUEEZING, until_feasible=True)
+
+
+def _without(
+    search: Search, solution: Solution, victims: Sequence[Route], limits: Limits, share: float
+) -> Run:
     quotas = limits.quotas.copy()
     quotas[0] = solution.trucks - len(victims)
-    return Run(
-        [route for route in solution.routes if route not in victims],
-        limits._replace(quotas=quotas),
-        TUNE["shed_hot"],
-        TUNE["shed_cold"],
-        effort,
-        search.seed(),
-        loose=tasks_of(victims),
-        strictness=np.ones(3),
-        until_feasible=not finish,
-    )
+    others = [route for route in solution.routes if route not in victims]
+    run = _squeeze(search, others, limits._replace(quotas=quotas), share)
+    return replace(run, loose=tasks_of(victims))
 
 
 def _victims(search: Search, solution: Solution, failures: int) -> Sequence[Route]:
+    """The routes that the others seem to have room for."""
     problem, routes = search.problem, solution.routes
     limit = min(problem.max_seconds, NEVER)
     seconds = np.array([timed.seconds for timed in solution.timed])
@@ -100,11 +88,10 @@ def _victims(search: Search, solution: Solution, failures: int) -> Sequence[Rout
     np.fill_diagonal(takers, 0)
     room = takers @ (limit - seconds + 0.15 * np.maximum(seconds - service, 0))
     order = np.argsort((service + 1e-9) / (room + 1e-9), kind="stable")
-    order = order[service[order] <= room[order]]
-    if failures or not len(order):
-        return [routes[index] for index in order[failures : failures + 1]] or [
-            routes[index] for index in order[:1]
-        ]
+    if problem.size > _FEW_TASKS:
+        order = order[service[order] <= room[order]]
+    if failures:
+        return [routes[index] for index in order[: failures + 1][-1:]]
     loosely_bound = np.isfinite(problem.tasks.due).any() or np.isfinite(problem.tasks.latest).any()
     surely = 0 if loosely_bound else int(0.6 * (limit - seconds).sum() / limit)
     if (takers + np.eye(len(routes)) < 1).any():
@@ -118,14 +105,7 @@ def hasten(search: Search) -> None:
     for rank in range(ranks):
         limits = search.limits()
         limits.deadlines[rank + 1 :] = np.inf
-        effort = search.budget.share(_HASTENING / ranks)
-        run = Run(
-            search.best.routes,
-            limits,
-            TUNE["hot"],
-            TUNE["cold"],
-            effort,
-            search.seed(),
-            hasten=rank,
+        effort, seed = search.budget.share(_HASTENING / ranks), search.seed()
+        search.cool(
+            Run(search.best.routes, limits, HOT, effort, seed, manner=SQUEEZING, hasten=rank)
         )
-        search.cool(run)

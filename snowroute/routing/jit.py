@@ -13,6 +13,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core import types
+from numba.core.types.containers import BaseAnonymousTuple, BaseTuple
 
 from snowroute import speeds
 
@@ -29,6 +31,7 @@ def cache_folder() -> Path | None:
     folder is named after all of them.
     """
     digest = hashlib.sha256(numba.__version__.encode())
+    digest.update(os.fsencode(__file__))  # numba compiles anew for each installation
     for source in [Path(speeds.__file__), *sorted(Path(__file__).parent.rglob("*.py"))]:
         text = source.read_bytes()
         if re.search(rb"numba|routing\.jit|np\.dtype", text, re.IGNORECASE):
@@ -75,19 +78,35 @@ def entry(function: F) -> F:
     return compiled(function, allocates=False)
 
 
+def _widen(kind: Any) -> Any:
+    if isinstance(kind, types.Integer):
+        return types.int64
+    if isinstance(kind, BaseAnonymousTuple):
+        return BaseTuple.from_types([_widen(each) for each in kind])
+    return kind
+
+
+def _internal(function: F, **options: bool) -> F:
+    """Compiled once for all sizes of integer, where numba would compile it again for each."""
+    dispatcher: Any = _njit(function, no_cpython_wrapper=True, **options)
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(_widen, args)), kws)
+    return cast(F, dispatcher)
+
+
 def allocating(function: F) -> F:
     """A function that only kernels call, and that may make arrays and lists."""
-    return _njit(function, no_cpython_wrapper=True, _nrt=True)
+    return _internal(function, _nrt=True)
 
 
 def inner(function: F) -> F:
     """A function that only kernels call. It cannot allocate, and so counts no references."""
-    return _njit(function, no_cpython_wrapper=True, _nrt=False)
+    return _internal(function, _nrt=False)
 
 
 def inline(function: F) -> F:
     """An `inner` function that is too small or too hot to be worth a call."""
-    return _njit(function, no_cpython_wrapper=True, _nrt=False, forceinline=True)
+    return _internal(function, _nrt=False, forceinline=True)
 
 
 arrival_time = inline(speeds.arrival_time)

@@ -143,7 +143,7 @@ def enumerate_routes(ground: Ground, labels: Records, resources: Array, complete
     count = 1
     for subset in range(len(firsts)):
         for way in range(ways):
-            index = np.int64(firsts[subset, way])
+            index = int(firsts[subset, way])
             while index >= 0:
                 if count + ways * (sites + 1) >= len(labels) or ground.trail.work[0] > _MOST_WORK:
                     return False
@@ -151,5 +151,5 @@ def enumerate_routes(ground: Ground, labels: Records, resources: Array, complete
                 if subset:
                     _travel(ground, sites + way, ground.depot, resources[index])
                     complete[index] = resources[index, BUSY] <= ground.max_seconds
-                index = np.int64(labels[index].rival)
+                index = int(labels[index].rival)
     return True

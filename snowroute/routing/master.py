@@ -12,7 +12,7 @@ from snowroute import milp
 from snowroute.routing.cutting import tasks_of
 from snowroute.routing.problem import Array, Problem, Route
 
-_FIRST_COLUMNS = 500
+_FIRST_COLUMNS = 300
 
 
 class Choice(NamedTuple):
@@ -21,7 +21,10 @@ class Choice(NamedTuple):
 
 
 class Master:
-    def __init__(self, problem: Problem, costs: Mapping[Route, float], quotas: Array) -> None:
+    def __init__(
+        self, problem: Problem, costs: Mapping[Route, float], quotas: Array, least_routes: int = 0
+    ) -> None:
+        """Without `least_routes` the relaxation saves part of a truck, and its prices mislead."""
         self.routes, self.costs = list(costs), np.array(list(costs.values()))
         ends = np.cumsum([0, *(len(route.ways) for route in self.routes)])
         tasks = tasks_of(self.routes)
@@ -32,9 +35,12 @@ class Master:
         kinds = [route.kind for route in self.routes]
         self.takes = problem.quota_kinds[limited][:, kinds] * widths
         self.quotas = quotas[limited]
+        if least_routes:
+            self.takes = np.vstack([self.takes, np.full(len(kinds), -1)])
+            self.quotas = np.append(self.quotas, -least_routes)
 
     def prices(self, seconds: float | None = None) -> tuple[Array, Array] | milp.Outcome:
-        """The relaxation's dual prices of the tasks and of the finite quotas, or why it has none."""
+        """The relaxation's dual prices of the tasks and the finite quotas, or why it has none."""
         model, _, rows, limits = self._model(np.arange(len(self.routes)))
         outcome = milp.solve(model, seconds=seconds, relaxed=True)
         if outcome is not milp.Outcome.OPTIMAL:
@@ -49,11 +55,10 @@ class Master:
         *,
         seconds: float | None = None,
         nodes: int | None = None,
-        prove: bool = False,
     ) -> Choice:
         """Choose among the routes of least reduced cost, from a `start` that is among them.
 
-        To `prove` the choice, widen it until no route left out could improve it.
+        While `seconds` and `nodes` allow, widen it until no route left out could improve it.
         """
         deadline = time.perf_counter() + (seconds or np.inf)
 
@@ -75,7 +80,7 @@ class Master:
             useful = order[reduced[order] < gap - 1e-6]
             if len(useful) <= count and (proven or not count):
                 return Choice([self.routes[number] for number in chosen] or None, True)
-            if count and not (prove and proven):
+            if count and not proven:
                 return Choice([self.routes[number] for number in chosen] or None, False)
             count = max(_FIRST_COLUMNS, 4 * count)
             columns = np.union1d(useful[:count], chosen)

@@ -4,30 +4,43 @@ import heapq
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csgraph, csr_array
 
-from snowroute.routing.jit import allocating, arrival_time, compiled, inline
+from snowroute.routing.jit import allocating, arrival_time
 from snowroute.routing.problem import NEVER, Array, Graph
 
-_LANES = 16  # sources swept together; neighbours share most of their paths
+_NUDGE = 1e-7  # too little to change a path, and enough to measure
+_CELLS_AT_ONCE = 4_000_000
 
 
 class Weighted(NamedTuple):
-    """A graph at fixed speeds."""
+    """A graph at fixed speeds.
 
-    first: Array
-    heads: Array
-    seconds: Array
-    tolls: Array
+    In `tolled` each edge is longer by `nudge` times its toll, so that a path's toll shows in the
+    difference between the two.
+    """
+
+    roads: csr_array
+    tolled: csr_array
+    nudge: float
 
 
 def weigh(graph: Graph, seconds: Array, *, backward: bool = False) -> Weighted:
     """The edges whose `seconds` are finite, turned round if `backward`."""
-    edges = graph.edges
+    edges, vertices = graph.edges, len(graph.first) - 1
     tails, heads = (edges.head, edges.tail) if backward else (edges.tail, edges.head)
     kept = np.flatnonzero(np.isfinite(seconds))
-    kept = kept[np.argsort(tails[kept], kind="stable")]
-    first = np.searchsorted(tails[kept], np.arange(len(graph.first))).astype(np.int32)
-    return Weighted(first, np.array(heads[kept]), seconds[kept], np.array(edges.toll[kept]))
+    pairs = tails.astype(np.int64) * vertices + heads
+    kept = kept[np.lexsort((edges.toll[kept], seconds[kept], pairs[kept]))]
+    kept = kept[np.diff(pairs[kept], prepend=-1) > 0]  # the quickest of parallel edges
+    layout = heads[kept], np.searchsorted(tails[kept], np.arange(vertices + 1)).astype(np.int32)
+    seconds, tolls = seconds[kept], edges.toll[kept]
+    nudge = _NUDGE * (seconds.sum() + 1) / (tolls.sum() + 1)
+    shape = (vertices, vertices)
+    roads, tolled = (
+        csr_array((each, *layout), shape) for each in (seconds, seconds + nudge * tolls)
+    )
+    return Weighted(roads, tolled, nudge)
 
 
 def edge_seconds(graph: Graph, speeds: Array, allowed: Array) -> Array:
@@ -37,115 +50,18 @@ def edge_seconds(graph: Graph, speeds: Array, allowed: Array) -> Array:
     return np.where(allowed[edges.profile], seconds, np.inf)
 
 
-class _Sweep(NamedTuple):
-    seconds: Array  # by vertex and lane
-    tolls: Array
-    queued: Array  # each vertex's key in the queue; NEVER if it is not in it
-    seen: Array
-    is_target: Array
-
-
 def fill_table(
     net: Weighted, sources: Array, targets: Array, seconds: Array, tolls: Array | None = None
 ) -> None:
-    """Write the quickest times from `sources` to `targets`, and their tolls if there is room.
-
-    It is fastest when sources that are close in the list are close on the ground.
-    """
-    tolled = tolls is not None and tolls.size > 0
-    sources, targets = np.array(sources, np.int32), np.array(targets, np.int32)
-    block = np.empty((2, len(sources), len(targets)))
-    _fill(net, sources, targets, block[0], block[1] if tolled else np.empty((0, 0)))
-    seconds[...] = block[0]
-    if tolls is not None and tolled:
-        tolls[...] = block[1]
-
-
-@compiled
-def _fill(net: Weighted, sources: Array, targets: Array, seconds: Array, tolls: Array) -> None:
-    vertices = len(net.first) - 1
-    sweep = _Sweep(
-        np.full((vertices, _LANES), NEVER),
-        np.zeros((vertices if tolls.size else 0, _LANES)),
-        np.full(vertices, NEVER),
-        np.zeros(vertices, np.bool_),
-        np.zeros(vertices, np.bool_),
-    )
-    for target in targets:
-        sweep.is_target[target] = True
-    for start in range(0, len(sources), _LANES):
-        batch = sources[start : start + _LANES]
-        reached = _spread(net, sweep, batch, targets)
-        for column, target in enumerate(targets):
-            for lane in range(len(batch)):
-                seconds[start + lane, column] = sweep.seconds[target, lane]
-                if tolls.size:
-                    tolls[start + lane, column] = sweep.tolls[target, lane]
-        for vertex in reached:
-            sweep.seen[vertex], sweep.queued[vertex] = False, NEVER
-            for lane in range(_LANES):
-                sweep.seconds[vertex, lane] = NEVER
-
-
-@allocating
-def _spread(net: Weighted, sweep: _Sweep, sources: Array, targets: Array) -> list[int]:
-    """Dijkstra's method from all `sources` at once; a vertex is queued again when a lane gains."""
-    queue = [(0.0, np.int64(source)) for source in sources]
-    reached = [np.int64(source) for source in sources]
-    for lane in range(_LANES):
-        source = sources[min(lane, len(sources) - 1)]
-        sweep.seconds[source, lane] = sweep.queued[source] = 0.0
-        if sweep.tolls.size:
-            sweep.tolls[source, lane] = 0.0
-    unsettled = 0
-    while queue:
-        key, vertex = heapq.heappop(queue)
-        if key != sweep.queued[vertex]:
-            continue
-        while unsettled < len(targets) and _worst(sweep.seconds, targets[unsettled]) <= key:
-            unsettled += 1
-        if unsettled == len(targets):
-            break
-        sweep.queued[vertex] = NEVER
-        for edge in range(net.first[vertex], net.first[vertex + 1]):
-            head = np.int64(net.heads[edge])
-            if sweep.tolls.size:
-                _relax_tolls(sweep, vertex, head, net.seconds[edge], net.tolls[edge])
-            gained = _relax(sweep.seconds, vertex, head, net.seconds[edge])
-            if gained < sweep.queued[head]:
-                if not sweep.seen[head]:
-                    sweep.seen[head] = True
-                    reached.append(head)
-                if net.first[head] < net.first[head + 1]:
-                    sweep.queued[head] = gained
-                    heapq.heappush(queue, (gained, head))
-    return reached
-
-
-@inline
-def _worst(seconds: Array, vertex: int) -> float:
-    worst = 0.0
-    for lane in range(_LANES):
-        worst = max(worst, seconds[vertex, lane])
-    return worst
-
-
-@inline
-def _relax(seconds: Array, tail: int, head: int, step: float) -> float:
-    """Lower the head's labels, and return the least of those that fell."""
-    gained = NEVER
-    for lane in range(_LANES):
-        old, new = seconds[head, lane], seconds[tail, lane] + step
-        seconds[head, lane] = min(old, new)
-        gained = min(gained, new if new < old else NEVER)
-    return gained
-
-
-@inline
-def _relax_tolls(sweep: _Sweep, tail: int, head: int, step: float, toll: float) -> None:
-    for lane in range(_LANES):
-        if sweep.seconds[tail, lane] + step < sweep.seconds[head, lane]:
-            sweep.tolls[head, lane] = sweep.tolls[tail, lane] + toll
+    """Write the quickest times from `sources` to `targets`, and their tolls if there is room."""
+    step = _CELLS_AT_ONCE // net.roads.shape[0] + 1
+    for start in range(0, len(sources), step):
+        rows = slice(start, start + step)
+        quickest = csgraph.dijkstra(net.roads, indices=sources[rows])[:, targets].clip(max=NEVER)
+        seconds[rows] = quickest
+        if tolls is not None and tolls.size:
+            tolled = csgraph.dijkstra(net.tolled, indices=sources[rows])[:, targets].clip(max=NEVER)
+            tolls[rows] = (tolled - quickest) / net.nudge
 
 
 class Trail(NamedTuple):

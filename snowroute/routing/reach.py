@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snowroute.routing.jit import first_use
 from snowroute.routing.paths import edge_seconds, fill_table, weigh
 from snowroute.routing.problem import FORBIDDEN, NEVER, TOLERANCE, Array, Problem, Route
 from snowroute.routing.timing import Timer
@@ -37,8 +36,7 @@ class _Trips(NamedTuple):
 def reach(problem: Problem) -> Reach:
     """Judge most tasks by the fastest and slowest speeds, and time the doubtful ones exactly."""
     speeds = problem.graph.speeds
-    with first_use("the shortest paths"):
-        fastest = _trips(problem, speeds.max(axis=1))
+    fastest = _trips(problem, speeds.max(axis=1))
     slowest = fastest if problem.steady else _trips(problem, speeds.min(axis=1))
     at_best, at_worst = _obstacles(problem, fastest), _obstacles(problem, slowest)
     obstacles = at_worst.reshape(-1, problem.size, 2).max(axis=(0, 2))

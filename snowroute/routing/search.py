@@ -1,14 +1,18 @@
 """What the stages of one search share: the best solution so far, the pool and the budget."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from snowroute.routing.annealer import Limits
 from snowroute.routing.cooling import Cooled, Cooler, Run
+from snowroute.routing.cutting import cut, share_quotas
 from snowroute.routing.master import Master
 from snowroute.routing.pool import Pool
+from snowroute.routing.problem import Route
 from snowroute.routing.timing import Solution
 
-_MASTER_SHARE = 0.03  # of the time, for one call
+_MASTER_SHARE = 0.02  # of the time, for one call
 _MASTER_SECONDS = 1.5  # at most, since it cannot be interrupted
 _MASTER_NODES = 50
 
@@ -40,32 +44,55 @@ class Search:
         """One run on the whole solution, with every lane."""
         cooled = self.cooler.cool(run, self.lanes, self.offer)
         self.budget.charge(cooled.spent)
-        self.collect(cooled)
+        self.pool.add(cooled.samples)
+        self.collect(cooled.solution)
         return cooled
 
     def cool_side_by_side(self, runs: list[Run]) -> list[Cooled]:
         """Several runs, each in one lane."""
         results: list[Cooled] = list(self.cooler.map(self.cooler.cool, runs))
+        for cooled in results:
+            self.pool.add(cooled.samples)
         self.budget.charge(sum(cooled.spent for cooled in results) / min(self.lanes, len(runs)))
         return results
 
-    def collect(self, cooled: Cooled) -> None:
-        solution = cooled.solution
-        self.pool.add(cooled.samples)
+    def cool_by_area(
+        self, whole: Solution, count: int, plan: Callable[[Solution, Limits], Run]
+    ) -> Solution:
+        """Cut a solution into `count` areas, anneal each as `plan` says, and keep what gains."""
+        judge, limits = self.cooler.timer.judge, self.limits()
+        groups = cut(self.cooler.atlas, whole.routes, count, self.rng)
+        shares = share_quotas(self.problem, groups, limits.quotas, self.rng)
+        parts = [judge(group) for group in groups]
+        runs = [
+            plan(part, limits._replace(quotas=quotas))
+            for part, quotas in zip(parts, shares, strict=True)
+        ]
+        routes: list[Route] = []
+        for part, cooled in zip(parts, self.cool_side_by_side(runs), strict=True):
+            new = cooled.solution
+            # An area's own end of service is no goal; the limits hold the whole's.
+            cheaper = (
+                cooled.succeeded and self.problem.objective == "clear" and new.cost < part.cost
+            )
+            routes += (new if cheaper or new.score < part.score else part).routes
+        return self.collect(judge(routes))
+
+    def collect(self, solution: Solution) -> Solution:
         pairs = zip(solution.routes, solution.timed, strict=True)
         self.pool.add((route, timed.cost) for route, timed in pairs if not timed.violation)
         self.offer(solution)
+        return solution
 
-    def consult_master(self) -> Solution | None:
-        """The master's choice from the pool, if it beats the best solution, where it starts."""
+    def consult_master(self) -> None:
+        """Let the master choose from the pool, starting from the best solution."""
         best, costs, budget = self.best, self.pool.costs(), self.budget
         start = best.routes if best.feasible else ()
         costs.update((route, timed.cost) for route, timed in zip(start, best.timed, strict=False))
         seconds = min(budget.share(_MASTER_SHARE), _MASTER_SECONDS) if budget.timed else None
         if not costs or seconds == 0 or budget.stop.is_set():
-            return None
-        master = Master(self.problem, costs, self.limits().quotas)
+            return
+        master = Master(self.problem, costs, self.limits().quotas, len(start))
         choice = master.choose(start, seconds=seconds, nodes=None if seconds else _MASTER_NODES)
         if choice.routes is not None:
             self.offer(self.cooler.timer.judge(choice.routes))
-        return None if self.best is best else self.best

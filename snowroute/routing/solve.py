@@ -10,23 +10,27 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from snowroute.errors import InputError
-from snowroute.routing.annealer import TUNE, Limits
+from snowroute.routing.annealer import Limits
+from snowroute.routing.atlas import is_large
 from snowroute.routing.budget import Budget
 from snowroute.routing.cooling import Cooler, Run
 from snowroute.routing.cutting import tasks_of
 from snowroute.routing.exact import solve_exactly
 from snowroute.routing.genetic import Evolution
-from snowroute.routing.goals import hasten, shed_trucks
+from snowroute.routing.goals import fit_limits, hasten, shed_trucks
+from snowroute.routing.manners import HOT
 from snowroute.routing.problem import Problem, Route
 from snowroute.routing.search import Search
 from snowroute.routing.timing import Solution
-from snowroute.routing.warmup import compile_search
+from snowroute.routing.warmup import compile_hierarchy, compile_search
+from snowroute.routing.yu import search_as_yu
 
 logger = logging.getLogger(__name__)
 
 STEPS_A_TASK = 10  # in each lane, for one generation
 _REPEATABLE_LANES = 2  # so that `generations` gives the same plan on any number of cores
-_FIRST_RUN = 0.1
+_FIRST_RUN = 0.06  # of the budget, where trucks are then shed
+_LEAST_STEPS = 50  # for each task, below which routes are poor
 
 # Called a few times a second with the share of the budget spent, and the best solution so far.
 Watcher = Callable[[float, Solution | None], None]
@@ -73,6 +77,8 @@ def solve(
         if exact is not None:
             return Result(exact.solution, proven=True)
     compile_search()
+    if is_large(problem):
+        compile_hierarchy()
     job = _Job(problem, settings, start, least_trucks)
     # The main thread only waits, so that Ctrl-C never lands in the middle of the search.
     with ThreadPoolExecutor(1) as background:
@@ -81,13 +87,16 @@ def solve(
             try:
                 wait([future], timeout=0.2)
                 if watch:
-                    watch(job.budget.progress, job.search.best if job.search else None)
+                    watch(job.budget.progress, job.best)
             except KeyboardInterrupt:
                 job.budget.stop.set()
             except BaseException:
                 job.budget.stop.set()
                 raise
-    return Result(future.result(), False, job.budget.steps, job.budget.stop.is_set())
+    stopped, hurried = job.budget.stop.is_set(), job.budget.steps < _LEAST_STEPS * problem.size
+    if hurried and not stopped and job.search and job.budget.timed:
+        logger.warning("The search had too little time for so many roads. Raise --seconds.")
+    return Result(future.result(), False, job.budget.steps, stopped)
 
 
 class _Job:
@@ -98,14 +107,21 @@ class _Job:
         self.start, self.least_trucks = start, least_trucks
         self.threads = settings.threads or _cores()
         self.search: Search | None = None
+        self._reported: list[Solution] = []
         if settings.generations is None:
             self.budget, self.lanes = Budget(settings.seconds, timed=True), self.threads
         else:
             steps = settings.generations * max(STEPS_A_TASK * problem.size, 1_000)
             self.budget, self.lanes = Budget(steps, timed=False), _REPEATABLE_LANES
 
+    @property
+    def best(self) -> Solution | None:
+        return self.search.best if self.search else next(reversed(self._reported), None)
+
     def run(self) -> Solution:
         problem, settings, budget = self.problem, self.settings, self.budget
+        if settings.method == "yu":
+            return search_as_yu(problem, budget, settings.seed, self._reported.append)
         with ThreadPoolExecutor(self.threads) as workers:
             cooler = Cooler(problem, budget, workers.map)
             loose = np.setdiff1d(np.arange(problem.size), tasks_of(self.start))
@@ -113,12 +129,11 @@ class _Job:
             first = cooler.timer.judge(cooler.build(self.start, loose, limits))
             search = self.search = Search(cooler, first, self.lanes, settings.seed)
             sheds = problem.objective == "fleet" or problem.kinds.fixed.any()
-            effort = budget.share(_FIRST_RUN if sheds else _FIRST_RUN / 10)
-            run = Run(
-                first.routes, search.limits(), TUNE["hot"], TUNE["cold"], effort, search.seed()
-            )
+            effort = budget.share(_FIRST_RUN if sheds else _FIRST_RUN / 6)
+            run = Run(first.routes, search.limits(), HOT, effort, search.seed())
             spent = search.cool(run).spent
             rate = max(budget.steps, 1) / max(spent * self.lanes, 1e-9) if budget.timed else 1.0
+            fit_limits(search)
             if problem.objective == "clear":
                 hasten(search)
             elif sheds:

@@ -3,12 +3,15 @@
 from functools import cache
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from snowroute.routing import problem as layout
 from snowroute.routing.annealer import Annealer, Limits
 from snowroute.routing.atlas import Atlas
 from snowroute.routing.district import District
+from snowroute.routing.hierarchy import Hierarchy
 from snowroute.routing.jit import first_use
+from snowroute.routing.manners import LENIENT
 from snowroute.routing.problem import NEVER, Problem, make_graph, records
 from snowroute.routing.timing import Timer
 
@@ -30,6 +33,14 @@ def compile_search() -> None:
     )
     with first_use("the search"):
         tasks, limits = np.arange(1), Limits(problem.quotas, np.array([np.inf]))
-        annealer = Annealer(District(Atlas(problem), tasks), [], tasks, limits, np.ones(3), 1)
-        annealer.run(1, 1.0)
+        annealer = Annealer(District(Atlas(problem), tasks), [], tasks, limits, 1, {}, 1.0)
+        annealer.run(1, LENIENT.course(1.0, 0.0, 1, 1))
         Timer(problem).judge(annealer.current())
+
+
+@cache
+def compile_hierarchy() -> None:
+    with first_use("the travel tables"):
+        ends = np.arange(2)
+        hierarchy = Hierarchy(2, ends, ends[::-1])
+        hierarchy.table(hierarchy.weigh(csr_array(1 - np.eye(2))), ends, ends)

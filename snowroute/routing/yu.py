@@ -117,7 +117,8 @@ class Columns:
 
     def parents(self, best: Solution) -> list[Route]:
         """The best plan's routes, then the columns of least reduced cost, newest first."""
-        cheapest = sorted(reversed(self.costs), key=lambda r: round(self.reduced_cost(r), 4))
+        newest = reversed(self.costs)
+        cheapest = sorted(newest, key=lambda r: round(self.reduced_cost(r), 4))
         return list(dict.fromkeys([*best.routes, *cheapest]))[: max(POPULATION, len(best.routes))]
 
     def choose(self, best: Solution) -> Solution:

@@ -9,7 +9,6 @@ from snowroute.routing.problem import FORBIDDEN, NEVER, TOLERANCE, Array, Proble
 from snowroute.routing.timing import Timed, Timer
 from snowroute.speeds import arrival_time
 
-_ROWS = 256  # of the travel table, filled at a time
 _ESTIMATE_OVER, _ESTIMATE_UNDER = 0.01, 0.15  # the errors allowed for, as shares of a limit
 
 
@@ -125,10 +124,9 @@ def _deadhead_paces(problem: Problem) -> list[float]:
 
 def _quickest_travel(problem: Problem, exits: Array, entries: Array) -> Array:
     graph = problem.graph
-    roads = weigh(graph, edge_seconds(graph, graph.speeds.max(axis=1), problem.access.any(axis=0)))
+    roads = weigh(graph, edge_seconds(graph, graph.speeds.max(axis=1), problem.access.max(axis=0)))
     sources, rows = np.unique(exits, return_inverse=True)
     targets, columns = np.unique(entries, return_inverse=True)
     table = np.empty((len(sources), len(targets)), np.float32)
-    for first in range(0, len(sources), _ROWS):
-        fill_table(roads, sources[first : first + _ROWS], targets, table[first : first + _ROWS])
+    fill_table(roads, sources, targets, table)
     return table[np.ix_(rows, columns)]

@@ -80,7 +80,10 @@ class Instance:
 
     def _services(self, route: Route) -> list[list[int]]:
         edges = [(way >> 1, self.required[way >> 1], way & 1) for way in route.ways]
-        return [[index, edge[turned], edge[1 - turned]] for index, edge, turned in edges]
+        return [
+            [index, edge.end, edge.start] if turned else [index, edge.start, edge.end]
+            for index, edge, turned in edges
+        ]
 
 
 def read_instance(path: Path) -> Instance:

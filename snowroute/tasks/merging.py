@@ -1,6 +1,6 @@
 """Merging passes between which there is no real choice into runs, each of which is one task.
 
-A junction is absorbed when at most two of its required roads lead anywhere, and the rest are
+A junction is absorbed when at most two of its roads lead anywhere, and the rest are
 cul-de-sacs. A truck that comes in serving then takes the road nearest the kerb. Both directions
 of a road break at the same junctions, so one truck can still serve it out and back.
 """
@@ -81,6 +81,19 @@ def _kerbward_moves(network: Network, served: Array, keep_left: bool) -> tuple[A
     return moves.source[chosen], moves.target[chosen], moves.reverses[chosen]
 
 
+def _side_road_ends(network: Network, required: list[int], sites: set[int]) -> set[int]:
+    """Where a truck could leave by a road that needs no service but leads somewhere."""
+    ends = network.roads[["u", "v"]].to_numpy()
+    anchored = np.zeros(len(network.nodes), dtype=bool)
+    anchored[[*ends[required].ravel(), *sites]] = True
+    ends = np.delete(ends, required, axis=0)
+    while True:
+        loose = (np.bincount(ends.ravel(), minlength=len(anchored)) == 1) & ~anchored
+        if not loose.any():
+            return set(ends.ravel().tolist())
+        ends = ends[~loose[ends].any(axis=1)]
+
+
 class _Junctions:
     def __init__(self, passes: pd.DataFrame, driving: Driving, keep_left: bool) -> None:
         network = self.network = driving.network
@@ -117,7 +130,8 @@ class _Junctions:
         for piece in sizes:
             for node in ends[piece]:
                 touching[node].add(piece)
-        candidates = {node for node in touching if node not in sites and self._is_simple(node)}
+        choices = sites | _side_road_ends(network, list(sizes), sites)
+        candidates = {node for node in touching if node not in choices and self._is_simple(node)}
         queue = [(0.0, node) for node in sorted(candidates)]
         successor: dict[int, int] = {}
         while queue:

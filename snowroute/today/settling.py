@@ -162,7 +162,7 @@ class _Settler:
         if (trucks_used(problem, best) <= quotas).all():
             return best
         prices = {option: self._price(option) for each in options for option in each}
-        chosen = Master(problem, prices, quotas).choose(nodes=_MASTER_NODES, prove=True).routes
+        chosen = Master(problem, prices, quotas).choose(nodes=_MASTER_NODES).routes
         return sorted(chosen or best, key=lambda route: self._owners[route.tasks[0]])
 
     def _price(self, route: Route) -> float:

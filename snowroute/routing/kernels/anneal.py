@@ -7,8 +7,9 @@ from snowroute.routing.kernels.chance import uniform
 from snowroute.routing.kernels.costs import (
     adapt_prices,
     is_feasible,
+    is_forbidden,
+    passes_limit,
     plain_cost,
-    priced_cost,
     step_cost,
     tally,
 )
@@ -28,9 +29,10 @@ from snowroute.routing.kernels.rings import (
     undo,
 )
 from snowroute.routing.kernels.ruin import ruin
-from snowroute.routing.problem import FORBIDDEN, Array, Records
+from snowroute.routing.problem import Array, Records
 
-_STEPS_PER_ADAPTATION = 64
+_HAND_OVERS = 0.01  # of the steps
+STEPS_PER_ADAPTATION = 100
 
 
 @inner
@@ -66,14 +68,14 @@ def _step(area: Area, state: State, allowance: float, hope: float) -> None:
 
     One whose estimate is `hope` worse still gets a closer look, which may find it better.
     """
-    control, rules, tune = state.control, area.rules, state.tune
+    control, rules = state.control, area.rules
     excess, draw, measured = control.excess, uniform(control), False
     begin_step(state)
-    if draw < tune[19]:
+    if draw < _HAND_OVERS:
         proposed = hand_over(area, state)
-    elif draw < tune[20]:
+    elif draw < control.exchanges:
         proposed = exchange(area, state, allowance)
-    elif draw < tune[21] and rules.two_way:
+    elif draw < control.exchanges + control.reversals:
         proposed = reverse(area, state, allowance)
     else:
         ruin(area, state)
@@ -106,8 +108,8 @@ def anneal(given: tuple[Area, State], steps: int, temperature: float, hope: floa
     found = control.found
     for step in range(steps):
         _step(area, state, -temperature * math.log(1 - uniform(control)), hope)
-        if control.step % _STEPS_PER_ADAPTATION == 0:
-            adapt_prices(state)
+        if control.step % STEPS_PER_ADAPTATION == 0:
+            adapt_prices(area, state)
         if control.stop_when_found and control.found > found:
             return step + 1
     return steps
@@ -131,9 +133,7 @@ def load(given: tuple[Area, State], kinds: Array, ends: Array, ways: Array, loos
         insert(area, state, task, len(loose) > 0, len(loose) > 0)
         measure_changed(area, state)
     control = state.control
-    control.cost, control.best, control.forbidden = 0.0, math.inf, 0
-    for index in range(len(state.penalties)):
-        state.penalties[index].broken = 0
+    control.cost, control.best, control.broken = 0.0, math.inf, 0
     for index in range(control.slots):
         measure(area, state, index)
         tally(area, state, state.routes[index], 1)
@@ -158,6 +158,6 @@ def route_costs(given: tuple[Area, State], costs: Array) -> None:
     """Each route's cost, which is infinite if it passes a limit."""
     area, state = by_reference(given[0]), by_reference(given[1])
     for index in range(len(costs)):
-        cost = plain_cost(area, state.routes[index])
-        kept = priced_cost(area, state, state.routes[index]) == cost < FORBIDDEN / 2
-        costs[index] = cost if kept else math.inf
+        route = state.routes[index]
+        broken = is_forbidden(route) or passes_limit(area, state, route)
+        costs[index] = math.inf if broken else plain_cost(area, route)

@@ -15,18 +15,24 @@ def plain_cost(area: Area, route: Records) -> float:
 
 
 @inline
+def _felt(state: State, limit: int, excess: float) -> float:
+    """With a threshold added, or only an extreme price would be rid of the last small excess."""
+    return excess + state.penalties[limit].threshold if excess > _SLACK else 0.0
+
+
+@inline
 def overtime(state: State, seconds: float) -> float:
-    return max(seconds - state.control.max_seconds - _SLACK, 0.0)
+    return _felt(state, OVERTIME, seconds - state.control.max_seconds)
 
 
 @inline
-def overload(area: Area, route: Records, load: float) -> float:
-    return 0.0 if area.rules.reloads else max(load - route.capacity - _SLACK, 0.0)
+def overload(area: Area, state: State, route: Records, load: float) -> float:
+    return 0.0 if area.rules.reloads else _felt(state, OVERLOAD, load - route.capacity)
 
 
 @inline
-def lateness(late: float) -> float:
-    return max(late - _SLACK, 0.0)
+def lateness(state: State, late: float) -> float:
+    return _felt(state, LATE, late)
 
 
 @inline
@@ -36,12 +42,11 @@ def is_forbidden(route: Records) -> bool:
 
 @inline
 def priced_cost(area: Area, state: State, route: Records) -> float:
-    penalties = state.penalties
     return (
         plain_cost(area, route)
-        + penalties[OVERTIME].price * overtime(state, route.seconds)
-        + penalties[OVERLOAD].price * overload(area, route, route.load)
-        + penalties[LATE].price * lateness(route.late)
+        + route.time_price * overtime(state, route.seconds)
+        + route.load_price * overload(area, state, route, route.load)
+        + route.late_price * lateness(state, route.late)
         + FORBIDDEN * route.parted
     )
 
@@ -50,13 +55,15 @@ def priced_cost(area: Area, state: State, route: Records) -> float:
 def time_cost(state: State, route: Records, seconds: float) -> float:
     """What it costs to make a route longer by `seconds`."""
     extra = overtime(state, route.seconds + seconds) - overtime(state, route.seconds)
-    return route.rate * max(route.width, 1) * seconds + state.penalties[OVERTIME].price * extra
+    return route.rate * max(route.width, 1) * seconds + route.time_price * extra
 
 
 @inline
 def load_cost(area: Area, state: State, route: Records, load: float) -> float:
-    extra = overload(area, route, route.load + load) - overload(area, route, route.load)
-    return state.penalties[OVERLOAD].price * extra
+    extra = overload(area, state, route, route.load + load) - overload(
+        area, state, route, route.load
+    )
+    return route.load_price * extra
 
 
 @inner
@@ -71,29 +78,50 @@ def step_cost(area: Area, state: State, excess_before: float) -> float:
 
 
 @inline
+def passes_limit(area: Area, state: State, route: Records) -> bool:
+    over = overtime(state, route.seconds) + overload(area, state, route, route.load)
+    return over + lateness(state, route.late) > 0
+
+
+@inline
 def tally(area: Area, state: State, route: Records, sign: int) -> None:
     """Add a route to the running totals, or take it from them."""
-    control, penalties = state.control, state.penalties
+    control = state.control
     if is_forbidden(route):
-        control.forbidden += sign
+        control.broken += sign
     else:
         control.cost += sign * (plain_cost(area, route) + control.truck_worth * route.width)
-    penalties[OVERTIME].broken += sign * (overtime(state, route.seconds) > 0)
-    penalties[OVERLOAD].broken += sign * (overload(area, route, route.load) > 0)
-    penalties[LATE].broken += sign * (lateness(route.late) > 0)
+        control.broken += sign * passes_limit(area, state, route)
 
 
 @inline
 def is_feasible(state: State) -> bool:
-    penalties = state.penalties
-    broken = penalties[OVERTIME].broken + penalties[OVERLOAD].broken + penalties[LATE].broken
-    return broken + state.control.forbidden == 0 and state.control.excess < 0.5
+    return state.control.broken == 0 and state.control.excess < 0.5
 
 
 @inline
-def adapt_prices(state: State) -> None:
-    """Raise the price of a limit while it is passed, and lower it while it is kept."""
-    for index in range(len(state.penalties)):
-        penalty = state.penalties[index]
-        change = state.control.adapt if penalty.broken else -state.tune[0] * state.control.adapt
-        penalty.price = min(max(penalty.price * (1 + change), penalty.lowest), penalty.highest)
+def _adapted(state: State, limit: int, price: float, excess: float) -> float:
+    penalty, control = state.penalties[limit], state.control
+    penalty.broken += excess > 0
+    price *= penalty.change * (control.own_rise if excess > 0 else control.own_fall)
+    return min(max(price, penalty.price), penalty.highest)
+
+
+@inner
+def adapt_prices(area: Area, state: State) -> None:
+    """Raise a limit's price while too many routes pass it, and further for those that do."""
+    control = state.control
+    for limit in range(len(state.penalties)):
+        penalty = state.penalties[limit]
+        change = control.rise if penalty.broken > control.tolerated else control.fall
+        price = min(max(penalty.price * change, penalty.lowest), penalty.highest)
+        penalty.price, penalty.change, penalty.broken = price, price / penalty.price, 0
+    for index in range(control.slots):
+        route = state.routes[index]
+        over_time, over_load = (
+            overtime(state, route.seconds),
+            overload(area, state, route, route.load),
+        )
+        route.time_price = _adapted(state, OVERTIME, route.time_price, over_time)
+        route.load_price = _adapted(state, OVERLOAD, route.load_price, over_load)
+        route.late_price = _adapted(state, LATE, route.late_price, lateness(state, route.late))

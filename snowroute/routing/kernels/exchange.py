@@ -18,6 +18,10 @@ from snowroute.routing.kernels.rings import (
 )
 from snowroute.routing.kernels.ruin import pick_task
 
+_NEAREST = 10  # tasks among which to find the first cut
+_SECOND_CUTS, _PARTNERS = 18, 4  # tried along one route, and for each of them in the other
+_INTO_DEPOT_LEG = _WHOLE_ROUTE = 0.1
+
 # The visit before a stretch, and its last visit. It is empty if they are the same.
 Stretch = tuple[int, int]
 
@@ -115,13 +119,13 @@ def _best_second_cut(
     best = _swap_cost(area, state, one, two)
     forward = uniform(control) < 0.5
     cut = here
-    for _ in range(int(state.tune[15])):
+    for _ in range(_SECOND_CUTS):
         if not forward and cut >= len(area.tasks):
             break
         cut = visits[cut].next if forward else visits[cut].prev
         if forward and cut >= len(area.tasks):
             break
-        for rank in range(-1, min(int(state.tune[16]), area.near.shape[2])):
+        for rank in range(-1, min(_PARTNERS, area.near.shape[2])):
             partner = there
             if rank >= 0:
                 if cut >= len(area.tasks) or visits[area.near[AFTER, cut, rank]].route != other:
@@ -142,12 +146,17 @@ def exchange(area: Area, state: State, allowance: float) -> bool:
     control = state.control
     task = pick_task(state)
     side = below(control, 2)
-    other = area.near[side, task, below(control, min(int(state.tune[17]), area.near.shape[2]))]
+    other = area.near[side, task, below(control, min(_NEAREST, area.near.shape[2]))]
     if state.visits[other].route < 0:
         return False
     here, there = (
         (task, state.visits[other].prev) if side == AFTER else (state.visits[task].prev, other)
     )
+    if uniform(control) < _INTO_DEPOT_LEG:
+        # A route's way out or way home passes many tasks that are near none of its own.
+        other = state.members[below(control, len(state.members))]
+        depot = depot_visit(area, state.visits[other].route)
+        there = depot if uniform(control) < 0.5 else state.visits[depot].prev
     if here == there:
         return False
     one, two, promising = _best_second_cut(area, state, here, there, allowance)
@@ -194,9 +203,9 @@ def reverse(area: Area, state: State, allowance: float) -> bool:
     """Drive the stretch between two near tasks of one route, or a whole route, backwards."""
     control, visits = state.control, state.visits
     before = pick_task(state)
-    last = area.near[AFTER, before, below(control, min(10, area.near.shape[2]))]
+    last = area.near[AFTER, before, below(control, min(_NEAREST, area.near.shape[2]))]
     index = visits[before].route
-    if uniform(control) < state.tune[18]:
+    if uniform(control) < _WHOLE_ROUTE:
         before = depot_visit(area, index)
         last = visits[before].prev
     elif visits[last].route != index:

@@ -15,6 +15,9 @@ from snowroute.routing.kernels.rings import (
 )
 from snowroute.routing.problem import FORBIDDEN, Records
 
+_NEAREST = 8  # on each side
+_BLINK = 0.01
+
 # The cost, the way, and the visit to follow; or -1 - kind for a new route.
 Place = tuple[float, int, int]
 
@@ -66,8 +69,8 @@ def _timed_cost(
         # Leaving late spares the wait for this task, but not the wait after it.
         opening = area.tasks[before.next].earliest
         seconds += max(opening - on - (end - start) - task.latest, 0.0)
-    extra_late = lateness(late) - lateness(route.late)
-    return time_cost(state, route, seconds) + state.penalties[LATE].price * extra_late
+    extra_late = lateness(state, late) - lateness(state, route.late)
+    return time_cost(state, route, seconds) + route.late_price * extra_late
 
 
 @inline
@@ -88,7 +91,7 @@ def _try_gap(
             travel = (there + on - before.gap) * before.gain * route.pace
             cost = offer.cost + time_cost(state, route, travel + area.service[way, route.period])
         # Overlooking a good place now and then keeps the search from repeating itself.
-        if cost < best[0] and (best[0] >= FORBIDDEN or uniform(state.control) >= state.tune[7]):
+        if cost < best[0] and (best[0] >= FORBIDDEN or uniform(state.control) >= _BLINK):
             best = (cost, way, previous)
     return best
 
@@ -100,7 +103,7 @@ def _try_near(area: Area, state: State, task: int, bound_to: int) -> Place:
     if hole >= 0 and state.visits[hole].route >= 0 and state.routes[state.visits[hole].route].size:
         best = _try_gap(area, state, task, hole, bound_to, best)
     for side in (BEFORE, AFTER):
-        wanted = int(state.tune[8])
+        wanted = _NEAREST
         for rank in range(area.near.shape[2]):
             other = area.near[side, task, rank]
             visit = state.visits[other]
@@ -115,14 +118,15 @@ def _try_near(area: Area, state: State, task: int, bound_to: int) -> Place:
 
 @inner
 def _try_far(area: Area, state: State, task: int, bound_to: int, best: Place, every: bool) -> Place:
-    """Every gap, or else just each route's way out and way home, which may pass close by."""
+    """Every deadhead, or else just each route's way out and way home, which may pass close by."""
     for index in range(state.control.slots):
         size = state.routes[index].size
         if size == 0 or _offer(area, state, task, index, bound_to).cost >= best[0]:
             continue
         previous = depot_visit(area, index)
         for _ in range(size + 1 if every else 2):
-            best = _try_gap(area, state, task, previous, bound_to, best)
+            if state.visits[previous].gap > 0 or best[0] >= FORBIDDEN or area.rules.windows:
+                best = _try_gap(area, state, task, previous, bound_to, best)
             previous = state.visits[previous].prev
     return best
 
@@ -140,7 +144,7 @@ def _try_new_route(area: Area, state: State, task: int, best: Place) -> Place:
             home = float(area.table[kind.layer, area.ways[way].exit, kind.site])
             start, service = max(there, record.earliest), area.service[way, 0]
             seconds = there + service + home
-            late = lateness(-time_to_spare(state, record, start, start + service))
+            late = lateness(state, -time_to_spare(state, record, start, start + service))
             cost = base + record.width * (kind.fixed + kind.rate * seconds)
             cost += state.penalties[OVERTIME].price * overtime(state, seconds)
             cost += state.penalties[LATE].price * late

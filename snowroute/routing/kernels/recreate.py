@@ -6,22 +6,28 @@ from snowroute.routing.kernels.insertion import insert
 from snowroute.routing.kernels.measure import measure
 from snowroute.routing.kernels.records import Area, State
 
+# The chance of each order, added to those before it; the rest is nearest first.
+_AS_REMOVED, _SHUFFLED, _LARGEST_FIRST, _FARTHEST_FIRST = 0.2, 0.55, 0.8, 0.94
+_FAR = 0.2  # the chance of trying every route's way out and way home
+_EVERYWHERE = 8  # over the number of tasks: the chance of trying every deadhead
+_LONG = 30  # tasks; a route with more is not worth timing again for each one put back
+
 
 @inline
 def _order(area: Area, state: State) -> None:
     control, keys, removed = state.control, state.numbers[0], state.removed
-    draw, tune = uniform(control), state.tune
+    draw = uniform(control)
     sign = 2 * below(control, 2) - 1
     for entry in range(control.removed):
         task = removed[entry]
         record = area.tasks[task]
-        if draw < tune[9]:
+        if draw < _AS_REMOVED:
             key = float(sign * entry)
-        elif draw < tune[10]:
+        elif draw < _SHUFFLED:
             key = uniform(control)
-        elif draw < tune[11]:
+        elif draw < _LARGEST_FIRST:
             key = -(record.load if record.load > 0 else area.service[2 * task, 0])
-        elif draw < tune[12]:
+        elif draw < _FARTHEST_FIRST:
             key = -record.reach
         else:
             key = record.reach
@@ -38,12 +44,15 @@ def recreate(area: Area, state: State, budget: float) -> bool:
     control = state.control
     _order(area, state)
     draw = uniform(control)
-    far, everywhere = draw < state.tune[13], draw * len(state.members) < state.tune[14]
+    far, everywhere = draw < _FAR, draw * len(state.members) < _EVERYWHERE
     for entry in range(control.removed):
         task = state.removed[entry]
         budget -= insert(area, state, task, far, everywhere)
-        if area.rules.timed:
-            measure(area, state, state.visits[task].route)
+        visit = state.visits[task]
+        if area.rules.windows or (area.rules.timed and state.routes[visit.route].size < _LONG):
+            measure(area, state, visit.route)
+        elif area.rules.timed:
+            state.marks[task] = state.marks[visit.prev]
         if budget < 0:
             return False
     return True

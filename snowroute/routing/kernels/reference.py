@@ -7,6 +7,7 @@ and slower to compile. A `by_reference` tuple is one pointer, and reads like the
 from typing import Any
 
 from numba.core import cgutils, types
+from numba.core.types.containers import BaseNamedTuple
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     infer_getattr,
@@ -36,7 +37,7 @@ class _Fields(AttributeTemplate):
 
     def generic_resolve(self, reference: Reference, name: str) -> Any:
         field = reference.target[reference.target.fields.index(name)]
-        return Reference(field) if isinstance(field, types.BaseNamedTuple) else field
+        return Reference(field) if isinstance(field, BaseNamedTuple) else field
 
 
 @lower_getattr_generic(Reference)
@@ -47,9 +48,7 @@ def _read_field(context: Any, builder: Any, reference: Reference, pointer: Any, 
         builder.function.attributes.add("noinline")
     index = reference.target.fields.index(name)
     field = cgutils.gep_inbounds(builder, pointer, 0, index)
-    return (
-        field if isinstance(reference.target[index], types.BaseNamedTuple) else builder.load(field)
-    )
+    return field if isinstance(reference.target[index], BaseNamedTuple) else builder.load(field)
 
 
 @intrinsic

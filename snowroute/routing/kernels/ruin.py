@@ -8,6 +8,10 @@ from snowroute.routing.kernels.chance import below, uniform
 from snowroute.routing.kernels.records import EITHER, Area, State
 from snowroute.routing.kernels.rings import take_out
 
+_MEAN_REMOVED, _LONGEST = 13.0, 10.0  # tasks in all, and in one string
+_SPARING, _MOST_SPARED = 0.3, 8
+_ONCE_EACH = 0.7
+
 
 @inline
 def remove(area: Area, state: State, task: int) -> None:
@@ -22,7 +26,7 @@ def pick_task(state: State) -> int:
     """A random task, more often one beside deadhead, since only there is anything to gain."""
     control = state.control
     task = state.members[below(control, len(state.members))]
-    for _ in range(int(state.tune[1])):
+    for _ in range(control.focus):
         visit = state.visits[task]
         if visit.gap > 0 or state.visits[visit.prev].gap > 0:
             break
@@ -36,8 +40,8 @@ def _remove_string(area: Area, state: State, task: int, length: int) -> None:
     control, tasks = state.control, len(area.tasks)
     size = state.routes[state.visits[task].route].size
     spared = 0
-    if 1 < length < size and uniform(control) < state.tune[2]:
-        spared = 1 + below(control, min(size - length, int(state.tune[3])))
+    if 1 < length < size and uniform(control) < _SPARING:
+        spared = 1 + below(control, min(size - length, _MOST_SPARED))
     spare_from = 1 + below(control, length - 1)
     for _ in range(below(control, length + spared)):
         if state.visits[task].prev < tasks:
@@ -65,10 +69,10 @@ def _remove_mates(area: Area, state: State) -> None:
 def ruin(area: Area, state: State) -> None:
     control = state.control
     seed = pick_task(state)
-    longest = min(state.tune[4], len(state.members) / state.quotas[0].used)
-    strings = 1 + int(uniform(control) * max(4 * state.tune[5] / (1 + longest) - 1, 1.0))
+    longest = min(_LONGEST, len(state.members) / state.quotas[0].used)
+    strings = 1 + int(uniform(control) * max(4 * _MEAN_REMOVED / (1 + longest) - 1, 1.0))
     # A long route passes one spot more than once, so it may give more than one string.
-    once_each = uniform(control) < state.tune[6]
+    once_each = uniform(control) < _ONCE_EACH
     for rank in range(-1, area.near.shape[2]):
         task = seed if rank < 0 else area.near[EITHER, seed, rank]
         route = state.visits[task].route
