@@ -133,7 +133,7 @@ class RoadClass(Section):
     """1 is the highest. The default order is by deadline, then as in the file."""
     limited_access: bool | None = None
     """Whether it joins other roads only at ramps and at its ends. TIGER's S1100 does by default."""
-    windows: list[tuple[Clock, Clock]] = Field([], max_length=MAX_WINDOWS)
+    windows: list[tuple[Clock, Clock]] = Field(default=[], max_length=MAX_WINDOWS)
     """Clock times between which service must start; one pass for each."""
 
 

@@ -51,7 +51,8 @@ def test_a_pages_examples_run_in_order(page, tmp_path, monkeypatch):
             Path(named[1]).write_text(text, encoding="utf-8")
         for line in text.splitlines() if kind == "sh" else ():
             program, *words = shlex.split(re.sub(r" --seconds \S+", "", line))
-            result = CliRunner().invoke(app, words + QUICKLY.get(words[0], []))
+            words += QUICKLY.get(words[0], [])
+            result = CliRunner().invoke(app, words, catch_exceptions=False)
             assert (program, result.exit_code) == ("snowroute", 0), f"{line}\n{result.output}"
 
 
