@@ -93,6 +93,9 @@ class Annealer:
         scales = zip(routes, prices / self._base_prices, strict=True)
         return {route: scale for route, scale in scales if route.ways}
 
+    def forget_best(self) -> None:
+        self.state.control.best, self.state.control.found = np.inf, 0
+
     def pause_when_found(self) -> None:
         """Let `run` return as soon as it meets a better feasible solution."""
         self.state.control.stop_when_found = True

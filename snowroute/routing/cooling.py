@@ -22,7 +22,7 @@ from snowroute.routing.timing import Solution, Timer
 DISTRICT_TASKS = 2_500
 _WHOLE_TABLE_BYTES = 400e6
 _WHOLE_TABLE_TASKS = 10_000
-_ROUTES_A_LANE = 4  # fewer leave too little to exchange
+_ROUTES_A_LANE, _TASKS_A_LANE = 4, 150  # fewer leave too little to exchange
 _JUDGINGS = 10  # in a run; timing a solution exactly takes as long as thousands of steps
 _SAMPLED_BELOW = 0.1  # the temperature under which routes are good enough for the pool
 
@@ -40,6 +40,7 @@ class Run:
     strictness: Mapping[Route, Array] = field(default_factory=dict)
     span: tuple[float, float] = (0.0, 1.0)  # the part of the whole cooling that this is
     manner: Manner = LENIENT
+    fresh: bool = False  # whether to forget its start, so as to end somewhere new
     until_feasible: bool = False
     hasten: int | None = None  # a rank whose deadline tightens each time that it is met
 
@@ -100,7 +101,8 @@ class Cooler:
         rounds = self._rounds(run, district is None, lanes)
         best, unjudged, samples, now = None, None, [], run
         for index in range(rounds):
-            count = min(lanes, len(now.routes) // _ROUTES_A_LANE) if district else needed
+            most = min(lanes, len(now.routes) // _ROUTES_A_LANE, len(tasks) // _TASKS_A_LANE)
+            count = most if district else needed
             start, end = index / rounds, (index + 1) / rounds
             effort = run.effort * end - stint.spent
             if effort <= 0 and index < rounds - 1:
@@ -190,6 +192,8 @@ class Cooler:
                 found = annealer.found
             course = run.manner.course(run.hot, start + width * progress, steps, annealer.size)
             stint.count(annealer.run(stint.next_chunk(), course))
+            if run.fresh and course.temperature > run.hot / 2:
+                annealer.forget_best()
             if (
                 course.temperature < _SAMPLED_BELOW
                 and stint.steps > sampled + 10 * annealer.size + 1000

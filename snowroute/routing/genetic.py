@@ -21,10 +21,10 @@ _MOST_MEMBERS = 10
 _FOUNDING, _FOUNDING_ALONE = 0.35, 0.55  # of the budget, for several members or for one
 _STALE_GENERATIONS = 600  # without a gain, after which more time is unlikely to bring one
 _ALIKE = 0.08  # two members differ in at least this share of their tasks
-_CROSSING = 0.6  # of the effort, the rest being mutation's
-_CHILD_STEPS, _AREA_STEPS = 70, 200  # for each task
+_CROSSING = 0.4  # of the effort, the rest being mutation's
+_CHILD_STEPS, _AREA_STEPS = 100, 400  # for each task
 _CHILD_HEAT = 0.1
-_AREA_ROUTES = 8  # give or take a factor of two
+_AREA_ROUTES = 13  # give or take a factor of two
 _MASTER_AT = (0.0, 0.7, 0.95)  # of the budget
 _RANDOM_LOCK = threading.Lock()
 
@@ -113,7 +113,8 @@ class Evolution:
             routes, limits, effort = search.best.routes, search.limits(), self.founding / waves
             manners = [self.manners[(len(founders) + lane) % 2] for lane in range(lanes)]
             runs = [
-                Run(routes, limits, HOT, effort, search.seed(), manner=each) for each in manners
+                Run(routes, limits, HOT, effort, search.seed(), manner=each, fresh=True)
+                for each in manners
             ]
             results = search.cool_side_by_side(runs) if lanes > 1 else [search.cool(runs[0])]
             founders += [search.collect(cooled.solution) for cooled in results]

@@ -20,7 +20,7 @@ from snowroute.tasks.passes import required_passes
 from snowroute.tasks.transformation import Transformation
 from snowroute.tasks.trucks import Trucks
 
-DEFAULT_COMPACTNESS = 10.0
+DEFAULT_COMPACTNESS = 40.0
 _RUN_SHARE = 0.05  # of a route's time, at most, in one merged run; and twice that of its load
 _FEW_PASSES = 150  # up to which nothing is merged, and no taste gets in the way of the optimum
 _U_TURN_DISLIKE = 2.0  # seconds, so that of two equal routes the one with fewer U-turns wins

@@ -50,6 +50,11 @@ def test_a_run_never_passes_a_depot(runs):
     assert runs("W=O O=E") == ["OEO", "OWO"]
 
 
+def test_a_run_ends_where_another_road_leads_somewhere(runs):
+    assert runs("O=E E=F E-Q") == ["OEFEO"]
+    assert runs("O=E E=F E-Q Q-N N-O") == ["EFE", "EO", "OE"]
+
+
 def test_runs_stay_within_their_size(runs):
     assert runs("O=E E=F", size=0.3) == ["EFE", "EO", "OE"]
 
