@@ -76,6 +76,6 @@ def test_a_tight_limit_on_trucks_is_met():
 
 
 def test_the_bound_counts_the_way_to_distant_work():
-    """The far road is 10 away and takes 5: at least 25 with the way there and back, and truly 30."""
+    """The road is 10 away and takes 5: 25 with the way there and back, and truly 30."""
     problem = Instance([Edge(1, 2, 5, 1)], [Edge(0, 1, 10, 0)], 1, 0).problem()
     assert 24 <= lower_bound(problem).seconds <= 30
