@@ -30,7 +30,7 @@ _NEARLY_FULL_BYTES = 1_000_000
 _IN_USE_ON_WINDOWS = (32, 33)
 
 
-def check_folder(folder: Path, kind: str) -> None:
+def check_destination(folder: Path, kind: str) -> None:
     """Raise now, cheaply, what `output_folder` would raise at the end of a long run."""
     with _explained(folder):
         if folder.exists() and not folder.is_dir():
@@ -60,7 +60,7 @@ def output_folder(
     `add`, its files stay unless written again. `outdates` names sub-folders, themselves written
     by this function, whose files were derived from the earlier result and go with it.
     """
-    check_folder(folder, kind)
+    check_destination(folder, kind)
     with _explained(folder), _staging(_nearest_existing(folder)) as staging:
         yield staging
         earlier = _our_files(folder, kind)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from snowroute.errors import InputError
 from snowroute.network import build_network
-from snowroute.outputs import check_folder, output_folder
+from snowroute.outputs import check_destination, output_folder
 from snowroute.plans.breaches import with_breaches
 from snowroute.plans.build import build_plan
 from snowroute.plans.check import check_plan
@@ -62,7 +62,7 @@ def plan_scenario(
     scenario: Scenario, settings: Settings, out: Path | None = None, watch: Watcher | None = None
 ) -> Plan:
     if out is not None:
-        check_folder(out, "plan")
+        check_destination(out, "plan")
     network = build_network(scenario)
     served = [name for name, kind in scenario.classes.items() if kind.service != "none"]
     if (pieces := network.roads["class"].isin(served).sum()) > MAX_SERVED_PIECES:

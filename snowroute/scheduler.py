@@ -19,7 +19,7 @@ from snowroute.fleet.check import check_schedule
 from snowroute.fleet.effort import Deadline
 from snowroute.fleet.reduction import DeadheadRule
 from snowroute.fleet.rules import Rules
-from snowroute.outputs import check_folder, output_folder
+from snowroute.outputs import check_destination, output_folder
 from snowroute.reports.fleet import write_fleet_report
 from snowroute.transit import options
 from snowroute.transit.deadhead_times import deadhead_times
@@ -77,7 +77,7 @@ def schedule_fleet(
     `period` in hours, `deadhead_speed` in km/h. With `out`, the results go into that folder.
     """
     if out is not None:
-        check_folder(Path(out), "fleet")
+        check_destination(Path(out), "fleet")
     limit = options.amount("--seconds", seconds)
     routes, modes = options.names(routes), options.names(modes)
     terminals = options.terminal_kind(terminals)

@@ -52,13 +52,9 @@ def _quality(measured: Measured, run: Run) -> str:
 def _targets(measured: Measured) -> str:
     table = _table(["Case", "Target", "Measured", ""], (each.row(measured) for each in TARGETS))
     done = {run: each for run, each in measured.figures.items() if "search_seconds" in each}
-    if not done:
-        return table
-    commits = sorted({each["commit"] for run, each in done.items() if not runs.is_peer(run)})
     starved = sum(each["cpu_seconds"] < _STARVED * each["search_seconds"] for each in done.values())
-    notes = [f"snowroute ran at commit {', '.join(commits)}."] * bool(commits)
-    notes += [f"{starved} of {len(done)} runs had under {_STARVED:.0%} of a core."] * bool(starved)
-    return f"{table}\n\n{' '.join(notes)}".strip()
+    note = f"{starved} of {len(done)} runs had under {_STARVED:.0%} of a core."
+    return f"{table}\n\n{note}" if starved else table
 
 
 def _egl_large(measured: Measured) -> str:

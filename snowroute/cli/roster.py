@@ -33,13 +33,13 @@ def roster(
 ) -> None:
     """Repeat a plan's routes through a long storm, with the fewest trucks."""
     with reporting(as_json):
-        from snowroute.outputs import check_folder, output_folder
+        from snowroute.outputs import check_destination, output_folder
         from snowroute.plans.store import load_plan
         from snowroute.reports.roster import write_roster
         from snowroute.studies.roster import RosterOptions, build_roster
 
         options = RosterOptions(hours, dict(map(_interval, every or ())), service, shift, moves)
-        check_folder(out, "roster")
+        check_destination(out, "roster")
         result = build_roster(load_plan(plan), options)
         with output_folder(out, "roster") as staging:
             write_roster(result, staging)

@@ -94,6 +94,8 @@ class Cooler:
         self, run: Run, lanes: int = 1, report: Callable[[Solution], object] = lambda _: None
     ) -> Cooled:
         """Anneal on `lanes` threads, and `report` each round's best."""
+        if not (self.budget.left or len(run.loose)):
+            return Cooled(self.timer.judge(run.routes), False, [], 0.0)
         stint, rng = Stint(self.budget, run.effort), np.random.default_rng(run.seed)
         tasks = np.append(tasks_of(run.routes), run.loose)
         needed = self.districts_for(len(tasks), lanes)
@@ -129,14 +131,8 @@ class Cooler:
         steps = self.budget.rough_steps(run.effort)
         if tabulates:
             return int(np.clip(steps * lanes / (100 * self.problem.size), 1, 30))
-        least = 1 if self.problem.steady else 4
-        return int(
-            np.clip(
-                steps / (20 * self.problem.size + 20_000),
-                least,
-                200 if lanes > 1 else 2 * _JUDGINGS,
-            )
-        )
+        least, most = 1 if self.problem.steady else 4, 200 if lanes > 1 else 2 * _JUDGINGS
+        return int(np.clip(steps / (20 * self.problem.size + 20_000), least, most))
 
     def _round(
         self, district: District | None, run: Run, count: int, lanes: int, rng: np.random.Generator

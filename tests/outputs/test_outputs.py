@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from snowroute.errors import InputError
-from snowroute.outputs import MANIFEST, check_folder, output_file, output_folder
+from snowroute.outputs import MANIFEST, check_destination, output_file, output_folder
 
 
 def write(folder, files, kind="plan", **options):
@@ -58,16 +58,16 @@ def test_adding_keeps_the_earlier_files_and_derived_ones_go_with_their_source(ea
 
 def test_folders_that_are_not_ours_are_refused(earlier, tmp_path):
     with pytest.raises(InputError, match="did not write"):
-        check_folder(tmp_path, "plan")
+        check_destination(tmp_path, "plan")
     with pytest.raises(InputError, match="another kind"):
-        check_folder(earlier, "fleet")
+        check_destination(earlier, "fleet")
     with pytest.raises(InputError, match="is a file"):
-        check_folder(earlier / "a", "plan")
+        check_destination(earlier / "a", "plan")
     with pytest.raises(InputError, match="Cannot write"):
-        check_folder(earlier / "a" / "below", "plan")
+        check_destination(earlier / "a" / "below", "plan")
     (earlier / MANIFEST).write_text('{"format": 9, "kind": "plan", "files": []}', encoding="utf-8")
     with pytest.raises(InputError, match="format 9"):
-        check_folder(earlier, "plan")
+        check_destination(earlier, "plan")
 
 
 def test_an_empty_working_directory_will_do(tmp_path, monkeypatch):
@@ -147,7 +147,7 @@ def test_after_a_killed_process_the_next_run_finds_a_whole_result(earlier, step)
     assert subprocess.run(
         [sys.executable, "-c", KILLED, earlier, str(step)], check=False
     ).returncode
-    check_folder(earlier, "plan")
+    check_destination(earlier, "plan")
     assert contents(earlier) == (OLD if step < 6 else {"a": "new", "c": "new"})
 
 
