@@ -125,7 +125,7 @@ def table(plans: dict[str, Plan]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seconds", type=float, default=50, help="for each search")
+    parser.add_argument("--seconds", type=float, default=30, help="for each search")
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--out", type=Path, help="a folder in which to keep the plans and maps")
     options = parser.parse_args()
