@@ -25,10 +25,10 @@ from snowroute import schedule_fleet
 from snowroute.fleet import exact
 from snowroute.fleet.blocking import build_schedule
 from snowroute.fleet.check import check_schedule
-from snowroute.fleet.effort import Deadline
+from snowroute.fleet.deadline import Deadline
 from snowroute.fleet.perturbation import perturb
 from snowroute.fleet.reduction import DeadheadRule
-from snowroute.fleet.rules import Rules
+from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.schedule import Schedule
 from snowroute.fleet.sizing import chain_up
 from snowroute.tables import format_clock, write_csv
@@ -111,7 +111,7 @@ def gaps() -> None:
     _maintenance_gaps()
 
 
-def _checked(trips: list, rules: Rules, seconds: float = 200) -> Schedule:
+def _checked(trips: list, rules: FleetRules, seconds: float = 200) -> Schedule:
     schedule = build_schedule(trips, rules, Deadline.after(seconds))
     check_schedule(trips, rules, schedule)
     return schedule
@@ -121,9 +121,16 @@ def _deadhead_gaps() -> None:
     row("Trips", "No deadheads", *DeadheadRule, "Extended-trips bound")
     for size in SIZES:
         trips, times = generate(size, 15, seed=size)
-        results = [_checked(trips, Rules(deadheads=times, deadhead_rule=r)) for r in DeadheadRule]
+        results = [
+            _checked(trips, FleetRules(deadheads=times, deadhead_rule=r)) for r in DeadheadRule
+        ]
         fleets = (result.vehicles for result in results)
-        row(size, _checked(trips, Rules()).vehicles, *fleets, results[0].bounds["extended_trips"])
+        row(
+            size,
+            _checked(trips, FleetRules()).vehicles,
+            *fleets,
+            results[0].bounds["extended_trips"],
+        )
 
 
 def _shift_gaps() -> None:
@@ -131,7 +138,7 @@ def _shift_gaps() -> None:
     for size, minutes in SHIFT_CASES:
         trips, times = generate(size, 15, seed=size, shift_minutes=minutes)
         for deadheads in (None, times):
-            rules = Rules(deadheads=deadheads, exact=False)
+            rules = FleetRules(deadheads=deadheads, exact=False)
             found = _checked(trips, rules)
             optimum = str(found.vehicles)
             if found.vehicles > found.lower_bound:
@@ -150,7 +157,7 @@ def _type_gaps() -> None:
         trips, times = generate(size, 15, seed=size, shift_minutes=minutes)
         types = np.random.default_rng(size).choice(list(COSTS), 100, p=[0.2, 0.3, 0.5]).tolist()
         trips = [replace(trip, vehicle_type=types[int(trip.line)]) for trip in trips]
-        rules = Rules(deadheads=times, costs=COSTS)
+        rules = FleetRules(deadheads=times, costs=COSTS)
         found = _checked(trips, replace(rules, exact=False)).trade_off
         best = _checked(trips, rules).trade_off
         assert found
@@ -166,7 +173,7 @@ def _maintenance_gaps() -> None:
         trips, _ = generate(size, 15, seed=size)
         cells: list[object] = []
         for exact_model in (False, True):
-            schedule = _checked(trips, Rules(home="T0", exact=exact_model))
+            schedule = _checked(trips, FleetRules(home="T0", exact=exact_model))
             assert schedule.upkeep
             unmet = "impossible" if schedule.out_of_reach else "not met"
             cells += [schedule.upkeep.daily, "met" if schedule.upkeep.met else unmet]

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from snowroute.phrases import listed
+
 
 class SnowrouteError(Exception):
     """A fault whose message is written for the user."""
@@ -32,6 +34,12 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str:
     nearest = get_close_matches(word.lower(), by_lower, n=1)
     if nearest:
         return f" Did you mean '{by_lower[nearest[0]]}'?"
-    names = list(by_lower.values())
-    more = ", ..." if len(names) > 25 else ""
-    return f" The choices are: {', '.join(names[:25])}{more}." if names else ""
+    return f" The choices are: {listed(by_lower.values(), 25)}." if by_lower else ""
+
+
+def require_known_format(source: object, found: int, known: int) -> None:
+    if found > known:
+        raise InputError(
+            f"{source} has format {found}, from a newer snowroute; this one reads format {known}. "
+            "Upgrade snowroute."
+        )

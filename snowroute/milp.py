@@ -1,5 +1,6 @@
 """Solving PuLP models on HiGHS: the only module that knows the solver's quirks."""
 
+import threading
 from collections.abc import Mapping
 from enum import Enum
 from typing import Any
@@ -25,6 +26,7 @@ class _StartedHighs(pulp.HiGHS):
     """PuLP ignores `warmStart` for HiGHS, so the start goes to highspy directly."""
 
     start: Mapping[Any, float] | None = None
+    stop: threading.Event | None = None
 
     def callSolver(self, lp: pulp.LpProblem) -> None:  # noqa: N802
         if self.start is not None:
@@ -34,6 +36,8 @@ class _StartedHighs(pulp.HiGHS):
             solution = highspy.HighsSolution()
             solution.col_value = values
             lp.solverModel.setSolution(solution)
+        if stop := self.stop:
+            lp.solverModel.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
         lp.solverModel.run()
 
 
@@ -44,20 +48,22 @@ def solve(
     nodes: int | None = None,
     start: Mapping[Any, float] | None = None,
     relaxed: bool = False,
+    stop: threading.Event | None = None,
 ) -> Outcome:
     """Solve `model` and leave the values on its variables (and duals on its constraints).
 
     `start` maps variables to a known solution; those left out are zero. A limit on `nodes`
     gives repeatable results, which one on `seconds` does not. `relaxed` drops integrality.
+    Setting `stop` ends the branching as a limit would.
     """
     options = {} if nodes is None else {"mip_max_nodes": nodes}
     if seconds is not None:
-        seconds = max(seconds, 0.0)  # HiGHS ignores a negative limit, and so would have none
+        seconds = min(max(seconds, 0.0), 1e9)  # HiGHS would take a negative limit for none
     # Always one thread: HiGHS silently refuses to solve once the number changes in a process.
     solver = _StartedHighs(
         mip=not relaxed, msg=False, threads=1, gapRel=0.0, timeLimit=seconds, **options
     )
-    solver.start = start
+    solver.start, solver.stop = start, stop
     solver.createAndConfigureSolver(model)
     solver.buildSolverModel(model)
     solver.callSolver(model)

@@ -16,7 +16,7 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
-from snowroute.errors import InputError, SnowrouteError
+from snowroute.errors import InputError, SnowrouteError, require_known_format
 
 log = logging.getLogger(__name__)
 
@@ -27,7 +27,8 @@ _EARLIER = ".snowroute-earlier"  # exists only while files are being swapped
 _LITTER = {".ds_store", "desktop.ini", "thumbs.db"}
 _ABANDONED_SECONDS = 86_400
 _NEARLY_FULL_BYTES = 1_000_000
-_IN_USE_ON_WINDOWS = (32, 33)
+_DENIED_ON_WINDOWS, _IN_USE_ON_WINDOWS = 5, (32, 33)
+_PATIENCE_SECONDS = (0.05, 0.2, 0.5, 1, 2)
 
 
 def check_destination(folder: Path, kind: str) -> None:
@@ -70,7 +71,7 @@ def output_folder(
         (staging / MANIFEST).write_text(json.dumps(manifest, indent=1), encoding="utf-8")
         if not folder.exists():
             folder.parent.mkdir(parents=True, exist_ok=True)
-            staging.rename(folder)
+            _move(staging, folder)
             return
         outdated = [name for name in earlier if name not in kept]
         for sub in outdates:
@@ -85,26 +86,22 @@ def output_file(path: Path) -> Iterator[Path]:
     with _explained(path), _staging(_nearest_existing(path.parent)) as staging:
         yield staging / path.name
         path.parent.mkdir(parents=True, exist_ok=True)
-        (staging / path.name).replace(path)
+        _move(staging / path.name, path)
 
 
 def _our_files(folder: Path, kind: str | None) -> list[str]:
     """The earlier result's files. Given a `kind`, a folder that holds anything else is refused."""
     try:
         manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
-        found, newer = manifest["kind"], manifest["format"] > _FORMAT
+        found, stamp = manifest["kind"], int(manifest["format"])
         listed = set(manifest["files"])
-    except (FileNotFoundError, NotADirectoryError, ValueError, KeyError, TypeError):
+    except (FileNotFoundError, NotADirectoryError, ValueError, KeyError, TypeError, OverflowError):
         if kind and folder.is_dir() and not all(map(_is_litter, folder.iterdir())):
             raise InputError(
                 f"{folder} holds files that snowroute did not write. Name a new or empty folder."
             ) from None
         return []
-    if newer:
-        raise InputError(
-            f"{folder} has format {manifest['format']}, from a newer snowroute. "
-            "Upgrade, or name another folder."
-        )
+    require_known_format(folder, stamp, _FORMAT)
     if kind and found != kind:
         raise InputError(f"{folder} holds another kind of result ({found}). Name another folder.")
     # Going by what is really there keeps an edited manifest from reaching outside the folder.
@@ -131,11 +128,11 @@ def _swap(folder: Path, staging: Path, outdated: list[str], written: list[str]) 
         for source, target in moves:
             target.parent.mkdir(parents=True, exist_ok=True)
             begun.append((source, target))
-            source.rename(target)
+            _move(source, target)
     except BaseException:
         for source, target in reversed(begun):
             if not source.exists():
-                target.rename(source)
+                _move(target, source)
         shutil.rmtree(folder / _EARLIER, ignore_errors=True)
         raise
     shutil.rmtree(folder / _EARLIER, ignore_errors=True)
@@ -164,6 +161,19 @@ def _recover(folder: Path) -> None:
         for name in sorted(_files_in(aside), key=MANIFEST.__eq__):
             (aside / name).replace(folder / name)
         shutil.rmtree(aside)
+
+
+def _move(source: Path, target: Path) -> None:
+    """On Windows a virus scanner or OneDrive may hold a new file for a moment."""
+    for pause in _PATIENCE_SECONDS:
+        try:
+            source.replace(target)
+            return
+        except PermissionError as error:
+            if getattr(error, "winerror", None) not in (_DENIED_ON_WINDOWS, *_IN_USE_ON_WINDOWS):
+                raise
+        time.sleep(pause)
+    source.replace(target)
 
 
 def _free_name(path: Path) -> Path:

@@ -5,9 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from snowroute.arguments import as_texts
 from snowroute.errors import InputError
+from snowroute.gis.paths import plain_folder
 from snowroute.network import build_network
 from snowroute.outputs import check_destination, output_folder
+from snowroute.phrases import listed
 from snowroute.plans.breaches import with_breaches
 from snowroute.plans.build import build_plan
 from snowroute.plans.check import check_plan
@@ -19,9 +22,8 @@ from snowroute.scenario import Scenario, load_scenario, units_of
 from snowroute.tasks.solving import draft_anew
 from snowroute.today import draft_from_today
 
-logger = logging.getLogger(__name__)
+log = logging.getLogger(__name__)
 
-MAX_SERVED_PIECES = 250_000
 _ROADS_NAMED = 3
 
 
@@ -40,7 +42,7 @@ def plan_routes(
     The options are those of `snowroute plan`; each of `overrides` is a `KEY=VALUE` of `--set`.
     Raises `InputError` for bad input, and `NoPlanError` if no plan meets the limits.
     """
-    loaded = load_scenario(Path(scenario), overrides)
+    loaded = load_scenario(scenario, as_texts(overrides))
     settings = search_settings(loaded, seconds, generations, seed, threads)
     return plan_scenario(loaded, settings, None if out is None else Path(out))
 
@@ -64,16 +66,10 @@ def plan_scenario(
     if out is not None:
         check_destination(out, "plan")
     network = build_network(scenario)
-    served = [name for name, kind in scenario.classes.items() if kind.service != "none"]
-    if (pieces := network.roads["class"].isin(served).sum()) > MAX_SERVED_PIECES:
-        raise InputError(
-            f"The scenario serves {pieces:,} pieces of road, over the limit of "
-            f"{MAX_SERVED_PIECES:,}. Plan one district at a time, chosen with `roads.keep`."
-        )
     draft_routes = draft_from_today if scenario.today else draft_anew
     draft = draft_routes(scenario, network, settings, watch)
     if draft.stopped_early:
-        logger.warning("The search was stopped early. This is the best plan so far.")
+        log.warning("The search was stopped early. This is the best plan so far.")
     plan = build_plan(scenario, network, draft.itineraries, draft.unserved, draft.bounds)
     history = {"stopped_early": draft.stopped_early, "unchanged_share": draft.unchanged_share}
     plan = replace(plan, summary=plan.summary | history)
@@ -85,7 +81,7 @@ def plan_scenario(
 
 
 def save_plan(plan: Plan, out: Path) -> None:
-    with output_folder(out, "plan", outdates=["exports"]) as staging:
+    with output_folder(out, "plan", outdates=["exports"]) as new, plain_folder(new) as staging:
         write_plan(plan, staging, home=out)
         style_geopackage(plan, staging / "routes.gpkg")
         write_map(plan, staging / "map.html")
@@ -95,9 +91,8 @@ def _warn_of_unserved(plan: Plan) -> None:
     unit = units_of(plan.scenario).distance
     for reason, passes in plan.unserved.groupby("reason"):
         names = [name for name in passes["road_name"].value_counts().index if name]
-        others = " and others" if len(names) > _ROADS_NAMED else ""
-        where = f" (on {', '.join(names[:_ROADS_NAMED])}{others})" if names else ""
-        logger.warning(
+        where = f" (on {listed(names, _ROADS_NAMED)})" if names else ""
+        log.warning(
             "%.2f %s of passes%s are not served: %s. See the layer `unserved` or the map.",
             passes["distance"].sum(),
             unit,

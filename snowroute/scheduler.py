@@ -11,16 +11,19 @@ from typing import Any
 
 import numpy as np
 
-from snowroute.chains import ChainRule
+from snowroute.arguments import as_texts
+from snowroute.arrays import Floats
+from snowroute.chains import ChainRule, Trip
 from snowroute.errors import InputError
-from snowroute.fleet.arrays import Floats
 from snowroute.fleet.blocking import build_schedule
 from snowroute.fleet.check import check_schedule
-from snowroute.fleet.effort import Deadline
+from snowroute.fleet.deadline import Deadline
 from snowroute.fleet.reduction import DeadheadRule
-from snowroute.fleet.rules import Rules
+from snowroute.fleet.rules import FleetRules
+from snowroute.fleet.schedule import Schedule
 from snowroute.outputs import check_destination, output_folder
 from snowroute.reports.fleet import write_fleet_report
+from snowroute.stopping import stoppable
 from snowroute.transit import options
 from snowroute.transit.deadhead_times import deadhead_times
 from snowroute.transit.gtfs_writer import write_feed
@@ -79,14 +82,14 @@ def schedule_fleet(
     if out is not None:
         check_destination(Path(out), "fleet")
     limit = options.amount("--seconds", seconds)
-    routes, modes = options.names(routes), options.names(modes)
+    routes, modes = as_texts(routes), as_texts(modes)
     terminals = options.terminal_kind(terminals)
     table = options.read_timetable(Path(timetable), date, routes, modes, terminals, _path(stops))
     options.allow_shifts(table, options.minutes("--shift", shift))
     if route_types:
         read_route_types(Path(route_types), table)
     by_road = partial(_road_metres, table, Path(roads)) if roads else None
-    rules = Rules(
+    rules = FleetRules(
         layover=options.minutes("--layover", layover),
         deadheads=deadhead_times(table, deadhead_speed, _path(deadheads), by_road),
         home=None
@@ -97,7 +100,7 @@ def schedule_fleet(
         if period is None
         else round(options.amount("--period", period, 0.1, 744) * 3600),
         twins=twins,
-        centre=frozenset(table.find_terminal(name, "--centre") for name in options.names(centre)),
+        centre=frozenset(table.find_terminal(name, "--centre") for name in as_texts(centre)),
         costs=options.assign_types(table, vehicle_costs or {}),
         deadhead_cost=options.amount("--deadhead-cost", deadhead_cost, 0, 1e9) / 3600,
         chain_rule=options.choice("--chains", chains, ChainRule),
@@ -108,9 +111,7 @@ def schedule_fleet(
     options.check_rules(rules)
 
     log.info("Scheduling %s trips at %s terminals.", f"{len(table.trips):,}", len(table.terminals))
-    if rules.costs or any(trip.early or trip.late for trip in table.trips):
-        log.info("Searching for up to %g seconds.", limit)
-    schedule = build_schedule(table.trips, rules, Deadline.after(limit))
+    schedule = _schedule(table.trips, rules, limit)
     check_schedule(table.trips, rules, schedule)
     given = {
         "routes": list(routes),
@@ -133,6 +134,17 @@ def schedule_fleet(
             if table.date:
                 write_feed(solution, folder)
     return FleetResult(solution.summary, list(block_rows(solution)), list(shift_rows(solution)))
+
+
+def _schedule(trips: list[Trip], rules: FleetRules, seconds: float) -> Schedule:
+    deadline = Deadline.after(seconds)
+    build = partial(build_schedule, trips, rules, deadline)
+    if not (rules.costs or rules.home or any(trip.early or trip.late for trip in trips)):
+        return build()
+    log.info("Searching for up to %g seconds.", seconds)
+    schedule = stoppable(build, deadline.stop)
+    schedule.stopped_early = deadline.stop.is_set()
+    return schedule
 
 
 def _path(given: _Path | None) -> Path | None:

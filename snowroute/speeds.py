@@ -1,9 +1,6 @@
 """Speed profiles, and the one rule that turns distance into time."""
 
-import numpy as np
-from numpy.typing import NDArray
-
-Floats = NDArray[np.float64]
+from snowroute.arrays import Floats
 
 
 def arrival_time(depart: float, metres: float, speeds: Floats, period: float) -> float:

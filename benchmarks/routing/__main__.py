@@ -6,9 +6,9 @@ import sys
 from fnmatch import fnmatch
 from pathlib import Path
 
+from benchmarks.measuring import compile_kernels
 from benchmarks.routing import results
 from benchmarks.routing.chart import write_chart
-from benchmarks.routing.command import compile_kernels
 from benchmarks.routing.instances import DATA, ROOT, best_known
 from benchmarks.routing.runner import run_all
 from benchmarks.routing.runs import Run, is_peer, schedule

@@ -1,11 +1,11 @@
 """The measured part of the benchmark page, as Markdown."""
 
-import re
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from statistics import mean
 
+from benchmarks.measuring import markdown_table, rewrite
 from benchmarks.routing import runs
 from benchmarks.routing.instances import best_known
 from benchmarks.routing.results import Measured, UnmeasuredError
@@ -17,16 +17,8 @@ _STARVED = 0.9  # of a core for each thread, below which a run was slowed by oth
 
 def write_tables(measured: Measured, page: Path) -> None:
     """Rewrite what stands between `<!-- NAME -->` and `<!-- /NAME -->` for each table."""
-    text = page.read_text(encoding="utf-8")
     for name, write in _TABLES.items():
-        before, _, after = re.split(rf"<!-- /?{name} -->", text)
-        text = f"{before}<!-- {name} -->\n{write(measured)}\n<!-- /{name} -->{after}"
-    page.write_text(text, encoding="utf-8", newline="\n")
-
-
-def _table(header: list[str], rows: Iterable[list[str]]) -> str:
-    lines = [f"| {' | '.join(row)} |" for row in [header, *rows]]
-    return "\n".join([lines[0], "|---" * len(header) + "|", *lines[1:]])
+        rewrite(page, name, write(measured))
 
 
 def _or_why_not(text: Callable[[], str]) -> str:
@@ -50,7 +42,9 @@ def _quality(measured: Measured, run: Run) -> str:
 
 
 def _targets(measured: Measured) -> str:
-    table = _table(["Case", "Target", "Measured", ""], (each.row(measured) for each in TARGETS))
+    table = markdown_table(
+        ["Case", "Target", "Measured", ""], (each.row(measured) for each in TARGETS)
+    )
     done = {run: each for run, each in measured.figures.items() if "search_seconds" in each}
     starved = sum(each["cpu_seconds"] < _STARVED * each["search_seconds"] for each in done.values())
     note = f"{starved} of {len(done)} runs had under {_STARVED:.0%} of a core."
@@ -69,7 +63,7 @@ def _egl_large(measured: Measured) -> str:
         for case in cases
     ]
     means = ["**Mean**", "", *(_or_why_not(partial(mean_gap, solver)) for solver in solvers)]
-    return _table(
+    return markdown_table(
         ["Instance", "Best known", *map(SOLVER_NAMES.__getitem__, solvers)], [*rows, means]
     )
 
@@ -86,7 +80,7 @@ def _counties(measured: Measured) -> str:
         for (solver, seconds), by_case in sorted(seeds.items())
         if solver == name
     ]
-    return _table(["Solver", "Seconds", *(f"`{case}`" for case in STEADY)], rows)
+    return markdown_table(["Solver", "Seconds", *(f"`{case}`" for case in STEADY)], rows)
 
 
 def _scale(measured: Measured) -> str:
@@ -98,7 +92,7 @@ def _scale(measured: Measured) -> str:
         ]
 
     rows = map(row, [*map(runs.generated, runs.GENERATED), runs.ONONDAGA])
-    return _table(["Network", "Outside the search", "Peak memory"], rows)
+    return markdown_table(["Network", "Outside the search", "Peak memory"], rows)
 
 
 def _beside_default(
@@ -109,7 +103,7 @@ def _beside_default(
         + [_quality(measured, run_of(case)) for run_of in (usual, *others.values())]
         for case in cases
     ]
-    return _table(["Case", "Default, one thread", *others], rows)
+    return markdown_table(["Case", "Default, one thread", *others], rows)
 
 
 _TABLES: dict[str, Callable[[Measured], str]] = {

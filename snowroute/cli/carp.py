@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from snowroute.cli import searching
-from snowroute.cli.console import JsonFlag, out, print_json, reporting
+from snowroute.cli.console import JsonFlag, print_json, reporting, stdout
 
 
 def carp(
@@ -32,5 +32,5 @@ def carp(
             return
         for number, route in enumerate(answer.routes, 1):
             services = " ".join(f"{start}-{end}" for _, start, end in route)
-            out.print(f"Route {number}: {services}", soft_wrap=True)
-        out.print(f"Cost {answer.cost:,}{', proven optimal' * answer.proven_optimal}")
+            stdout.print(f"Route {number}: {services}", soft_wrap=True)
+        stdout.print(f"Cost {answer.cost:,}{', proven optimal' * answer.proven_optimal}")

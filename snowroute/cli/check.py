@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from snowroute.cli.console import JsonFlag, err, out, print_json, reporting
+from snowroute.cli.console import JsonFlag, print_json, reporting, stderr, stdout
 from snowroute.errors import CheckError
+from snowroute.phrases import counted
 
 if TYPE_CHECKING:
     from snowroute.plans.check import Verdict
@@ -26,7 +27,7 @@ def check(
 
         verdict = check_folder(folder)
         for note in verdict.notes:
-            err.print(f"Warning: {note}", style="yellow")
+            stderr.print(f"Warning: {note}", style="yellow")
         if as_json:
             print_json(_as_object(verdict))
         else:
@@ -44,19 +45,17 @@ def _print_verdict(folder: Path, verdict: "Verdict") -> None:
     for fault in verdict.faults:
         by_rule[fault.rule].append(fault)
     for rule, faults in by_rule.items():
-        out.print(f"{rule} ({len(faults):,})", style="bold red")
+        stdout.print(f"{rule} ({len(faults):,})", style="bold red")
         for fault in faults[:_SHOWN_OF_A_RULE]:
-            out.print(f"  {fault}", soft_wrap=True)
+            stdout.print(f"  {fault}", soft_wrap=True)
         if (more := len(faults) - _SHOWN_OF_A_RULE) > 0:
-            out.print(f"  and {more:,} more; --json lists them all.", style="dim")
-    read = f"{_count(verdict.routes, 'route')} and {_count(verdict.legs, 'leg')}"
-    result = "passes: no faults" if verdict.ok else f"fails: {_count(len(verdict.faults), 'fault')}"
-    out.print(
+            stdout.print(f"  and {more:,} more; --json lists them all.", style="dim")
+    read = f"{counted(verdict.routes, 'route')} and {counted(verdict.legs, 'leg')}"
+    result = (
+        "passes: no faults" if verdict.ok else f"fails: {counted(len(verdict.faults), 'fault')}"
+    )
+    stdout.print(
         f"{folder} {result} in {read}, read against the {verdict.against} roads.",
         style="green" if verdict.ok else "red",
         soft_wrap=True,
     )
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from snowroute.cli import searching, studying
-from snowroute.cli.console import JsonFlag, err, print_json, reporting
-from snowroute.cli.console import out as stdout
+from snowroute.cli.console import JsonFlag, print_json, reporting, stderr, stdout
+from snowroute.cli.tables import print_table
 from snowroute.errors import CheckError
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ def compare(
             _print_table(study.comparison)
             stdout.print(f"Open {page}", soft_wrap=True)
         if any(outcome.faulty for result in study.results for _, outcome in result.runs):
-            err.print("Error: a plan failed its check and was left out. Please report this.")
+            stderr.print("Error: a plan failed its check and was left out. Please report this.")
             raise typer.Exit(CheckError.exit_status)
 
 
@@ -69,7 +69,7 @@ def _print_table(comparison: "Comparison") -> None:
             for measure in measures
         ]
         lines.append([row.name, *cells])
-    studying.print_table(["Scenario", *(measure.heading for measure in measures)], lines)
+    print_table(["Scenario", *(f">{measure.heading}" for measure in measures)], lines)
     if comparison.seeds > 1:
         stdout.print(f"The best of {comparison.seeds} seeds. A difference marked ~ may be noise.")
 
@@ -77,6 +77,6 @@ def _print_table(comparison: "Comparison") -> None:
 def _print_remarks(comparison: "Comparison") -> None:
     for row in comparison.rows:
         for remark in filter(None, [row.reason, *row.flags]):
-            err.print(f"{row.name}: {remark}", style="yellow")
+            stderr.print(f"{row.name}: {remark}", style="yellow")
     for note in comparison.notes():
-        err.print(f"Note: {note}")
+        stderr.print(f"Note: {note}")

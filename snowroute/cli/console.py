@@ -17,8 +17,8 @@ JsonFlag = Annotated[
 ]
 
 # Markup is off, so that a road called "[red]" stays text.
-out = Console(markup=False, highlight=False, emoji=False)
-err = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+stdout = Console(markup=False, highlight=False, emoji=False)
+stderr = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
 _INTERRUPTED = 130
 
@@ -26,9 +26,9 @@ _INTERRUPTED = 130
 class _StderrHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno >= logging.WARNING:
-            err.print(f"Warning: {record.getMessage()}", style="yellow")
+            stderr.print(f"Warning: {record.getMessage()}", style="yellow")
         else:
-            err.print(record.getMessage())
+            stderr.print(record.getMessage())
 
 
 def print_json(result: Mapping[str, Any]) -> None:
@@ -59,7 +59,7 @@ def reporting(as_json: bool) -> Iterator[None]:
 
 
 def _fail(message: str, status: int, as_json: bool) -> None:
-    err.print(f"Error: {message}", style="red")
+    stderr.print(f"Error: {message}", style="red")
     if as_json:
         print_json({"error": message, "status": status})
     raise typer.Exit(status)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from snowroute.cli.console import JsonFlag, err, out, print_json, reporting
+from snowroute.cli.console import JsonFlag, print_json, reporting, stderr, stdout
 
 
 def export(
@@ -30,11 +30,11 @@ def export(
     with reporting(as_json):
         from snowroute.reports.exports import export_formats
 
-        with err.status("Writing"):
+        with stderr.status("Writing"):
             written = export_formats(folder, formats or ["pdf"], depot, route, paper)
         if as_json:
             print_json({"files": [str(path) for files in written.values() for path in files]})
             return
         for files in written.values():
             what = files[0] if len(files) == 1 else f"{len(files)} files in {files[0].parent}"
-            out.print(f"Wrote {what}", soft_wrap=True)
+            stdout.print(f"Wrote {what}", soft_wrap=True)

@@ -4,10 +4,9 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from rich.table import Table
 
-from snowroute.cli import console
-from snowroute.cli.console import JsonFlag, print_json, reporting
+from snowroute.cli.console import JsonFlag, print_json, reporting, stdout
+from snowroute.cli.tables import print_figures
 from snowroute.errors import InputError
 
 _TRIPS, _DEADHEADS = "Trips and terminals", "Deadheads and shifts"
@@ -129,11 +128,5 @@ def _type_and_cost(text: str) -> tuple[str, str]:
 def _print_summary(summary: dict[str, Any], folder: Path) -> None:
     from snowroute.reports.fleet import headline
 
-    table = Table.grid(padding=(0, 2))
-    table.add_column(no_wrap=True)
-    table.add_column(style="bold", justify="right", no_wrap=True)
-    table.add_column(style="dim")
-    for row in headline(summary):
-        table.add_row(*row)
-    console.out.print(table)
-    console.out.print(f"Wrote blocks.csv, report.html and the rest in {folder}", soft_wrap=True)
+    print_figures(headline(summary))
+    stdout.print(f"Wrote blocks.csv, report.html and the rest in {folder}", soft_wrap=True)

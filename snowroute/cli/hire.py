@@ -6,8 +6,10 @@ from typing import Annotated
 import typer
 
 from snowroute.cli import searching, studying
-from snowroute.cli.console import JsonFlag, print_json, reporting
-from snowroute.cli.console import out as stdout
+from snowroute.cli.console import JsonFlag, print_json, reporting, stdout
+from snowroute.cli.tables import print_table
+
+_COSTS = ("Retainers", "Owned", "Hired", "Shortfall", "Total")
 
 
 def hire(
@@ -40,12 +42,12 @@ def hire(
                 }
             )
             return
-        studying.print_table(
-            ["Storm", "In a season", "Trucks needed", "Hours each"],
+        print_table(
+            ["Storm", ">In a season", ">Trucks needed", ">Hours each"],
             ([name, f"{n:g}", f"{trucks}", f"{h:.1f}"] for name, n, trucks, h in hiring.needs),
         )
-        studying.print_table(
-            ["Contracted", "Retainers", "Owned", "Hired", "Shortfall", "Total", "Storms short"],
+        print_table(
+            [">Contracted", *(f">{cost}" for cost in _COSTS), ">Storms short"],
             (
                 [f"{trucks}", *(f"{cost:,.0f}" for cost in costs), f"{short:g}"]
                 for trucks, *costs, short in hiring.contracts

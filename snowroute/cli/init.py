@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from snowroute.cli.console import JsonFlag, out, print_json, reporting
+from snowroute.cli.console import JsonFlag, print_json, reporting, stdout
 from snowroute.cli.inspect import CrsOption, LayerOption
 from snowroute.errors import InputError
 
@@ -73,10 +73,10 @@ def _print_guesses(scenario: Path, guesses: list[str], as_json: bool) -> None:
     if as_json:
         print_json({"scenario": str(scenario), "guesses": guesses})
         return
-    out.print(f"Wrote {scenario}, with these guesses:", soft_wrap=True)
+    stdout.print(f"Wrote {scenario}, with these guesses:", soft_wrap=True)
     for guess in guesses:
-        out.print(f"  {guess}", soft_wrap=True)
-    out.print("Check them, and the figures marked ASSUMED: depots, speeds and the time limit.")
+        stdout.print(f"  {guess}", soft_wrap=True)
+    stdout.print("Check them, and the figures marked ASSUMED: depots, speeds and the time limit.")
     _print_next_step(scenario)
 
 
@@ -90,7 +90,7 @@ def _write_schema(path: Path, force: bool, as_json: bool) -> None:
     if as_json:
         print_json({"schema": str(path)})
     else:
-        out.print(f"Wrote {path}. Start a scenario with the line: #:schema {path.name}")
+        stdout.print(f"Wrote {path}. Start a scenario with the line: #:schema {path.name}")
 
 
 def _copy_examples(folder: Path, replace: bool, as_json: bool) -> None:
@@ -100,12 +100,12 @@ def _copy_examples(folder: Path, replace: bool, as_json: bool) -> None:
     if as_json:
         print_json({"folder": str(folder), "scenarios": list(map(str, scenarios))})
         return
-    out.print("Copied these scenarios, and their data:")
+    stdout.print("Copied these scenarios, and their data:")
     for scenario in scenarios:
-        out.print(f"  {scenario}", soft_wrap=True)
+        stdout.print(f"  {scenario}", soft_wrap=True)
     _print_next_step(folder / "scenarios" / "town.toml")
 
 
 def _print_next_step(scenario: Path) -> None:
     quoted = f'"{scenario}"' if " " in str(scenario) else scenario
-    out.print(f"Next: snowroute plan {quoted} --out plan", style="bold", soft_wrap=True)
+    stdout.print(f"Next: snowroute plan {quoted} --out plan", style="bold", soft_wrap=True)

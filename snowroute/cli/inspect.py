@@ -1,14 +1,12 @@
 """`snowroute inspect`: what a road file holds, and what is wrong with it."""
 
-from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from rich import box
-from rich.table import Table
 
-from snowroute.cli.console import JsonFlag, out, print_json, reporting
+from snowroute.cli.console import JsonFlag, print_json, reporting, stdout
+from snowroute.cli.tables import print_table
 
 LayerOption = Annotated[str | None, typer.Option(help="The layer of roads, if there are several.")]
 CrsOption = Annotated[
@@ -52,24 +50,28 @@ def inspect(
             return
         _print_report(inspection.report)
         if folder:
-            out.print(f"\nThe faults are in {folder / PAGE} and {folder / LAYERS}.", soft_wrap=True)
+            stdout.print(
+                f"\nThe faults are in {folder / PAGE} and {folder / LAYERS}.", soft_wrap=True
+            )
         elif inspection.faults is not None and len(inspection.faults):
-            out.print("\nAdd --out DIR to see the faults on a map, and to get them as GIS layers.")
+            stdout.print(
+                "\nAdd --out DIR to see the faults on a map, and to get them as GIS layers."
+            )
 
 
 def _print_report(report: dict[str, Any]) -> None:
-    out.print(report["name"], style="bold")
+    stdout.print(report["name"], style="bold")
     if "columns" in report:
         _print_file(report)
     if "classes" in report:
         classes = ((n, c["service"], f"{c['distance']:,.1f}") for n, c in report["classes"].items())
-        _print_table(["Class", "Service", f">{report['distance_unit']}"], classes)
+        print_table(["Class", "Service", f">{report['distance_unit']}"], classes)
         sites = ((name, f"{site['snap_metres']:,.0f}") for name, site in report["sites"].items())
-        _print_table(["Depot or store", ">Metres from its road"], sites)
+        print_table(["Depot or store", ">Metres from its road"], sites)
     if "faults" in report:
         _print_health(report)
     for note in report["notes"]:
-        out.print(f"Note: {note}")
+        stdout.print(f"Note: {note}")
 
 
 def _print_file(report: dict[str, Any]) -> None:
@@ -77,22 +79,22 @@ def _print_file(report: dict[str, Any]) -> None:
 
     crs = report["crs"]
     code = f"EPSG:{crs['epsg']}, " if crs["epsg"] else ""
-    out.print(f"Coordinate system: {crs['name']} ({code}{crs['unit']})")
-    out.print("Longitude {0} to {2}, latitude {1} to {3}".format(*report["bounds"]))
+    stdout.print(f"Coordinate system: {crs['name']} ({code}{crs['unit']})")
+    stdout.print("Longitude {0} to {2}, latitude {1} to {3}".format(*report["bounds"]))
     if report["layers"]:
         layers = (
             (name, kind, f"{count:,}", "shown below" * (name == report["layer"]))
             for name, kind, count in map(dict.values, report["layers"])
         )
-        _print_table(["Layer", "Kind", ">Features", ""], layers)
+        print_table(["Layer", "Kind", ">Features", ""], layers)
     columns = (
         (c["name"], f"{c['filled']:,}", f"{c['distinct']:,}", _common(c)) for c in report["columns"]
     )
-    _print_table(["Column", ">Filled", ">Distinct", "Common values"], columns)
+    print_table(["Column", ">Filled", ">Distinct", "Common values"], columns)
     if report.get("guesses"):
-        out.print("\nRead with these guesses:")
+        stdout.print("\nRead with these guesses:")
         for key, value in report["guesses"].items():
-            out.print(f"  {key} = {toml_value(value)}", soft_wrap=True)
+            stdout.print(f"  {key} = {toml_value(value)}", soft_wrap=True)
 
 
 def _common(column: dict[str, Any]) -> str:
@@ -112,22 +114,10 @@ def _print_health(report: dict[str, Any]) -> None:
         (kind, f"{f['count']:,}", f"{f['distance']:,.2f}" if f["distance"] else "", FAULTS[kind])
         for kind, f in report["faults"].items()
     )
-    _print_table(["Fault", ">Count", f">{unit}", ""], faults)
-    out.print(
+    print_table(["Fault", ">Count", f">{unit}", ""], faults)
+    stdout.print(
         f"\n{report['roads']:,} of {report['lines']:,} lines are roads: {report['distance']:,.1f} "
         f"{unit}, of which {report['one_way_distance']:,.1f} {unit} is one-way."
         f"\nThe largest connected part holds {report['connected_share']:.2%} of their length, and "
         f"a truck can reach and leave {report['drivable_share']:.2%}."
     )
-
-
-def _print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """A heading that starts with > stands over numbers."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for heading in headings:
-        side = "right" if heading.startswith(">") else "left"
-        table.add_column(heading.lstrip(">"), justify=side, overflow="fold")  # type: ignore[arg-type]
-    for row in rows:
-        table.add_row(*row)
-    out.print()
-    out.print(table)

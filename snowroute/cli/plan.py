@@ -6,8 +6,7 @@ from typing import Annotated
 import typer
 
 from snowroute.cli import searching
-from snowroute.cli.console import JsonFlag, print_json, reporting
-from snowroute.cli.console import out as stdout
+from snowroute.cli.console import JsonFlag, print_json, reporting, stdout
 from snowroute.cli.summary import print_summary
 
 

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from snowroute.cli.console import JsonFlag, print_json, reporting
-from snowroute.cli.console import out as stdout
-from snowroute.cli.studying import PlanFolder, print_table
+from snowroute.cli.console import JsonFlag, print_json, reporting, stdout
+from snowroute.cli.studying import PlanFolder
+from snowroute.cli.tables import print_table
 
 
 def risk(
@@ -42,7 +42,7 @@ def risk(
             print_json({"chance": found.chance, **terms, "routes": routes})
             return
         print_table(
-            ["Route", "Planned (min)", "Median (min)", "9 in 10 within (min)", "On time"],
+            ["Route", ">Planned (min)", ">Median (min)", ">9 in 10 within (min)", ">On time"],
             (
                 [name, *(f"{each:,.1f}" for each in minutes), f"{chance:.0%}"]
                 for name, *minutes, chance in found.routes

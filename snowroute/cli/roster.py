@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from snowroute.cli.console import JsonFlag, print_json, reporting
-from snowroute.cli.console import out as stdout
-from snowroute.cli.studying import PlanFolder, print_table
+from snowroute.cli.console import JsonFlag, print_json, reporting, stdout
+from snowroute.cli.studying import PlanFolder
+from snowroute.cli.tables import print_table
 from snowroute.errors import InputError
 
 
@@ -50,7 +50,7 @@ def roster(
             print_json(chosen._asdict() | terms)
             return
         print_table(
-            ["Terms", "Trucks", "Lower bound"],
+            ["Terms", ">Trucks", ">Lower bound"],
             ([each.label, f"{each.trucks}", f"{each.lower_bound}"] for each in result.savings),
         )
         stdout.print(f"Trucks on the roster: {chosen.trucks}, for {result.runs:,} runs.")

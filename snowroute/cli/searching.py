@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from snowroute.cli.console import err
+from snowroute.cli.console import stderr
 
 if TYPE_CHECKING:
     from snowroute.routing.solve import Watcher
@@ -40,7 +40,7 @@ def progress_bar(*, in_minutes: bool) -> Iterator["Watcher"]:
     shown = 0
 
     with Progress(
-        *columns, best_column, console=err, transient=True, disable=not err.is_terminal
+        *columns, best_column, console=stderr, transient=True, disable=not stderr.is_terminal
     ) as bar:
         task = bar.add_task("", total=1, visible=False)
 
@@ -53,8 +53,8 @@ def progress_bar(*, in_minutes: bool) -> Iterator["Watcher"]:
                 )
                 text = f"best so far: {best.trucks} trucks, {figure}"
             bar.update(task, completed=progress, description=text, visible=True)
-            if not err.is_terminal and shown < int(4 * progress) < 4:
+            if not stderr.is_terminal and shown < int(4 * progress) < 4:
                 shown = int(4 * progress)
-                err.print(f"Searching, {progress:.0%} done; {text}")
+                stderr.print(f"Searching, {progress:.0%} done; {text}")
 
         yield watch

@@ -1,12 +1,10 @@
 """A plan's summary as tables for the terminal."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from rich import box
-from rich.table import Table
-
-from snowroute.cli.console import out
+from snowroute.cli.console import stdout
+from snowroute.cli.tables import print_figures, print_table
 
 if TYPE_CHECKING:
     from snowroute.plans.plan import Plan
@@ -19,26 +17,18 @@ def print_summary(plan: "Plan") -> None:
     from snowroute.scenario.units import units_of
 
     summary, units = plan.summary, units_of(plan.scenario)
-    tables = [_classes(summary, units), _depots(summary)]
+    stdout.print(summary["name"] or "Plan", style="bold")
     if 0 < len(plan.routes) <= _MOST_ROUTES_LISTED:
-        tables.insert(0, _routes(plan, units))
-    out.print(summary["name"] or "Plan", style="bold")
-    for table in tables:
-        out.print()
-        out.print(table)
+        _print_routes(plan, units)
+    _print_classes(summary, units)
+    _print_depots(summary)
     # The headline comes last, where it is still on the screen after a long list of routes.
-    headline = Table.grid(padding=(0, 2))
-    headline.add_column(no_wrap=True)
-    headline.add_column(style="bold", justify="right", no_wrap=True)
-    headline.add_column(style="dim")
-    for row in _figures(summary, units):
-        headline.add_row(*row)
-    out.print()
-    out.print(headline)
+    stdout.print()
+    print_figures(_figures(summary, units))
     for reason, distance in summary["unserved_reasons"].items():
-        out.print(f"Unserved, {distance:,.2f} {units.distance}: {reason}", style="yellow")
+        stdout.print(f"Unserved, {distance:,.2f} {units.distance}: {reason}", style="yellow")
     for note in summary["notes"]:
-        out.print(f"Note: {note}")
+        stdout.print(f"Note: {note}")
 
 
 def _figures(summary: dict[str, Any], units: "Units") -> Iterator[tuple[str, str, str]]:
@@ -80,12 +70,11 @@ def _quality(summary: dict[str, Any]) -> str:
     return f"{summary['gap']:.1%} above the lower bound, {summary['lower_bound_minutes']:,.1f} min"
 
 
-def _routes(plan: "Plan", units: "Units") -> Table:
+def _print_routes(plan: "Plan", units: "Units") -> None:
     routes = plan.routes
     columns = {"Route": routes["name"], "Depot": routes["depot"]}
     if len(plan.scenario.trucks) > 1:
         columns["Type"] = routes["truck"]
-    words = list(columns)
     for heading, column, form, shown in (
         ("Trucks", "trucks", "{}", (routes["trucks"] > 1).any()),
         ("Leaves min", "start_min", "{:,.1f}", routes["start_min"].any()),
@@ -96,14 +85,11 @@ def _routes(plan: "Plan", units: "Units") -> Table:
         ("Reloads", "reloads", "{}", routes["reloads"].any()),
     ):
         if shown:
-            columns[heading] = routes[column].map(form.format)
-    table = _table(words, list(columns)[len(words) :])
-    for row in zip(*columns.values(), strict=True):
-        table.add_row(*row)
-    return table
+            columns[f">{heading}"] = routes[column].map(form.format)
+    print_table(list(columns), zip(*columns.values(), strict=True))
 
 
-def _classes(summary: dict[str, Any], units: "Units") -> Table:
+def _print_classes(summary: dict[str, Any], units: "Units") -> None:
     columns = {
         "service_distance": f"Served {units.distance}",
         "unserved_distance": f"Unserved {units.distance}",
@@ -111,23 +97,13 @@ def _classes(summary: dict[str, Any], units: "Units") -> Table:
     }
     if any(figures["deadline_minutes"] for figures in summary["classes"].values()):
         columns["deadline_minutes"] = "Deadline min"
-    table = _table(["Class"], list(columns.values()))
-    for name, figures in summary["classes"].items():
-        table.add_row(name, *("-" if figures[k] is None else f"{figures[k]:,.1f}" for k in columns))
-    return table
+    rows = (
+        [name, *("-" if figures[key] is None else f"{figures[key]:,.1f}" for key in columns)]
+        for name, figures in summary["classes"].items()
+    )
+    print_table(["Class", *(f">{heading}" for heading in columns.values())], rows)
 
 
-def _depots(summary: dict[str, Any]) -> Table:
-    table = _table(["Depot"], ["Routes", "Trucks"])
-    for name, figures in summary["depots"].items():
-        table.add_row(name, str(figures["routes"]), str(figures["trucks"]))
-    return table
-
-
-def _table(words: Sequence[str], numbers: Sequence[str]) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for heading in words:
-        table.add_column(heading, overflow="fold")
-    for heading in numbers:
-        table.add_column(heading, justify="right", overflow="fold")
-    return table
+def _print_depots(summary: dict[str, Any]) -> None:
+    rows = ([name, str(d["routes"]), str(d["trucks"])] for name, d in summary["depots"].items())
+    print_table(["Depot", ">Routes", ">Trucks"], rows)

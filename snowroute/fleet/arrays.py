@@ -5,14 +5,10 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from snowroute.arrays import Floats, Ints
 from snowroute.chains import Trip
 from snowroute.fleet.deadheads import DeadheadTimes
-
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)

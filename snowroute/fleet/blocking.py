@@ -7,17 +7,18 @@ from snowroute.chains import Chain, Trip, fleet_size
 from snowroute.fleet.bounds import lower_bounds
 from snowroute.fleet.connections import best_deadheads
 from snowroute.fleet.deadheads import service_trips
-from snowroute.fleet.effort import Deadline
+from snowroute.fleet.deadline import Deadline
 from snowroute.fleet.maintenance import maintain, review
 from snowroute.fleet.rotations import joining_deadheads, require_balance, rotate
-from snowroute.fleet.rules import DAY, Rules
+from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.schedule import Schedule
 from snowroute.fleet.sizing import Sizing, chain_up, size_fleet, vehicles_needed
 from snowroute.fleet.vehicle_types import cheapest_mix, type_of
+from snowroute.tables import DAY
 
 
 def build_schedule(
-    trips: Sequence[Trip], rules: Rules, deadline: Deadline | None = None
+    trips: Sequence[Trip], rules: FleetRules, deadline: Deadline | None = None
 ) -> Schedule:
     """Trips need different ids. Maintenance needs a period of a day or none; types need none."""
     deadline = deadline or Deadline()
@@ -63,7 +64,7 @@ def _flexible(trips: Sequence[Trip]) -> bool:
 
 
 def _periodic(
-    fixed: Sizing, bounds: dict[str, int], rules: Rules, deadline: Deadline
+    fixed: Sizing, bounds: dict[str, int], rules: FleetRules, deadline: Deadline
 ) -> tuple[Schedule, Sizing]:
     """Shifts may part rotations that twins must join again, so they stay only if they gain."""
     unshifted = _rotated(fixed.trips, bounds, rules)
@@ -76,7 +77,7 @@ def _periodic(
     return unshifted, fixed._replace(lower_bound=sizing.lower_bound)
 
 
-def _rotated(trips: list[Trip], bounds: dict[str, int], rules: Rules) -> Schedule:
+def _rotated(trips: list[Trip], bounds: dict[str, int], rules: FleetRules) -> Schedule:
     period, times = rules.period or DAY, rules.deadheads
     everything = trips + (best_deadheads(trips, times, period) if times else [])
     require_balance(everything, times is not None, rules.labels)
@@ -95,7 +96,7 @@ def _rotated(trips: list[Trip], bounds: dict[str, int], rules: Rules) -> Schedul
     return schedule
 
 
-def _maintain(schedule: Schedule, rules: Rules, deadline: Deadline) -> None:
+def _maintain(schedule: Schedule, rules: FleetRules, deadline: Deadline) -> None:
     """Twins and centres fix the order of the blocks, so there the gaps are only reported."""
     if not (rules.twins or rules.centre) and all(schedule.blocks):
         kinds = schedule.types or [""] * schedule.vehicles

@@ -6,11 +6,12 @@ from itertools import pairwise
 
 from snowroute.chains import Trip
 from snowroute.errors import CheckError
-from snowroute.fleet.rules import DAY, Rules
+from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.schedule import Schedule
+from snowroute.tables import DAY
 
 
-def check_schedule(trips: Sequence[Trip], rules: Rules, schedule: Schedule) -> None:
+def check_schedule(trips: Sequence[Trip], rules: FleetRules, schedule: Schedule) -> None:
     faults = [
         *_trip_faults(trips, rules, schedule),
         *_driving_faults(rules, schedule),
@@ -26,7 +27,7 @@ def check_schedule(trips: Sequence[Trip], rules: Rules, schedule: Schedule) -> N
         )
 
 
-def _trip_faults(trips: Sequence[Trip], rules: Rules, schedule: Schedule) -> Iterator[str]:
+def _trip_faults(trips: Sequence[Trip], rules: FleetRules, schedule: Schedule) -> Iterator[str]:
     wanted = {trip.id: trip for trip in trips}
     runs: Counter[str] = Counter()
     for number, block in enumerate(schedule.blocks):
@@ -47,12 +48,12 @@ def _trip_faults(trips: Sequence[Trip], rules: Rules, schedule: Schedule) -> Ite
             yield f"trip {name} is run {runs[name]} times"
 
 
-def _can_follow(before: Trip, after: Trip, rules: Rules, later: int = 0) -> bool:
+def _can_follow(before: Trip, after: Trip, rules: FleetRules, later: int = 0) -> bool:
     rest = rules.layover if before.kind == "service" else 0
     return before.destination == after.origin and before.arrive + rest <= after.depart + later
 
 
-def _driving_faults(rules: Rules, schedule: Schedule) -> Iterator[str]:
+def _driving_faults(rules: FleetRules, schedule: Schedule) -> Iterator[str]:
     times = rules.deadheads
     for number, block in enumerate(schedule.blocks, 1):
         for before, after in pairwise(block):
@@ -64,7 +65,7 @@ def _driving_faults(rules: Rules, schedule: Schedule) -> Iterator[str]:
                 yield f"block {number} has an impossible deadhead from {trip.origin}"
 
 
-def _rotation_faults(rules: Rules, schedule: Schedule) -> Iterator[str]:
+def _rotation_faults(rules: FleetRules, schedule: Schedule) -> Iterator[str]:
     if not rules.period and not rules.home:
         return
     if sorted(schedule.following) != list(range(schedule.vehicles)):
@@ -86,7 +87,7 @@ def _rotation_faults(rules: Rules, schedule: Schedule) -> Iterator[str]:
                 yield f"block {other + 1} cannot follow block {one + 1}"
 
 
-def _maintenance_faults(rules: Rules, schedule: Schedule) -> Iterator[str]:
+def _maintenance_faults(rules: FleetRules, schedule: Schedule) -> Iterator[str]:
     if not schedule.upkeep or not schedule.upkeep.met:
         return
     for rotation in schedule.rotations():

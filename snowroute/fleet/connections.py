@@ -12,9 +12,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from snowroute.arrays import Flags, Floats, Ints
 from snowroute.chains import Trip
 from snowroute.errors import InputError
-from snowroute.fleet.arrays import Flags, Floats, Ints, TripArrays
+from snowroute.fleet.arrays import TripArrays
 from snowroute.fleet.deadheads import DeadheadTimes
 from snowroute.fleet.flow import cheapest_flow
 

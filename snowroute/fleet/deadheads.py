@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
+from snowroute.arrays import Floats
 from snowroute.chains import Chain, Trip
 
 
@@ -17,9 +17,7 @@ class DeadheadTimes:
     `direct` says that this never happens, as with straight lines, and skips the search.
     """
 
-    def __init__(
-        self, terminals: Sequence[str], seconds: NDArray[np.float64], *, direct: bool = False
-    ) -> None:
+    def __init__(self, terminals: Sequence[str], seconds: Floats, *, direct: bool = False) -> None:
         self.terminals = list(terminals)
         self.index = {terminal: k for k, terminal in enumerate(terminals)}
         self.given = np.ceil(np.round(seconds, 6))

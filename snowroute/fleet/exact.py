@@ -13,11 +13,12 @@ import numpy as np
 import pulp
 
 from snowroute import milp
+from snowroute.arrays import Floats, Ints
 from snowroute.chains import Trip
-from snowroute.fleet.arrays import Floats, Ints, TripArrays
+from snowroute.fleet.arrays import TripArrays
 from snowroute.fleet.connections import Connections
 from snowroute.fleet.deadheads import DeadheadTimes
-from snowroute.fleet.effort import Deadline
+from snowroute.fleet.deadline import Deadline
 
 MAX_COPIES = 12_000
 MAX_VARIABLES = 60_000
@@ -196,7 +197,7 @@ class _Model:
         for limit in limits:
             problem += limit
         start = {v: v.varValue for v in problem.variables() if v.varValue} if warm else None
-        outcome = milp.solve(problem, seconds=min(deadline.left(), 1e9), start=start)
+        outcome = milp.solve(problem, seconds=deadline.left(), start=start, stop=deadline.stop)
         if not outcome.has_solution:
             return Answer(None, outcome is milp.Outcome.INFEASIBLE)
         result = list(self._trips)

@@ -15,8 +15,8 @@ import pulp
 
 from snowroute import milp
 from snowroute.chains import Chain, Trip, build_chains
-from snowroute.fleet.effort import Deadline
-from snowroute.fleet.rules import Rules
+from snowroute.fleet.deadline import Deadline
+from snowroute.fleet.rules import FleetRules
 
 MAX_TRIPS = 3_000
 _STATES = _DUE, _FREE, _DONE = "0", "1", "2"  # a stock's name is its state and then its terminal
@@ -28,7 +28,7 @@ class BetterGaps(NamedTuple):
 
 
 def better_gaps(
-    chains: Sequence[Chain], known: tuple[int, int], rules: Rules, deadline: Deadline
+    chains: Sequence[Chain], known: tuple[int, int], rules: FleetRules, deadline: Deadline
 ) -> BetterGaps:
     """As many chains, with fewer overdue and then fewer without a gap than the `known` counts."""
     trips = {trip.id: trip for chain in chains for trip in chain}
@@ -47,7 +47,7 @@ def better_gaps(
     weight = len(chains) + 1
     model.setObjective(weight * overdue + neglected)
     model += weight * overdue + neglected <= weight * known[0] + known[1] - 1
-    outcome = milp.solve(model, seconds=min(deadline.left(), 1e9))
+    outcome = milp.solve(model, seconds=deadline.left(), stop=deadline.stop)
     if not outcome.has_solution:
         return BetterGaps(None, outcome is milp.Outcome.INFEASIBLE and known[0] > 0)
     linked = build_chains([way for way, runs in choices if runs.varValue], rules.chain_rule)
@@ -57,7 +57,7 @@ def better_gaps(
     )
 
 
-def _ways(trip: Trip, rules: Rules) -> list[Trip]:
+def _ways(trip: Trip, rules: FleetRules) -> list[Trip]:
     """The trip from stock to stock: in each state, and at home also with a gap after it."""
     ready = rules.ready(trip)
     ways = [(state, state, ready) for state in _STATES]
@@ -71,7 +71,10 @@ def _ways(trip: Trip, rules: Rules) -> list[Trip]:
 
 
 def _add_days(
-    model: pulp.LpProblem, chains: Sequence[Chain], choices: list[tuple[Trip, Any]], rules: Rules
+    model: pulp.LpProblem,
+    chains: Sequence[Chain],
+    choices: list[tuple[Trip, Any]],
+    rules: FleetRules,
 ) -> tuple[Any, Any]:
     """Keep the stocks from morning to night. The vehicles overdue, and all those without a gap."""
     events = defaultdict(list)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra, maximum_flow
 
-from snowroute.fleet.arrays import Floats, Ints
+from snowroute.arrays import Floats, Ints
 
 
 def cheapest_flow(tails: Ints, heads: Ints, costs: Floats, supply: Ints) -> Ints | None:

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from snowroute.arrays import Flags, Floats, Ints
 from snowroute.chains import Chain, Trip, follow_links
-from snowroute.fleet.arrays import Flags, Floats, Ints, TripArrays
+from snowroute.fleet.arrays import TripArrays
 from snowroute.fleet.deadheads import service_trips
 
 NONE = -1

@@ -13,11 +13,12 @@ from typing import NamedTuple
 from snowroute.chains import Chain, ChainRule
 from snowroute.errors import InputError
 from snowroute.fleet.deadheads import deadhead_seconds
-from snowroute.fleet.effort import Deadline
+from snowroute.fleet.deadline import Deadline
 from snowroute.fleet.exact_gaps import better_gaps
 from snowroute.fleet.nights import link_overnight
-from snowroute.fleet.rules import DAY, Rules
+from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.swapping import Swapper, count_gaps, gap_between, link_greedily
+from snowroute.tables import DAY
 
 MAX_VEHICLES = 3_000
 _FRUITLESS_SWEEPS = 60
@@ -45,7 +46,7 @@ class Upkeep:
         return len(self.late), len(self.moved), len(self.overdue), len(self.stays) - self.daily
 
 
-def review(blocks: Sequence[Chain], following: Sequence[int], rules: Rules) -> Upkeep:
+def review(blocks: Sequence[Chain], following: Sequence[int], rules: FleetRules) -> Upkeep:
     stays: list[list[tuple[int, int]]] = [[] for _ in blocks]
     late, moved = [], []
     for index, block in enumerate(blocks):
@@ -72,7 +73,7 @@ def review(blocks: Sequence[Chain], following: Sequence[int], rules: Rules) -> U
 
 
 def maintain(
-    chains: Sequence[Chain], rules: Rules, deadline: Deadline
+    chains: Sequence[Chain], rules: FleetRules, deadline: Deadline
 ) -> tuple[list[Chain], list[int], bool]:
     """Blocks of the same trips with the gaps well spread, and the block that follows each.
 
@@ -120,13 +121,13 @@ class _Days(NamedTuple):
     deadhead: int
 
     @classmethod
-    def of(cls, chains: Sequence[Chain], rules: Rules) -> "_Days":
+    def of(cls, chains: Sequence[Chain], rules: FleetRules) -> "_Days":
         blocks, following = link_overnight(chains, rules)
         faults = review(blocks, following, rules).faults()
         return cls(list(chains), blocks, following, faults, deadhead_seconds(blocks))
 
 
-def _lingering(chain: Chain, rules: Rules) -> Chain:
+def _lingering(chain: Chain, rules: FleetRules) -> Chain:
     """Without the night's deadheads, and waiting at home before any deadhead from there."""
     result = list(chain)
     while result[-1].kind == "deadhead":

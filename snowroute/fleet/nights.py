@@ -6,13 +6,14 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from snowroute.arrays import Flags, Floats, Ints
 from snowroute.chains import Chain, Trip
-from snowroute.fleet.arrays import Flags, Floats, Ints
-from snowroute.fleet.rules import DAY, Rules
+from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.swapping import gap_between
+from snowroute.tables import DAY
 
 
-def link_overnight(chains: Sequence[Chain], rules: Rules) -> tuple[list[Chain], list[int]]:
+def link_overnight(chains: Sequence[Chain], rules: FleetRules) -> tuple[list[Chain], list[int]]:
     """The blocks with the night's deadheads, by way of home where needed, and each one's next."""
     chains = sorted(chains, key=lambda chain: chain[0].depart)
     # Rows are today's blocks, and columns tomorrow's.
@@ -60,14 +61,14 @@ def _assign(late: Flags, no_way: Flags, neglected: Flags, driven: Floats) -> Int
     return min(tried, key=lambda attempt: attempt[0])[1]
 
 
-def _travel(origins: list[str], destinations: list[str], rules: Rules) -> Floats:
+def _travel(origins: list[str], destinations: list[str], rules: FleetRules) -> Floats:
     if times := rules.deadheads:
         rows, columns = [times.index[t] for t in origins], [times.index[t] for t in destinations]
         return times.seconds[np.ix_(rows, columns)]
     return np.where(np.array(origins)[:, None] == np.array(destinations), 0.0, np.inf)
 
 
-def _night_trips(last: Trip, first: Trip, by_home: bool, rules: Rules) -> list[Trip]:
+def _night_trips(last: Trip, first: Trip, by_home: bool, rules: FleetRules) -> list[Trip]:
     if not rules.deadheads or not rules.home:
         return []
     if not by_home:

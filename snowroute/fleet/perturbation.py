@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from snowroute.chains import DeficitFunction, Trip
 from snowroute.fleet.bounds import PeakDistance
-from snowroute.fleet.effort import Deadline
+from snowroute.fleet.deadline import Deadline
 
 
 def perturb(trips: Sequence[Trip], deadline: Deadline) -> list[Trip]:

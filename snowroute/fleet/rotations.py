@@ -9,6 +9,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -19,8 +20,9 @@ from snowroute.chains import Chain, DeficitFunction, Trip
 from snowroute.errors import InputError, NoPlanError
 from snowroute.fleet.covers import smallest_cover
 from snowroute.fleet.deadheads import DeadheadTimes
+from snowroute.phrases import listed
 
-_NAMED = 40  # terminals in a message
+_listed = partial(listed, most=40)
 
 
 class Hollow(NamedTuple):
@@ -104,12 +106,6 @@ def require_balance(trips: Iterable[Trip], had_deadheads: bool, labels: Mapping[
         "These deadheads would balance it: "
         f"{_listed(f'{n} from {a} to {b}' for (a, b), n in moves.most_common())}. {fix}"
     )
-
-
-def _listed(items: Iterable[str]) -> str:
-    names = list(items)
-    more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
-    return ", ".join(names[:_NAMED]) + more
 
 
 def linis_graph(trips: Sequence[Trip], period: int) -> list[Hollow]:

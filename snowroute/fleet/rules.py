@@ -7,11 +7,9 @@ from snowroute.chains import ChainRule, Trip
 from snowroute.fleet.deadheads import DeadheadTimes
 from snowroute.fleet.reduction import DeadheadRule
 
-DAY = 86_400
-
 
 @dataclass(frozen=True)
-class Rules:
+class FleetRules:
     """Times are in seconds. Each trip carries its own tolerance and vehicle type."""
 
     layover: int = 0  # after each service trip

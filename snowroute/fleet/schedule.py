@@ -20,6 +20,7 @@ class Schedule:
     out_of_reach: bool = False  # proven: no blocks of these trips, as timed, meet the two-day rule
     trade_off: TradeOff | None = None
     saved: tuple[int, int] | None = None  # by deadheads, then by shifts; for one day and one type
+    stopped_early: bool = False  # by Ctrl-C
 
     @property
     def vehicles(self) -> int:

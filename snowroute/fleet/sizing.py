@@ -10,17 +10,18 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from snowroute.arrays import Ints
 from snowroute.chains import Chain, Trip, build_chains, fleet_size
 from snowroute.fleet import exact
-from snowroute.fleet.arrays import Ints, TripArrays
+from snowroute.fleet.arrays import TripArrays
 from snowroute.fleet.bounds import extended_trips_bound, lower_bounds
 from snowroute.fleet.connections import best_deadheads, fewest_vehicles
 from snowroute.fleet.deadheads import joined
-from snowroute.fleet.effort import Deadline
+from snowroute.fleet.deadline import Deadline
 from snowroute.fleet.links import chain_count, links_of
 from snowroute.fleet.perturbation import perturb
 from snowroute.fleet.reduction import DeadheadRule, unit_reduction_deadheads
-from snowroute.fleet.rules import Rules
+from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.shifts import fewer_chains
 from snowroute.fleet.timing import best_shifts, calm
 
@@ -32,7 +33,7 @@ class Sizing(NamedTuple):
 
 
 def chain_up(
-    trips: Sequence[Trip], rules: Rules, vehicle_worth: float | None = None
+    trips: Sequence[Trip], rules: FleetRules, vehicle_worth: float | None = None
 ) -> list[Chain]:
     """One day's chains, with their deadheads, for the trips as they are timed.
 
@@ -52,7 +53,7 @@ def chain_up(
     return chains_with(unit_reduction_deadheads(trips, times, rules.deadhead_rule, bound))
 
 
-def size_fleet(trips: Sequence[Trip], rules: Rules, deadline: Deadline) -> Sizing:
+def size_fleet(trips: Sequence[Trip], rules: FleetRules, deadline: Deadline) -> Sizing:
     """Shift trips for the fewest vehicles, and then as few and as little as that allows."""
     result, bound, least, waiting = list(trips), 0, True, len(trips)
     for part in _independent_parts(trips, rules):
@@ -67,7 +68,7 @@ def size_fleet(trips: Sequence[Trip], rules: Rules, deadline: Deadline) -> Sizin
 
 
 def save_vehicles(
-    trips: Sequence[Trip], rules: Rules, deadline: Deadline
+    trips: Sequence[Trip], rules: FleetRules, deadline: Deadline
 ) -> tuple[list[Trip], int]:
     """The trips shifted for the fewest vehicles found, and a lower bound."""
     bound = max(lower_bounds(trips, rules.deadheads, rules.period).values())
@@ -96,7 +97,7 @@ def save_vehicles(
 
 
 def settle(
-    trips: Sequence[Trip], shifted: list[Trip], rules: Rules, deadline: Deadline
+    trips: Sequence[Trip], shifted: list[Trip], rules: FleetRules, deadline: Deadline
 ) -> tuple[list[Trip], bool]:
     """Smaller shifts that need no more vehicles, and whether they are proven the least."""
     if shifted == list(trips):
@@ -126,7 +127,7 @@ def timed(trips: Sequence[Trip], arrays: TripArrays, links: Ints) -> list[Trip]:
     return [trip.shifted(int(shift)) for trip, shift in zip(trips, shifts, strict=True)]
 
 
-def vehicles_needed(trips: Sequence[Trip], rules: Rules) -> int:
+def vehicles_needed(trips: Sequence[Trip], rules: FleetRules) -> int:
     if not rules.period and not rules.deadheads:
         return fleet_size(trips)
     if not rules.period and rules.deadhead_rule is not DeadheadRule.EXACT:
@@ -135,7 +136,7 @@ def vehicles_needed(trips: Sequence[Trip], rules: Rules) -> int:
     return fewest_vehicles(arrays, arrays.depart, arrays.depart + arrays.duration, rules.period)
 
 
-def _independent_parts(trips: Sequence[Trip], rules: Rules) -> list[list[int]]:
+def _independent_parts(trips: Sequence[Trip], rules: FleetRules) -> list[list[int]]:
     """Groups of trips that can never share a vehicle, the smallest first."""
     if rules.deadheads:
         return [list(range(len(trips)))]

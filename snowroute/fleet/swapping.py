@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from snowroute.chains import Chain, Trip, follow_links
-from snowroute.fleet.rules import Rules
+from snowroute.fleet.rules import FleetRules
 
 _MAX_NEIGHBOURS = 12  # tried for each wait
 
 
-def link_greedily(chains: Sequence[Chain], rules: Rules) -> list[Chain]:
+def link_greedily(chains: Sequence[Chain], rules: FleetRules) -> list[Chain]:
     """Link again at home for the most gaps, with the same vehicles.
 
     From the last departure back, each takes the latest arrival of its hollow that leaves a gap,
@@ -53,13 +53,13 @@ def link_greedily(chains: Sequence[Chain], rules: Rules) -> list[Chain]:
     return [[trips[index] for index in path] for path in follow_links(len(trips), successors)]
 
 
-def gap_between(before: Trip | None, after: Trip | None, rules: Rules) -> bool:
+def gap_between(before: Trip | None, after: Trip | None, rules: FleetRules) -> bool:
     if before is None or before.destination != rules.home:
         return False
     return after is None or after.depart - before.arrive >= rules.maintenance
 
 
-def count_gaps(chain: Chain, rules: Rules) -> int:
+def count_gaps(chain: Chain, rules: FleetRules) -> int:
     return sum(gap_between(before, after, rules) for before, after in pairwise([*chain, None]))
 
 
@@ -90,7 +90,7 @@ class _Day(NamedTuple):
 class Swapper:
     """Swaps the ends of supertrips that wait at a terminal at the same time: neighbours."""
 
-    def __init__(self, chains: Sequence[Chain], rules: Rules, rng: random.Random) -> None:
+    def __init__(self, chains: Sequence[Chain], rules: FleetRules, rng: random.Random) -> None:
         self.chains, self._rules, self._rng = list(chains), rules, rng
         self._days = [
             _Day(chain[0].origin, chain[-1].destination, count_gaps(chain, rules) > 0)

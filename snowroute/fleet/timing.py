@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from snowroute.fleet.arrays import Floats, Ints, TripArrays
-from snowroute.fleet.effort import Deadline
+from snowroute.arrays import Floats, Ints
+from snowroute.fleet.arrays import TripArrays
+from snowroute.fleet.deadline import Deadline
 from snowroute.fleet.links import (
     NONE,
     Cut,

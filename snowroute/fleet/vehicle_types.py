@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from snowroute.arrays import Floats, Ints
 from snowroute.chains import Chain, Trip
 from snowroute.fleet import exact
-from snowroute.fleet.arrays import Floats, Ints, TripArrays
+from snowroute.fleet.arrays import TripArrays
 from snowroute.fleet.deadheads import deadhead_seconds
-from snowroute.fleet.effort import Deadline
+from snowroute.fleet.deadline import Deadline
 from snowroute.fleet.links import (
     NONE,
     Cut,
@@ -23,7 +24,7 @@ from snowroute.fleet.links import (
     paths_of,
     without_one_chain,
 )
-from snowroute.fleet.rules import Rules
+from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.sizing import chain_up, save_vehicles, settle, timed
 
 _FRUITLESS_SWEEPS = 12
@@ -46,14 +47,14 @@ class TradeOff:
     proven_cheapest: bool
 
 
-def type_of(chain: Chain, rules: Rules) -> str:
+def type_of(chain: Chain, rules: FleetRules) -> str:
     """The cheapest type that may run the whole chain."""
     needed = {trip.vehicle_type for trip in chain}
     return next((name for name in rules.costs if name in needed), "")
 
 
 def cheapest_mix(
-    trips: Sequence[Trip], rules: Rules, deadline: Deadline
+    trips: Sequence[Trip], rules: FleetRules, deadline: Deadline
 ) -> tuple[list[Chain], int, TradeOff]:
     """The cheapest chains found, a lower bound on their number, and the other choices."""
     search = _Search(trips, rules)
@@ -85,13 +86,13 @@ def _by_type(trips: Sequence[Trip]) -> list[list[Trip]]:
     return [[trip for trip in trips if trip.vehicle_type == name] for name in names]
 
 
-def _mix(types: list[str], deadhead: float, rules: Rules) -> Mix:
+def _mix(types: list[str], deadhead: float, rules: FleetRules) -> Mix:
     cost = sum(rules.costs[name] for name in types) + rules.deadhead_cost * deadhead
     return Mix(len(types), round(cost, 9), {name: types.count(name) for name in rules.costs})
 
 
 class _Search:
-    def __init__(self, trips: Sequence[Trip], rules: Rules) -> None:
+    def __init__(self, trips: Sequence[Trip], rules: FleetRules) -> None:
         self._trips, self._rules = trips, rules
         self._arrays = TripArrays.of(trips, rules.deadheads)
         self._names = list(rules.costs)

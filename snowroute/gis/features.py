@@ -11,7 +11,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from snowroute.arrays import Flags, Floats
 from snowroute.errors import InputError, did_you_mean
+from snowroute.phrases import listed
 from snowroute.tables import column_key, parse_number
 
 log = logging.getLogger(__name__)
@@ -67,15 +69,15 @@ class Features:
     def codes(self, name: str | None, key: str = "") -> Texts:
         return self._mapped(name, key, as_code, object)
 
-    def numbers(self, name: str | None, key: str = "") -> NDArray[np.float64]:
+    def numbers(self, name: str | None, key: str = "") -> Floats:
         """A column as numbers, also from text; NaN where it holds none."""
         return self._mapped(name, key, _as_number, float)
 
-    def holds(self, name: str | None, values: Iterable[object], key: str = "") -> NDArray[np.bool_]:
+    def holds(self, name: str | None, values: Iterable[object], key: str = "") -> Flags:
         wanted = set(map(as_code, values))
         return self._mapped(name, key, lambda value: as_code(value) in wanted, bool)
 
-    def matching(self, match: Mapping[str, Iterable[object]], key: str) -> NDArray[np.bool_]:
+    def matching(self, match: Mapping[str, Iterable[object]], key: str) -> Flags:
         found = np.ones(len(self), bool)
         for name, values in match.items():
             found &= self.holds(name, values, key)
@@ -90,7 +92,7 @@ class Features:
         held = {name: ", ".join(self.common_values(name, 12)) for name in names}
         return " ".join(f"'{name}' holds: {values or 'nothing'}." for name, values in held.items())
 
-    def warn_of(self, at_fault: NDArray[np.bool_], problem: str) -> None:
+    def warn_of(self, at_fault: Flags, problem: str) -> None:
         warn_of(self.table.index[at_fault], problem)
 
     def _mapped(self, name: str | None, key: str, convert: Callable[[Any], Any], kind: type) -> Any:
@@ -106,8 +108,9 @@ class Features:
 
 def warn_of(feature_numbers: pd.Index, problem: str) -> None:
     if count := len(feature_numbers):
-        listed = ", ".join(map(str, feature_numbers[:5])) + ", ..." * (count > 5)
-        log.warning("%s: %d in all, with the feature numbers %s", problem, count, listed)
+        log.warning(
+            "%s: %d in all, with the feature numbers %s", problem, count, listed(feature_numbers)
+        )
 
 
 def as_text(value: object) -> str:

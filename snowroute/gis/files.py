@@ -13,6 +13,7 @@ from tempfile import TemporaryDirectory
 
 from snowroute.errors import InputError, did_you_mean
 from snowroute.gis.geojson import check_geojson
+from snowroute.gis.paths import is_plain, plain_name
 from snowroute.tables import decode_text, read_bytes
 
 log = logging.getLogger(__name__)
@@ -88,8 +89,8 @@ def _unpacked(path: Path, folder: Path) -> Path:
 
 def _data_sets_in(root: Path) -> list[Path]:
     if not root.is_dir():
-        if root.suffix.lower() in _SHAPEFILE_PARTS:
-            return [part for part in _shapefile_parts(root) if part.suffix.lower() == ".shp"]
+        if parts := shapefile_parts(root):
+            return [part for part in parts if part.suffix.lower() == ".shp"]
         return [root] if root.suffix.lower() in _SIGNATURES else []
     files = sorted(
         file for file in root.rglob("*") if file.is_file() and not file.name.startswith("._")
@@ -99,7 +100,10 @@ def _data_sets_in(root: Path) -> list[Path]:
     return [file for file in found if file.suffix.lower() != ".json"] or found  # often metadata
 
 
-def _shapefile_parts(path: Path) -> list[Path]:
+def shapefile_parts(path: Path) -> list[Path]:
+    """The files that belong with `path`, or none if it is no part of a shapefile."""
+    if path.suffix.lower() not in _SHAPEFILE_PARTS:
+        return []
     return [
         file
         for file in sorted(path.parent.iterdir())
@@ -110,11 +114,10 @@ def _shapefile_parts(path: Path) -> list[Path]:
 def _readable(file: Path, folder: Path, source: Path) -> Path:
     """The data set, or a copy of it: the user's folder is never written to."""
     suffix = file.suffix.lower()
-    plain_stem = file.stem.replace("!", "_")  # pyogrio takes "!" for the inside of an archive
-    copy = folder / f"{plain_stem}{suffix}"
+    copy = folder / f"{plain_name(file.stem)}{suffix}"
     folder.mkdir()
     if file.is_dir():
-        usable = suffix == ".gdb" and "!" not in str(file)
+        usable = suffix == ".gdb" and is_plain(file)
         return file if usable else shutil.copytree(file, copy.with_suffix(".gdb"))
     with file.open("rb") as opened:
         if not opened.read(20).startswith(_SIGNATURES[suffix]):
@@ -122,14 +125,14 @@ def _readable(file: Path, folder: Path, source: Path) -> Path:
                 f"{source} is damaged, or not really a {suffix} file. Export it again."
             )
     if suffix == ".shp":
-        for part in _shapefile_parts(file):
+        for part in shapefile_parts(file):
             shutil.copyfile(part, copy.with_suffix(part.suffix.lower()))
         _check_shapefile(copy, source)
     elif suffix in (".geojson", ".json"):
         text = decode_text(read_bytes(file, MAX_GEOJSON_BYTES), str(source)).strip()
         check_geojson(text, source)
         copy.write_text(text, encoding="utf-8")
-    elif "!" in str(file):
+    elif not is_plain(file):
         shutil.copyfile(file, copy)
     else:
         return file

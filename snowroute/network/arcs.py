@@ -3,7 +3,8 @@
 import geopandas as gpd
 import numpy as np
 
-from snowroute.network.model import Arcs, Ints
+from snowroute.arrays import Ints
+from snowroute.network.model import Arcs
 
 
 def arcs_of(roads: gpd.GeoDataFrame) -> Arcs:

@@ -6,10 +6,11 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from snowroute.arrays import Flags
 from snowroute.errors import did_you_mean
 from snowroute.gis import Features, read_layer
 from snowroute.gis.features import Shapes, Texts, as_code
-from snowroute.network.model import Flags
+from snowroute.phrases import listed
 from snowroute.scenario.schema import Closure, Scenario
 
 log = logging.getLogger(__name__)
@@ -63,7 +64,7 @@ def sectors_of(roads: gpd.GeoDataFrame, features: Features, scenario: Scenario) 
         log.warning(
             "No depot has the sectors %s, so any may serve their roads. To tie them to one, list "
             "them in `depots.NAME.sectors`.%s",
-            ", ".join(unknown[:10]),
+            listed(unknown, 10),
             did_you_mean(unknown[0], scenario.depots),
         )
     return np.array([by_value[value] for value in values], object)

@@ -5,14 +5,13 @@ import logging
 import numpy as np
 import pandas as pd
 
+from snowroute.arrays import Flags, Floats
 from snowroute.errors import InputError
 from snowroute.gis import Features
 from snowroute.gis.features import Texts
-from snowroute.network.model import Flags
 from snowroute.network.osm import osm_directions
 from snowroute.network.source import Source
 from snowroute.scenario.schema import Roads
-from snowroute.speeds import Floats
 
 log = logging.getLogger(__name__)
 

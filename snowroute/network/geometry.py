@@ -6,9 +6,8 @@ from pyproj import Geod, Proj
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from snowroute.arrays import Floats, Ints
 from snowroute.gis.features import Shapes
-from snowroute.network.model import Ints
-from snowroute.speeds import Floats
 
 _EARTH = Geod(ellps="WGS84")
 _HEADING_METRES = 15  # long enough to see past a kink at the kerb

@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from snowroute.arrays import Flags, Floats, Ints
 from snowroute.network.geometry import Plane, best_of_each, groups, numbered
 from snowroute.network.mesh import Mesh
-from snowroute.network.model import Flags, Ints
-from snowroute.speeds import Floats
 
 _TOUCHING_METRES = 0.25  # an end that is not loose joins the middle of a line only this close
 _ONE_DIRECTION = np.cos(np.radians(1))

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from snowroute.arrays import Flags, Floats, Ints
+from snowroute.errors import InputError
 from snowroute.network.geometry import best_of_each, metres_between, numbered
-from snowroute.network.model import Flags, Ints
 from snowroute.network.source import Source
-from snowroute.speeds import Floats
 
+MAX_VERTICES = 5_000_000
 _STEPS_A_DEGREE = 1e7  # vertices within about a centimetre are one
 
 
@@ -59,6 +60,11 @@ class Mesh:
 
 
 def mesh_of(source: Source, attributes: pd.DataFrame) -> Mesh:
+    if (count := shapely.get_num_coordinates(source.features.shapes).sum()) > MAX_VERTICES:
+        raise InputError(
+            f"{source.features.source}: its roads have {count:,} vertices, over the limit of "
+            f"{MAX_VERTICES:,}. Simplify the lines in your GIS, or cut out the area to plan."
+        )
     lines, feature_of_line = shapely.get_parts(source.features.shapes, return_index=True)
     coordinates, line = shapely.get_coordinates(lines, return_index=True)
     if source.way_nodes is None:

@@ -5,14 +5,9 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import geopandas as gpd
-import numpy as np
-from numpy.typing import NDArray
 
+from snowroute.arrays import Flags, Floats, Ints
 from snowroute.gis import Features
-from snowroute.speeds import Floats
-
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
 
 
 class Turn(IntEnum):

@@ -12,12 +12,13 @@ import osmium
 import pandas as pd
 import shapely
 
+from snowroute.arrays import Flags
 from snowroute.errors import InputError
 from snowroute.gis import Features
-from snowroute.gis.files import require_file
+from snowroute.gis.files import MAX_FILE_BYTES, require_file
 from snowroute.gis.layers import DEGREES, MAX_FEATURES
-from snowroute.network.model import Flags
 from snowroute.network.source import Restriction, Source
+from snowroute.tables import read_bytes
 
 log = logging.getLogger(__name__)
 
@@ -61,7 +62,9 @@ def is_osm(path: Path) -> bool:
 def read_osm(path: Path) -> Source:
     require_file(path)
     kind = next(kind for suffix, kind in _FORMATS.items() if path.name.lower().endswith(suffix))
-    file = osmium.io.File(str(path), kind)
+    # On Windows, osmium opens a file by its name in the local code page.
+    content = None if str(path).isascii() else read_bytes(path, MAX_FILE_BYTES)
+    file = osmium.io.FileBuffer(content, kind) if content else osmium.io.File(str(path), kind)
     try:
         ways, points = _ways(file, path)
         restrictions = tuple(

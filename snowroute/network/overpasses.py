@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from snowroute.arrays import Ints
 from snowroute.network.geometry import Plane, numbered
 from snowroute.network.mesh import Mesh
-from snowroute.network.model import Ints
 
 _ALONGSIDE = np.cos(np.radians(45))
 _ONE_SIDED = np.cos(np.radians(45))  # for the mean of directions that lie within a right angle

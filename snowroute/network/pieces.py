@@ -7,14 +7,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from snowroute.arrays import Flags, Floats, Ints
 from snowroute.errors import InputError
 from snowroute.network.geometry import Plane, groups, metres_between
 from snowroute.network.loose_ends import joined, near_misses
 from snowroute.network.mesh import Mesh, mesh_of, same_ends, without_twins
-from snowroute.network.model import Flags, Ints
 from snowroute.network.overpasses import with_levels_apart, with_limited_access
 from snowroute.network.source import Source
-from snowroute.speeds import Floats
 
 MAX_JUNCTION_ROADS = 100
 _SHORTEST_METRES = 0.001

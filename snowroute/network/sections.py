@@ -6,9 +6,9 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from snowroute.arrays import Flags, Ints
 from snowroute.gis.features import Shapes
 from snowroute.network.geometry import Plane, deflection, groups, headings_from_ends
-from snowroute.network.model import Flags, Ints
 
 _AHEAD_DEGREES = 60
 _CORNER_DEGREES = 135

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from snowroute.arrays import Floats, Ints
 from snowroute.errors import InputError, did_you_mean
 from snowroute.gis import Features
 from snowroute.gis.layers import DEGREES
 from snowroute.network.arcs import arcs_of, successions
 from snowroute.network.classes import classify
-from snowroute.network.model import Arcs, Ints, Network, Site, Turn, Turns
+from snowroute.network.model import Arcs, Network, Site, Turn, Turns
 from snowroute.scenario import Scenario, units_of
-from snowroute.speeds import Floats
 from snowroute.tables import Row, Table, read_table
 
 MAX_TABLE_SEGMENTS = 1000

@@ -7,11 +7,11 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from snowroute.arrays import Flags, Floats, Ints
 from snowroute.network.arcs import successions
 from snowroute.network.geometry import Plane, best_of_each, deflection, headings_from_ends
-from snowroute.network.model import Arcs, Flags, Ints, Turn, Turns
+from snowroute.network.model import Arcs, Turn, Turns
 from snowroute.scenario import schema
-from snowroute.speeds import Floats
 
 AHEAD_DEGREES = 40
 _BEND_DEGREES = 70  # a road that keeps its name may bend this far at a junction

@@ -5,11 +5,12 @@ from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
 
+from snowroute.phrases import listed
 from snowroute.plans.check import Verdict
 from snowroute.plans.check.faults import Fault
 from snowroute.plans.plan import Plan
 
-logger = logging.getLogger(__name__)
+log = logging.getLogger(__name__)
 
 # What a route that can be driven may still do wrong, in words that follow "Today's routes".
 _BREACHES = {
@@ -43,10 +44,9 @@ def with_breaches(plan: Plan, verdict: Verdict, given: Collection[str]) -> Plan:
     breaches, notes = [], list(plan.summary["notes"])
     for rule, faults in by_rule.items():
         routes = list(dict.fromkeys(names[f.route] for f in faults if f.route is not None))
-        more = ", ..." if len(routes) > _ROUTES_NAMED else ""
-        listed = f": {', '.join(routes[:_ROUTES_NAMED])}{more}" if routes else ""
-        message = f"Today's routes {_BREACHES[rule]}{listed}."
+        named = f": {listed(routes, _ROUTES_NAMED)}" if routes else ""
+        message = f"Today's routes {_BREACHES[rule]}{named}."
         breaches.append({"rule": rule, "count": len(faults), "routes": routes, "message": message})
         notes.append(message)
-        logger.warning("%s `snowroute check` gives the details.", message)
+        log.warning("%s `snowroute check` gives the details.", message)
     return replace(plan, summary=plan.summary | {"breaches": breaches, "notes": notes})

@@ -8,7 +8,7 @@ from snowroute.network.model import Network
 from snowroute.plans import layers
 from snowroute.plans.plan import Plan
 from snowroute.plans.summary import summarise
-from snowroute.plans.timing import Timer
+from snowroute.plans.timing import LegTimer
 from snowroute.scenario import Scenario, rules_of, units_of
 from snowroute.tasks.itinerary import Bounds, Itinerary, Step, Unserved
 
@@ -23,7 +23,7 @@ def build_plan(
     """Time the itineraries arc by arc, and number those that have steps from 1, in order."""
     rules, units = rules_of(scenario), units_of(scenario)
     itineraries = _in_lane([itinerary for itinerary in itineraries if itinerary.steps])
-    timer = Timer(network, rules)
+    timer = LegTimer(network, rules)
     legs = layers.legs_layer(network, units, [timer.legs(route) for route in itineraries])
     routes = layers.routes_layer(scenario, network, itineraries, legs)
     plan = Plan(

@@ -15,7 +15,7 @@ class Move(NamedTuple):
     seconds: float = 0.0
 
 
-class Moves:
+class LegalMoves:
     def __init__(self, turns: Turns) -> None:
         states = np.arange(len(turns.state_arc) + 1)
         self._first = np.searchsorted(turns.source, states).tolist()

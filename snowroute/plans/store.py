@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -13,11 +14,14 @@ import pyogrio
 from pydantic import BaseModel, ValidationError
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from snowroute.errors import InputError
+from snowroute.errors import InputError, require_known_format
+from snowroute.gis.files import MAX_FILE_BYTES
+from snowroute.gis.paths import is_plain
 from snowroute.plans.coherence import misfits
 from snowroute.plans.plan import COLUMNS, CRS, Plan
 from snowroute.scenario.consistency import check_consistency
 from snowroute.scenario.schema import Scenario
+from snowroute.tables import read_bytes
 
 FORMAT = 1
 DOCUMENT = "plan.json"
@@ -118,11 +122,7 @@ def read_document(folder: Path) -> Document:
     stamp = content.get("format") if isinstance(content, dict) else None
     if type(stamp) is not int or stamp < 1:
         raise InputError(f"{path} is not a snowroute plan: it has no `format` number. {_REMEDY}")
-    if stamp > FORMAT:
-        raise InputError(
-            f"{path} has format {stamp}, from a newer snowroute; this one reads format {FORMAT}. "
-            "Upgrade snowroute."
-        )
+    require_known_format(path, stamp, FORMAT)
     try:
         document = Document.model_validate(content)
     except ValidationError as error:
@@ -149,8 +149,10 @@ def _with_paths(value: Any, change: Callable[[Path], Path]) -> Any:
 def _read_layer(path: Path, name: str, lenient: bool) -> gpd.GeoDataFrame:
     if not path.is_file():
         raise InputError(f"{path} is missing. {_REMEDY}")
+    source = path if is_plain(path) else read_bytes(path, MAX_FILE_BYTES)
     try:
-        layer = pyogrio.read_dataframe(path, layer=name, force_2d=True, on_invalid="ignore")
+        with warnings.catch_warnings(action="ignore"):  # about bytes, which have no extension
+            layer = pyogrio.read_dataframe(source, layer=name, force_2d=True, on_invalid="ignore")
     except DataSourceError as error:
         raise InputError(f"{path} is damaged: it is not a whole GeoPackage. {_REMEDY}") from error
     except DataLayerError as error:

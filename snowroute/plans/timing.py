@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from snowroute.network.model import Network
-from snowroute.plans.moves import AT_REST, Move, Moves
+from snowroute.plans.moves import AT_REST, LegalMoves, Move
 from snowroute.plans.plan import TURN_WORDS
 from snowroute.scenario.rules import Rules
 from snowroute.speeds import arrival_time
@@ -30,13 +30,13 @@ class TimedLeg(NamedTuple):
     site: str = ""
 
 
-class Timer:
+class LegTimer:
     """Times itineraries on one network. It judges nothing: that is the check's job."""
 
     def __init__(self, network: Network, rules: Rules) -> None:
         roads, arcs = network.roads, network.arcs
         self._network, self._rules = network, rules
-        self._moves = Moves(network.turns)
+        self._moves = LegalMoves(network.turns)
         self._arcs = list(zip(*(column.tolist() for column in arcs), strict=True))
         self._metres = roads["metres"].tolist()
         self._classes = roads["class"].tolist()

@@ -6,6 +6,7 @@ from typing import Any
 
 import geopandas as gpd
 
+from snowroute.gis.paths import plain_folder
 from snowroute.outputs import output_folder
 from snowroute.reports.colours import ALERT, MUTED, PALETTE, ROAD
 from snowroute.reports.page import write_page
@@ -24,7 +25,7 @@ _LISTED = 300
 def write_faults(inspection: Inspection, folder: Path) -> None:
     faults, report = faults_of(inspection), inspection.report
     is_point = faults.geom_type == "Point"
-    with output_folder(folder, KIND) as staging:
+    with output_folder(folder, KIND) as new, plain_folder(new) as staging:
         for layer, rows, shape in (
             ("roads", faults[~is_point], "LineString"),
             ("ends", faults[is_point], "Point"),

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Collection
 
+from snowroute.phrases import counted
 from snowroute.plans.plan import Plan
 from snowroute.scenario.schema import Scenario
 from snowroute.scenario.units import units_of
@@ -54,10 +55,6 @@ class Wording:
 def duration(minutes: float) -> str:
     hours, minute = divmod(round(minutes), 60)
     return f"{hours} h {minute:02} min" if hours else f"{minute} min"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def plan_title(plan: Plan) -> str:

@@ -4,7 +4,6 @@ import hashlib
 import logging
 import os
 import re
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -18,7 +17,7 @@ from numba.core.types.containers import BaseAnonymousTuple, BaseTuple
 
 from snowroute import speeds
 
-logger = logging.getLogger(__name__)
+log = logging.getLogger(__name__)
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -40,7 +39,8 @@ def cache_folder() -> Path | None:
     folder = Path(home) / digest.hexdigest()[:12]
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        # Not tempfile, which on Windows tries name after name in a folder that it may not write.
+        (folder / "writable").write_bytes(b"")
     except OSError:
         return None
     return folder
@@ -51,8 +51,10 @@ def first_use(what: str) -> Iterator[None]:
     """Say so if the kernels that the block calls have yet to be compiled."""
     folder = cache_folder()
     done = folder / f"{what}.done" if folder else None
-    if not (done and done.exists()):
-        logger.info("Compiling %s for this computer. This happens once, in under a minute.", what)
+    if done is None:
+        log.warning("Compiling %s, which cannot be kept. Set NUMBA_CACHE_DIR to a folder.", what)
+    elif not done.exists():
+        log.info("Compiling %s for this computer. This happens once, in under a minute.", what)
     yield
     if done:
         with suppress(OSError):

@@ -3,7 +3,7 @@
 import logging
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -24,8 +24,9 @@ from snowroute.routing.search import Search
 from snowroute.routing.timing import Solution
 from snowroute.routing.warmup import compile_hierarchy, compile_search
 from snowroute.routing.yu import search_as_yu
+from snowroute.stopping import stoppable
 
-logger = logging.getLogger(__name__)
+log = logging.getLogger(__name__)
 
 STEPS_A_TASK = 10  # in each lane, for one generation
 _REPEATABLE_LANES = 2  # so that `generations` gives the same plan on any number of cores
@@ -80,23 +81,16 @@ def solve(
     if is_large(problem):
         compile_hierarchy()
     job = _Job(problem, settings, start, least_trucks)
-    # The main thread only waits, so that Ctrl-C never lands in the middle of the search.
-    with ThreadPoolExecutor(1) as background:
-        future = background.submit(job.run)
-        while not future.done():
-            try:
-                wait([future], timeout=0.2)
-                if watch:
-                    watch(job.budget.progress, job.best)
-            except KeyboardInterrupt:
-                job.budget.stop.set()
-            except BaseException:
-                job.budget.stop.set()
-                raise
+
+    def report() -> None:
+        if watch:
+            watch(job.budget.progress, job.best)
+
+    solution = stoppable(job.run, job.budget.stop, report)
     stopped, hurried = job.budget.stop.is_set(), job.budget.steps < _LEAST_STEPS * problem.size
     if hurried and not stopped and job.search and job.budget.timed:
-        logger.warning("The search had too little time for so many roads. Raise --seconds.")
-    return Result(future.result(), False, job.budget.steps, stopped)
+        log.warning("The search had too little time for so many roads. Raise --seconds.")
+    return Result(solution, False, job.budget.steps, stopped)
 
 
 class _Job:
@@ -105,9 +99,9 @@ class _Job:
     ) -> None:
         self.problem, self.settings = problem, settings
         self.start, self.least_trucks = start, least_trucks
-        self.threads = settings.threads or _cores()
+        self.threads = settings.threads or usable_cores()
         self.search: Search | None = None
-        self._reported: list[Solution] = []
+        self._reported: Solution | None = None  # by Yu's method, which has no `Search`
         if settings.generations is None:
             self.budget, self.lanes = Budget(settings.seconds, timed=True), self.threads
         else:
@@ -116,12 +110,15 @@ class _Job:
 
     @property
     def best(self) -> Solution | None:
-        return self.search.best if self.search else next(reversed(self._reported), None)
+        return self.search.best if self.search else self._reported
+
+    def _report(self, solution: Solution) -> None:
+        self._reported = solution
 
     def run(self) -> Solution:
         problem, settings, budget = self.problem, self.settings, self.budget
         if settings.method == "yu":
-            return search_as_yu(problem, budget, settings.seed, self._reported.append)
+            return search_as_yu(problem, budget, settings.seed, self._report)
         with ThreadPoolExecutor(self.threads) as workers:
             cooler = Cooler(problem, budget, workers.map)
             loose = np.setdiff1d(np.arange(problem.size), tasks_of(self.start))
@@ -143,6 +140,6 @@ class _Job:
             return search.best
 
 
-def _cores() -> int:
+def usable_cores() -> int:
     usable = getattr(os, "sched_getaffinity", None)
     return len(usable(0)) if usable else os.cpu_count() or 1

@@ -20,7 +20,7 @@ from snowroute.routing.timing import Solution
 from snowroute.routing.yu_routes import RouteBuilder
 from snowroute.routing.yu_savings import Savings
 
-logger = logging.getLogger(__name__)
+log = logging.getLogger(__name__)
 
 # Table 7.1
 CROSSOVER_RATE = 0.98
@@ -41,7 +41,7 @@ def search_as_yu(
     """Search until the budget ends or no more columns come. `report` gets each better solution."""
     _refuse_what_it_lacks(problem)
     if problem.reloads:
-        logger.warning('search.method = "yu" never reloads, so each route has one load of salt.')
+        log.warning('search.method = "yu" never reloads, so each route has one load of salt.')
     builder = RouteBuilder(problem)
     breeder = Breeder(builder, budget)
     savings = Savings(builder, breeder.lone_routes(), budget)

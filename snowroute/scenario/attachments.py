@@ -10,15 +10,14 @@ from typing import Any
 
 import numpy as np
 
+from snowroute.arrays import Floats
 from snowroute.errors import InputError, did_you_mean
+from snowroute.scenario.consistency import MAX_SITES
 from snowroute.scenario.schema import Scenario, SiteFile
-from snowroute.scenario.storm import DAY, HOUR
 from snowroute.scenario.validation import validated
 from snowroute.scenario.values import MAX_PERIODS
-from snowroute.speeds import Floats
-from snowroute.tables import Row, column_key, parse_clock, read_table
+from snowroute.tables import DAY, HOUR, Row, column_key, is_table, parse_clock, read_table
 
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
 _SITE_ALIASES = {
     "name": ("depot", "yard", "store", "site", "id"),
     "lon": ("longitude", "long", "lng", "x"),
@@ -56,9 +55,9 @@ def with_tables_read(scenario: Scenario, source: str) -> Scenario:
 
 def sites_in(file: SiteFile, section: str) -> dict[str, _Keys]:
     """The keys of each of the file's depots or stores."""
-    is_table = file.file.suffix.lower() in _TABLE_SUFFIXES
+    rows = _table_sites(file) if is_table(file.file) else _layer_sites(file, section)
     sites: dict[str, _Keys] = {}
-    for name, lon, lat, trucks in _table_sites(file) if is_table else _layer_sites(file, section):
+    for name, lon, lat, trucks in rows:
         if name in sites:
             raise InputError(f"{file.file} has two sites called '{name}'. Rename one.")
         sites[name] = {"lon": lon, "lat": lat}
@@ -81,7 +80,7 @@ def _table_sites(file: SiteFile) -> Iterator[tuple[str, float, float, float | No
     name, trucks = column_key(file.name or "name"), column_key(file.trucks or "trucks")
     aliases = {key: _SITE_ALIASES[key] for key in (name, "lon", "lat") if key in _SITE_ALIASES}
     required = [name, "lon", "lat"] + [trucks] * bool(file.trucks)
-    for row in read_table(file.file, required, aliases).rows:
+    for row in read_table(file.file, required, aliases, most_rows=MAX_SITES).rows:
         lon, lat = row.number("lon"), row.number("lat")
         if file.crs:
             from snowroute.gis import to_degrees

@@ -5,13 +5,27 @@ from collections.abc import Collection, Iterable, Iterator
 from snowroute.errors import InputError, did_you_mean
 from snowroute.scenario.schema import Scenario
 
+MAX_SITES = 500  # depots and stores together
+MAX_CLASSES = 200
+MAX_TRUCK_TYPES = 50
+
 _Faults = Iterator[str]
 
 
 def check_consistency(scenario: Scenario, source: str) -> None:
-    for check in (_roads, _classes, _sites, _trucks, _areas, _today):
+    for check in (_sizes, _roads, _classes, _sites, _trucks, _areas, _today):
         for fault in check(scenario):
             raise InputError(f"{source}: {fault}")
+
+
+def _sizes(scenario: Scenario) -> _Faults:
+    for what, count, most in (
+        ("depots and stores", len(scenario.depots) + len(scenario.stores), MAX_SITES),
+        ("classes", len(scenario.classes), MAX_CLASSES),
+        ("truck types", len(scenario.trucks), MAX_TRUCK_TYPES),
+    ):
+        if count > most:
+            yield f"it has {count:,} {what}, over the limit of {most}. Join or remove some."
 
 
 def _roads(scenario: Scenario) -> _Faults:

@@ -7,12 +7,12 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
-from snowroute.errors import InputError, did_you_mean
+from snowroute.errors import InputError, did_you_mean, require_known_format
 from snowroute.scenario.attachments import with_tables_read
 from snowroute.scenario.consistency import check_consistency
 from snowroute.scenario.schema import FORMAT, RoadClass, Scenario
 from snowroute.scenario.storm import PRESETS, speed_profiles
-from snowroute.scenario.toml_text import parse_toml, read_toml
+from snowroute.scenario.toml_text import PATH_KEYS, parse_toml, read_toml
 from snowroute.scenario.units import units_of
 from snowroute.scenario.validation import validated
 
@@ -21,19 +21,6 @@ UNMATCHED = "unmatched"  # the class of roads that match none of the scenario's
 
 Keys = dict[str, Any]
 
-_PATHS = (
-    "roads.file",
-    "roads.table",
-    "roads.sector_areas.file",
-    "depots_from.file",
-    "stores_from.file",
-    "turns.banned_file",
-    "closures.*.file",
-    "storm.forecast",
-    "storm.measured_speeds",
-    "today.plan",
-    "today.steps.file",
-)
 _REPLACED_WHOLE = {"match", "keep", "ramps"}
 # Setting one of these unsets the others.
 _RIVALS = {
@@ -72,11 +59,8 @@ def _inherited(path: Path, children: tuple[Path, ...]) -> Keys:
     if path.suffix.lower() in (".shp", ".zip", ".gpkg", ".geojson", ".pbf", ".osm", ".gdb"):
         raise InputError(f"{path} is not a scenario. `snowroute init` writes one for a road file.")
     keys = read_toml(path)
-    if isinstance(keys.get("format"), int) and keys["format"] > FORMAT:
-        raise InputError(
-            f"{path} has format {keys['format']}, from a newer snowroute; this one reads format "
-            f"{FORMAT}. Upgrade snowroute."
-        )
+    if isinstance(keys.get("format"), int):
+        require_known_format(path, keys["format"], FORMAT)
     for table, key in _path_keys(keys):
         table[key] = _absolute(table[key], path.parent)
     base: Keys = {}
@@ -96,7 +80,7 @@ def _inherited(path: Path, children: tuple[Path, ...]) -> Keys:
 
 
 def _path_keys(keys: Keys) -> Iterator[tuple[Keys, str]]:
-    for dotted in _PATHS:
+    for dotted in PATH_KEYS:
         *parents, last = dotted.split(".")
         tables = [keys]
         for part in parents:

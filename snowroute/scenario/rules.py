@@ -6,11 +6,11 @@ Times count from the scenario's `start`. A limit that is not set is infinite.
 import math
 from dataclasses import dataclass
 
+from snowroute.arrays import Floats
 from snowroute.scenario.schema import Depot, Scenario, Truck
-from snowroute.scenario.storm import DAY, seconds_between, speed_profiles
+from snowroute.scenario.storm import seconds_between, speed_profiles
 from snowroute.scenario.units import units_of
-from snowroute.speeds import Floats
-from snowroute.tables import parse_clock
+from snowroute.tables import DAY, parse_clock
 
 
 @dataclass(frozen=True)

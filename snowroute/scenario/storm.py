@@ -5,14 +5,11 @@ from statistics import NormalDist
 
 import numpy as np
 
+from snowroute.arrays import Floats
 from snowroute.scenario.schema import RoadClass, Scenario
 from snowroute.scenario.units import UNITS, units_of
 from snowroute.scenario.values import MAX_PERIODS, Speeds
-from snowroute.speeds import Floats
-from snowroute.tables import parse_clock
-
-HOUR = 3600
-DAY = 24 * HOUR
+from snowroute.tables import DAY, HOUR, parse_clock
 
 PRESETS = {
     "yu-2014": {

@@ -19,8 +19,21 @@ _STRAIGHTENED = str.maketrans(
     | dict.fromkeys("\xa0\u202f", " ")
     | {"\u200b": None}
 )
-_PATH_KEYS = "file|table|extends|banned_file|forecast|measured_speeds"
-_QUOTED_PATH = re.compile(rf'(\b(?:{_PATH_KEYS})[ \t]*=[ \t]*")([^"\n]*)"')
+PATH_KEYS = (
+    "roads.file",
+    "roads.table",
+    "roads.sector_areas.file",
+    "depots_from.file",
+    "stores_from.file",
+    "turns.banned_file",
+    "closures.*.file",
+    "storm.forecast",
+    "storm.measured_speeds",
+    "today.plan",
+    "today.steps.file",
+)
+_PATH_NAMES = "|".join(key.rpartition(".")[2] for key in ("extends", *PATH_KEYS))
+_QUOTED_PATH = re.compile(rf'(\b(?:{_PATH_NAMES})[ \t]*=[ \t]*")([^"\n]*)"')
 _ERROR_LINE = re.compile(r" \(at line (\d+), column \d+\)")
 _MAX_MENDED_LINES = 500
 

@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from snowroute.arguments import as_texts
 from snowroute.errors import InputError
 from snowroute.outputs import output_folder
+from snowroute.phrases import counted
 from snowroute.planner import search_settings
 from snowroute.reports.comparison import write_comparison
 from snowroute.reports.comparison.model import Comparison
-from snowroute.reports.wording import counted
+from snowroute.routing.solve import usable_cores
 from snowroute.studies.cluster import run_on_cluster
 from snowroute.studies.figures import tabulate
 from snowroute.studies.parcels import Packer
@@ -69,7 +71,8 @@ def compare_scenarios(
     to other processes, so a script must call this under `if __name__ == "__main__":`.
     """
     options = RunOptions(seconds, generations, seed, seeds, threads, scheduler)
-    variants = load_variants([Path(path) for path in scenarios], overrides, sweeps, seeds)
+    paths = [Path(path) for path in as_texts(scenarios)]
+    variants = load_variants(paths, as_texts(overrides), as_texts(sweeps), seeds)
     return compare(variants, options, Path(out)).summaries()
 
 
@@ -119,7 +122,7 @@ def _finish(runs: list[Run], options: RunOptions) -> dict[Path, Outcome]:
         if to_do and options.scheduler:
             run_on_cluster(to_do, options.scheduler, finished)
         elif to_do:
-            run_locally(to_do, options.threads, finished)
+            run_locally(to_do, options.threads or usable_cores(), finished)
     except KeyboardInterrupt:
         log.info("Finished runs are kept, and the same command goes on from them.")
         raise

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+from snowroute.phrases import counted
 from snowroute.reports.comparison.model import Comparison, Figure, Measure, Row
-from snowroute.reports.wording import counted
 from snowroute.scenario.units import UNITS, Units, units_of
 from snowroute.studies.results import Result
 from snowroute.studies.runs import Outcome

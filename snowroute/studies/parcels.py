@@ -11,13 +11,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from snowroute.errors import InputError
-from snowroute.gis.files import require_file
+from snowroute.gis.files import require_file, shapefile_parts
 from snowroute.network.download import downloaded
 from snowroute.plans.store import DOCUMENT, LAYERS
 from snowroute.scenario import Scenario
 
 _FILE = "$file"
-_SHAPEFILE = {".shp", ".shx", ".dbf", ".prj", ".cpg"}
 
 
 class Packed(NamedTuple):
@@ -75,13 +74,7 @@ def _members(source: Path) -> list[Path]:
         return [source / DOCUMENT, source / LAYERS]
     if source.is_dir():
         return sorted(file for file in source.rglob("*") if file.is_file())
-    if source.suffix.lower() not in _SHAPEFILE:
-        return [source]
-    return sorted(
-        file
-        for file in source.parent.iterdir()
-        if file.stem.lower() == source.stem.lower() and file.suffix.lower() in _SHAPEFILE
-    )
+    return shapefile_parts(source) or [source]
 
 
 def _digest(source: Path) -> str:

@@ -28,11 +28,11 @@ _saving: Any = None
 
 
 def run_locally(
-    runs: Sequence["Run"], processes: int | None, finished: Callable[["Run", "Outcome"], None]
+    runs: Sequence["Run"], processes: int, finished: Callable[["Run", "Outcome"], None]
 ) -> None:
     """Each process saves its own runs, so that stopping this one loses none that has finished."""
     context = multiprocessing.get_context("spawn")
-    count = min(processes or os.cpu_count() or 1, len(runs), _MOST_ON_WINDOWS)
+    count = min(processes, len(runs), _MOST_ON_WINDOWS)
     (far_end, lifeline), saving = context.Pipe(duplex=False), context.Semaphore(count)
     level = logging.getLogger("snowroute").getEffectiveLevel()
     with far_end, ProcessPoolExecutor(count, context, _start, (far_end, saving, level)) as pool:

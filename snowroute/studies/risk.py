@@ -9,13 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from snowroute.arrays import Flags, Floats
 from snowroute.errors import InputError
 from snowroute.plans.plan import Plan
 from snowroute.scenario import rules_of, units_of
 from snowroute.scenario.schema import Risk
-from snowroute.speeds import Floats
 
 DRAWS = 2_000
 MAX_DRAWS = 100_000
@@ -80,7 +79,7 @@ class _Storms:
         names, ids = plan.roads["road_name"], plan.roads["road_id"]
         self._road_of_piece = pd.factorize(names.where(names != "", ids))[0].tolist()
 
-    def drive(self, legs: pd.DataFrame) -> tuple[Floats, NDArray[np.bool_]]:
+    def drive(self, legs: pd.DataFrame) -> tuple[Floats, Flags]:
         """A route's time in each storm, and whether it kept all its limits."""
         leave = legs["start_min"].iloc[0] * 60
         clock, kept = np.full(self._draws, leave), np.ones(self._draws, dtype=bool)

@@ -14,8 +14,8 @@ from snowroute.errors import InputError, did_you_mean
 from snowroute.fleet.blocking import build_schedule
 from snowroute.fleet.check import check_schedule
 from snowroute.fleet.deadheads import DeadheadTimes
-from snowroute.fleet.effort import Deadline
-from snowroute.fleet.rules import Rules as FleetRules
+from snowroute.fleet.deadline import Deadline
+from snowroute.fleet.rules import FleetRules
 from snowroute.network.arcs import arcs_of
 from snowroute.network.distances import node_graph
 from snowroute.plans.plan import Plan

@@ -13,7 +13,7 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from snowroute.errors import CheckError, InputError, NoPlanError
+from snowroute.errors import CheckError, InputError, NoPlanError, require_known_format
 from snowroute.outputs import output_file
 from snowroute.planner import plan_scenario, save_plan
 from snowroute.plans.plan import Plan
@@ -63,11 +63,7 @@ class Run:
             outcome = Outcome.model_validate_json(self._record.read_bytes())
         except (OSError, ValidationError):
             return None
-        if outcome.format > FORMAT:
-            raise InputError(
-                f"{self._record} has format {outcome.format}, from a newer snowroute. "
-                "Upgrade, or name another folder."
-            )
+        require_known_format(self._record, outcome.format, FORMAT)
         has_plan = all((self.folder / name).is_file() for name in (DOCUMENT, LAYERS))
         return outcome if has_plan or (outcome.reason and not outcome.faulty) else None
 

@@ -1,16 +1,19 @@
 """The one reader of CSV and Excel tables, as people really save them, and the one CSV writer."""
 
-from snowroute.tables.reading import Row, Table, column_key, read_table
+from snowroute.tables.reading import Row, Table, column_key, is_table, read_table
 from snowroute.tables.text import decode_text, read_bytes
-from snowroute.tables.values import format_clock, parse_clock, parse_number
+from snowroute.tables.values import DAY, HOUR, format_clock, parse_clock, parse_number
 from snowroute.tables.writing import write_csv
 
 __all__ = [
+    "DAY",
+    "HOUR",
     "Row",
     "Table",
     "column_key",
     "decode_text",
     "format_clock",
+    "is_table",
     "parse_clock",
     "parse_number",
     "read_bytes",

@@ -108,6 +108,11 @@ def read_table(
     return table
 
 
+def is_table(path: Path) -> bool:
+    """For a key that may name either a table or a GIS file."""
+    return path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
+
+
 def column_key(heading: str) -> str:
     """`Trip ID`, ` trip-id ` and `TRIP_ID` are all `trip_id`."""
     return re.sub(r"[\s_-]+", "_", heading.strip().casefold())

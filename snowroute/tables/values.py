@@ -5,6 +5,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+HOUR = 3600
+DAY = 24 * HOUR
+
 _CLOCK = re.compile(r"(\d{1,3})(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?)? ?(?:([ap])\.? ?m?\.?)?")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+")
@@ -51,7 +54,7 @@ def parse_clock(text: str) -> int:
         if minutes < 60 and seconds < 60 and not (found[4] and hours > 12):
             if found[4]:
                 hours = hours % 12 + (12 if found[4] == "p" else 0)
-            return hours * 3600 + minutes * 60 + round(seconds)
+            return hours * HOUR + minutes * 60 + round(seconds)
     raise ValueError(
         f"'{text}' is not a time of day. Write it like 6:05, 06:05:00 or 6:05 PM, "
         "and 25:10 for ten past one the next morning."

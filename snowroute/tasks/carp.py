@@ -12,6 +12,9 @@ from snowroute.errors import InputError, NoPlanError
 from snowroute.routing import problem as layout
 from snowroute.routing.problem import NEVER, Problem, Route, make_graph, records
 from snowroute.routing.solve import Settings, Watcher, solve
+from snowroute.tables import decode_text, read_bytes
+
+MAX_INSTANCE_BYTES = 5_000_000
 
 _NUMBER = r"(\d{1,12}(?:\.\d+)?)"
 _EDGE = re.compile(
@@ -87,17 +90,11 @@ class Instance:
 
 
 def read_instance(path: Path) -> Instance:
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
-    utf16 = data[:2] in (b"\xff\xfe", b"\xfe\xff")
+    text = decode_text(read_bytes(path, MAX_INSTANCE_BYTES), str(path))
     header: dict[str, str] = {}
     required: list[Edge] = []
     others: list[Edge] = []
-    for row, line in enumerate(
-        data.decode("utf-16" if utf16 else "utf-8-sig", "replace").splitlines()
-    ):
+    for row, line in enumerate(text.splitlines(), 1):
         if not line.strip().startswith("("):
             key, _, value = line.partition(":")
             header[key.strip().upper()] = value.strip()
@@ -105,9 +102,7 @@ def read_instance(path: Path) -> Instance:
             edge = Edge(int(match[1]), int(match[2]), float(match[3]), float(match[4] or 0))
             (others if match[4] is None else required).append(edge)
         else:
-            raise InputError(
-                f"{path}, line {row + 1}: write an edge as '( 1, 2) coste 13 demanda 1'."
-            )
+            raise InputError(f"{path}, line {row}: write an edge as '( 1, 2) coste 13 demanda 1'.")
     capacity, depot = _figure(path, header, "CAPACIDAD"), int(_figure(path, header, "DEPOSITO"))
     for key, edges in (("ARISTAS_REQ", required), ("ARISTAS_NOREQ", others)):
         if key in header and _figure(path, header, key) != len(edges):

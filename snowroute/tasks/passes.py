@@ -3,8 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from snowroute.errors import InputError
 from snowroute.network.model import Network
 from snowroute.scenario import Rules
+
+MAX_PASSES = 500_000
 
 
 def required_passes(network: Network, rules: Rules) -> pd.DataFrame:
@@ -15,6 +18,7 @@ def required_passes(network: Network, rules: Rules) -> pd.DataFrame:
     the same `pair` number, ride on one route; -1 is none.
     """
     directions = _directions(network)
+    _refuse_too_many(directions, rules)
     frames = [
         _of_class(directions[directions["class"] == name], name, rules)
         for name, kind in rules.classes.items()
@@ -27,6 +31,22 @@ def required_passes(network: Network, rules: Rules) -> pd.DataFrame:
     section = passes.groupby(keys).ngroup().where(passes["section"] != "", -1)
     pair = passes.groupby(["piece", "window"]).ngroup() if together else -1
     return passes.assign(section=section, pair=pair).drop(columns=["first_direction", "lanes"])
+
+
+def _refuse_too_many(directions: pd.DataFrame, rules: Rules) -> None:
+    """Counted before they are listed, since lanes and windows multiply them."""
+    count = 0
+    for name, own in directions.groupby("class"):
+        kind = rules.classes[name]
+        passes = own["lanes"] if kind.lanes == "each" else own["lanes"].clip(upper=1)
+        if kind.service == "either-direction":
+            passes = passes.groupby(own["piece"]).max()
+        count += int(passes.sum()) * max(len(kind.windows), 1) * (kind.service != "none")
+    if count > MAX_PASSES:
+        raise InputError(
+            f"The scenario asks for {count:,} passes, over the limit of {MAX_PASSES:,}. "
+            "Plan one district at a time, chosen with `roads.keep`."
+        )
 
 
 def _directions(network: Network) -> pd.DataFrame:

@@ -23,7 +23,7 @@ from snowroute.today.effort import Effort
 from snowroute.today.reloads import with_best_reloads
 from snowroute.today.routes import GivenRoute, Layout, rows_of
 
-logger = logging.getLogger(__name__)
+log = logging.getLogger(__name__)
 
 _MOST_EXACT_TASKS = 8  # a proof for more may take longer than a route's share of the time
 _BREACH_PRICE = 1_000  # for a second over a limit, when depots are shared out
@@ -106,7 +106,7 @@ class _Crews:
         ]
         first = merits.index(max(merits))
         if route.depot not in ("", self._pairs[first][0]):
-            logger.warning(
+            log.warning(
                 "Route %s moves to another depot: %s is gone or has no trucks.",
                 route.name,
                 route.depot,

@@ -12,12 +12,13 @@ import shapely
 from snowroute.errors import InputError, did_you_mean
 from snowroute.gis.features import Shapes, as_code, as_text
 from snowroute.network.model import Network
+from snowroute.phrases import listed
 from snowroute.plans.store import load_plan
 from snowroute.scenario.schema import Today
 from snowroute.today.routes import Claims, GivenRoute, Stop
 from snowroute.today.steps import routes_from_steps
 
-logger = logging.getLogger(__name__)
+log = logging.getLogger(__name__)
 
 # A piece lies on a saved leg if two points of it do, at these shares of its length. They are off
 # the middle and close together, so that both fall on one side of a depot that has split the road.
@@ -41,12 +42,11 @@ def read_routes(today: Today, network: Network, passes: pd.DataFrame) -> list[Gi
             "roads and, for steps, that `roads.id` names the ids that they use."
         )
     if idle:
-        logger.warning(
+        log.warning(
             "%d of today's routes are left out, since they make no required pass that another has "
-            "not made: %s%s",
+            "not made: %s",
             len(idle),
-            ", ".join(idle[:5]),
-            ", ..." * (len(idle) > 5),
+            listed(idle),
         )
     routes = [route for route in routes if route.stops]
     named = [find_name(name, routes, "today.depots") for name in today.depots]

@@ -9,18 +9,19 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from snowroute.arrays import Flags
 from snowroute.errors import InputError
 from snowroute.gis import Features, read_layer
 from snowroute.gis.features import as_code
-from snowroute.network.model import Flags, Network
+from snowroute.network.model import Network
+from snowroute.phrases import listed
 from snowroute.scenario.schema import Steps
-from snowroute.tables import read_table
+from snowroute.tables import is_table, read_table
 from snowroute.today.routes import Claims, GivenRoute, Stop
 
-logger = logging.getLogger(__name__)
+log = logging.getLogger(__name__)
 
 _KEY = "today.steps"
-_TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls"}
 _ALIKE = 0.8  # how like a word its misspelling is
 _NEAR_DEGREES = 3e-4  # about 30 m: steps are often drawn beside the road, to show each pass
 _FAR_DEGREES = 1e-3  # a road that is further from a step's line is not the one that is meant
@@ -68,7 +69,7 @@ def _services(steps: pd.DataFrame, ways: dict[str, list[_Way]]) -> list[tuple[in
 
 def _read(spec: Steps) -> pd.DataFrame:
     """The steps that count, indexed by their row or feature numbers."""
-    if spec.file.suffix.lower() in _TABLE_SUFFIXES:
+    if is_table(spec.file):
         table = read_table(spec.file)
         cells = [[row.get(key) for key in table.headings] for row in table.rows]
         lines = [row.line for row in table.rows]
@@ -109,8 +110,8 @@ def _placed_by_line(steps: pd.DataFrame, network: Network, spec: Steps) -> pd.Da
 
 def _warn(spec: Steps, numbers: pd.Index, problem: str) -> None:
     if len(numbers):
-        listed = ", ".join(map(str, numbers[:5])) + ", ..." * (len(numbers) > 5)
-        logger.warning("%s: %d steps %s: numbers %s", spec.file.name, len(numbers), problem, listed)
+        name, count = spec.file.name, len(numbers)
+        log.warning("%s: %d steps %s: numbers %s", name, count, problem, listed(numbers))
 
 
 def _only_drives(rows: Features, spec: Steps) -> Flags:
@@ -122,9 +123,9 @@ def _only_drives(rows: Features, spec: Steps) -> Flags:
         if any(SequenceMatcher(None, action, word).ratio() >= _ALIKE for word in words)
     ]
     if misspelt := [action for action in alike if action not in words]:
-        logger.warning("These actions are read as deadhead: %s.", ", ".join(misspelt))
+        log.warning("These actions are read as deadhead: %s.", ", ".join(misspelt))
     if spec.action and not alike:
-        logger.warning(
+        log.warning(
             "Every step serves, since none has an action in `%s.deadhead`. %s",
             _KEY,
             rows.describe([spec.action]),

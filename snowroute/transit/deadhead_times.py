@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
+from snowroute.arrays import Floats
 from snowroute.errors import InputError
-from snowroute.fleet.arrays import Floats
 from snowroute.fleet.deadheads import DeadheadTimes
 from snowroute.tables import Row, read_table
 from snowroute.transit.options import amount

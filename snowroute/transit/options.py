@@ -3,7 +3,7 @@
 import datetime as dt
 import logging
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
@@ -11,8 +11,8 @@ from typing import TypeVar
 
 from snowroute.errors import InputError, did_you_mean
 from snowroute.fleet.reduction import DeadheadRule
-from snowroute.fleet.rules import DAY, Rules
-from snowroute.tables import parse_number
+from snowroute.fleet.rules import FleetRules
+from snowroute.tables import DAY, parse_number
 from snowroute.transit.dates import parse_date
 from snowroute.transit.feed import is_feed
 from snowroute.transit.gtfs import read_gtfs
@@ -46,10 +46,6 @@ def choice(option: str, text: str, choices: type[_Choice]) -> _Choice:
         return choices(text.strip().lower())
     except ValueError:
         raise InputError(f"{option} cannot be '{text}'.{did_you_mean(text, choices)}") from None
-
-
-def names(given: str | Iterable[str]) -> tuple[str, ...]:
-    return (given,) if isinstance(given, str) else tuple(map(str, given))
 
 
 def terminal_kind(given: str | float) -> str | float:
@@ -136,7 +132,7 @@ def assign_types(timetable: Timetable, given: Mapping[str, float | str]) -> dict
     return costs
 
 
-def check_rules(rules: Rules) -> None:
+def check_rules(rules: FleetRules) -> None:
     """Refuse options that do not go together."""
     heuristic = rules.deadhead_rule is not DeadheadRule.EXACT
     for at_fault, message in (

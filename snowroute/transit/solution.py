@@ -8,7 +8,7 @@ from typing import Any
 
 from snowroute.chains import Chain, most_at_once
 from snowroute.fleet.deadheads import deadhead_seconds, service_trips
-from snowroute.fleet.rules import Rules
+from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.schedule import Schedule
 from snowroute.fleet.vehicle_types import TradeOff
 from snowroute.transit.timetable import Timetable
@@ -20,7 +20,7 @@ _SAVINGS = ("by_deadheads", "by_shifts")
 @dataclass(frozen=True)
 class Solution:
     timetable: Timetable
-    rules: Rules
+    rules: FleetRules
     schedule: Schedule
     options: dict[str, Any]  # those that decide which vehicle may take which trip, as given
 
@@ -101,6 +101,7 @@ class Solution:
             "rotations": self._rotations() if self.rules.period else None,
             "maintenance": self._maintenance(),
             "vehicle_types": schedule.trade_off and _types(schedule.trade_off),
+            "stopped_early": schedule.stopped_early,
             "notes": self._notes(),
         }
 
@@ -137,6 +138,8 @@ class Solution:
     def _notes(self) -> list[str]:
         """What a reader of the blocks must not miss."""
         upkeep, notes = self.schedule.upkeep, []
+        if self.schedule.stopped_early:
+            notes.append("The search was stopped early. These are the best blocks so far.")
         agency = self._agency()
         if agency["undrivable_links"] and agency["peak_blocks"] < self.schedule.vehicles:
             fix = "a shorter --layover or faster deadheads"

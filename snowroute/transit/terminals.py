@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from snowroute.arrays import Floats
 from snowroute.errors import InputError
-from snowroute.fleet.arrays import Floats
+from snowroute.phrases import listed
 from snowroute.tables import read_table
 from snowroute.transit.timetable import Terminal, Timetable
 
@@ -36,10 +37,9 @@ def positions(timetable: Timetable, purpose: str) -> Floats:
     check_terminal_count(timetable)
     lacking = [key for key, terminal in timetable.terminals.items() if not terminal.position]
     if lacking:
-        more = f" and {len(lacking) - 5} more" if len(lacking) > 5 else ""
         raise InputError(
             f"{purpose} needs each terminal's place, but {timetable.source} gives no valid one for "
-            f"{', '.join(lacking[:5])}{more}. Give --stops a table with the columns terminal, lat "
+            f"{listed(lacking)}. Give --stops a table with the columns terminal, lat "
             "and lon, or --deadheads a table with from, to and minutes."
         )
     return np.array([terminal.position for terminal in timetable.terminals.values()])

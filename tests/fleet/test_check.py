@@ -5,10 +5,10 @@ from support.timetables import solved, times_of, trips_of
 
 from snowroute.errors import CheckError
 from snowroute.fleet.check import check_schedule
-from snowroute.fleet.rules import Rules
+from snowroute.fleet.rules import FleetRules
 
 TRIPS = trips_of("a 0 b 10, a 20 b 30, c 0 c 40")
-RULES = Rules(deadheads=times_of(ab=5), layover=2)
+RULES = FleetRules(deadheads=times_of(ab=5), layover=2)
 
 
 @pytest.mark.parametrize(
@@ -33,7 +33,7 @@ def test_a_tampered_block_is_caught(tamper, words):
 def test_a_shift_beyond_the_tolerance_is_caught():
     schedule = solved(trips_of("a 0 a 10, a 8 a 20", late=2))
     with pytest.raises(CheckError, match="shifted too far"):
-        check_schedule(trips_of("a 0 a 10, a 8 a 20", late=1), Rules(), schedule)
+        check_schedule(trips_of("a 0 a 10, a 8 a 20", late=1), FleetRules(), schedule)
 
 
 def test_a_broken_rotation_is_caught():
@@ -41,10 +41,10 @@ def test_a_broken_rotation_is_caught():
     schedule = solved(trips, period=24)
     schedule.following = [0, 1]
     with pytest.raises(CheckError, match="cannot follow"):
-        check_schedule(trips, Rules(period=24), schedule)
+        check_schedule(trips, FleetRules(period=24), schedule)
 
 
 def test_a_false_claim_of_maintenance_is_caught():
     trips = trips_of("a 0 a 80000")
     with pytest.raises(CheckError, match="no maintenance"):
-        check_schedule(trips, Rules(home="a", maintenance=7000), solved(trips, home="a"))
+        check_schedule(trips, FleetRules(home="a", maintenance=7000), solved(trips, home="a"))

@@ -17,15 +17,14 @@ from support.timetables import (
 )
 
 from snowroute.chains import build_chains, fleet_size
-from snowroute.fleet.effort import Deadline
+from snowroute.fleet.deadline import Deadline
 from snowroute.fleet.exact_gaps import better_gaps
 from snowroute.fleet.maintenance import review
 from snowroute.fleet.nights import link_overnight
-from snowroute.fleet.rules import DAY, Rules
+from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.swapping import Swapper, link_greedily
+from snowroute.tables import DAY, HOUR
 from snowroute.transit.trip_table import read_trip_table
-
-HOUR = 3600
 
 
 def in_hours(text):
@@ -41,7 +40,7 @@ def test_the_1980_example_meets_the_rule_with_two_gaps_for_three_vehicles(root):
 @given(timetables(most=25), st.integers(1, 12))
 def test_the_greedy_linking_has_as_many_gaps_as_the_best_assignment(trips, gap):
     assume(any(trip.origin == "a" for trip in trips))
-    chains = link_greedily(build_chains(trips), Rules(home="a", maintenance=gap))
+    chains = link_greedily(build_chains(trips), FleetRules(home="a", maintenance=gap))
     assert len(chains) == fleet_size(trips)
     waits = [b.depart - a.arrive for c in chains for a, b in pairwise(c) if b.origin == "a"]
     assert min(waits, default=0) >= 0
@@ -67,7 +66,7 @@ def test_vehicles_go_back_to_their_lines_where_that_costs_no_gap():
         replace(trip, line=line)
         for trip, line in zip(in_hours("a 6 b 7, b 9 a 10, a 6 b 8, b 9 a 11"), "xxyy", strict=True)
     )
-    swapper = Swapper([[x1, y2], [y1, x2]], Rules(home="a"), random.Random(0))
+    swapper = Swapper([[x1, y2], [y1, x2]], FleetRules(home="a"), random.Random(0))
     assert swapper.regroup_lines()
     assert swapper.chains == [[x1, x2], [y1, y2]]
     assert not swapper.regroup_lines()
@@ -121,7 +120,7 @@ def test_the_rule_is_met_whenever_brute_force_can_meet_it(trips):
     assume(len(trips) <= 7 and any(trip.origin == "a" for trip in trips))
     schedule = solved(trips, home="a")
     assert schedule.vehicles == fleet_size(trips)
-    possible, rules = rule_can_be_met(trips, 90 * 60), Rules(home="a")
+    possible, rules = rule_can_be_met(trips, 90 * 60), FleetRules(home="a")
     assert schedule.upkeep.met == possible
     # The exact model alone, with nothing known.
     chains, out_of_reach = better_gaps(build_chains(trips), (len(trips), 9), rules, Deadline())

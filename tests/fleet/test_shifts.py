@@ -17,9 +17,9 @@ from snowroute.chains import fleet_size
 from snowroute.fleet.blocking import build_schedule
 from snowroute.fleet.bounds import lower_bounds, shortened_trips_bound
 from snowroute.fleet.check import check_schedule
-from snowroute.fleet.effort import Deadline
+from snowroute.fleet.deadline import Deadline
 from snowroute.fleet.perturbation import perturb
-from snowroute.fleet.rules import Rules
+from snowroute.fleet.rules import FleetRules
 from snowroute.transit.trip_table import read_trip_table
 
 
@@ -93,6 +93,6 @@ def test_the_1985_bound_is_not_offered_with_deadheads():
 
 def test_a_search_with_no_time_still_gives_valid_blocks(root):
     trips = eighteen(root, 15)
-    schedule = build_schedule(trips, Rules(), Deadline.after(0))
-    check_schedule(trips, Rules(), schedule)
+    schedule = build_schedule(trips, FleetRules(), Deadline.after(0))
+    check_schedule(trips, FleetRules(), schedule)
     assert schedule.vehicles == 4

@@ -103,7 +103,12 @@ def test_the_python_page_has_every_public_name():
 
 LIMITS = {
     "Features in a layer": "gis.layers:MAX_FEATURES",
-    "Pieces of road": "planner:MAX_SERVED_PIECES",
+    "Vertices of": "network.mesh:MAX_VERTICES",
+    "Passes": "tasks.passes:MAX_PASSES",
+    "Depots and stores": "scenario.consistency:MAX_SITES",
+    "Classes": "scenario.consistency:MAX_CLASSES",
+    "Truck types": "scenario.consistency:MAX_TRUCK_TYPES",
+    "An instance": "tasks.carp:MAX_INSTANCE_BYTES",
     "Lines at one junction": "network.pieces:MAX_JUNCTION_ROADS",
     "A road file": "gis.files:MAX_FILE_BYTES",
     "Files in an archive": "gis.files:MAX_ARCHIVE_MEMBERS",

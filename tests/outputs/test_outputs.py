@@ -110,7 +110,7 @@ def test_a_fault_while_writing_is_explained_and_changes_nothing(earlier, fault, 
 
 @pytest.mark.parametrize("step", range(1, 7))
 def test_an_interruption_at_any_move_is_undone(earlier, monkeypatch, step):
-    rename, moves = Path.rename, []
+    rename, moves = Path.replace, []
 
     def interrupted(source, target):
         rename(source, target)
@@ -118,7 +118,7 @@ def test_an_interruption_at_any_move_is_undone(earlier, monkeypatch, step):
         if len(moves) == step:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(Path, "rename", interrupted)
+    monkeypatch.setattr(Path, "replace", interrupted)
     with pytest.raises(KeyboardInterrupt):
         write(earlier, {"a": "new", "c": "new"})
     assert contents(earlier) == OLD
@@ -128,14 +128,14 @@ KILLED = """
 import os, sys
 from pathlib import Path
 from snowroute.outputs import output_folder
-rename, left = Path.rename, int(sys.argv[2])
+rename, left = Path.replace, int(sys.argv[2])
 def dying(source, target):
     global left
     rename(source, target)
     left -= source != target
     if not left:
         os._exit(9)
-Path.rename = dying
+Path.replace = dying
 with output_folder(Path(sys.argv[1]), "plan") as staging:
     for name in "ac":
         (staging / name).write_text("new", encoding="utf-8")
@@ -149,6 +149,21 @@ def test_after_a_killed_process_the_next_run_finds_a_whole_result(earlier, step)
     ).returncode
     check_destination(earlier, "plan")
     assert contents(earlier) == (OLD if step < 6 else {"a": "new", "c": "new"})
+
+
+def test_a_file_that_a_virus_scanner_holds_for_a_moment_is_waited_for(tmp_path, monkeypatch):
+    replace, held = Path.replace, PermissionError(13, "In use")
+    held.winerror, faults = 32, [held, held]
+
+    def scanned(source, target):
+        if faults:
+            raise faults.pop()
+        replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", scanned)
+    with output_folder(tmp_path / "plan", "plan") as staging:
+        (staging / "map.html").write_text("new")
+    assert (tmp_path / "plan" / "map.html").read_text() == "new"
 
 
 def test_a_file_appears_only_when_it_is_whole(tmp_path):

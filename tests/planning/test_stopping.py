@@ -1,19 +1,24 @@
 """A run that is stopped leaves a valid plan."""
 
+import random
 import subprocess
 import sys
 from _thread import interrupt_main
+from contextlib import nullcontext
+from threading import Event
 
+import pulp
 import pytest
 from support.mixes import mixed_scenario
 from support.planning import planned
 from support.sketches import sketch
 
-from snowroute import planner
+from snowroute import milp, planner, schedule_fleet
 from snowroute.plans.check import check_folder
 from snowroute.plans.store import load_plan
 from snowroute.routing.solve import Settings
 from snowroute.scenario import load_scenario
+from snowroute.stopping import stoppable
 
 # Dies with no chance to clean up, once the GeoPackage is written and before the map is.
 KILLED_IN_MID_WRITE = """
@@ -37,6 +42,53 @@ def test_ctrl_c_in_mid_search_saves_the_best_plan_so_far(tmp_path):
     planner.plan_scenario(scenario, settings, tmp_path / "plan", press_ctrl_c)
     assert check_folder(tmp_path / "plan").ok
     assert load_plan(tmp_path / "plan").summary["stopped_early"]
+
+
+def test_ctrl_c_in_a_fleet_search_saves_the_best_blocks_so_far(root, tmp_path, monkeypatch):
+    def press_ctrl_c(trips, deadline):
+        interrupt_main()
+        assert deadline.stop.wait(60)
+        return trips
+
+    monkeypatch.setattr("snowroute.fleet.sizing.perturb", press_ctrl_c)
+    timetable = root / "network_data" / "eighteen-trips.csv"
+    stopped = schedule_fleet(timetable, tmp_path / "fleet", shift=10, seconds=600)
+    assert stopped.summary["stopped_early"]
+    assert stopped.blocks == schedule_fleet(timetable).blocks
+    assert (tmp_path / "fleet" / "blocks.csv").is_file()
+
+
+@pytest.mark.parametrize(
+    ("bounce", "ends"), [(60, nullcontext()), (-1, pytest.raises(KeyboardInterrupt))]
+)
+def test_a_second_ctrl_c_gives_up_unless_it_follows_at_once(monkeypatch, bounce, ends):
+    monkeypatch.setattr("snowroute.stopping._BOUNCE_SECONDS", bounce)
+    stop, done, presses = Event(), Event(), [KeyboardInterrupt] * 2
+
+    def tick():
+        if presses:
+            raise presses.pop()
+        done.set()
+
+    with ends:
+        assert stoppable(lambda: done.wait(60), stop, tick)
+    done.set()
+    assert stop.is_set()
+
+
+def test_a_stopped_solver_keeps_its_start_and_claims_no_proof():
+    """Any 20 of these 40 odd weights add up to an even number, which the solver cannot see."""
+    rng, model, stop = random.Random(1), pulp.LpProblem("subset", pulp.LpMaximize), Event()
+    picks = [model.add_variable(f"x{k}", cat="Binary") for k in range(40)]
+    weights = [2 * rng.randrange(10**5) + 1 for _ in picks]
+    model += pulp.lpDot(weights, picks)
+    model += pulp.lpDot(weights, picks) <= sum(sorted(weights)[10:30]) + 1
+    model += pulp.lpSum(picks) == 20
+    stop.set()
+    lightest = sorted(picks, key=dict(zip(picks, weights, strict=True)).get)[:20]
+    outcome = milp.solve(model, start=dict.fromkeys(lightest, 1), stop=stop)
+    assert outcome is milp.Outcome.FEASIBLE
+    assert sum(pick.varValue for pick in picks) == 20
 
 
 @pytest.fixture

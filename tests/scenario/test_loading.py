@@ -186,3 +186,8 @@ def test_the_reference_and_the_json_schema_are_current(root):
     for name, text in reference_files().items():
         saved = (root / "docs" / name).read_text(encoding="utf-8")
         assert saved == text, "run: python -m snowroute.scenario.reference docs"
+
+
+def test_a_saved_plans_folder_may_have_backslashes(base, write, tmp_path):
+    variant = write("on.toml", f'extends = "{base.name}"\ntoday.plan = "plans\\new\\today"')
+    assert load_scenario(variant).today.plan == tmp_path / "plans" / "new" / "today"

@@ -11,7 +11,7 @@ from snowroute.chains import Trip
 from snowroute.fleet.blocking import build_schedule
 from snowroute.fleet.check import check_schedule
 from snowroute.fleet.deadheads import DeadheadTimes
-from snowroute.fleet.rules import Rules
+from snowroute.fleet.rules import FleetRules
 
 TERMINALS = "abcd"
 
@@ -32,8 +32,8 @@ def times_of(**seconds):
 
 def solved(trips, **rules):
     """A schedule that has passed the independent check."""
-    schedule = build_schedule(trips, Rules(**rules))
-    check_schedule(trips, Rules(**rules), schedule)
+    schedule = build_schedule(trips, FleetRules(**rules))
+    check_schedule(trips, FleetRules(**rules), schedule)
     return schedule
 
 

@@ -12,7 +12,7 @@ import shapely
 from snowroute.network.model import Network
 from snowroute.plans.check.faults import Fault
 from snowroute.plans.check.ground import Ground, Road, plain_lines
-from snowroute.plans.moves import AT_REST, Move, Moves
+from snowroute.plans.moves import AT_REST, LegalMoves, Move
 from snowroute.plans.plan import COLUMNS, TURN_WORDS, Plan
 from snowroute.scenario.rules import ClassRules, Rules, TruckRules, rules_of
 from snowroute.scenario.units import Units, units_of
@@ -157,7 +157,7 @@ def _trace_nodes(legs: list[Leg], node: int | None) -> None:
 
 
 def _trace_turns(routes: list[Route], network: Network) -> None:
-    moves = Moves(network.turns)
+    moves = LegalMoves(network.turns)
     ways = zip(network.arcs.piece.tolist(), network.arcs.forward.tolist(), strict=True)
     arc_of = {way: arc for arc, way in enumerate(ways)}
     for route in routes:

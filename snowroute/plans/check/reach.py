@@ -12,12 +12,12 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from snowroute.network.model import Ints, Network
+from snowroute.arrays import Floats, Ints
+from snowroute.network.model import Network
 from snowroute.plans.check.evidence import Evidence
 from snowroute.plans.check.faults import Fault
 from snowroute.plans.check.ground import Road
 from snowroute.scenario.rules import ClassRules, DepotRules, Rules, TruckRules
-from snowroute.speeds import Floats
 
 _MARGIN = 1.01  # the search may round its times up
 

@@ -7,10 +7,10 @@ from typing import Any, Self
 import numpy as np
 import shapely
 
+from snowroute.arrays import Floats
 from snowroute.reports.book.lines import points_along, right_of
 from snowroute.reports.book.paper import WHITE, Box, Paper, Stroke, Style
 from snowroute.reports.colours import INK, MUTED
-from snowroute.speeds import Floats
 
 _NAME_SPACING = 18  # between the places tried along a road
 _NAME_REPEAT, _ROUTE_NUMBER_REPEAT = 280, 150

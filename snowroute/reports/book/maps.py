@@ -11,6 +11,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from snowroute.arrays import Floats
 from snowroute.reports.book import symbols
 from snowroute.reports.book.lettering import Lettering
 from snowroute.reports.book.lines import joined, points_of, shifted
@@ -22,7 +23,6 @@ from snowroute.reports.directions import Direction
 from snowroute.reports.handout import Handout
 from snowroute.reports.streets import local_crs, road_names
 from snowroute.reports.wording import route_tags
-from snowroute.speeds import Floats
 
 _ROAD = "#b4bcc4"  # darker than on screen, to survive a photocopier
 _SERVICE_OFFSET, _LANE_OFFSET, _DEADHEAD_OFFSET = 1.7, 2.4, 4.2

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
+from snowroute.arrays import Floats
 from snowroute.reports.book.lines import points_along, right_of
 from snowroute.reports.book.paper import WHITE, Box, Paper, Stroke, Style
 from snowroute.reports.book.views import View
 from snowroute.reports.colours import ALERT, INK, MUTED
-from snowroute.speeds import Floats
 
 SERVICE = Stroke("#2f80c2", 1.9)
 DEADHEAD = Stroke(INK, 0.8, (3.5, 2.2))

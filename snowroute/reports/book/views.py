@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from snowroute.arrays import Floats
 from snowroute.reports.book.paper import Box
-from snowroute.speeds import Floats
 
 # Scales are in points of paper for each metre of ground.
 _LARGEST_SCALE = 1.3

@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from snowroute.errors import InputError, did_you_mean
+from snowroute.gis.paths import plain_folder
 from snowroute.outputs import output_folder
 from snowroute.plans.store import load_plan
 from snowroute.reports.book import write_book, write_pictures
@@ -63,7 +64,8 @@ def export_formats(
             place = staging / sub_folder
             place.mkdir(exist_ok=True)
             earlier = set(place.iterdir())
-            write(handout, place)
+            with plain_folder(place) as target:
+                write(handout, target)
             new = set(place.iterdir()) - earlier
             written[name] = sorted(exports / path.relative_to(staging) for path in new)
     return written

@@ -9,7 +9,7 @@ from typing import Any
 
 from snowroute.chains import DeficitFunction, Trip, deficit_functions
 from snowroute.chains.deficit import Interval
-from snowroute.fleet.rules import Rules
+from snowroute.fleet.rules import FleetRules
 from snowroute.reports.colours import PALETTE
 from snowroute.reports.fleet.figures import BOUNDS, headline, mix_in_words, options_in_words
 from snowroute.reports.page import write_page
@@ -95,7 +95,7 @@ def _terminals(solution: Solution, runs: list[Trip], span: Interval) -> list[dic
     ]
 
 
-def _deficits(trips: Iterable[Trip], rules: Rules) -> dict[str, DeficitFunction]:
+def _deficits(trips: Iterable[Trip], rules: FleetRules) -> dict[str, DeficitFunction]:
     return deficit_functions(
         replace(trip, arrive=rules.ready(trip)) if rules.layover else trip for trip in trips
     )

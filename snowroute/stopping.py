@@ -1,0 +1,53 @@
+"""Ctrl-C as a request to end a search with the best that it has."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import TypeVar
+
+log = logging.getLogger(__name__)
+
+_Result = TypeVar("_Result")
+
+_WAKE_SECONDS = 0.2  # on Windows, Ctrl-C does not end a wait that has no time limit
+_BOUNCE_SECONDS = 1.0  # presses this close together are one
+
+
+def stoppable(
+    search: Callable[[], _Result], stop: threading.Event, tick: Callable[[], None] = lambda: None
+) -> _Result:
+    """Run `search`, which must end soon after `stop` is set. A second Ctrl-C abandons it.
+
+    The calling thread only waits and calls `tick`, so Ctrl-C never lands inside the search.
+    """
+    future: Future[_Result] = Future()
+    watched = threading.Event()
+
+    def work() -> None:
+        watched.wait()
+        try:
+            future.set_result(search())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
+    pressed = 0.0
+    while True:
+        try:
+            watched.set()
+            if wait([future], _WAKE_SECONDS).done:
+                break
+            tick()
+        except KeyboardInterrupt:
+            if not stop.is_set():
+                stop.set()
+                pressed = time.monotonic()
+                log.info("Stopping, to save the best result so far. Ctrl-C again gives it up.")
+            elif time.monotonic() > pressed + _BOUNCE_SECONDS:
+                raise
+        except BaseException:
+            stop.set()
+            raise
+    return future.result()
