@@ -22,6 +22,7 @@ from snowroute.fleet.reduction import DeadheadRule
 from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.schedule import Schedule
 from snowroute.outputs import check_destination, output_folder
+from snowroute.phrases import counted
 from snowroute.reports.fleet import write_fleet_report
 from snowroute.stopping import stoppable
 from snowroute.transit import options
@@ -110,7 +111,8 @@ def schedule_fleet(
     )
     options.check_rules(rules)
 
-    log.info("Scheduling %s trips at %s terminals.", f"{len(table.trips):,}", len(table.terminals))
+    sizes = counted(len(table.trips), "trip"), counted(len(table.terminals), "terminal")
+    log.info("Scheduling %s at %s.", *sizes)
     schedule = _schedule(table.trips, rules, limit)
     check_schedule(table.trips, rules, schedule)
     given = {

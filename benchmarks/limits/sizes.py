@@ -43,7 +43,7 @@ PAST = (
     Case("Runs of a sweep", inputs.sweep, MAX_RUNS + 1),
 )
 AT = (
-    Case("passes", inputs.passes, MAX_PASSES),
+    Case("passes", inputs.passes, MAX_PASSES - 10),  # the depot splits a piece
     Case("depots, for 45,000 passes", inputs.depots, MAX_SITES),
     Case("features", inputs.lines, MAX_FEATURES),
     Case("vertices", inputs.vertices, MAX_VERTICES),

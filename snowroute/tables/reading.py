@@ -104,7 +104,9 @@ def read_table(
             named = {key: cell for key, cell in zip(keys, cells, strict=False) if key}
             table.rows.append(Row(table, number, named))
         if len(table.rows) > most_rows:
-            raise InputError(f"{path} is over the limit of {most_rows:,} rows. Split it.")
+            raise InputError(
+                f"{path} is over the limit of {most_rows:,} rows. Keep those that one run needs."
+            )
     return table
 
 

@@ -7,7 +7,7 @@ from snowroute.errors import InputError
 from snowroute.network.model import Network
 from snowroute.scenario import Rules
 
-MAX_PASSES = 500_000
+MAX_PASSES = 200_000
 
 
 def required_passes(network: Network, rules: Rules) -> pd.DataFrame:
