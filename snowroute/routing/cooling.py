@@ -4,9 +4,9 @@ Districts let threads share one solution, and spare a large network the full tra
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -43,6 +43,10 @@ class Run:
     fresh: bool = False  # whether to forget its start, so as to end somewhere new
     until_feasible: bool = False
     hasten: int | None = None  # a rank whose deadline tightens each time that it is met
+
+
+class OutOfTimeError(Exception):
+    """Time was up before a run's tables were ready, so it has no solution with every task."""
 
 
 class _Annealed(NamedTuple):
@@ -99,7 +103,7 @@ class Cooler:
         stint, rng = Stint(self.budget, run.effort), np.random.default_rng(run.seed)
         tasks = np.append(tasks_of(run.routes), run.loose)
         needed = self.districts_for(len(tasks), lanes)
-        district = self.whole or (District(self.atlas, tasks) if needed == 1 else None)
+        district = self.whole or (self._tabulate(run) if needed == 1 else None)
         rounds = self._rounds(run, district is None, lanes)
         best, unjudged, samples, now = None, None, [], run
         for index in range(rounds):
@@ -167,9 +171,12 @@ class Cooler:
 
     def _anneal(self, district: District | None, run: Run) -> _Annealed:
         stint = Stint(self.budget, run.effort)
-        if district is None and not self.budget.left:
+        try:
+            district = district or self._tabulate(run)
+        except OutOfTimeError:
+            if len(run.loose):
+                raise
             return _Annealed(dict.fromkeys(run.routes, np.ones(3)), list(run.routes), [], 0.0)
-        district = district or District(self.atlas, np.append(tasks_of(run.routes), run.loose))
         routes, dropped = trim(self.problem, run.routes, run.limits.quotas)
         loose = np.append(run.loose, dropped)
         annealer = Annealer(
@@ -198,6 +205,17 @@ class Cooler:
                 sampled = stint.steps
         good = [(route, cost) for route, cost in samples.items() if cost < np.inf]
         return _Annealed(annealer.strictness(), annealer.best(), good, stint.spent)
+
+    def _tabulate(self, run: Run) -> District:
+        """A district's tables take seconds, which Ctrl-C should not have to wait for."""
+
+        def map_in_time(job: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
+            for item in items:
+                if not self.budget.left:
+                    raise OutOfTimeError
+                yield job(item)
+
+        return District(self.atlas, np.append(tasks_of(run.routes), run.loose), map_in_time)
 
 
 def _keeps(solution: Solution, run: Run) -> bool:

@@ -1,11 +1,11 @@
 """What the stages of one search share: the best solution so far, the pool and the budget."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from snowroute.routing.annealer import Limits
-from snowroute.routing.cooling import Cooled, Cooler, Run
+from snowroute.routing.cooling import Cooled, Cooler, OutOfTimeError, Run
 from snowroute.routing.cutting import cut, share_quotas
 from snowroute.routing.master import Master
 from snowroute.routing.pool import Pool
@@ -42,15 +42,25 @@ class Search:
 
     def cool(self, run: Run) -> Cooled:
         """One run on the whole solution, with every lane."""
-        cooled = self.cooler.cool(run, self.lanes, self.offer)
+        try:
+            cooled = self.cooler.cool(run, self.lanes, self.offer)
+        except OutOfTimeError:
+            return Cooled(self.best, False, [], 0.0)
         self.budget.charge(cooled.spent)
         self.pool.add(cooled.samples)
         self.collect(cooled.solution)
         return cooled
 
-    def cool_side_by_side(self, runs: list[Run]) -> list[Cooled]:
-        """Several runs, each in one lane."""
-        results: list[Cooled] = list(self.cooler.map(self.cooler.cool, runs))
+    def cool_side_by_side(self, runs: list[Run], areas: Sequence[Solution] = ()) -> list[Cooled]:
+        """Several runs, each in one lane. The `areas` that they are of stay if time is up."""
+
+        def cool(index: int) -> Cooled:
+            try:
+                return self.cooler.cool(runs[index])
+            except OutOfTimeError:  # only without a whole table, where every run is of an area
+                return Cooled(areas[index], False, [], 0.0)
+
+        results: list[Cooled] = list(self.cooler.map(cool, range(len(runs))))
         for cooled in results:
             self.pool.add(cooled.samples)
         self.budget.charge(sum(cooled.spent for cooled in results) / min(self.lanes, len(runs)))
@@ -69,7 +79,7 @@ class Search:
             for part, quotas in zip(parts, shares, strict=True)
         ]
         routes: list[Route] = []
-        for part, cooled in zip(parts, self.cool_side_by_side(runs), strict=True):
+        for part, cooled in zip(parts, self.cool_side_by_side(runs, parts), strict=True):
             new = cooled.solution
             # An area's own end of service is no goal; the limits hold the whole's.
             cheaper = (

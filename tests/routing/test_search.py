@@ -8,8 +8,10 @@ from support.instances import random_instance, route_cost
 
 from snowroute.routing import atlas, cooling
 from snowroute.routing.bounds import lower_bound
+from snowroute.routing.budget import Budget
 from snowroute.routing.crossover import exchange_area
 from snowroute.routing.cutting import tasks_of
+from snowroute.routing.search import Search
 from snowroute.routing.solve import Settings, solve
 from snowroute.tasks.carp import Edge, Instance
 
@@ -34,14 +36,43 @@ def test_a_population_ends_with_a_valid_solution_that_beats_a_short_run(parts):
     assert answer.cost < INSTANCE.solve(settings(1)).cost
 
 
-def test_districts_do_nearly_as_well_as_one_table(monkeypatch):
-    whole = INSTANCE.solve(settings(30))
+def use_districts(monkeypatch):
     monkeypatch.setattr(cooling, "DISTRICT_TASKS", 30)
     monkeypatch.setattr(cooling, "_WHOLE_TABLE_TASKS", 0)
     monkeypatch.setattr(atlas, "is_large", lambda _: True)
+
+
+def test_districts_do_nearly_as_well_as_one_table(monkeypatch):
+    whole = INSTANCE.solve(settings(30))
+    use_districts(monkeypatch)
     answer = INSTANCE.solve(settings(30))
     assert_valid(answer)
     assert answer.cost < 1.05 * whole.cost
+
+
+@pytest.mark.parametrize("areas", [0, 1, 2])
+@pytest.mark.parametrize("disbanded", [0, 1])
+def test_a_stop_while_a_district_is_tabulated_loses_no_task(monkeypatch, areas, disbanded):
+    problem, budget = replace(INSTANCE.problem(), objective="fleet"), Budget(600, timed=True)
+    first, tabulate = solve(problem, settings(1)).solution, atlas.Atlas.table
+    use_districts(monkeypatch)
+    search = Search(cooling.Cooler(problem, budget, map), first, lanes=1, seed=1)
+
+    def stop_and_tabulate(*arguments):
+        budget.stop.set()
+        return tabulate(*arguments)
+
+    def plan(part, limits):
+        loose = tasks_of(part.routes[:disbanded])
+        return cooling.Run(part.routes[disbanded:], limits, 1.0, 600, 1, loose)
+
+    monkeypatch.setattr(atlas.Atlas, "table", stop_and_tabulate)
+    if areas:
+        search.cool_by_area(first, areas, plan)
+    else:
+        search.cool(plan(first, search.limits()))
+    assert budget.stop.is_set()
+    assert sorted(tasks_of(search.best.routes)) == list(range(60))
 
 
 def test_a_child_has_each_task_once_and_whole_routes_of_both_parents():
