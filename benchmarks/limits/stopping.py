@@ -18,7 +18,7 @@ from snowroute import plan_routes, schedule_fleet
 from snowroute.stopping import stoppable
 
 _SECONDS = 30
-_PRESSED_AT = (0.3, 0.5, 0.7, 0.9)  # of the search
+_PRESSED_AT = (9, 15, 21, 27)  # seconds into the search
 
 
 def after_ctrl_c() -> str:
@@ -26,21 +26,23 @@ def after_ctrl_c() -> str:
         folder, rows = Path(name), []
         for passes in (4_500, 45_000):
             plan = partial(plan_routes, write_county(folder, passes), folder / "plan")
-            rows.append([f"`plan`, {passes:,} passes", *_worst(plan, "routing.solve")])
-        timetable = inputs.trips(folder, 4_000)[1]
+            rows.append([f"`plan`, {passes:,} passes", *_cells(plan, "routing.solve")])
+        timetable = inputs.trips(folder, 20_000)[1]
         fleet = partial(schedule_fleet, timetable, folder / "fleet", shift=5)
-        rows.append(["`fleet --shift 5`, 4,000 trips", *_worst(fleet, "scheduler")])
-    return markdown_table(["Search", "Ends within", "Checked and saved within"], rows)
+        rows.append(["`fleet --shift 5`, 20,000 trips", *_cells(fleet, "scheduler")])
+    presses = [f"Ctrl-C at {second} s" for second in _PRESSED_AT]
+    return markdown_table(["Search", *presses, "Checking and saving, at most"], rows)
 
 
-def _worst(job: Callable[..., Any], module: str) -> list[str]:
-    waits = [_press(job, module, share * _SECONDS) for share in _PRESSED_AT]
+def _cells(job: Callable[..., Any], module: str) -> list[str]:
+    waits = [_press(job, module, second) for second in _PRESSED_AT]
     print(waits, flush=True)
-    return [f"{max(column):.1f} s" for column in zip(*waits, strict=True)]
+    ending, saving = zip(*waits, strict=True)
+    return [f"{seconds:.1f} s" for seconds in (*ending, max(saving))]
 
 
 def _press(job: Callable[..., Any], module: str, after: float) -> tuple[float, float]:
-    """The seconds from Ctrl-C to the end of the search, and to the end of the job."""
+    """The seconds from Ctrl-C to the end of the search, and from then to the end of the job."""
     moments: list[float] = []
 
     def pressed_in_time(*arguments: Any) -> Any:
@@ -55,4 +57,4 @@ def _press(job: Callable[..., Any], module: str, after: float) -> tuple[float, f
     with patch(f"snowroute.{module}.stoppable", pressed_in_time):
         if not job(seconds=_SECONDS).summary["stopped_early"]:
             sys.exit("The search ended before Ctrl-C.")
-    return moments[1] - moments[0], time.perf_counter() - moments[0]
+    return moments[1] - moments[0], time.perf_counter() - moments[1]
