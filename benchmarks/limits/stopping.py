@@ -1,5 +1,6 @@
 """How soon a search ends after Ctrl-C, at several points of its course."""
 
+import signal
 import sys
 import threading
 import time
@@ -22,6 +23,7 @@ _PRESSED_AT = (9, 15, 21, 27)  # seconds into the search
 
 
 def after_ctrl_c() -> str:
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts deaf to it
     with TemporaryDirectory() as name:
         folder, rows = Path(name), []
         for passes in (4_500, 45_000):

@@ -1,6 +1,7 @@
 """A run that is stopped leaves a valid plan."""
 
 import random
+import signal
 import subprocess
 import sys
 from _thread import interrupt_main
@@ -27,6 +28,14 @@ from snowroute import planner
 planner.write_map = lambda *_: os._exit(9)
 planner.plan_routes(sys.argv[1], sys.argv[2])
 """
+
+
+@pytest.fixture(autouse=True)
+def heeding_ctrl_c():
+    """A shell starts its background jobs deaf to Ctrl-C."""
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, earlier)
 
 
 def test_ctrl_c_in_mid_search_saves_the_best_plan_so_far(tmp_path):
