@@ -1,6 +1,8 @@
 """Writing Excel workbooks in which text is never run as a formula."""
 
+import io
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -26,15 +28,28 @@ def write_workbook(
     formats: Mapping[str, str] | None = None,
 ) -> None:
     """A sheet for each table, printed under `title`. `formats` gives columns' number formats."""
-    book = Workbook(write_only=True)
+    # Whatever openpyxl has open when the disk fills prints a traceback at exit. So each sheet,
+    # which is a temporary file, is closed here, and the archive is packed in memory.
+    book, packed = Workbook(write_only=True), io.BytesIO()
     for name, table in tables.items():
         sheet = book.create_sheet(name)
         _lay_out(sheet, table, title, footer)
-        sheet.append([_heading(sheet, column) for column in table.columns])
-        number_formats = [(formats or {}).get(column) for column in table.columns]
-        for row in table.itertuples(index=False):
-            sheet.append([_cell(sheet, *pair) for pair in zip(row, number_formats, strict=True)])
-    book.save(path)
+        try:
+            _fill(sheet, table, formats or {})
+            sheet.close()
+        except BaseException:
+            with suppress(Exception):
+                sheet.close()
+            raise
+    book.save(packed)
+    path.write_bytes(packed.getvalue())
+
+
+def _fill(sheet: Any, table: pd.DataFrame, formats: Mapping[str, str]) -> None:
+    sheet.append([_heading(sheet, column) for column in table.columns])
+    number_formats = [formats.get(column) for column in table.columns]
+    for row in table.itertuples(index=False):
+        sheet.append([_cell(sheet, *pair) for pair in zip(row, number_formats, strict=True)])
 
 
 def _lay_out(sheet: Any, table: pd.DataFrame, title: str, footer: str) -> None:
