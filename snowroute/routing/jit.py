@@ -4,6 +4,7 @@ import hashlib
 import logging
 import os
 import re
+import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -13,6 +14,7 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from numba.core import types
+from numba.core.caching import FunctionCache
 from numba.core.types.containers import BaseAnonymousTuple, BaseTuple
 
 from snowroute import speeds
@@ -46,6 +48,32 @@ def cache_folder() -> Path | None:
     return folder
 
 
+class _DispensableCache(FunctionCache):
+    """Numba's own ends the run on a full disk, and on a file that a power cut left short."""
+
+    unsaved = False
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return super().load_overload(*arguments)
+        except Exception:  # unpickling raises anything
+            shutil.rmtree(self.cache_path, ignore_errors=True)
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        try:
+            super().save_overload(*arguments)
+        except Exception as error:  # saving unpickles the index too
+            if not _DispensableCache.unsaved:
+                log.warning(
+                    "The compiled code cannot be kept in %s (%s), so the next run compiles again. "
+                    "Free some space, or set NUMBA_CACHE_DIR to another folder.",
+                    cache_folder(),
+                    error,
+                )
+            _DispensableCache.unsaved = True
+
+
 @contextmanager
 def first_use(what: str) -> Iterator[None]:
     """Say so if the kernels that the block calls have yet to be compiled."""
@@ -56,7 +84,7 @@ def first_use(what: str) -> Iterator[None]:
     elif not done.exists():
         log.info("Compiling %s for this computer. This happens once, in under a minute.", what)
     yield
-    if done:
+    if done and not _DispensableCache.unsaved:
         with suppress(OSError):
             done.touch()
 
@@ -70,7 +98,10 @@ def compiled(function: F, *, allocates: bool = True) -> F:
     folder, usual = cache_folder(), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or "")
     try:
-        return _njit(function, cache=folder is not None, nogil=True, _nrt=allocates)
+        dispatcher: Any = _njit(function, cache=folder is not None, nogil=True, _nrt=allocates)
+        if folder:
+            dispatcher._cache = _DispensableCache(function)
+        return cast(F, dispatcher)
     finally:
         numba.config.CACHE_DIR = usual
 

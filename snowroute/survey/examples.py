@@ -1,5 +1,6 @@
 """Copying the example scenarios and their data out of the package."""
 
+from contextlib import ExitStack
 from pathlib import Path
 
 from snowroute.errors import InputError
@@ -27,7 +28,7 @@ def copy_examples(folder: Path, *, replace: bool) -> list[Path]:
                 f"{target} exists and differs from the example. Name another folder, or add "
                 "--force to replace it."
             )
-    for target, content in files.items():
-        with output_file(target) as staged:
-            staged.write_bytes(content)
+    with ExitStack() as together:
+        for target, content in files.items():
+            together.enter_context(output_file(target)).write_bytes(content)
     return [target for target in files if target.suffix == ".toml"]

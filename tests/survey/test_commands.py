@@ -176,6 +176,12 @@ def test_the_examples_are_copied_and_load_but_never_replace_an_edit(tmp_path):
     assert "differs" in run("init", "--example", "--out", tmp_path, status=2)["error"]
 
 
+def test_the_examples_are_copied_whole_or_not_at_all(tmp_path):
+    (tmp_path / "network_data" / "town.osm.pbf").mkdir(parents=True)
+    assert "is a folder" in run("init", "--example", "--out", tmp_path, status=2)["error"]
+    assert not any(path.is_file() for path in tmp_path.rglob("*"))
+
+
 def test_init_writes_the_published_schema(root, tmp_path):
     run("init", "--schema", "--out", tmp_path / "s.json")
     written, published = tmp_path / "s.json", root / "docs" / "scenario.schema.json"
