@@ -1,10 +1,12 @@
-"""Ctrl-C as a request to end a search with the best that it has."""
+"""Ctrl-C as a request to stop, heeded where that is safe."""
 
 import logging
+import signal
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
+from contextlib import contextmanager
 from typing import TypeVar
 
 log = logging.getLogger(__name__)
@@ -51,3 +53,24 @@ def stoppable(
             stop.set()
             raise
     return future.result()
+
+
+@contextmanager
+def ctrl_c_deferred() -> Iterator[Callable[[], None]]:
+    """Hold Ctrl-C back until the block calls the function that this yields, or ends."""
+    presses: list[int] = []
+
+    def heed() -> None:
+        if presses:
+            raise KeyboardInterrupt
+
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    if not on_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield heed  # Ctrl-C does not come here, or the calling program handles it
+        return
+    signal.signal(signal.SIGINT, lambda number, _: presses.append(number))
+    try:
+        yield heed
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    heed()

@@ -13,11 +13,12 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-from numba.core import types
+from numba.core import event, types
 from numba.core.caching import FunctionCache
 from numba.core.types.containers import BaseAnonymousTuple, BaseTuple
 
 from snowroute import speeds
+from snowroute.stopping import ctrl_c_deferred
 
 log = logging.getLogger(__name__)
 
@@ -74,6 +75,17 @@ class _DispensableCache(FunctionCache):
             _DispensableCache.unsaved = True
 
 
+class _BeforeEachPass(event.Listener):
+    def __init__(self, action: Callable[[], None]) -> None:
+        self.action = action
+
+    def on_start(self, _: event.Event) -> None:
+        self.action()
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
 @contextmanager
 def first_use(what: str) -> Iterator[None]:
     """Say so if the kernels that the block calls have yet to be compiled."""
@@ -83,7 +95,9 @@ def first_use(what: str) -> Iterator[None]:
         log.warning("Compiling %s, which cannot be kept. Set NUMBA_CACHE_DIR to a folder.", what)
     elif not done.exists():
         log.info("Compiling %s for this computer. This happens once, in under a minute.", what)
-    yield
+    # LLVM calls back into Python, where Ctrl-C would print a traceback and then be lost.
+    with ctrl_c_deferred() as heed, event.install_listener("numba:run_pass", _BeforeEachPass(heed)):
+        yield
     if done and not _DispensableCache.unsaved:
         with suppress(OSError):
             done.touch()

@@ -1,5 +1,6 @@
 """A run that is stopped leaves a valid plan."""
 
+import ctypes
 import random
 import signal
 import subprocess
@@ -8,6 +9,7 @@ from _thread import interrupt_main
 from contextlib import nullcontext
 from threading import Event
 
+import numba
 import pulp
 import pytest
 from support.mixes import mixed_scenario
@@ -17,6 +19,7 @@ from support.sketches import sketch
 from snowroute import milp, planner, schedule_fleet
 from snowroute.plans.check import check_folder
 from snowroute.plans.store import load_plan
+from snowroute.routing.jit import first_use
 from snowroute.routing.solve import Settings
 from snowroute.scenario import load_scenario
 from snowroute.stopping import stoppable
@@ -83,6 +86,25 @@ def test_a_second_ctrl_c_gives_up_unless_it_follows_at_once(monkeypatch, bounce,
         assert stoppable(lambda: done.wait(60), stop, tick)
     done.set()
     assert stop.is_set()
+
+
+@pytest.mark.parametrize("kernels_left", [0, 1])
+def test_ctrl_c_inside_a_callback_of_the_compiler_is_not_lost(kernels_left):
+    @ctypes.CFUNCTYPE(None)
+    def callback():
+        signal.raise_signal(signal.SIGINT)
+
+    def compile_kernels():
+        with first_use("a test's kernel"):
+            callback()
+            for _ in range(kernels_left):
+                double(1)
+
+    double = numba.njit(lambda number: 2 * number)
+    with pytest.raises(KeyboardInterrupt):
+        compile_kernels()
+    assert not double.signatures
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
 def test_a_stopped_solver_keeps_its_start_and_claims_no_proof():
