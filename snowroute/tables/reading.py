@@ -13,6 +13,9 @@ from snowroute.errors import InputError
 from snowroute.tables.grids import Grid, read_grids
 from snowroute.tables.values import decimal_marks, parse_clock, parse_number
 
+# Read as a name, every failed lookup would be one and the same place.
+_FORMULA_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
+
 
 @dataclass(frozen=True)
 class Row:
@@ -26,10 +29,13 @@ class Row:
         return self.cells.get(column, "")
 
     def text(self, column: str) -> str:
-        """The cell's text, which must not be empty."""
-        if not self.get(column):
+        """The cell's text, which must not be empty or a spreadsheet's error."""
+        text = self.get(column)
+        if not text:
             raise self.error(column, "the cell is empty. Fill it in, or delete the row.")
-        return self.cells[column]
+        if _FORMULA_ERROR.fullmatch(text):
+            raise self.error(column, f"{text} is a spreadsheet's error. Mend the cell's formula.")
+        return text
 
     def number(self, column: str, low: float = -math.inf, high: float = math.inf) -> float:
         text = self.text(column)

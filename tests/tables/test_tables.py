@@ -121,6 +121,10 @@ def test_other_cells_settle_what_a_comma_means(saved):
         first('id,km\n1,"1,234"')
 
 
+def test_a_name_may_start_with_a_number_sign(saved):
+    assert values(saved(CLEAN.replace("NA", "#2 Yard")))[1][1] == "#2 Yard"
+
+
 @pytest.mark.parametrize(
     ("content", "words"),
     [
@@ -128,6 +132,9 @@ def test_other_cells_settle_what_a_comma_means(saved):
         (CLEAN.replace("1.5", "nan"), "row 2, column 'km': 'nan' is not a number"),
         ("Title\n" + CLEAN.replace("25:10:00", "late"), "row 4, column 'leaves'"),
         (CLEAN.replace("NA", ""), "row 3, column 'stop': the cell is empty"),
+        (CLEAN.replace("NA", "#N/A"), "row 3, column 'stop': #N/A is a spreadsheet's error"),
+        (CLEAN.replace("007", "#REF!"), "row 2, column 'id': #REF! is a spreadsheet's error"),
+        (CLEAN.replace("1.5", "#DIV/0!"), "row 2, column 'km': #DIV/0! is a spreadsheet's error"),
         (CLEAN.replace("1.5", "1,5"), "row 2 has more cells"),
         (CLEAN.replace("km", "km,KM"), "two columns"),
         (CLEAN.replace("Åland", '"Åland'), "quote that is not closed"),
