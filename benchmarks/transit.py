@@ -22,16 +22,16 @@ import psutil
 from transit_timetables import generate
 
 from snowroute import schedule_fleet
+from snowroute.files.tables import format_clock, write_csv
 from snowroute.fleet import exact
 from snowroute.fleet.blocking import build_schedule
 from snowroute.fleet.check import check_schedule
+from snowroute.fleet.deadheads.reduction import DeadheadRule
 from snowroute.fleet.deadline import Deadline
-from snowroute.fleet.perturbation import perturb
-from snowroute.fleet.reduction import DeadheadRule
 from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.schedule import Schedule
+from snowroute.fleet.shifts.perturbation import perturb
 from snowroute.fleet.sizing import chain_up
-from snowroute.tables import format_clock, write_csv
 
 DATA = Path(os.environ.get("SNOWROUTE_DATA", Path(__file__).parents[2] / "shared" / "data"))
 COSTS = {"intercity": 1.6, "peripheral": 1.3, "urban": 1.0}  # Ceder's

@@ -3,7 +3,7 @@
 import numpy as np
 
 from snowroute.chains import Trip
-from snowroute.fleet.deadheads import DeadheadTimes
+from snowroute.fleet.deadheads.times import DeadheadTimes
 
 
 def generate(

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-from snowroute.phrases import listed
+from snowroute.common.phrases import listed
 
 
 class SnowrouteError(Exception):

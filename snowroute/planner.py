@@ -5,22 +5,22 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from snowroute.arguments import as_texts
+from snowroute.check import check_plan
+from snowroute.check.breaches import with_breaches
+from snowroute.common.arguments import as_texts
+from snowroute.common.phrases import listed
 from snowroute.errors import InputError
-from snowroute.gis.paths import plain_folder
+from snowroute.existing_routes import draft_from_today
+from snowroute.files.gis.paths import plain_folder
+from snowroute.files.outputs import check_destination, output_folder
 from snowroute.network import build_network
-from snowroute.outputs import check_destination, output_folder
-from snowroute.phrases import listed
-from snowroute.plans.breaches import with_breaches
 from snowroute.plans.build import build_plan
-from snowroute.plans.check import check_plan
 from snowroute.plans.plan import Plan
 from snowroute.plans.store import write_plan
 from snowroute.reports import style_geopackage, write_map
 from snowroute.routing.solve import Settings, Watcher
 from snowroute.scenario import Scenario, load_scenario, units_of
 from snowroute.tasks.solving import draft_anew
-from snowroute.today import draft_from_today
 
 log = logging.getLogger(__name__)
 

@@ -11,20 +11,20 @@ from typing import Any
 
 import numpy as np
 
-from snowroute.arguments import as_texts
-from snowroute.arrays import Floats
 from snowroute.chains import ChainRule, Trip
+from snowroute.common.arguments import as_texts
+from snowroute.common.arrays import Floats
+from snowroute.common.phrases import counted
+from snowroute.common.stopping import stoppable
 from snowroute.errors import InputError
+from snowroute.files.outputs import check_destination, output_folder
 from snowroute.fleet.blocking import build_schedule
 from snowroute.fleet.check import check_schedule
+from snowroute.fleet.deadheads.reduction import DeadheadRule
 from snowroute.fleet.deadline import Deadline
-from snowroute.fleet.reduction import DeadheadRule
 from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.schedule import Schedule
-from snowroute.outputs import check_destination, output_folder
-from snowroute.phrases import counted
 from snowroute.reports.fleet import write_fleet_report
-from snowroute.stopping import stoppable
 from snowroute.transit import options
 from snowroute.transit.deadhead_times import deadhead_times
 from snowroute.transit.gtfs_writer import write_feed
@@ -156,9 +156,9 @@ def _path(given: _Path | None) -> Path | None:
 def _road_metres(timetable: Timetable, path: Path) -> Floats:
     """By the shortest legal way, and in a straight line between a terminal and its road."""
     # GDAL is slow to load, and seldom needed here.
+    from snowroute.network.diagnostics.columns import open_road_file
     from snowroute.network.distances import driving_metres
     from snowroute.scenario.schema import Roads
-    from snowroute.survey.columns import open_road_file
 
     places = positions(timetable, "--roads")
     roads = open_road_file(Roads(file=path))

@@ -1,8 +1,10 @@
 import os
+from itertools import count
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from support.town import make_town
 
 settings.register_profile(
     "seeded",
@@ -29,3 +31,10 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip(f"no real data at {folder}; set SNOWROUTE_DATA")
     return folder.resolve()
+
+
+@pytest.fixture
+def town(tmp_path):
+    """Makes the town of `support.town`, with any changes, each time in a folder of its own."""
+    numbers = count()
+    return lambda **changes: make_town(tmp_path / f"town-{next(numbers)}", **changes)

@@ -13,7 +13,7 @@ import shapely
 from benchmarks.measuring import ROOT
 from benchmarks.routing.generated import write_county
 from benchmarks.transit_timetables import generate
-from snowroute.tables import format_clock, write_csv
+from snowroute.files.tables import format_clock, write_csv
 
 Command = list[object]
 

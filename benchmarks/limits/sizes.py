@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 from benchmarks.limits import inputs
 from benchmarks.measuring import Measured, markdown_table, measure
-from snowroute.gis.files import MAX_FILE_BYTES
-from snowroute.gis.layers import MAX_FEATURES
-from snowroute.network.mesh import MAX_VERTICES
+from snowroute.files.gis.files import MAX_FILE_BYTES
+from snowroute.files.gis.layers import MAX_FEATURES
+from snowroute.files.tables.grids import MAX_TABLE_ROWS
+from snowroute.network.topology.mesh import MAX_VERTICES
 from snowroute.scenario.consistency import MAX_SITES
 from snowroute.studies.variants import MAX_RUNS
-from snowroute.tables.grids import MAX_TABLE_ROWS
 from snowroute.tasks.passes import MAX_PASSES
 from snowroute.transit.feed import MAX_FEED_BYTES, MAX_FEED_ROWS
 from snowroute.transit.timetable import MAX_TRIPS

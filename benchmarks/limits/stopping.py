@@ -16,7 +16,7 @@ from benchmarks.limits import inputs
 from benchmarks.measuring import markdown_table
 from benchmarks.routing.generated import write_county
 from snowroute import plan_routes, schedule_fleet
-from snowroute.stopping import stoppable
+from snowroute.common.stopping import stoppable
 
 _SECONDS = 30
 _PRESSED_AT = (9, 15, 21, 27)  # seconds into the search

@@ -11,17 +11,17 @@ from benchmarks.routing.judge import InvalidAnswerError, Tour
 from benchmarks.routing.results import Figures
 from benchmarks.routing.runs import Run
 from benchmarks.routing.tracing import Trace
+from snowroute.check import check_plan
 from snowroute.network.model import Network
 from snowroute.plans.build import build_plan
-from snowroute.plans.check import check_plan
 from snowroute.plans.plan import Plan
 from snowroute.routing.bounds import lower_bound
-from snowroute.routing.problem import Problem, Route
+from snowroute.routing.evaluation.evaluator import Solution, Timer
+from snowroute.routing.instances.carp import read_instance
+from snowroute.routing.model.problem import Problem, Route
+from snowroute.routing.search.warmup import compile_search
 from snowroute.routing.solve import Settings, solve
-from snowroute.routing.timing import Solution, Timer
-from snowroute.routing.warmup import compile_search
 from snowroute.scenario import Scenario
-from snowroute.tasks.carp import read_instance
 from snowroute.tasks.itinerary import Bounds
 from snowroute.tasks.preparation import for_search, merged, open_passes, servable
 

@@ -5,17 +5,17 @@ from typing import Annotated
 import typer
 
 from snowroute import __version__
-from snowroute.cli.carp import carp
-from snowroute.cli.check import check
-from snowroute.cli.compare import compare
-from snowroute.cli.export import export
-from snowroute.cli.fleet import fleet
-from snowroute.cli.hire import hire
-from snowroute.cli.init import init
-from snowroute.cli.inspect import inspect
-from snowroute.cli.plan import plan
-from snowroute.cli.risk import risk
-from snowroute.cli.roster import roster
+from snowroute.cli.commands.carp import carp
+from snowroute.cli.commands.check import check
+from snowroute.cli.commands.compare import compare
+from snowroute.cli.commands.export import export
+from snowroute.cli.commands.fleet import fleet
+from snowroute.cli.commands.hire import hire
+from snowroute.cli.commands.init import init
+from snowroute.cli.commands.inspect import inspect
+from snowroute.cli.commands.plan import plan
+from snowroute.cli.commands.risk import risk
+from snowroute.cli.commands.roster import roster
 
 app = typer.Typer(
     help="Plan plow and salt routes, and size transit fleets.",

@@ -10,8 +10,8 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from snowroute.cli.console import stderr
 
 if TYPE_CHECKING:
+    from snowroute.routing.evaluation.evaluator import Solution
     from snowroute.routing.solve import Watcher
-    from snowroute.routing.timing import Solution
 
 Seconds = Annotated[
     float | None, typer.Option(help="How long to search; 60 unless the scenario says otherwise.")

@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from snowroute.arrays import Floats, Ints
 from snowroute.chains import Trip
-from snowroute.fleet.deadheads import DeadheadTimes
+from snowroute.common.arrays import Floats, Ints
+from snowroute.fleet.deadheads.times import DeadheadTimes
 
 
 @dataclass(frozen=True)

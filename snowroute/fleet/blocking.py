@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from snowroute.chains import Chain, Trip, fleet_size
+from snowroute.files.tables import DAY
 from snowroute.fleet.bounds import lower_bounds
-from snowroute.fleet.connections import best_deadheads
-from snowroute.fleet.deadheads import service_trips
+from snowroute.fleet.deadheads.connections import best_deadheads
+from snowroute.fleet.deadheads.times import service_trips
 from snowroute.fleet.deadline import Deadline
-from snowroute.fleet.maintenance import maintain, review
+from snowroute.fleet.maintenance.stays import maintain, review
 from snowroute.fleet.rotations import joining_deadheads, require_balance, rotate
 from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.schedule import Schedule
 from snowroute.fleet.sizing import Sizing, chain_up, size_fleet, vehicles_needed
 from snowroute.fleet.vehicle_types import cheapest_mix, type_of
-from snowroute.tables import DAY
 
 
 def build_schedule(

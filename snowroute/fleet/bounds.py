@@ -9,9 +9,9 @@ import numpy as np
 
 from snowroute.chains import DeficitFunction, Trip, fleet_size, most_at_once
 from snowroute.fleet.arrays import TripArrays
-from snowroute.fleet.connections import fewest_vehicles
 from snowroute.fleet.covers import smallest_cover
-from snowroute.fleet.deadheads import DeadheadTimes
+from snowroute.fleet.deadheads.connections import fewest_vehicles
+from snowroute.fleet.deadheads.times import DeadheadTimes
 
 
 def lower_bounds(

@@ -6,9 +6,9 @@ from itertools import pairwise
 
 from snowroute.chains import Trip
 from snowroute.errors import CheckError
+from snowroute.files.tables import DAY
 from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.schedule import Schedule
-from snowroute.tables import DAY
 
 
 def check_schedule(trips: Sequence[Trip], rules: FleetRules, schedule: Schedule) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import pulp
 
-from snowroute import milp
+from snowroute.common import milp
 
 _MAX_NODES = 20_000
 

@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pulp
 
-from snowroute import milp
-from snowroute.arrays import Floats, Ints
 from snowroute.chains import Trip
+from snowroute.common import milp
+from snowroute.common.arrays import Floats, Ints
 from snowroute.fleet.arrays import TripArrays
-from snowroute.fleet.connections import Connections
-from snowroute.fleet.deadheads import DeadheadTimes
+from snowroute.fleet.deadheads.connections import Connections
+from snowroute.fleet.deadheads.times import DeadheadTimes
 from snowroute.fleet.deadline import Deadline
 
 MAX_COPIES = 12_000

@@ -17,10 +17,10 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
 from snowroute.chains import Chain, DeficitFunction, Trip
+from snowroute.common.phrases import listed
 from snowroute.errors import InputError, NoPlanError
 from snowroute.fleet.covers import smallest_cover
-from snowroute.fleet.deadheads import DeadheadTimes
-from snowroute.phrases import listed
+from snowroute.fleet.deadheads.times import DeadheadTimes
 
 _listed = partial(listed, most=40)
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from snowroute.chains import ChainRule, Trip
-from snowroute.fleet.deadheads import DeadheadTimes
-from snowroute.fleet.reduction import DeadheadRule
+from snowroute.fleet.deadheads.reduction import DeadheadRule
+from snowroute.fleet.deadheads.times import DeadheadTimes
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from snowroute.chains import Chain
-from snowroute.fleet.maintenance import Upkeep
+from snowroute.fleet.maintenance.stays import Upkeep
 from snowroute.fleet.vehicle_types import TradeOff
 
 

@@ -10,20 +10,20 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from snowroute.arrays import Ints
 from snowroute.chains import Chain, Trip, build_chains, fleet_size
+from snowroute.common.arrays import Ints
 from snowroute.fleet import exact
 from snowroute.fleet.arrays import TripArrays
 from snowroute.fleet.bounds import extended_trips_bound, lower_bounds
-from snowroute.fleet.connections import best_deadheads, fewest_vehicles
-from snowroute.fleet.deadheads import joined
+from snowroute.fleet.deadheads.connections import best_deadheads, fewest_vehicles
+from snowroute.fleet.deadheads.reduction import DeadheadRule, unit_reduction_deadheads
+from snowroute.fleet.deadheads.times import joined
 from snowroute.fleet.deadline import Deadline
-from snowroute.fleet.links import chain_count, links_of
-from snowroute.fleet.perturbation import perturb
-from snowroute.fleet.reduction import DeadheadRule, unit_reduction_deadheads
 from snowroute.fleet.rules import FleetRules
-from snowroute.fleet.shifts import fewer_chains
-from snowroute.fleet.timing import best_shifts, calm
+from snowroute.fleet.shifts.least_shifts import best_shifts, calm
+from snowroute.fleet.shifts.links import chain_count, links_of
+from snowroute.fleet.shifts.perturbation import perturb
+from snowroute.fleet.shifts.relinking import fewer_chains
 
 
 class Sizing(NamedTuple):

@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snowroute.arrays import Floats, Ints
 from snowroute.chains import Chain, Trip
+from snowroute.common.arrays import Floats, Ints
 from snowroute.fleet import exact
 from snowroute.fleet.arrays import TripArrays
-from snowroute.fleet.deadheads import deadhead_seconds
+from snowroute.fleet.deadheads.times import deadhead_seconds
 from snowroute.fleet.deadline import Deadline
-from snowroute.fleet.links import (
+from snowroute.fleet.rules import FleetRules
+from snowroute.fleet.shifts.links import (
     NONE,
     Cut,
     Restriction,
@@ -24,7 +25,6 @@ from snowroute.fleet.links import (
     paths_of,
     without_one_chain,
 )
-from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.sizing import chain_up, save_vehicles, settle, timed
 
 _FRUITLESS_SWEEPS = 12

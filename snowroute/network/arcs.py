@@ -3,7 +3,7 @@
 import geopandas as gpd
 import numpy as np
 
-from snowroute.arrays import Ints
+from snowroute.common.arrays import Ints
 from snowroute.network.model import Arcs
 
 

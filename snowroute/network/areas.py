@@ -6,11 +6,11 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from snowroute.arrays import Flags
+from snowroute.common.arrays import Flags
+from snowroute.common.phrases import listed
 from snowroute.errors import did_you_mean
-from snowroute.gis import Features, read_layer
-from snowroute.gis.features import Shapes, Texts, as_code
-from snowroute.phrases import listed
+from snowroute.files.gis import Features, read_layer
+from snowroute.files.gis.features import Shapes, Texts, as_code
 from snowroute.scenario.schema import Closure, Scenario
 
 log = logging.getLogger(__name__)

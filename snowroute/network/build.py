@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from snowroute.network.areas import closed_by_area, closed_by_match, sectors_of
-from snowroute.network.attributes import attributes_of
 from snowroute.network.classes import with_classes
 from snowroute.network.graph import drivable_parts, graph_of
 from snowroute.network.model import Network
-from snowroute.network.pieces import Pieces, pieces_of
-from snowroute.network.reading import read_source, roads_only
+from snowroute.network.readers.attributes import attributes_of
+from snowroute.network.readers.reading import read_source, roads_only
+from snowroute.network.readers.source import Source
+from snowroute.network.readers.travel_table import table_network
 from snowroute.network.sections import along_section
 from snowroute.network.sites import placed
-from snowroute.network.source import Source
-from snowroute.network.travel_table import table_network
+from snowroute.network.topology.pieces import Pieces, pieces_of
 from snowroute.scenario import Scenario, rules_of, units_of
 
 log = logging.getLogger(__name__)

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from snowroute.arrays import Ints
+from snowroute.common.arrays import Ints
 from snowroute.errors import InputError
-from snowroute.gis import Features
-from snowroute.network.source import Source
+from snowroute.files.gis import Features
+from snowroute.network.readers.source import Source
 from snowroute.scenario.loading import UNMATCHED
 from snowroute.scenario.schema import RoadClass, Scenario
 

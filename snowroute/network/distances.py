@@ -5,11 +5,11 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from snowroute.arrays import Floats
+from snowroute.common.arrays import Floats
 from snowroute.network.arcs import arcs_of
 from snowroute.network.geometry import best_of_each, groups, numbered
 from snowroute.network.model import Arcs
-from snowroute.network.pieces import Pieces
+from snowroute.network.topology.pieces import Pieces
 
 
 def node_graph(arcs: Arcs, weights: Floats, nodes: int) -> csr_array:

@@ -6,8 +6,8 @@ from pyproj import Geod, Proj
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from snowroute.arrays import Floats, Ints
-from snowroute.gis.features import Shapes
+from snowroute.common.arrays import Floats, Ints
+from snowroute.files.gis.features import Shapes
 
 _EARTH = Geod(ellps="WGS84")
 _HEADING_METRES = 15  # long enough to see past a kink at the kerb

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snowroute.arrays import Ints
-from snowroute.gis.features import as_code
+from snowroute.common.arrays import Ints
+from snowroute.files.gis.features import as_code
 from snowroute.network.arcs import arcs_of
 from snowroute.network.geometry import groups
 from snowroute.network.model import Arcs, Turns
-from snowroute.network.pieces import Pieces
+from snowroute.network.readers.source import Restriction, Source
 from snowroute.network.restrictions import RunFinder, stated_restriction
-from snowroute.network.source import Restriction, Source
+from snowroute.network.topology.pieces import Pieces
 from snowroute.network.turns import Run, moves_of, turns_of
 from snowroute.scenario import schema
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import geopandas as gpd
 
-from snowroute.arrays import Flags, Floats, Ints
-from snowroute.gis import Features
+from snowroute.common.arrays import Flags, Floats, Ints
+from snowroute.files.gis import Features
 
 
 class Turn(IntEnum):

@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from snowroute.arrays import Floats
-from snowroute.gis.features import Texts, as_code
+from snowroute.common.arrays import Floats
+from snowroute.files.gis.features import Texts, as_code
 from snowroute.network.geometry import metres_between
 from snowroute.network.model import Arcs
-from snowroute.network.source import Restriction
+from snowroute.network.readers.source import Restriction
 from snowroute.network.turns import AHEAD_DEGREES, Moves, Run
 from snowroute.scenario.schema import BannedTurn
 

@@ -6,8 +6,8 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from snowroute.arrays import Flags, Ints
-from snowroute.gis.features import Shapes
+from snowroute.common.arrays import Flags, Ints
+from snowroute.files.gis.features import Shapes
 from snowroute.network.geometry import Plane, deflection, groups, headings_from_ends
 
 _AHEAD_DEGREES = 60

@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
-from snowroute.arrays import Flags, Floats, Ints
+from snowroute.common.arrays import Flags, Floats, Ints
 from snowroute.errors import InputError
 from snowroute.network.geometry import metres_between
 from snowroute.network.model import Site
-from snowroute.network.pieces import Pieces
+from snowroute.network.topology.pieces import Pieces
 
 log = logging.getLogger(__name__)
 

@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from snowroute.arrays import Flags, Floats, Ints
+from snowroute.common.arrays import Flags, Floats, Ints
 from snowroute.network.arcs import successions
 from snowroute.network.geometry import Plane, best_of_each, deflection, headings_from_ends
 from snowroute.network.model import Arcs, Turn, Turns

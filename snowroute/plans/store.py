@@ -15,13 +15,13 @@ from pydantic import BaseModel, ValidationError
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from snowroute.errors import InputError, require_known_format
-from snowroute.gis.files import MAX_FILE_BYTES
-from snowroute.gis.paths import is_plain
+from snowroute.files.gis.files import MAX_FILE_BYTES
+from snowroute.files.gis.paths import is_plain
+from snowroute.files.tables import read_bytes
 from snowroute.plans.coherence import misfits
 from snowroute.plans.plan import COLUMNS, CRS, Plan
 from snowroute.scenario.consistency import check_consistency
 from snowroute.scenario.schema import Scenario
-from snowroute.tables import read_bytes
 
 FORMAT = 1
 DOCUMENT = "plan.json"

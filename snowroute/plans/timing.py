@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from snowroute.common.speeds import arrival_time
 from snowroute.network.model import Network
 from snowroute.plans.moves import AT_REST, LegalMoves, Move
 from snowroute.plans.plan import TURN_WORDS
 from snowroute.scenario.rules import Rules
-from snowroute.speeds import arrival_time
 from snowroute.tasks.itinerary import Itinerary, Step
 
 _INSTANT = 1e-6  # a wait shorter than this is rounding in a late departure

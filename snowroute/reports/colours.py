@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter
 from scipy.sparse import csr_array
 
-from snowroute.arrays import Floats
+from snowroute.common.arrays import Floats
 
 # Any two stay apart with each of the three kinds of colour blindness.
 PALETTE = (

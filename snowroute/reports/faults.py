@@ -6,13 +6,13 @@ from typing import Any
 
 import geopandas as gpd
 
-from snowroute.gis.paths import plain_folder
-from snowroute.outputs import output_folder
+from snowroute.files.gis.paths import plain_folder
+from snowroute.files.outputs import output_folder
+from snowroute.network.diagnostics.health import FAULTS
+from snowroute.network.diagnostics.inspection import Inspection, faults_of
 from snowroute.reports.colours import ALERT, MUTED, PALETTE, ROAD
 from snowroute.reports.page import write_page
 from snowroute.reports.polylines import encode_lines
-from snowroute.survey.health import FAULTS
-from snowroute.survey.inspection import Inspection, faults_of
 
 KIND = "fault report"
 PAGE, LAYERS = "faults.html", "faults.gpkg"

@@ -5,11 +5,11 @@ import re
 from collections import Counter
 from collections.abc import Collection
 
-from snowroute.phrases import counted
+from snowroute.common.phrases import counted
+from snowroute.files.tables import parse_clock
 from snowroute.plans.plan import Plan
 from snowroute.scenario.schema import Scenario
 from snowroute.scenario.units import units_of
-from snowroute.tables import parse_clock
 
 _LONGEST_TAG = 12
 _FEET_PER_MILE = 5280

@@ -12,8 +12,8 @@ import numpy as np
 from scipy import optimize, sparse
 from scipy.sparse import csgraph
 
-from snowroute.routing.paths import edge_seconds
-from snowroute.routing.problem import Array, Problem
+from snowroute.routing.model.problem import Array, Problem
+from snowroute.routing.paths.shortest import edge_seconds
 
 _RINGS = 80
 _SAFE = 1 - 1e-9  # against rounding

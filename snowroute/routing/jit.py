@@ -17,8 +17,8 @@ from numba.core import event, types
 from numba.core.caching import FunctionCache
 from numba.core.types.containers import BaseAnonymousTuple, BaseTuple
 
-from snowroute import speeds
-from snowroute.stopping import ctrl_c_deferred
+from snowroute.common import speeds
+from snowroute.common.stopping import ctrl_c_deferred
 
 log = logging.getLogger(__name__)
 

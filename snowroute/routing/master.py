@@ -8,9 +8,9 @@ import numpy as np
 import pulp
 from scipy import sparse
 
-from snowroute import milp
-from snowroute.routing.cutting import tasks_of
-from snowroute.routing.problem import Array, Problem, Route
+from snowroute.common import milp
+from snowroute.routing.model.problem import Array, Problem, Route
+from snowroute.routing.search.decomposition import tasks_of
 
 _FIRST_COLUMNS = 300
 

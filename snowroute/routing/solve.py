@@ -9,22 +9,22 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from snowroute.common.stopping import stoppable
 from snowroute.errors import InputError
-from snowroute.routing.annealer import Limits
-from snowroute.routing.atlas import is_large
 from snowroute.routing.budget import Budget
-from snowroute.routing.cooling import Cooler, Run
-from snowroute.routing.cutting import tasks_of
-from snowroute.routing.exact import solve_exactly
-from snowroute.routing.genetic import Evolution
-from snowroute.routing.goals import fit_limits, hasten, shed_trucks
-from snowroute.routing.manners import HOT
-from snowroute.routing.problem import Problem, Route
-from snowroute.routing.search import Search
-from snowroute.routing.timing import Solution
-from snowroute.routing.warmup import compile_hierarchy, compile_search
-from snowroute.routing.yu import search_as_yu
-from snowroute.stopping import stoppable
+from snowroute.routing.evaluation.evaluator import Solution
+from snowroute.routing.exact.optimum import solve_exactly
+from snowroute.routing.model.problem import Problem, Route
+from snowroute.routing.paths.travel_times import is_large
+from snowroute.routing.search.annealer import Limits
+from snowroute.routing.search.decomposition import tasks_of
+from snowroute.routing.search.driver import Cooler, Run
+from snowroute.routing.search.genetic import Evolution
+from snowroute.routing.search.objectives import fit_limits, hasten, shed_trucks
+from snowroute.routing.search.penalties import HOT
+from snowroute.routing.search.state import Search
+from snowroute.routing.search.warmup import compile_hierarchy, compile_search
+from snowroute.routing.yu.column_generation import search_as_yu
 
 log = logging.getLogger(__name__)
 

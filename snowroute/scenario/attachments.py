@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from snowroute.arrays import Floats
+from snowroute.common.arrays import Floats
 from snowroute.errors import InputError, did_you_mean
+from snowroute.files.tables import DAY, HOUR, Row, column_key, is_table, parse_clock, read_table
 from snowroute.scenario.consistency import MAX_SITES
 from snowroute.scenario.schema import Scenario, SiteFile
 from snowroute.scenario.validation import validated
 from snowroute.scenario.values import MAX_PERIODS
-from snowroute.tables import DAY, HOUR, Row, column_key, is_table, parse_clock, read_table
 
 _SITE_ALIASES = {
     "name": ("depot", "yard", "store", "site", "id"),
@@ -83,14 +83,14 @@ def _table_sites(file: SiteFile) -> Iterator[tuple[str, float, float, float | No
     for row in read_table(file.file, required, aliases, most_rows=MAX_SITES).rows:
         lon, lat = row.number("lon"), row.number("lat")
         if file.crs:
-            from snowroute.gis import to_degrees
+            from snowroute.files.gis import to_degrees
 
             lon, lat = to_degrees(lon, lat, file.crs)
         yield row.text(name), lon, lat, row.number(trucks, 0) if row.get(trucks) else None
 
 
 def _layer_sites(file: SiteFile, section: str) -> Iterator[tuple[str, float, float, float | None]]:
-    from snowroute.gis import read_layer  # GDAL is slow to load, and seldom needed here
+    from snowroute.files.gis import read_layer
 
     key = f"{section}_from"
     points = read_layer(file.file, "point", key, layer=file.layer, crs=file.crs)

@@ -6,11 +6,11 @@ Times count from the scenario's `start`. A limit that is not set is infinite.
 import math
 from dataclasses import dataclass
 
-from snowroute.arrays import Floats
+from snowroute.common.arrays import Floats
+from snowroute.files.tables import DAY, parse_clock
 from snowroute.scenario.schema import Depot, Scenario, Truck
 from snowroute.scenario.storm import seconds_between, speed_profiles
 from snowroute.scenario.units import units_of
-from snowroute.tables import DAY, parse_clock
 
 
 @dataclass(frozen=True)

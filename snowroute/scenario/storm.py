@@ -5,11 +5,11 @@ from statistics import NormalDist
 
 import numpy as np
 
-from snowroute.arrays import Floats
+from snowroute.common.arrays import Floats
+from snowroute.files.tables import DAY, HOUR, parse_clock
 from snowroute.scenario.schema import RoadClass, Scenario
 from snowroute.scenario.units import UNITS, units_of
 from snowroute.scenario.values import MAX_PERIODS, Speeds
-from snowroute.tables import DAY, HOUR, parse_clock
 
 PRESETS = {
     "yu-2014": {

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from snowroute.errors import InputError
-from snowroute.tables import decode_text, read_bytes
+from snowroute.files.tables import decode_text, read_bytes
 
 MAX_SCENARIO_BYTES = 5_000_000
 

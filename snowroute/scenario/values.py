@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-from snowroute.tables import parse_clock
+from snowroute.files.tables import parse_clock
 
 MAX_PERIODS = 1000
 _LARGEST = 10**9

@@ -15,7 +15,7 @@ from typing import Any
 from snowroute.errors import InputError
 from snowroute.plans.plan import Plan
 from snowroute.routing.solve import Settings
-from snowroute.studies.parcels import parcel, unpack
+from snowroute.studies.bundles import parcel, unpack
 from snowroute.studies.runs import VERSION, Outcome, Run, attempt
 
 log = logging.getLogger(__name__)

@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from snowroute.arguments import as_texts
+from snowroute.common.arguments import as_texts
+from snowroute.common.phrases import counted
 from snowroute.errors import InputError
-from snowroute.outputs import output_folder
-from snowroute.phrases import counted
+from snowroute.files.outputs import output_folder
 from snowroute.planner import search_settings
 from snowroute.reports.comparison import write_comparison
 from snowroute.reports.comparison.model import Comparison
 from snowroute.routing.solve import usable_cores
+from snowroute.studies.bundles import Packer
 from snowroute.studies.cluster import run_on_cluster
 from snowroute.studies.figures import tabulate
-from snowroute.studies.parcels import Packer
 from snowroute.studies.processes import run_locally
 from snowroute.studies.results import Result
 from snowroute.studies.runs import Outcome, Run

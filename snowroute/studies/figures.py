@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from snowroute.phrases import counted
+from snowroute.common.phrases import counted
 from snowroute.reports.comparison.model import Comparison, Figure, Measure, Row
 from snowroute.scenario.units import UNITS, Units, units_of
 from snowroute.studies.results import Result

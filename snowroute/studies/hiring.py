@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from snowroute.errors import InputError, NoPlanError
-from snowroute.outputs import output_folder
+from snowroute.files.outputs import output_folder
+from snowroute.files.tables import write_csv
 from snowroute.scenario import Scenario, load_scenario
 from snowroute.scenario.schema import Season, SeasonStorm
 from snowroute.scenario.toml_text import toml_value
 from snowroute.studies.comparison import KIND, RunOptions, compare
 from snowroute.studies.results import Result
 from snowroute.studies.variants import Variant, require_few_runs
-from snowroute.tables import write_csv
 
 log = logging.getLogger(__name__)
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from snowroute.arrays import Flags, Floats
+from snowroute.common.arrays import Flags, Floats
 from snowroute.errors import InputError
 from snowroute.plans.plan import Plan
 from snowroute.scenario import rules_of, units_of

@@ -13,7 +13,7 @@ from snowroute.chains import Chain, Trip
 from snowroute.errors import InputError, did_you_mean
 from snowroute.fleet.blocking import build_schedule
 from snowroute.fleet.check import check_schedule
-from snowroute.fleet.deadheads import DeadheadTimes
+from snowroute.fleet.deadheads.times import DeadheadTimes
 from snowroute.fleet.deadline import Deadline
 from snowroute.fleet.rules import FleetRules
 from snowroute.network.arcs import arcs_of

@@ -14,13 +14,13 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from snowroute.errors import CheckError, InputError, NoPlanError, require_known_format
-from snowroute.outputs import output_file
+from snowroute.files.outputs import output_file
 from snowroute.planner import plan_scenario, save_plan
 from snowroute.plans.plan import Plan
 from snowroute.plans.store import DOCUMENT, LAYERS
 from snowroute.routing.solve import Settings
 from snowroute.scenario import Scenario
-from snowroute.studies.parcels import Packed
+from snowroute.studies.bundles import Packed
 from snowroute.studies.risk import assess_risk
 
 FORMAT = 1

@@ -10,14 +10,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from snowroute.routing.cutting import trucks_used
-from snowroute.routing.problem import Problem, Route
-from snowroute.routing.reach import Obstacle, reach
+from snowroute.routing.evaluation.evaluator import Solution
+from snowroute.routing.evaluation.reach import Obstacle, reach
+from snowroute.routing.evaluation.splitting import feasible
+from snowroute.routing.model.problem import Problem, Route
+from snowroute.routing.search.decomposition import trucks_used
 from snowroute.routing.solve import Result, Settings, solve
-from snowroute.routing.timing import Solution
 from snowroute.tasks.merging import Run
-from snowroute.tasks.splitting import feasible
-from snowroute.tasks.transformation import Transformation
+from snowroute.tasks.task_set import Transformation
 
 _LONGEST_STRETCH = 200
 _CLOSE_ENOUGH = 1.02

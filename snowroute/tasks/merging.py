@@ -14,8 +14,8 @@ import pandas as pd
 from snowroute.network.geometry import Plane
 from snowroute.network.model import Network, Turn
 from snowroute.network.turns import moves_of
-from snowroute.routing.problem import Array
-from snowroute.tasks.driving import Driving
+from snowroute.routing.model.problem import Array
+from snowroute.tasks.deadhead_graph import Driving
 
 Visit = tuple[int, int]  # a row of the passes, and the arc on which that pass is made
 Run = list[Visit]  # in driving order

@@ -9,15 +9,15 @@ import pandas as pd
 
 from snowroute.errors import InputError, NoPlanError
 from snowroute.network.model import Network
-from snowroute.routing.problem import FORBIDDEN
-from snowroute.routing.reach import Obstacle, reach
+from snowroute.routing.evaluation.reach import Obstacle, reach
+from snowroute.routing.model.problem import FORBIDDEN
 from snowroute.scenario import Scenario, rules_of
-from snowroute.tasks import obstacles
-from snowroute.tasks.driving import Driving
+from snowroute.tasks import unservable
+from snowroute.tasks.deadhead_graph import Driving
 from snowroute.tasks.itinerary import Unserved
 from snowroute.tasks.merging import Run, Visit, merge, singly
 from snowroute.tasks.passes import required_passes
-from snowroute.tasks.transformation import Transformation
+from snowroute.tasks.task_set import Transformation
 from snowroute.tasks.trucks import Trucks
 
 DEFAULT_COMPACTNESS = 40.0
@@ -47,21 +47,21 @@ def open_passes(scenario: Scenario, network: Network) -> Prepared:
     served = np.setdiff1d(passes[["arc", "other_arc"]], [-1])
     driving = Driving(network, rules, served, _U_TURN_DISLIKE * _has_taste(scenario, passes))
     tasks = Transformation(driving, Trucks(driving, rules), passes, singly(passes))
-    return Prepared(tasks, obstacles.unserved(closed, obstacles.CLOSED))
+    return Prepared(tasks, unservable.unserved(closed, unservable.CLOSED))
 
 
 def servable(scenario: Scenario, prepared: Prepared) -> Prepared:
     """Without the passes that not even a truck of their own could make."""
     tasks = prepared.tasks
-    found = obstacles.find(tasks, tasks.problem)
+    found = unservable.find(tasks, tasks.problem)
     able = found.obstacles == Obstacle.NONE
     if not able.any():
-        raise NoPlanError(obstacles.why_none(scenario, found))
+        raise NoPlanError(unservable.why_none(scenario, found))
     lost = tasks.only(~able).served
-    reasons = [obstacles.REASONS[each] for each in found.obstacles[~able]]
+    reasons = [unservable.REASONS[each] for each in found.obstacles[~able]]
     too_slow = tasks.only(np.isin(found.obstacles, [Obstacle.TOO_LONG, Obstacle.TOO_LATE]))
     return Prepared(
-        tasks.only(able), prepared.unserved + obstacles.unserved(lost, reasons), too_slow.runs
+        tasks.only(able), prepared.unserved + unservable.unserved(lost, reasons), too_slow.runs
     )
 
 

@@ -3,14 +3,14 @@
 from snowroute.errors import NoPlanError
 from snowroute.network.model import Network
 from snowroute.routing.bounds import lower_bound
+from snowroute.routing.evaluation.evaluator import Solution
+from snowroute.routing.evaluation.splitting import feasible
 from snowroute.routing.solve import Result, Settings, Watcher, solve
-from snowroute.routing.timing import Solution
 from snowroute.scenario import Scenario
 from snowroute.tasks.advice import why_no_plan
 from snowroute.tasks.itinerary import Bounds, Draft
 from snowroute.tasks.preparation import Prepared, for_search, merged, open_passes, servable
-from snowroute.tasks.splitting import feasible
-from snowroute.tasks.transformation import Transformation
+from snowroute.tasks.task_set import Transformation
 
 _ROUNDING = 1e-9
 

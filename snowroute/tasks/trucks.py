@@ -5,10 +5,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from snowroute.routing.problem import FORBIDDEN, KIND, Array, records
+from snowroute.routing.model.problem import FORBIDDEN, KIND, Array, records
 from snowroute.scenario import Rules
 from snowroute.scenario.rules import TruckRules
-from snowroute.tasks.driving import Driving
+from snowroute.tasks.deadhead_graph import Driving
 
 
 class Quota(NamedTuple):

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from snowroute.arrays import Floats
+from snowroute.common.arrays import Floats
 from snowroute.errors import InputError
-from snowroute.fleet.deadheads import DeadheadTimes
-from snowroute.tables import Row, read_table
+from snowroute.files.tables import Row, read_table
+from snowroute.fleet.deadheads.times import DeadheadTimes
 from snowroute.transit.options import amount
 from snowroute.transit.terminals import check_terminal_count, great_circle_metres, positions
 from snowroute.transit.timetable import Timetable

@@ -12,7 +12,7 @@ from typing import IO, Any
 import pandas as pd
 
 from snowroute.errors import InputError
-from snowroute.tables import column_key, decode_text
+from snowroute.files.tables import column_key, decode_text
 
 MAX_FEED_BYTES = 1_000_000_000  # once unpacked
 MAX_FEED_ROWS = 30_000_000  # of one file

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from snowroute.chains import Trip
 from snowroute.errors import InputError, did_you_mean
-from snowroute.tables import format_clock, parse_clock, parse_number
+from snowroute.files.tables import format_clock, parse_clock, parse_number
 from snowroute.transit.dates import Calendar, spell_date
 from snowroute.transit.feed import Feed, Frame
 from snowroute.transit.timetable import (

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 
-from snowroute.tables import format_clock
+from snowroute.files.tables import format_clock
 from snowroute.transit.feed import Feed, Frame
 from snowroute.transit.gtfs import feed_seconds, stop_order
 from snowroute.transit.solution import Solution

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import TypeVar
 
 from snowroute.errors import InputError, did_you_mean
-from snowroute.fleet.reduction import DeadheadRule
+from snowroute.files.tables import DAY, parse_number
+from snowroute.fleet.deadheads.reduction import DeadheadRule
 from snowroute.fleet.rules import FleetRules
-from snowroute.tables import DAY, parse_number
 from snowroute.transit.dates import parse_date
 from snowroute.transit.feed import is_feed
 from snowroute.transit.gtfs import read_gtfs

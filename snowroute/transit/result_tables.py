@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from snowroute.tables import format_clock, write_csv
+from snowroute.files.tables import format_clock, write_csv
 from snowroute.transit.solution import Solution
 
 Record = dict[str, str | int | float]

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from snowroute.chains import Chain, most_at_once
-from snowroute.fleet.deadheads import deadhead_seconds, service_trips
+from snowroute.fleet.deadheads.times import deadhead_seconds, service_trips
 from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.schedule import Schedule
 from snowroute.fleet.vehicle_types import TradeOff

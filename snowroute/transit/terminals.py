@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from snowroute.arrays import Floats
+from snowroute.common.arrays import Floats
+from snowroute.common.phrases import listed
 from snowroute.errors import InputError
-from snowroute.phrases import listed
-from snowroute.tables import read_table
+from snowroute.files.tables import read_table
 from snowroute.transit.timetable import Terminal, Timetable
 
 MAX_TERMINALS = 5_000  # where a table of all pairs is needed

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from snowroute.chains import Trip
 from snowroute.errors import InputError, did_you_mean
-from snowroute.tables import Row, format_clock, read_table
+from snowroute.files.tables import Row, format_clock, read_table
 from snowroute.transit.timetable import (
     FILTERED,
     MAX_SECONDS,

@@ -5,8 +5,8 @@ from support.timetables import by_matching, deadhead_tables, solved, times_of, t
 
 from snowroute.chains import fleet_size
 from snowroute.errors import InputError
-from snowroute.fleet import connections
-from snowroute.fleet.reduction import DeadheadRule, unit_reduction_deadheads
+from snowroute.fleet.deadheads import connections
+from snowroute.fleet.deadheads.reduction import DeadheadRule, unit_reduction_deadheads
 
 CEDERS_RULES = [rule for rule in DeadheadRule if rule is not DeadheadRule.EXACT]
 

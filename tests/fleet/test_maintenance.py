@@ -17,13 +17,13 @@ from support.timetables import (
 )
 
 from snowroute.chains import build_chains, fleet_size
+from snowroute.files.tables import DAY, HOUR
 from snowroute.fleet.deadline import Deadline
-from snowroute.fleet.exact_gaps import better_gaps
-from snowroute.fleet.maintenance import review
-from snowroute.fleet.nights import link_overnight
+from snowroute.fleet.maintenance.exact_gaps import better_gaps
+from snowroute.fleet.maintenance.nights import link_overnight
+from snowroute.fleet.maintenance.stays import review
+from snowroute.fleet.maintenance.swapping import Swapper, link_greedily
 from snowroute.fleet.rules import FleetRules
-from snowroute.fleet.swapping import Swapper, link_greedily
-from snowroute.tables import DAY, HOUR
 from snowroute.transit.trip_table import read_trip_table
 
 

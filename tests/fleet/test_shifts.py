@@ -18,8 +18,8 @@ from snowroute.fleet.blocking import build_schedule
 from snowroute.fleet.bounds import lower_bounds, shortened_trips_bound
 from snowroute.fleet.check import check_schedule
 from snowroute.fleet.deadline import Deadline
-from snowroute.fleet.perturbation import perturb
 from snowroute.fleet.rules import FleetRules
+from snowroute.fleet.shifts.perturbation import perturb
 from snowroute.transit.trip_table import read_trip_table
 
 

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.timetables import deadhead_tables, solved, times_of, timetables, travel, trips_of
 
-from snowroute.fleet.deadheads import DeadheadTimes
+from snowroute.fleet.deadheads.times import DeadheadTimes
 
 COSTS = {"intercity": 1.6, "peripheral": 1.3, "urban": 1.0}  # Ceder's
 

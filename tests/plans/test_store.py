@@ -9,10 +9,10 @@ from geopandas.testing import assert_geodataframe_equal
 from support.town import OUT_AND_BACK, at
 from typer.testing import CliRunner
 
+from snowroute.check import check_folder
 from snowroute.cli import app
 from snowroute.errors import InputError
-from snowroute.outputs import output_folder
-from snowroute.plans.check import check_folder
+from snowroute.files.outputs import output_folder
 from snowroute.plans.plan import COLUMNS
 from snowroute.plans.store import load_plan, write_plan
 

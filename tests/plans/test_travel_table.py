@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 from support.networks import arc_of, write_toml
 
+from snowroute.check import check_folder, check_plan
 from snowroute.network import build_network
 from snowroute.plans.build import build_plan
-from snowroute.plans.check import check_folder, check_plan
 from snowroute.plans.store import write_plan
 from snowroute.scenario import load_scenario
 from snowroute.tasks.itinerary import Bounds, Itinerary, Step, Unserved

@@ -4,7 +4,7 @@ import numpy as np
 from support.instances import random_instance
 
 from snowroute.routing.master import Master
-from snowroute.routing.problem import Route
+from snowroute.routing.model.problem import Route
 
 PROBLEM = random_instance(0, vertices=6, required=3, capacity=99).problem()
 NO_LIMIT = np.array([np.inf])

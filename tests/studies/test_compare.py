@@ -10,7 +10,7 @@ from support.browser import HOSTILE_NAMES, PHONE, open_page
 from support.networks import CLASSES
 from support.studies import write_star
 
-from snowroute.plans.check import check_folder
+from snowroute.check import check_folder
 from snowroute.reports.comparison import report
 
 BASE, HURRIED, IMPOSSIBLE, SMALLER, TODAY = HOSTILE_NAMES

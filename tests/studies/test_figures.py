@@ -5,8 +5,8 @@ from support.studies import write_star
 
 from snowroute import plan_routes
 from snowroute.routing.solve import Settings
+from snowroute.studies.bundles import Packed
 from snowroute.studies.figures import tabulate
-from snowroute.studies.parcels import Packed
 from snowroute.studies.results import Result
 from snowroute.studies.runs import Outcome, Run
 from snowroute.studies.variants import Variant

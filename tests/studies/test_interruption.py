@@ -5,7 +5,7 @@ from support.studies import write_star
 
 from snowroute.routing.solve import Settings
 from snowroute.scenario import load_scenario
-from snowroute.studies.parcels import Packer
+from snowroute.studies.bundles import Packer
 from snowroute.studies.processes import run_locally
 from snowroute.studies.runs import Run
 

@@ -10,7 +10,7 @@ from support.networks import CLASSES
 from support.studies import write_star
 
 from snowroute import InputError, plan_routes
-from snowroute.speeds import arrival_time
+from snowroute.common.speeds import arrival_time
 from snowroute.studies.risk import arrival_times, assess_risk
 
 MANY = 40_000  # draws, for a standard error of at most 0.0025

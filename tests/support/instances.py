@@ -6,7 +6,7 @@ from itertools import combinations, permutations, product
 
 import numpy as np
 
-from snowroute.tasks.carp import Edge, Instance
+from snowroute.routing.instances.carp import Edge, Instance
 
 
 def random_instance(seed, *, vertices, required, capacity):

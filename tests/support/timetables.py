@@ -10,7 +10,7 @@ from scipy.optimize import linear_sum_assignment
 from snowroute.chains import Trip
 from snowroute.fleet.blocking import build_schedule
 from snowroute.fleet.check import check_schedule
-from snowroute.fleet.deadheads import DeadheadTimes
+from snowroute.fleet.deadheads.times import DeadheadTimes
 from snowroute.fleet.rules import FleetRules
 
 TERMINALS = "abcd"

@@ -11,9 +11,9 @@ Every road is 1 km long and is named by its ends. AB and BC are of class `main`,
 import re
 from dataclasses import dataclass
 
+from snowroute.check import check_plan
 from snowroute.network.model import Network
 from snowroute.plans.build import build_plan
-from snowroute.plans.check import check_plan
 from snowroute.scenario import Scenario
 from snowroute.tasks.itinerary import Bounds, Itinerary, Step, Unserved
 from support.networks import lon_lat, tiny_network

@@ -3,7 +3,7 @@ from support.browser import HOSTILE_NAMES, PHONE, open_page
 from support.feeds import rows_of
 
 from snowroute import schedule_fleet
-from snowroute.tables import write_csv
+from snowroute.files.tables import write_csv
 
 
 @pytest.fixture(scope="module")

@@ -8,7 +8,7 @@ import pytest
 from support.feeds import FEED, rows_of, write_feed
 
 from snowroute import InputError, schedule_fleet
-from snowroute.tables import format_clock
+from snowroute.files.tables import format_clock
 from snowroute.transit import feed as feed_module
 from snowroute.transit import timetable as timetable_module
 from snowroute.transit.dates import Calendar, parse_date

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import shapely
 
-from snowroute.arrays import Floats
+from snowroute.common.arrays import Floats
 from snowroute.reports.book.lines import points_along, right_of
 from snowroute.reports.book.paper import WHITE, Box, Paper, Stroke, Style
 from snowroute.reports.colours import INK, MUTED

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from snowroute.arrays import Floats
+from snowroute.common.arrays import Floats
 
 
 def joined(lines: Any) -> shapely.LineString:

@@ -11,7 +11,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from snowroute.arrays import Floats
+from snowroute.common.arrays import Floats
 from snowroute.reports.book import symbols
 from snowroute.reports.book.lettering import Lettering
 from snowroute.reports.book.lines import joined, points_of, shifted

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from snowroute.arrays import Floats
+from snowroute.common.arrays import Floats
 from snowroute.reports.book.lines import points_along, right_of
 from snowroute.reports.book.paper import WHITE, Box, Paper, Stroke, Style
 from snowroute.reports.book.views import View

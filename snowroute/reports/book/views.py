@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from snowroute.arrays import Floats
+from snowroute.common.arrays import Floats
 from snowroute.reports.book.paper import Box
 
 # Scales are in points of paper for each metre of ground.

@@ -6,13 +6,13 @@ from typing import Any
 
 import pandas as pd
 
+from snowroute.files.tables import write_csv
 from snowroute.reports.comparison.charts import charts
 from snowroute.reports.comparison.maps import draw_maps
 from snowroute.reports.comparison.model import Comparison, Figure, Row
 from snowroute.reports.page import write_page
 from snowroute.reports.wording import Wording
 from snowroute.reports.workbook import write_workbook
-from snowroute.tables import write_csv
 
 
 def write_comparison(comparison: Comparison, folder: Path, *, home: Path) -> None:

@@ -5,8 +5,8 @@ from os import PathLike
 from pathlib import Path
 
 from snowroute.errors import InputError, did_you_mean
-from snowroute.gis.paths import plain_folder
-from snowroute.outputs import output_folder
+from snowroute.files.gis.paths import plain_folder
+from snowroute.files.outputs import output_folder
 from snowroute.plans.store import load_plan
 from snowroute.reports.book import write_book, write_pictures
 from snowroute.reports.book.paper import SIZES

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from snowroute.files.tables import write_csv
 from snowroute.reports.exports import tables
 from snowroute.reports.handout import Handout
 from snowroute.reports.workbook import write_workbook
-from snowroute.tables import write_csv
 
 
 def write_excel(handout: Handout, folder: Path) -> None:

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import pandas as pd
 
+from snowroute.files.tables import write_csv
 from snowroute.reports.colours import route_colours, text_colour_on
 from snowroute.reports.page import write_page
 from snowroute.reports.roster.model import Duty, Roster
 from snowroute.reports.wording import Wording, plan_title, route_tags, route_title
 from snowroute.reports.workbook import write_workbook
-from snowroute.tables import write_csv
 
 _MOST_TICKS = 12
 

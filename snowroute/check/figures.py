@@ -1,0 +1,222 @@
+"""What the plan says of itself, in its columns and its summary, is what its legs do."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, TypeGuard
+
+import geopandas as gpd
+import shapely
+
+from snowroute.check.evidence import STANDING, Evidence, Leg, Route
+from snowroute.check.faults import Fault, differs
+from snowroute.check.ground import Road
+from snowroute.check.salt import spread_on
+from snowroute.network.model import Turn
+from snowroute.plans.plan import COLUMNS, TURN_WORDS
+
+_SLACK = 0.001  # plan.json is rounded to four decimals
+_SUMMED = (
+    "service_distance",
+    "deadhead_distance",
+    "salt",
+    "cost",
+    "reloads",
+    "left_turns",
+    "u_turns",
+    "unforced_u_turns",
+)
+
+
+def leg_columns(evidence: Evidence) -> Iterator[Fault]:
+    for route in evidence.routes:
+        for seq, leg in enumerate(route.legs, 1):
+            if leg.saved.seq != seq:
+                yield leg.fault("figure", f"`seq` should be {seq}: a leg is missing or repeated.")
+                break
+    for leg in evidence.legs():
+        due: dict[str, Any] = {"turn": leg.turn, "turn_seconds": leg.turn_seconds}
+        if leg.road:
+            due |= _road_columns(evidence, leg.road, leg.forward)
+        elif leg.action in STANDING:
+            due |= {"piece": -1, "distance": 0.0}
+        for message in _mismatches(_columns(leg.saved), due, "its line"):
+            yield leg.fault("figure", message)
+    for omission in evidence.omissions:
+        if omission.road:
+            due = _road_columns(evidence, omission.road, omission.forward)
+            for message in _mismatches(_columns(omission.saved), due, "its line"):
+                yield omission.fault("figure", f"in the layer 'unserved', {message}")
+
+
+def route_figures(evidence: Evidence) -> Iterator[Fault]:
+    routes = evidence.plan.routes
+    drawn = dict(zip(routes["route"], shapely.length(routes.geometry.to_numpy()), strict=True))
+    for route in evidence.routes:
+        for message in _mismatches(_columns(route.saved), _route_totals(evidence, route)):
+            yield route.fault("figure", message)
+        driven = shapely.length([leg.line for leg in route.legs]).sum()
+        if differs(drawn[route.saved.route], driven, 1e-6):
+            yield route.fault("figure", "its line in the layer 'routes' is not that of its legs.")
+
+
+def depot_figures(evidence: Evidence) -> Iterator[Fault]:
+    saved = {row["name"]: row for row in evidence.plan.depots.to_dict("records")}
+    for name, totals in _depot_totals(evidence).items():
+        due = {key: totals[key] for key in ("routes", "trucks")}
+        for message in _mismatches(saved.get(name), due):
+            yield Fault("figure", f"For {name} in the layer 'depots', {message}")
+
+
+def summary_figures(evidence: Evidence) -> Iterator[Fault]:
+    summary, scenario = evidence.plan.summary, evidence.plan.scenario
+    routes = [_route_totals(evidence, route) for route in evidence.routes]
+    trucks = [route.saved.trucks for route in evidence.routes]
+    minutes = [route["minutes"] for route in routes]
+    due: dict[str, Any] = {
+        **{key: sum(route[key] for route in routes) for key in _SUMMED},
+        "units": scenario.units,
+        "routes": len(routes),
+        "trucks": sum(trucks),
+        "spare_trucks": math.ceil(sum(trucks) * scenario.spare_ratio - 1e-9),
+        "total_minutes": sum(m * count for m, count in zip(minutes, trucks, strict=True)),
+        "longest_route_minutes": max(minutes, default=0),
+        "shortest_route_minutes": min(minutes, default=0),
+        "deadhead_minutes": sum(
+            (leg.end - leg.start) / 60 * route.saved.trucks
+            for route in evidence.routes
+            for leg in route.legs
+            if leg.action == "deadhead"
+        ),
+        "unserved_passes": len(evidence.omissions),
+        "depots": _depot_totals(evidence),
+        "classes": {
+            name: _service_totals(evidence, name)
+            for name, road in evidence.rules.classes.items()
+            if road.service != "none"
+        },
+        **_service_totals(evidence, None),
+    }
+    if required := due["service_distance"] + due["unserved_distance"]:
+        due["served_share"] = due["service_distance"] / required
+    for message in _mismatches(summary, due):
+        yield Fault("summary", f"In the summary, {message}")
+    for bound, key in (("lower_bound_minutes", "total_minutes"), ("lower_bound_trucks", "trucks")):
+        value = summary.get(bound)
+        if not (_is_number(value) and value <= due[key] * (1 + 1e-6) + _SLACK):
+            message = f"`{bound}` is {_shown(value)}, but the plan itself takes {_shown(due[key])}."
+            yield Fault("summary", f"In the summary, {message}")
+
+
+def listed_routes(listed: list[dict[str, Any]], layer: gpd.GeoDataFrame) -> Iterator[Fault]:
+    """The routes of plan.json against those of routes.gpkg, which the other rules have judged."""
+    if len(listed) != len(layer):
+        yield Fault("figure", f"plan.json has {len(listed)} routes and routes.gpkg {len(layer)}.")
+        return
+    for said, due in zip(listed, layer[list(COLUMNS["routes"])].to_dict("records"), strict=True):
+        for message in _mismatches(said, due, "routes.gpkg"):
+            yield Fault("figure", f"in plan.json, {message}", due["route"])
+
+
+def _columns(row: Any) -> dict[str, Any]:
+    columns = row._asdict()
+    columns["class"] = columns.pop("class_name", None)
+    return columns
+
+
+def _road_columns(evidence: Evidence, road: Road, forward: bool) -> dict[str, Any]:
+    return {
+        # A source that has since changed numbers its pieces anew.
+        **({"piece": road.piece} if evidence.ground.as_saved else {}),
+        "road_id": road.road_id,
+        "road_name": road.road_name,
+        "class": road.class_name,
+        "forward": forward,
+        "distance": road.metres / evidence.units.metres,
+    }
+
+
+def _route_totals(evidence: Evidence, route: Route) -> dict[str, float]:
+    legs, units = route.legs, evidence.units
+    turns = Counter(leg.turn for leg in legs)
+    return {
+        "start_min": legs[0].start / 60,
+        "end_min": legs[-1].end / 60,
+        "minutes": (legs[-1].end - legs[0].start) / 60,
+        "service_distance": _metres(x for x in legs if x.action == "service") / units.metres,
+        "deadhead_distance": _metres(x for x in legs if x.action == "deadhead") / units.metres,
+        "salt": sum(map(spread_on, legs)) / units.kilograms,
+        "reloads": sum(leg.action == "reload" for leg in legs),
+        "left_turns": turns[TURN_WORDS[Turn.ACROSS]],
+        "u_turns": turns[TURN_WORDS[Turn.U_TURN]] + turns[TURN_WORDS[Turn.DEAD_END]],
+        "unforced_u_turns": turns[TURN_WORDS[Turn.U_TURN]],
+        "cost": _cost(evidence, route),
+    }
+
+
+def _cost(evidence: Evidence, route: Route) -> float:
+    legs, truck = route.legs, route.truck
+    if truck is None:
+        return math.nan
+    if evidence.ground.has_costs:
+        running = sum(leg.road.cost for leg in legs if leg.road)
+    else:
+        seconds = legs[-1].end - legs[0].start
+        running = seconds * truck.cost_per_second + _metres(legs) * truck.cost_per_metre
+    tons = sum(map(spread_on, legs)) / evidence.units.ton_kilograms
+    salt = tons * evidence.plan.scenario.salt_price
+    return route.saved.trucks * (truck.cost_per_truck + running) + salt
+
+
+def _service_totals(evidence: Evidence, class_name: str | None) -> dict[str, Any]:
+    """For one class or, given None, for all."""
+    served = [leg for _, leg, _, duty in evidence.services() if class_name in (None, duty.name)]
+    missed = [
+        road.metres
+        for _, road, _ in evidence.omissions
+        if road and class_name in (None, road.class_name)
+    ]
+    return {
+        "clear_minutes": max((leg.end / 60 for leg in served), default=None),
+        "service_distance": _metres(served) / evidence.units.metres,
+        "unserved_distance": sum(missed) / evidence.units.metres,
+        "salt": sum(map(spread_on, served)) / evidence.units.kilograms,
+    }
+
+
+def _depot_totals(evidence: Evidence) -> dict[str, dict[str, Any]]:
+    totals = {}
+    for name in evidence.rules.depots:
+        routes = [route.saved for route in evidence.routes if route.saved.depot == name]
+        by_type: Counter[str] = Counter()
+        for route in routes:
+            by_type[route.truck] += route.trucks
+        totals[name] = {"routes": len(routes), "trucks": by_type.total(), "trucks_by_type": by_type}
+    return totals
+
+
+def _metres(legs: Iterable[Leg]) -> float:
+    return sum(leg.road.metres for leg in legs if leg.road)
+
+
+def _mismatches(
+    said: Any, due: Mapping[str, Any], witness: str = "the legs", prefix: str = ""
+) -> Iterator[str]:
+    for key, value in due.items():
+        found = said.get(key) if isinstance(said, dict) else None
+        if found == value:
+            continue
+        if isinstance(value, dict):
+            yield from _mismatches(found, value, witness, f"{prefix}{key}.")
+        elif not (_is_number(found) and _is_number(value)) or differs(found, value, _SLACK):
+            yield f"`{prefix}{key}` is {_shown(found)}, but by {witness} it is {_shown(value)}."
+
+
+def _is_number(value: Any) -> TypeGuard[float]:
+    return isinstance(value, int | float)
+
+
+def _shown(value: Any) -> str:
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return "empty"
+    return str(round(value, 4)) if isinstance(value, float) else repr(value)

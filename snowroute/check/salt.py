@@ -1,0 +1,50 @@
+"""Each pass spreads what its class asks for, and no truck spreads more than it carries."""
+
+from collections.abc import Iterator
+
+from snowroute.check.evidence import Evidence, Leg
+from snowroute.check.faults import Fault, differs
+
+_SLACK = 0.001  # kilograms
+
+
+def spread_on(leg: Leg) -> float:
+    """The kilograms that a leg should spread, on all its lanes."""
+    return _on_one_lane(leg) * leg.width
+
+
+def spread_at_rate(evidence: Evidence) -> Iterator[Fault]:
+    units = evidence.units
+    for leg in evidence.legs():
+        unknown = leg.action == "service" and leg.road is None
+        if not unknown and differs(leg.saved.salt * units.kilograms, spread_on(leg), _SLACK):
+            due = f"{spread_on(leg) / units.kilograms:,.2f} {units.mass}"
+            yield leg.fault("salt", f"it should spread {due} of salt, not {leg.saved.salt:,.2f}.")
+
+
+def loads_last(evidence: Evidence) -> Iterator[Fault]:
+    units = evidence.units
+    for route in evidence.routes:
+        if route.truck is None:
+            continue
+        capacity, spread = route.truck.capacity, 0.0
+        for leg in route.legs:
+            if leg.action == "reload":
+                yield from _reload_at_a_site(evidence, leg)
+                spread = 0.0
+            before, spread = spread, spread + _on_one_lane(leg)
+            if before <= capacity + _SLACK < spread:
+                load = f"{capacity / units.kilograms:,.0f} {units.mass}"
+                yield leg.fault("load", f"the truck runs out of salt here; it carries {load}.")
+
+
+def _reload_at_a_site(evidence: Evidence, leg: Leg) -> Iterator[Fault]:
+    site = leg.saved.site
+    if site not in evidence.rules.reloads:
+        yield leg.fault("reload", f"it reloads at '{site}', which is no depot or store.")
+    elif leg.node is not None and leg.node != evidence.ground.sites.get(site):
+        yield leg.fault("reload", f"it reloads at {site}, but the truck is not there.")
+
+
+def _on_one_lane(leg: Leg) -> float:
+    return leg.duty.salt_per_metre * leg.road.metres if leg.duty and leg.road else 0.0

@@ -1,0 +1,111 @@
+"""`snowroute init`: a first scenario for a road file, or a copy of the examples."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from snowroute.cli.commands.inspect import CrsOption, LayerOption
+from snowroute.cli.console import JsonFlag, print_json, reporting, stdout
+from snowroute.errors import InputError
+
+
+class UnitSystem(StrEnum):
+    us = "us"
+    metric = "metric"
+
+
+def init(
+    target: Annotated[
+        Path,
+        typer.Option(
+            "--out", metavar="PATH", help="The scenario to write, or the examples' folder."
+        ),
+    ],
+    roads: Annotated[
+        Path | None, typer.Argument(metavar="[ROADS]", help="A GIS or OpenStreetMap file.")
+    ] = None,
+    example: Annotated[bool, typer.Option("--example", help="Copy the examples instead.")] = False,
+    schema: Annotated[
+        bool, typer.Option("--schema", help="Write the scenarios' JSON Schema instead.")
+    ] = False,
+    place: Annotated[
+        str | None, typer.Option(help="Download this place from OpenStreetMap instead.")
+    ] = None,
+    depots: Annotated[
+        Path | None, typer.Option(help="A point layer, or a table of name, lon and lat.")
+    ] = None,
+    units: Annotated[
+        UnitSystem | None, typer.Option(help="By default, guessed from where the roads lie.")
+    ] = None,
+    layer: LayerOption = None,
+    crs: CrsOption = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write a scenario for a road file, with every guess marked; or copy the examples."""
+    with reporting(as_json):
+        if sum(map(bool, (roads, place, example, schema))) != 1:
+            raise InputError("Give one of a road file, --place, --example and --schema.")
+        if example:
+            _copy_examples(target, force, as_json)
+        elif schema:
+            _write_schema(target, force, as_json)
+        else:
+            from snowroute.network.diagnostics.starter import write_starter
+            from snowroute.scenario.schema import Roads
+
+            if target.suffix.lower() != ".toml":
+                raise InputError(f"--out is {target}, but a scenario's name ends in .toml.")
+            _refuse_to_replace(target, force)
+            spec = Roads(file=roads, place=place, layer=layer, crs=crs)
+            guesses = write_starter(spec, target, units=units and units.value, depots=depots)
+            _print_guesses(target, guesses, as_json)
+
+
+def _refuse_to_replace(path: Path, force: bool) -> None:
+    if path.is_file() and not force:
+        raise InputError(f"{path} exists. Name another file, or add --force to replace it.")
+
+
+def _print_guesses(scenario: Path, guesses: list[str], as_json: bool) -> None:
+    if as_json:
+        print_json({"scenario": str(scenario), "guesses": guesses})
+        return
+    stdout.print(f"Wrote {scenario}, with these guesses:", soft_wrap=True)
+    for guess in guesses:
+        stdout.print(f"  {guess}", soft_wrap=True)
+    stdout.print("Check them, and the figures marked ASSUMED: depots, speeds and the time limit.")
+    _print_next_step(scenario)
+
+
+def _write_schema(path: Path, force: bool, as_json: bool) -> None:
+    from snowroute.files.outputs import output_file
+    from snowroute.scenario.reference import SCHEMA_FILE, reference_files
+
+    _refuse_to_replace(path, force)
+    with output_file(path) as staged:
+        staged.write_text(reference_files()[SCHEMA_FILE], encoding="utf-8")
+    if as_json:
+        print_json({"schema": str(path)})
+    else:
+        stdout.print(f"Wrote {path}. Start a scenario with the line: #:schema {path.name}")
+
+
+def _copy_examples(folder: Path, replace: bool, as_json: bool) -> None:
+    from snowroute.network.diagnostics.examples import copy_examples
+
+    scenarios = copy_examples(folder, replace=replace)
+    if as_json:
+        print_json({"folder": str(folder), "scenarios": list(map(str, scenarios))})
+        return
+    stdout.print("Copied these scenarios, and their data:")
+    for scenario in scenarios:
+        stdout.print(f"  {scenario}", soft_wrap=True)
+    _print_next_step(folder / "scenarios" / "town.toml")
+
+
+def _print_next_step(scenario: Path) -> None:
+    quoted = f'"{scenario}"' if " " in str(scenario) else scenario
+    stdout.print(f"Next: snowroute plan {quoted} --out plan", style="bold", soft_wrap=True)

@@ -1,0 +1,52 @@
+"""`snowroute risk`: the chance that a plan's routes keep their limits."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from snowroute.cli.console import JsonFlag, print_json, reporting, stdout
+from snowroute.cli.studying import PlanFolder
+from snowroute.cli.tables import print_table
+
+
+def risk(
+    plan: PlanFolder,
+    spread: Annotated[
+        float | None, typer.Option(help="How much speeds vary; the scenario's, or 0.15.")
+    ] = None,
+    correlation: Annotated[
+        float | None, typer.Option(help="Between roads in one storm; the scenario's, or 0.7.")
+    ] = None,
+    draws: Annotated[int, typer.Option(help="How many storms to draw.")] = 2_000,
+    seed: Annotated[int, typer.Option(help="Another seed gives other storms.")] = 0,
+    out: Annotated[Path | None, typer.Option(metavar="CSV", help="Also write the table.")] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Drive a plan's routes at random speeds, and give each one's chance of keeping its limits."""
+    with reporting(as_json):
+        from snowroute.files.outputs import output_file
+        from snowroute.files.tables import write_csv
+        from snowroute.plans.store import load_plan
+        from snowroute.studies.risk import RouteRisk, assess_risk
+
+        found = assess_risk(
+            load_plan(plan), spread=spread, correlation=correlation, draws=draws, seed=seed
+        )
+        terms = {"spread": found.risk.spread, "correlation": found.risk.correlation, "draws": draws}
+        if out:
+            with output_file(out) as staged:
+                write_csv(staged, RouteRisk._fields, found.routes)
+        if as_json:
+            routes = [route._asdict() for route in found.routes]
+            print_json({"chance": found.chance, **terms, "routes": routes})
+            return
+        print_table(
+            ["Route", ">Planned (min)", ">Median (min)", ">9 in 10 within (min)", ">On time"],
+            (
+                [name, *(f"{each:,.1f}" for each in minutes), f"{chance:.0%}"]
+                for name, *minutes, chance in found.routes
+            ),
+        )
+        stated = ", ".join(f"{name} {value:g}" for name, value in terms.items())
+        stdout.print(f"All routes keep their limits in {found.chance:.0%} of storms ({stated}).")

@@ -1,0 +1,103 @@
+"""Searching on from today's routes, at a price for each pass that changes its route."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+
+from snowroute.existing_routes.effort import Effort
+from snowroute.routing.evaluation.evaluator import Solution
+from snowroute.routing.model.problem import FORBIDDEN, Array, Problem, Route
+from snowroute.routing.solve import Result
+
+_HASTENINGS = 4
+_FIRST_STEP = 0.03  # of the clearing times
+
+
+def replan(
+    problem: Problem, start: Sequence[Route], price: float, effort: Effort, least_trucks: int
+) -> Result:
+    """Search from `start`, with what is left of the effort. `price` is for a metre."""
+    share = max(1 - effort.spent, 0.0)
+    start = [route for route in (_permitted(problem, each) for each in start) if route.ways]
+    if not (price and start):
+        return effort.solve(problem, share, start=start, least_trucks=least_trucks)
+    priced, kinds = _priced(problem, start, price)
+    own = [route._replace(kind=len(problem.kinds) + n) for n, route in enumerate(start)]
+    trucks = max(least_trucks, sum(map(problem.width, start)))
+    rounds = 1 + _HASTENINGS * (problem.objective == "clear")
+    result = effort.solve(priced, share / rounds, start=own, least_trucks=trucks)
+    best = result.solution
+    if best is None:
+        return result
+    if best.feasible and rounds > 1:
+        best = _hastened(priced, best, effort, share / rounds)
+    routes = tuple(route._replace(kind=int(kinds[route.kind])) for route in best.routes)
+    return result._replace(solution=best._replace(routes=routes), interrupted=effort.interrupted)
+
+
+def _permitted(problem: Problem, route: Route) -> Route:
+    """The route without the tasks that its truck may not serve, or whose section it splits."""
+    tasks = problem.tasks[route.tasks]
+    allowed = problem.fees[tasks.group, route.kind] < FORBIDDEN
+    elsewhere = np.delete(problem.tasks.bundle, route.tasks[allowed])
+    allowed &= (tasks.bundle < 0) | ~np.isin(tasks.bundle, elsewhere)
+    return route if allowed.all() else Route(route.kind, tuple(compress(route.ways, allowed)))
+
+
+def _priced(problem: Problem, start: Sequence[Route], price: float) -> tuple[Problem, Array]:
+    """The problem with one more kind for each of today's routes, and the kind that each copies.
+
+    A task pays on any kind but that of its own route. Goals that come before cost would override
+    any price, so they become costs too.
+    """
+    usual = len(problem.kinds)
+    copies = np.array([*range(usual), *(route.kind for route in start)])
+    home = np.full(problem.size, -1)
+    for number, route in enumerate(start):
+        home[route.tasks] = usual + number
+    tasks = problem.tasks.copy()
+    tasks.group, labels = pd.MultiIndex.from_arrays([problem.tasks.group, home]).factorize()
+    groups, homes = np.array(labels.tolist()).T
+    moved = (homes[:, None] >= 0) & (homes[:, None] != np.arange(len(copies)))
+    kinds = problem.kinds[copies]
+    if problem.objective == "fleet":  # a truck beyond today's is the last resort
+        kinds.fixed[:usual] = problem.service_seconds[::2].max(axis=1).sum()
+    priced = replace(
+        problem,
+        tasks=tasks,
+        kinds=kinds,
+        fees=problem.fees[groups][:, copies] + price * moved,
+        quota_kinds=np.vstack(
+            [problem.quota_kinds[:, copies], np.eye(len(copies), dtype=bool)[usual:]]
+        ),
+        quotas=np.append(problem.quotas, [problem.width(route) for route in start]),
+        objective="cost",
+    )
+    return priced, copies
+
+
+def _hastened(problem: Problem, best: Solution, effort: Effort, share: float) -> Solution:
+    """Tighten the clearing times for as long as that is worth its cost, changes included.
+
+    A minute off a class's clearing time counts as a minute saved by every truck.
+    """
+    trucks, step = best.trucks, _FIRST_STEP
+
+    def worth(solution: Solution) -> float:
+        return solution.cost + trucks * float(solution.finish.sum())
+
+    for _ in range(_HASTENINGS):
+        if effort.interrupted:
+            break
+        tasks = problem.tasks.copy()
+        tasks.due = np.minimum(tasks.due, (1 - step) * best.finish[tasks.rank])
+        sooner = replace(problem, tasks=tasks)
+        found = effort.solve(sooner, share, start=best.routes).solution
+        if found and found.feasible and worth(found) < worth(best):
+            best, step = found, 2 * step
+        else:
+            step /= 2
+    return best

@@ -1,0 +1,122 @@
+"""A route as it is given, and its passes as tasks."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import pandas as pd
+
+from snowroute.routing.model.problem import Route
+from snowroute.tasks.merging import Run, Visit
+from snowroute.tasks.task_set import Transformation
+
+
+class Stop(NamedTuple):
+    row: int  # in the table of passes
+    arc: int
+    reload: str = ""  # the site at which the truck reloads first
+
+
+@dataclass(frozen=True)
+class GivenRoute:
+    name: str
+    stops: tuple[Stop, ...]
+    ordered: bool = True  # whether the order and the directions of the stops are meant
+    depot: str = ""  # empty if it is not known
+    truck: str = ""
+
+    def only(self, rows: set[int]) -> "GivenRoute":
+        return replace(self, stops=tuple(stop for stop in self.stops if stop.row in rows))
+
+
+class Claims:
+    """Hands out each required pass to the first route that makes it."""
+
+    def __init__(self, passes: pd.DataFrame) -> None:
+        self._on_arc: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        self._taken: set[int] = set()
+        rows = passes.sort_values(["window", "lane"])[["window", "arc", "other_arc"]]
+        for row, window, *arcs in rows.itertuples():
+            for arc in arcs:
+                if arc >= 0:
+                    self._on_arc[arc].append((row, window))
+
+    def take(self, arc: int, window: int = -1) -> int | None:
+        """A free pass on `arc`, if one is left: that of `window`, or else the earliest."""
+        free = [each for each in self._on_arc.get(arc, ()) if each[0] not in self._taken]
+        if not free:
+            return None
+        row, _ = min(free, key=lambda each: each[1] != window)
+        self._taken.add(row)
+        return row
+
+
+def rows_of(routes: Sequence[GivenRoute]) -> set[int]:
+    return {stop.row for route in routes for stop in route.stops}
+
+
+class Layout:
+    """Tasks, cut where need be so that each given route is a sequence of them."""
+
+    def __init__(self, tasks: Transformation, routes: Sequence[GivenRoute]) -> None:
+        # For each pass of a route: the route's number, the place in it, and the stop.
+        self._places = {
+            stop.row: (number, place, stop)
+            for number, route in enumerate(routes)
+            for place, stop in enumerate(route.stops)
+        }
+        self.tasks = replace(tasks, runs=[part for run in tasks.runs for part in self._cut(run)])
+        self.owners = [self._owner(run[0][0]) for run in self.tasks.runs]  # by task; -1 for none
+
+    def route(self, number: int, kind: int) -> Route:
+        """One of the given routes, with those of its reload sites that still exist."""
+        sites, starts = self.tasks.driving.site_names, []
+        for task, run in enumerate(self.tasks.runs):
+            if self.owners[task] == number:
+                _, place, stop = min(self._places[row] for row, _ in run)
+                backward = stop.arc != dict(run)[stop.row]
+                starts.append((place, 2 * task + backward, stop.reload))
+        starts.sort()
+        reloads = [
+            (before, sites.index(site))
+            for before, (_, _, site) in enumerate(starts)
+            if before and site in sites
+        ]
+        return Route(kind, tuple(way for _, way, _ in starts), tuple(reloads))
+
+    def given(self, name: str, route: Route) -> GivenRoute:
+        """The inverse of `route`."""
+        tasks, stops = self.tasks, []
+        reloads = {before: tasks.driving.site_names[site] for before, site in route.reloads}
+        for before, way in enumerate(route.ways):
+            first, *others = (Stop(*visit) for visit in tasks.visits(way))
+            stops += [first._replace(reload=reloads.get(before, "")), *others]
+        return GivenRoute(name, tuple(stops), True, *tasks.trucks.pairs[route.kind])
+
+    def _owner(self, row: int) -> int:
+        return self._places[row][0] if row in self._places else -1
+
+    def _cut(self, run: Run) -> list[Run]:
+        parts = [[run[0]]]
+        for visit, following in pairwise(run):
+            if self._in_one_go(visit, following):
+                parts[-1].append(following)
+            else:
+                parts.append([following])
+        return parts
+
+    def _in_one_go(self, first: Visit, second: Visit) -> bool:
+        """Whether one route makes both passes in a row, forward or backward; or none makes any."""
+        if self._owner(first[0]) != self._owner(second[0]):
+            return False
+        if self._owner(first[0]) < 0:
+            return True
+        (_, place, stop), (_, next_place, next_stop) = (self._places[v[0]] for v in (first, second))
+        forward = stop.arc == first[1]
+        return (
+            forward == (next_stop.arc == second[1])
+            and next_place - place == (1 if forward else -1)
+            and not (next_stop if forward else stop).reload
+        )

@@ -1,0 +1,113 @@
+"""Reading today's routes from a column of the roads, a table of steps or a saved plan."""
+
+import logging
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from snowroute.common.phrases import listed
+from snowroute.errors import InputError, did_you_mean
+from snowroute.existing_routes.routes import Claims, GivenRoute, Stop
+from snowroute.existing_routes.steps import routes_from_steps
+from snowroute.files.gis.features import Shapes, as_code, as_text
+from snowroute.network.model import Network
+from snowroute.plans.store import load_plan
+from snowroute.scenario.schema import Today
+
+log = logging.getLogger(__name__)
+
+# A piece lies on a saved leg if two points of it do, at these shares of its length. They are off
+# the middle and close together, so that both fall on one side of a depot that has split the road.
+_PROBES = (0.37, 0.38)
+_NEAR_SHARE = 0.002  # of the piece's length: too little for a road that merely crosses
+_NEAR_DEGREES = 1e-5  # about a metre
+
+
+def read_routes(today: Today, network: Network, passes: pd.DataFrame) -> list[GivenRoute]:
+    """The routes that make at least one of `passes`."""
+    if today.plan:
+        key, routes = "today.plan", _from_plan(today.plan, network, Claims(passes))
+    elif today.steps:
+        key, routes = "today.steps", routes_from_steps(today.steps, network, Claims(passes))
+    else:
+        key, routes = "today.column", _from_column(today.column, network, passes)
+    idle = [route.name for route in routes if not route.stops]
+    if len(idle) == len(routes):
+        raise InputError(
+            f"`{key}` gives no route that serves a required road. Check that it belongs to these "
+            "roads and, for steps, that `roads.id` names the ids that they use."
+        )
+    if idle:
+        log.warning(
+            "%d of today's routes are left out, since they make no required pass that another has "
+            "not made: %s",
+            len(idle),
+            listed(idle),
+        )
+    routes = [route for route in routes if route.stops]
+    named = [find_name(name, routes, "today.depots") for name in today.depots]
+    depots = dict(zip(named, today.depots.values(), strict=True))
+    return [replace(route, depot=depots.get(route.name, route.depot)) for route in routes]
+
+
+def find_name(wanted: object, routes: list[GivenRoute], key: str) -> str:
+    """The name of the route that a scenario key means."""
+    names = [route.name for route in routes]
+    for name in names:
+        if as_code(name) == as_code(wanted):
+            return name
+    hint = did_you_mean(as_text(wanted), names)
+    raise InputError(f"`{key}` names '{as_text(wanted)}', which is none of today's routes.{hint}")
+
+
+def _from_column(column: str | None, network: Network, passes: pd.DataFrame) -> list[GivenRoute]:
+    assert network.features is not None
+    feature = network.roads["feature"].to_numpy()[passes["piece"]]
+    named = passes.assign(name=network.features.text(column, "today.column")[feature])
+    named = named[named["name"] != ""]
+    routes = [
+        GivenRoute(own["name"].iloc[0], tuple(map(Stop, own.index, own["arc"])), ordered=False)
+        for _, own in named.groupby(named["name"].map(as_code))
+    ]
+    return sorted(routes, key=_natural_order)
+
+
+def _natural_order(route: GivenRoute) -> list[str]:
+    """Route 2 comes before route 10."""
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", route.name)]
+
+
+def _from_plan(folder: Path, network: Network, claims: Claims) -> list[GivenRoute]:
+    plan = load_plan(folder)
+    legs = plan.legs[plan.legs["action"].isin(["service", "reload"])]
+    legs = legs.assign(reload=legs["site"].shift(fill_value=""))
+    legs = legs[legs["action"] == "service"]
+    found = _arcs_along(legs.geometry.to_numpy(), network)
+    found = found.join(legs[["route", "window", "reload"]].reset_index(drop=True), on="leg")
+    found.loc[found["leg"].duplicated(), "reload"] = ""
+    stops: dict[int, list[Stop]] = {number: [] for number in plan.routes["route"]}
+    for visit in found[found["route"].isin(stops)].itertuples():
+        if (row := claims.take(visit.arc, visit.window)) is not None:
+            stops[visit.route].append(Stop(row, visit.arc, visit.reload))
+    return [
+        GivenRoute(row.name or str(row.route), tuple(stops[row.route]), True, row.depot, row.truck)
+        for row in plan.routes.itertuples()
+    ]
+
+
+def _arcs_along(legs: Shapes, network: Network) -> pd.DataFrame:
+    """The arcs on each line, in driving order. Pieces change with the depots, but lines do not."""
+    pieces, arcs = network.roads.geometry.to_numpy(), network.arcs
+    near = np.minimum(_NEAR_SHARE * shapely.length(pieces), _NEAR_DEGREES)
+    first, second = (shapely.line_interpolate_point(pieces, at, normalized=True) for at in _PROBES)
+    piece, leg = shapely.STRtree(legs).query(first, "dwithin", near)
+    both = shapely.dwithin(legs[leg], second[piece], near[piece])
+    piece, leg = piece[both], leg[both]
+    along, further = (shapely.line_locate_point(legs[leg], at[piece]) for at in (first, second))
+    found = pd.DataFrame({"leg": leg, "along": along, "piece": piece, "forward": further > along})
+    legal = pd.DataFrame({"piece": arcs.piece, "forward": arcs.forward}).reset_index(names="arc")
+    return found.merge(legal).sort_values(["leg", "along"], ignore_index=True)

@@ -1,0 +1,6 @@
+"""The one reader of GIS layers, as people really save them."""
+
+from snowroute.files.gis.features import Features
+from snowroute.files.gis.layers import LayerInfo, list_layers, read_layer, to_degrees
+
+__all__ = ["Features", "LayerInfo", "list_layers", "read_layer", "to_degrees"]

@@ -1,0 +1,22 @@
+"""The one reader of CSV and Excel tables, as people really save them, and the one CSV writer."""
+
+from snowroute.files.tables.reading import Row, Table, column_key, is_table, read_table
+from snowroute.files.tables.text import decode_text, read_bytes
+from snowroute.files.tables.values import DAY, HOUR, format_clock, parse_clock, parse_number
+from snowroute.files.tables.writing import write_csv
+
+__all__ = [
+    "DAY",
+    "HOUR",
+    "Row",
+    "Table",
+    "column_key",
+    "decode_text",
+    "format_clock",
+    "is_table",
+    "parse_clock",
+    "parse_number",
+    "read_bytes",
+    "read_table",
+    "write_csv",
+]

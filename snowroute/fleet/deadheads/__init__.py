@@ -1,0 +1,1 @@
+"""Empty trips between terminals. Start at `times`; `connections` finds the best ones."""

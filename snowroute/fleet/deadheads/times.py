@@ -1,0 +1,65 @@
+"""How long an empty vehicle takes between terminals, and the deadhead trips that join a chain."""
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+import numpy as np
+from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
+
+from snowroute.chains import Chain, Trip
+from snowroute.common.arrays import Floats
+
+
+class DeadheadTimes:
+    """Whole seconds from terminal to terminal; infinite where there is no way.
+
+    Where going by way of other terminals is quicker, or the only way, the vehicle does that.
+    `direct` says that this never happens, as with straight lines, and skips the search.
+    """
+
+    def __init__(self, terminals: Sequence[str], seconds: Floats, *, direct: bool = False) -> None:
+        self.terminals = list(terminals)
+        self.index = {terminal: k for k, terminal in enumerate(terminals)}
+        self.given = np.ceil(np.round(seconds, 6))
+        np.fill_diagonal(self.given, 0)
+        self.seconds, self._before = self.given, None
+        if not direct:
+            graph = csgraph_from_dense(self.given, null_value=np.inf)
+            self.seconds, self._before = shortest_path(graph, return_predecessors=True)
+
+    def between(self, origin: str, destination: str) -> float:
+        return float(self.seconds[self.index[origin], self.index[destination]])
+
+    def legs(self, origin: str, destination: str, depart: int) -> list[Trip]:
+        """The deadhead trips of the quickest way: none from a terminal to itself."""
+        start, stops = self.index[origin], [self.index[destination]]
+        while stops[-1] != start:
+            last = stops[-1]
+            direct = self._before is None or self.given[start, last] == self.seconds[start, last]
+            stops.append(start if direct or self._before is None else self._before[start, last])
+        legs = []
+        for here, there in pairwise(reversed(stops)):
+            arrive = depart + int(self.given[here, there])
+            legs.append(
+                Trip("", self.terminals[here], depart, self.terminals[there], arrive, "deadhead")
+            )
+            depart = arrive
+        return legs
+
+
+def service_trips(chains: Iterable[Chain]) -> list[Trip]:
+    return [trip for chain in chains for trip in chain if trip.kind == "service"]
+
+
+def deadhead_seconds(chains: Iterable[Chain]) -> int:
+    return sum(trip.duration for chain in chains for trip in chain if trip.kind == "deadhead")
+
+
+def joined(chain: Chain, times: DeadheadTimes | None) -> Chain:
+    """The chain's service trips with just the deadheads that they need, each leaving at once."""
+    result: Chain = []
+    for trip in service_trips([chain]):
+        if result and times:
+            result += times.legs(result[-1].destination, trip.origin, result[-1].arrive)
+        result.append(trip)
+    return result

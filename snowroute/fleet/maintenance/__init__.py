@@ -1,0 +1,1 @@
+"""Giving every vehicle a regular stay at its home terminal. Start at `stays`."""

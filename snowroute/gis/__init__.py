@@ -1,6 +1,0 @@
-"""The one reader of GIS layers, as people really save them."""
-
-from snowroute.gis.features import Features
-from snowroute.gis.layers import LayerInfo, list_layers, read_layer, to_degrees
-
-__all__ = ["Features", "LayerInfo", "list_layers", "read_layer", "to_degrees"]

@@ -1,0 +1,209 @@
+"""A commented first scenario for a road file, which plans as it is."""
+
+import math
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from scipy.sparse.csgraph import dijkstra
+
+from snowroute.files.outputs import check_file, output_file
+from snowroute.network import Network
+from snowroute.network.build import network_of, scenario_pieces
+from snowroute.network.diagnostics.classes import ClassGuess, guess_classes
+from snowroute.network.diagnostics.columns import RoadFile, open_road_file
+from snowroute.network.diagnostics.region import keeps_left, units_at
+from snowroute.network.distances import node_graph
+from snowroute.network.geometry import metres_between
+from snowroute.network.graph import drivable_parts
+from snowroute.network.sites import fit_for_a_site
+from snowroute.network.topology.pieces import Pieces
+from snowroute.scenario import Scenario, rules_of, units_of
+from snowroute.scenario.attachments import sites_in
+from snowroute.scenario.consistency import check_consistency
+from snowroute.scenario.schema import FORMAT, Depot, Roads, SiteFile
+from snowroute.scenario.toml_text import toml_key, toml_value
+from snowroute.scenario.validation import validated
+
+# Assumed: service in the first, second and later hours, and deadhead.
+_SPEEDS = {
+    "us": {
+        "freeway": ([35, 30, 25], 45),
+        "main": ([25, 20, 17], 35),
+        "collector": ([22, 18, 15], 30),
+        "local": ([18, 15, 13], 25),
+        "other": ([12, 10, 10], 15),
+    },
+    "metric": {
+        "freeway": ([55, 48, 40], 70),
+        "main": ([40, 32, 28], 55),
+        "collector": ([35, 29, 24], 50),
+        "local": ([28, 24, 20], 40),
+        "other": ([20, 16, 16], 25),
+    },
+}
+_SHORTEST_LIMIT_MINUTES = 240  # a usual cycle time for ordinary roads
+_LIMIT_OVER_FARTHEST_TRIP = 1.75  # room for turns, and for work once a truck is out there
+_DEPOT_LAYER = re.compile("depot|yard|garage", re.IGNORECASE)
+_ROAD_REMARKS = {
+    "layer": "GUESS: the layer of roads",
+    "keep": "GUESS: the other values are not roads that a truck can use",
+    "oneway": "GUESS: forward is the way a line is drawn; any other value is two-way",
+    "lanes": 'GUESS: both directions together; used by a class with lanes = "each"',
+    "level": "GUESS: lines at different levels do not join",
+    "crs": "",
+}
+
+_Keys = dict[str, tuple[Any, str]]  # each key's value, and a remark on it
+_Tables = dict[tuple[str, ...], _Keys]  # by the names in their headings
+
+
+def write_starter(roads: Roads, path: Path, *, units: str | None, depots: Path | None) -> list[str]:
+    """Write a scenario for the file or place in `roads`, with depots from a file or guessed.
+
+    Returns the guesses, as lines of TOML.
+    """
+    check_file(path)
+    file = open_road_file(roads)
+    middle = np.median(shapely.get_coordinates(file.roads.features.shapes), axis=0)
+    top = _top_keys(file, units, *middle)
+    tables: _Tables = {("roads",): _road_keys(file, path)}
+    for guess in guess_classes(file.roads):
+        tables["classes", guess.name] = _class_keys(guess, top["units"][0])
+    tables["turns",] = _turn_keys(*middle)
+
+    scenario = _scenario(top, tables, file)
+    pieces = scenario_pieces(scenario, file.roads)
+    for name, keys in _depot_keys(file, depots, scenario, pieces).items():
+        tables["depots", name] = keys
+    scenario = _scenario(top, tables, file)
+    check_consistency(scenario, str(depots or path))
+    limit = _time_limit(scenario, network_of(scenario, file.roads, pieces))
+    top["max_route_minutes"] = limit, "ASSUMED: a usual cycle, long enough for the farthest roads"
+
+    text = "\n".join(_lines(top, tables, units_of(scenario).speed)) + "\n"
+    with output_file(path) as staged:
+        staged.write_text(text, encoding="utf-8")
+    return [
+        f"{'.'.join(map(toml_key, (*table, key)))} = {toml_value(value)}"
+        for table, keys in [((), top), *tables.items()]
+        for key, (value, remark) in keys.items()
+        if remark.startswith("GUESS")
+    ]
+
+
+def _top_keys(file: RoadFile, units: str | None, lon: float, lat: float) -> _Keys:
+    name = file.spec.file.name.partition(".")[0] if file.spec.file else file.spec.place
+    choices = "us (miles, mph, lb) or metric (km, km/h, kg)"
+    return {
+        "format": (FORMAT, ""),
+        "name": (name, ""),
+        "units": (units, choices) if units else (units_at(lon, lat), f"GUESS: {choices}"),
+        "start": ("16:00", "ASSUMED"),
+        "period_minutes": (60, "how long each speed in a list holds; the last holds from then on"),
+        "objective": ("fleet", "fewest trucks, then least time; or time, clear, cost"),
+    }
+
+
+def _road_keys(file: RoadFile, scenario_path: Path) -> _Keys:
+    keys: _Keys = {"place": (file.spec.place, "downloaded from OpenStreetMap, once")}
+    if path := file.spec.file:
+        path, folder = path.resolve(), scenario_path.resolve().parent
+        # Files that share only the drive's root are unlikely to be moved together.
+        near = path.parts[:2] == folder.parts[:2]
+        keys = {"file": (Path(os.path.relpath(path, folder) if near else path).as_posix(), "")}
+    return keys | {k: (value, _ROAD_REMARKS.get(k, "GUESS")) for k, value in file.keys.items()}
+
+
+def _class_keys(guess: ClassGuess, units: str) -> _Keys:
+    service, deadhead = _SPEEDS[units][guess.kind]
+    keys: _Keys = {"match": (guess.match, "GUESS")} if guess.match else {}
+    remark = f"GUESS: {guess.remark}" if guess.remark else "or either-direction, or none"
+    keys["service"] = "each-direction" if guess.served else "none", remark
+    if guess.served or guess.kind == "freeway":
+        keys["service_speed"] = service, "ASSUMED"
+    return keys | {"deadhead_speed": (deadhead, "ASSUMED")}
+
+
+def _turn_keys(lon: float, lat: float) -> _Keys:
+    keys: _Keys = {
+        "u_turns": ("intersections", "ASSUMED: or anywhere, or dead-ends"),
+        "left_seconds": (10, "ASSUMED: for a turn across traffic"),
+        "u_turn_seconds": (45, "ASSUMED"),
+    }
+    return keys | ({"drive_on": ("left", "GUESS")} if keeps_left(lon, lat) else {})
+
+
+def _depot_keys(
+    file: RoadFile, given: Path | None, scenario: Scenario, pieces: Pieces
+) -> dict[str, _Keys]:
+    layers = [
+        n for n, kind, count in file.layers if kind == "point" and count and _DEPOT_LAYER.search(n)
+    ]
+    if given:
+        sites, remark = sites_in(SiteFile(file=given), "depots"), f"from {given.name}"
+    elif layers and file.spec.file:
+        sites = sites_in(SiteFile(file=file.spec.file, layer=layers[0]), "depots")
+        remark = f"GUESS: from the layer {layers[0]}"
+    else:
+        sites = {
+            "central": _central_depot(file, scenario, pieces).model_dump(include={"lon", "lat"})
+        }
+        remark = "ASSUMED: a junction in the middle of the roads. Put your own yard here"
+    return {
+        name: {k: (value, remark * (k == "lon")) for k, value in site.items()}
+        for name, site in sites.items()
+    }
+
+
+def _central_depot(file: RoadFile, scenario: Scenario, pieces: Pieces) -> Depot:
+    roads = pieces.roads
+    required = roads["required"].to_numpy()
+    fit, _ = fit_for_a_site(roads, drivable_parts(file.roads, pieces, scenario.turns))
+    chosen = roads[fit & required if (fit & required).any() else fit]
+    points = pieces.nodes[chosen["u"]]
+    middle = np.average(points, axis=0, weights=chosen["metres"])
+    lon, lat = points[metres_between(points, middle).argmin()].round(6).tolist()
+    return Depot(lon=lon, lat=lat)
+
+
+def _time_limit(scenario: Scenario, network: Network) -> int:
+    """Whole hours, from the longest trip out to serve one piece and back at the last speeds."""
+    classes, arcs = rules_of(scenario).classes, network.arcs
+    kinds = [classes[name] for name in network.roads["class"].to_numpy()[arcs.piece]]
+    metres = network.roads["metres"].to_numpy()[arcs.piece]
+    graph = node_graph(
+        arcs, metres / [kind.deadhead_speeds[-1] for kind in kinds], len(network.nodes)
+    )
+    depots = [site.node for site in network.depots.values()]
+    out, back = dijkstra(graph, indices=depots), dijkstra(graph.T, indices=depots)
+    trips = (out[:, arcs.tail] + back[:, arcs.head]).min(axis=0)
+    trips += metres / [kind.service_speeds[-1] for kind in kinds]
+    counted = np.isfinite(trips) & [kind.service != "none" for kind in kinds]
+    hours = trips[counted].max(initial=0) * _LIMIT_OVER_FARTHEST_TRIP / 3600
+    return max(60 * math.ceil(hours), _SHORTEST_LIMIT_MINUTES)
+
+
+def _scenario(top: _Keys, tables: _Tables, file: RoadFile) -> Scenario:
+    scenario = {key: value for key, (value, _) in top.items()}
+    for names, keys in tables.items():
+        table = scenario
+        for name in names:
+            table = table.setdefault(name, {})
+        table.update({key: value for key, (value, _) in keys.items()})
+    return validated(scenario | {"roads": file.spec}, file.roads.features.source)
+
+
+def _lines(top: _Keys, tables: _Tables, speed_unit: str) -> Iterator[str]:
+    yield "# Written by `snowroute init`. Check each line marked GUESS, read from the roads,"
+    yield f"# and each marked ASSUMED, only a typical figure. Speeds are in {speed_unit}."
+    for names, keys in [((), top), *tables.items()]:
+        if names:
+            yield f"\n[{'.'.join(map(toml_key, names))}]"
+        for key, (value, remark) in keys.items():
+            yield f"{key} = {toml_value(value)}" + f"  # {' '.join(remark.split())}" * bool(remark)
+    yield "# trucks = 6  # an upper limit; without it, as many as are needed"

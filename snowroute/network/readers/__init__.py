@@ -1,0 +1,1 @@
+"""Reading roads from GIS layers, OpenStreetMap and travel tables. Start at `reading`."""

@@ -1,0 +1,1 @@
+"""Finding the junctions in drawn lines. Start at `pieces`."""

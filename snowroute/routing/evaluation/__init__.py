@@ -1,0 +1,1 @@
+"""The last word on a route: its times, reloads, cost and limits. Start at `evaluator`."""

@@ -1,0 +1,82 @@
+"""Which tasks a truck could serve if it had nothing else to do."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from snowroute.routing.evaluation.evaluator import Timer
+from snowroute.routing.model.problem import FORBIDDEN, NEVER, TOLERANCE, Array, Problem, Route
+from snowroute.routing.paths.shortest import edge_seconds, fill_table, weigh
+
+
+class Obstacle(IntEnum):
+    """Of the kinds of truck, the one that comes furthest down this list counts."""
+
+    NO_TRUCK = 0
+    NO_WAY_THERE = 1
+    NO_WAY_BACK = 2
+    TOO_HEAVY = 3
+    TOO_LONG = 4
+    TOO_LATE = 5
+    NONE = 6
+
+
+class Reach(NamedTuple):
+    obstacles: Array  # by task
+    seconds: Array  # no route that serves the task is quicker
+
+
+class _Trips(NamedTuple):
+    there: Array  # by kind and way
+    service: Array  # by way
+    back: Array
+
+
+def reach(problem: Problem) -> Reach:
+    """Judge most tasks by the fastest and slowest speeds, and time the doubtful ones exactly."""
+    speeds = problem.graph.speeds
+    fastest = _trips(problem, speeds.max(axis=1))
+    slowest = fastest if problem.steady else _trips(problem, speeds.min(axis=1))
+    at_best, at_worst = _obstacles(problem, fastest), _obstacles(problem, slowest)
+    obstacles = at_worst.reshape(-1, problem.size, 2).max(axis=(0, 2))
+    seconds = fastest.there + fastest.service + fastest.back
+    timer = Timer(problem)
+    doubtful = (at_best == Obstacle.NONE) & (obstacles != Obstacle.NONE).repeat(2)
+    doubtful[:, 1::2] &= problem.tasks.ways == 2
+    for kind, way in np.argwhere(doubtful).tolist():
+        if obstacles[way >> 1] != Obstacle.NONE:
+            timed = timer.time(Route(kind, (way,)))
+            seconds[kind, way] = timed.seconds
+            if not (timed.overtime or timed.late):
+                obstacles[way >> 1] = Obstacle.NONE
+    seconds[at_best < Obstacle.TOO_LONG] = np.inf
+    return Reach(obstacles, seconds.reshape(-1, problem.size, 2).min(axis=(0, 2)))
+
+
+def _trips(problem: Problem, speeds: Array) -> _Trips:
+    graph, sites, ways, parts = problem.graph, problem.sites, problem.ways, problem.parts
+    there, back = np.empty((2, len(problem.access), len(sites), len(ways)))
+    for row, allowed in enumerate(problem.access):
+        seconds = edge_seconds(graph, speeds, allowed)
+        out, home = weigh(graph, seconds), weigh(graph, seconds, backward=True)
+        fill_table(out, sites.exit, ways.entry, there[row])
+        fill_table(home, sites.entry, ways.exit, back[row])
+    kinds = (problem.kinds.access, problem.kinds.site)
+    service = problem.sum_by_way(parts.seconds + parts.metres / speeds[parts.profile])
+    return _Trips(there[kinds], service, back[kinds])
+
+
+def _obstacles(problem: Problem, trips: _Trips) -> Array:
+    tasks = problem.tasks.repeat(2)
+    start = np.maximum(trips.there, tasks.earliest)
+    closed = (problem.quota_kinds & (problem.quotas == 0)[:, None]).any(axis=0)
+    faults = {
+        Obstacle.NO_TRUCK: (problem.fees[tasks.group].T >= FORBIDDEN) | closed[:, None],
+        Obstacle.NO_WAY_THERE: trips.there >= NEVER,
+        Obstacle.NO_WAY_BACK: trips.back >= NEVER,
+        Obstacle.TOO_HEAVY: tasks.load > problem.kinds.capacity[:, None] + TOLERANCE / 2,
+        Obstacle.TOO_LONG: trips.there + trips.service + trips.back > problem.max_seconds + 1e-6,
+        Obstacle.TOO_LATE: start > np.minimum(tasks.latest, tasks.due - trips.service) + 1e-6,
+    }
+    return np.select(list(faults.values()), list(faults), Obstacle.NONE)

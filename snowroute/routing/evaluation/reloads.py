@@ -1,0 +1,37 @@
+"""Where a route whose order is fixed should reload."""
+
+import numpy as np
+
+from snowroute.routing.model.problem import TOLERANCE, Array, Problem, Route
+from snowroute.routing.paths.shortest import edge_seconds, fill_table, weigh
+
+
+def with_best_reloads(problem: Problem, route: Route) -> Route:
+    """The reloads with the least detours that keep every load within the truck's capacity."""
+    detours = _detours(problem, route)
+    spread = np.append(0, np.cumsum(problem.tasks.load[route.tasks]))
+    capacity = problem.kinds.capacity[route.kind] + TOLERANCE / 4
+    # By place: the least time lost up to setting off from there with a full load.
+    lost = np.concatenate([[0], detours.min(axis=0), [0]])
+    previous = np.zeros(len(lost), dtype=int)
+    for place in range(1, len(lost)):
+        first = min(int(np.searchsorted(spread, spread[place] - capacity)), place - 1)
+        previous[place] = first + lost[first:place].argmin()
+        lost[place] += lost[previous[place]]
+    reloads, place = [], int(previous[-1])
+    while place:
+        reloads.append((place, int(detours[:, place - 1].argmin())))
+        place = int(previous[place])
+    return route._replace(reloads=tuple(reversed(reloads)))
+
+
+def _detours(problem: Problem, route: Route) -> Array:
+    """By site and gap between tasks: the time that a reload adds, at the first period's speeds."""
+    graph, sites, ways = problem.graph, problem.sites, problem.ways[list(route.ways)]
+    allowed = problem.access[problem.kinds.access[route.kind]]
+    net = weigh(graph, edge_seconds(graph, graph.speeds[:, 0], allowed))
+    exits, entries = np.append(sites.exit, ways.exit[:-1]), np.append(sites.entry, ways.entry[1:])
+    seconds, count = np.empty((len(exits), len(entries))), len(sites)
+    fill_table(net, exits, entries, seconds)
+    there, back = seconds[count:, :count].T, seconds[:count, count:]
+    return there + sites.reload_seconds[:, None] + back - seconds.diagonal()[count:]

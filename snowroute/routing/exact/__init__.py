@@ -1,0 +1,1 @@
+"""Proven optima for problems of a few tasks. Start at `optimum`."""

@@ -1,0 +1,1 @@
+"""Published benchmark instances, as a `Problem` and back. Start at `carp`."""

@@ -1,0 +1,1 @@
+"""Quickest deadhead paths. `travel_times` makes matrices, and `shortest` drives single trips."""

@@ -1,0 +1,147 @@
+"""Large travel tables, from a contraction hierarchy.
+
+Vertices are eliminated one by one, and shortcuts join the neighbours that each leaves behind. Every
+shortest path then climbs that order and descends it, so a table takes two sweeps over a small part
+of the graph. After Dibbelt, Strasser and Wagner, "Customizable contraction hierarchies" (2016), and
+Delling, Goldberg and Werneck, "Faster batched shortest paths in road networks" (2011).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import spilu
+
+from snowroute.routing.jit import entry, inline
+from snowroute.routing.model.problem import NEVER, Array
+
+_LANES = 64  # sources swept together
+
+
+class Climbs(NamedTuple):
+    """For each vertex, links with vertices later in the order."""
+
+    first: Array
+    tops: Array
+    seconds: Array
+
+
+class Hierarchy:
+    """The shortcuts of a graph, which hold for any speeds. Vertices go by their `rank`."""
+
+    def __init__(self, vertices: int, tails: Array, heads: Array) -> None:
+        self.rank = _least_fill_order(vertices, tails, heads)
+        tails, heads = self.rank[tails], self.rank[heads]
+        ends = (np.maximum(tails, heads), np.minimum(tails, heads))
+        below = sparse.csr_array((np.ones(len(tails), dtype=bool), ends), (vertices, vertices))
+        links = below.indptr.astype(np.int64), below.indices.astype(np.int64)
+        self.parent, counts = np.full(vertices, -1), np.zeros(vertices, np.int64)
+        _eliminate(*links, self.parent, np.full(vertices, -1), counts, np.empty(0, np.int64))
+        self.first, self.tops = np.append(0, np.cumsum(counts)), np.empty(counts.sum(), np.int64)
+        _eliminate(*links, self.parent, np.full(vertices, -1), self.first[:-1].copy(), self.tops)
+        self._keys = np.repeat(np.arange(vertices), counts) * vertices + self.tops
+
+    def weigh(self, roads: sparse.csr_array) -> tuple[Climbs, Climbs]:
+        """The times up each link and down it."""
+        edges = roads.tocoo()
+        tails, heads = self.rank[edges.row], self.rank[edges.col]
+        keys = np.minimum(tails, heads) * len(self.rank) + np.maximum(tails, heads)
+        up, down = np.full((2, len(self.tops)), NEVER)
+        for seconds, chosen in ((up, tails < heads), (down, tails > heads)):
+            seconds[np.searchsorted(self._keys, keys[chosen])] = edges.data[chosen]
+        _time_shortcuts(self.first, self.tops, up, down)
+        return self._drivable(up), self._drivable(down)
+
+    def table(self, climbs: tuple[Climbs, Climbs], sources: Array, targets: Array) -> Array:
+        """The quickest times, which are NEVER where there is no way."""
+        sources, targets = self.rank[sources], self.rank[targets]
+        needed, above = np.zeros(len(self.rank), dtype=bool), np.append(sources, targets)
+        while len(above):
+            needed[above] = True
+            above = self.parent[above]
+            above = np.unique(above[(above >= 0) & ~needed[above]])
+        number = np.cumsum(needed) - 1
+        up, down = (_restricted(each, np.flatnonzero(needed), number) for each in climbs)
+        table, labels = np.empty((len(sources), len(targets))), np.empty((needed.sum(), _LANES))
+        _sweep(up, down, number[sources], number[targets], labels, table)
+        return table
+
+    def _drivable(self, seconds: Array) -> Climbs:
+        kept = seconds < NEVER
+        return Climbs(np.append(0, np.cumsum(kept))[self.first], self.tops[kept], seconds[kept])
+
+
+def _least_fill_order(vertices: int, tails: Array, heads: Array) -> Array:
+    """The minimum degree order, which scipy gives only as part of a factorisation."""
+    links = sparse.csc_array((np.ones(len(tails)), (tails, heads)), (vertices, vertices))
+    matrix = sparse.csc_matrix(links + links.T + sparse.eye_array(vertices) * (4 * len(tails) + 1))
+    factors = spilu(
+        matrix, 1.0, 1, permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True, "Equil": False}
+    )
+    return factors.perm_c.astype(np.int64)
+
+
+def _restricted(climbs: Climbs, vertices: Array, number: Array) -> Climbs:
+    counts = np.diff(climbs.first)[vertices]
+    first = np.append(0, np.cumsum(counts))
+    links = np.arange(first[-1]) + np.repeat(climbs.first[vertices] - first[:-1], counts)
+    return Climbs(first, number[climbs.tops[links]].astype(np.uint32), climbs.seconds[links])
+
+
+@entry
+def _eliminate(
+    first: Array, below: Array, parent: Array, seen_by: Array, cursor: Array, tops: Array
+) -> None:
+    """Advance a vertex's `cursor` for each of its links, and write them if `tops` has room."""
+    for top in range(len(parent)):
+        seen_by[top] = top
+        for link in range(first[top], first[top + 1]):
+            vertex = below[link]
+            while seen_by[vertex] != top:
+                if parent[vertex] < 0:
+                    parent[vertex] = top
+                if len(tops):
+                    tops[cursor[vertex]] = top
+                cursor[vertex] += 1
+                seen_by[vertex], vertex = top, parent[vertex]
+
+
+@entry
+def _time_shortcuts(first: Array, tops: Array, up: Array, down: Array) -> None:
+    for vertex in range(len(first) - 1):
+        for one in range(first[vertex], first[vertex + 1]):
+            across = first[tops[one]]
+            for two in range(one + 1, first[vertex + 1]):
+                while tops[across] != tops[two]:
+                    across += 1
+                up[across] = min(up[across], down[one] + up[two])
+                down[across] = min(down[across], down[two] + up[one])
+
+
+@entry
+def _sweep(
+    up: Climbs, down: Climbs, sources: Array, targets: Array, labels: Array, table: Array
+) -> None:
+    for start in range(0, len(sources), _LANES):
+        lanes = min(_LANES, len(sources) - start)
+        labels.fill(NEVER)
+        for lane in range(lanes):
+            labels[sources[start + lane], lane] = 0.0
+        for vertex in range(len(labels)):
+            reached = False
+            for lane in range(_LANES):
+                reached |= labels[vertex, lane] < NEVER
+            for link in range(up.first[vertex], up.first[vertex + reached]):
+                _relax(labels[up.tops[link]], labels[vertex], up.seconds[link])
+        for vertex in range(len(labels) - 1, -1, -1):
+            for link in range(down.first[vertex], down.first[vertex + 1]):
+                _relax(labels[vertex], labels[down.tops[link]], down.seconds[link])
+        for column in range(len(targets)):
+            for lane in range(lanes):
+                table[start + lane, column] = labels[targets[column], lane]
+
+
+@inline
+def _relax(head: Array, tail: Array, seconds: float) -> None:
+    for lane in range(len(head)):
+        head[lane] = min(head[lane], tail[lane] + seconds)

@@ -1,0 +1,176 @@
+"""The genetic search, on DEAP. Its mutation is an annealing run, so the population is small."""
+
+import math
+import random
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from deap import base, tools
+
+from snowroute.routing.evaluation.evaluator import Solution
+from snowroute.routing.search.annealer import Limits
+from snowroute.routing.search.crossover import exchange_area
+from snowroute.routing.search.decomposition import tasks_of, trucks_used
+from snowroute.routing.search.driver import Run
+from snowroute.routing.search.penalties import HOT, LENIENT, careful_manner
+from snowroute.routing.search.state import Search
+
+_MOST_MEMBERS = 10
+_FOUNDING, _FOUNDING_ALONE = 0.35, 0.55  # of the budget, for several members or for one
+_STALE_GENERATIONS = 600  # without a gain, after which more time is unlikely to bring one
+_ALIKE = 0.08  # two members differ in at least this share of their tasks
+_CROSSING = 0.4  # of the effort, the rest being mutation's
+_CHILD_STEPS, _AREA_STEPS = 100, 400  # for each task
+_CHILD_HEAT = 0.1
+_AREA_ROUTES = 13  # give or take a factor of two
+_MASTER_AT = (0.0, 0.7, 0.95)  # of the budget
+_RANDOM_LOCK = threading.Lock()
+
+
+@contextmanager
+def seeded(seed: int) -> Iterator[None]:
+    """DEAP draws from the global `random`, which is borrowed here and given back unchanged."""
+    with _RANDOM_LOCK:
+        state = random.getstate()
+        random.seed(seed)
+        try:
+            yield
+        finally:
+            random.setstate(state)
+
+
+class _Score(base.Fitness):
+    """Lexicographic, and less is better."""
+
+    def __init__(self, score: tuple[float, ...]) -> None:
+        self.weights = (-1.0,) * len(score)
+        super().__init__(score)
+
+
+class Individual:
+    def __init__(self, solution: Solution) -> None:
+        self.solution, self.fitness = solution, _Score(solution.score)
+        routes = solution.routes
+        numbers = np.repeat(np.arange(len(routes)), [len(route.ways) for route in routes])
+        self._route_of_task = numbers[np.argsort(tasks_of(routes))]
+
+    def difference(self, other: "Individual") -> float:
+        """The share of tasks that are not on the other's most alike route."""
+        rows, columns = len(self.solution.routes), len(other.solution.routes)
+        pairs = self._route_of_task * columns + other._route_of_task
+        shared = np.bincount(pairs, minlength=rows * columns).reshape(rows, columns)
+        return float(1 - shared.max(axis=1).sum() / len(pairs))
+
+
+class Evolution:
+    def __init__(self, search: Search, rate: float, *, crossover: bool, master: bool) -> None:
+        """`rate` is the steps that one lane takes for a unit of effort."""
+        self.search, self.rate, self.crossover = search, rate, crossover
+        self.master_due = list(_MASTER_AT) if master else []
+        size, left = search.problem.size, search.budget.left
+        # Depth beats breadth: another member comes only when each can be annealed thoroughly.
+        members = _FOUNDING * left * search.lanes * rate / (size * (500 + 2 * size))
+        self.members = int(np.clip(members, 1, _MOST_MEMBERS)) if search.cooler.whole else 1
+        self.founding = left * (_FOUNDING_ALONE if self.members == 1 else _FOUNDING)
+        # Which suits a problem better cannot be told beforehand, so they take turns.
+        self.manners = (LENIENT, careful_manner(size, len(search.best.routes)))
+        self.toolbox = base.Toolbox()
+        self.toolbox.register("select", tools.selTournament, k=1, tournsize=2)
+        self.toolbox.register("mate", exchange_area, search.cooler.atlas, search.rng)
+        self.toolbox.register("mutate", self._anneal_areas)
+        self.toolbox.register("survive", tools.selBest, k=self.members)
+
+    def run(self) -> None:
+        search, budget = self.search, self.search.budget
+        population = self._admit([], self._found())
+        stale, owed = 0, 0.0  # the effort by which crossover is behind its share
+        while budget.left and stale < _STALE_GENERATIONS:
+            before = search.best
+            if self.master_due and budget.progress >= self.master_due[0]:
+                self.master_due = [share for share in self.master_due if share > budget.progress]
+                search.consult_master()
+            population, left = self._admit(population, [search.best]), budget.left
+            crossing = self.crossover and len(population) > 1 and owed >= 0
+            if crossing:
+                offspring = self._cross(population)
+            else:
+                offspring = [self.toolbox.mutate(self._select(population).solution)]
+            owed += (_CROSSING - crossing) * (left - budget.left)
+            population = self._admit(population, offspring)
+            stale = stale + 1 if search.best is before else 0
+        if self.master_due:
+            search.consult_master()
+
+    def _found(self) -> list[Solution]:
+        """The first population: the best solution so far, melted and annealed anew."""
+        search = self.search
+        lanes = search.lanes if self.members >= search.lanes else 1
+        waves = self.members // lanes
+        founders: list[Solution] = []
+        for _ in range(waves):
+            routes, limits, effort = search.best.routes, search.limits(), self.founding / waves
+            manners = [self.manners[(len(founders) + lane) % 2] for lane in range(lanes)]
+            runs = [
+                Run(routes, limits, HOT, effort, search.seed(), manner=each, fresh=True)
+                for each in manners
+            ]
+            results = search.cool_side_by_side(runs) if lanes > 1 else [search.cool(runs[0])]
+            founders += [search.collect(cooled.solution) for cooled in results]
+        return founders
+
+    def _select(self, population: list[Individual]) -> Individual:
+        with seeded(self.search.seed()):
+            return self.toolbox.select(population)[0]
+
+    def _cross(self, population: list[Individual]) -> list[Solution]:
+        """A child for each lane, annealed where its parents' routes meet."""
+        search, limits = self.search, self.search.limits()
+        children, runs = [], []
+        for _ in range(search.lanes):
+            mother = self._select(population)
+            father = self._select([each for each in population if each is not mother])
+            child = self.toolbox.mate(mother.solution.routes, father.solution.routes)
+            own = limits._replace(quotas=limits.quotas - trucks_used(search.problem, child.kept))
+            effort = _CHILD_STEPS * (search.problem.size - len(tasks_of(child.kept))) / self.rate
+            seed = search.seed()
+            runs.append(
+                Run(
+                    child.routes,
+                    own,
+                    _CHILD_HEAT,
+                    effort,
+                    seed,
+                    child.loose,
+                    manner=self.manners[1],
+                )
+            )
+            children.append(child)
+        return [
+            search.collect(search.cooler.timer.judge([*child.kept, *cooled.solution.routes]))
+            for child, cooled in zip(children, search.cool_side_by_side(runs), strict=True)
+        ]
+
+    def _anneal_areas(self, parent: Solution) -> Solution:
+        """Anneal each area on its own, so that bad luck in one cannot undo a gain in another."""
+        search, rng = self.search, self.search.rng
+        count = math.ceil(len(parent.routes) / (_AREA_ROUTES * 2 ** rng.uniform(-1, 1)))
+        count = max(count, search.cooler.districts_for(search.problem.size, search.lanes))
+        count = search.lanes * math.ceil(count / search.lanes)
+        most = search.budget.left * search.lanes / search.problem.size
+
+        def plan(part: Solution, limits: Limits) -> Run:
+            effort = min(_AREA_STEPS / self.rate, most) * len(tasks_of(part.routes))
+            hot, manner = HOT * 2 ** rng.uniform(-3, 0), self.manners[rng.integers(2)]
+            return Run(part.routes, limits, hot, effort, search.seed(), manner=manner)
+
+        return search.cool_by_area(parent, count, plan)
+
+    def _admit(self, population: list[Individual], offspring: list[Solution]) -> list[Individual]:
+        """The fittest, where of two that are nearly alike only the fitter counts."""
+        for child in map(Individual, offspring):
+            alike = [member for member in population if child.difference(member) < _ALIKE]
+            if all(child.fitness > member.fitness for member in alike):
+                population = [child, *(member for member in population if member not in alike)]
+        return self.toolbox.survive(population)

@@ -1,0 +1,58 @@
+"""Putting the removed tasks back, one at a time, in one of several orders."""
+
+from snowroute.routing.jit import inline, inner
+from snowroute.routing.search.kernels.insertion import insert
+from snowroute.routing.search.kernels.measure import measure
+from snowroute.routing.search.kernels.records import Area, State
+from snowroute.routing.search.kernels.rng import below, uniform
+
+# The chance of each order, added to those before it; the rest is nearest first.
+_AS_REMOVED, _SHUFFLED, _LARGEST_FIRST, _FARTHEST_FIRST = 0.2, 0.55, 0.8, 0.94
+_FAR = 0.2  # the chance of trying every route's way out and way home
+_EVERYWHERE = 8  # over the number of tasks: the chance of trying every deadhead
+_LONG = 30  # tasks; a route with more is not worth timing again for each one put back
+
+
+@inline
+def _order(area: Area, state: State) -> None:
+    control, keys, removed = state.control, state.numbers[0], state.removed
+    draw = uniform(control)
+    sign = 2 * below(control, 2) - 1
+    for entry in range(control.removed):
+        task = removed[entry]
+        record = area.tasks[task]
+        if draw < _AS_REMOVED:
+            key = float(sign * entry)
+        elif draw < _SHUFFLED:
+            key = uniform(control)
+        elif draw < _LARGEST_FIRST:
+            key = -(record.load if record.load > 0 else area.service[2 * task, 0])
+        elif draw < _FARTHEST_FIRST:
+            key = -record.reach
+        else:
+            key = record.reach
+        slot = entry
+        while slot > 0 and keys[slot - 1] > key:
+            keys[slot], removed[slot] = keys[slot - 1], removed[slot - 1]
+            slot -= 1
+        keys[slot], removed[slot] = key, task
+
+
+@inner
+def recreate(area: Area, state: State, budget: float) -> bool:
+    """Put every task back, unless that comes to cost more than `budget`."""
+    control = state.control
+    _order(area, state)
+    draw = uniform(control)
+    far, everywhere = draw < _FAR, draw * len(state.members) < _EVERYWHERE
+    for entry in range(control.removed):
+        task = state.removed[entry]
+        budget -= insert(area, state, task, far, everywhere)
+        visit = state.visits[task]
+        if area.rules.windows or (area.rules.timed and state.routes[visit.route].size < _LONG):
+            measure(area, state, visit.route)
+        elif area.rules.timed:
+            state.marks[task] = state.marks[visit.prev]
+        if budget < 0:
+            return False
+    return True

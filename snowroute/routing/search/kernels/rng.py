@@ -1,0 +1,22 @@
+"""Random numbers (xorshift64*) kept in the state, so that threads cannot disturb a seed."""
+
+import numpy as np
+
+from snowroute.routing.jit import inline
+from snowroute.routing.model.problem import Records
+
+
+@inline
+def uniform(control: Records) -> float:
+    """In [0, 1)."""
+    seed = control.seed
+    seed ^= seed >> np.uint64(12)
+    seed ^= seed << np.uint64(25)
+    seed ^= seed >> np.uint64(27)
+    control.seed = seed
+    return np.int64((seed * np.uint64(0x2545F4914F6CDD1D)) >> np.uint64(11)) * 2.0**-53
+
+
+@inline
+def below(control: Records, count: int) -> int:
+    return int(uniform(control) * count)

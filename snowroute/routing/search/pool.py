@@ -1,0 +1,29 @@
+"""The routes that the search has met lately, for the master to choose from."""
+
+from collections.abc import Iterable
+
+from snowroute.routing.model.problem import Route
+
+_MOST_ROUTES = 4_000
+_MOST_VISITS = 100_000  # the master's model grows with this
+
+
+class Pool:
+    """For each kind of truck and set of tasks, the cheapest route."""
+
+    def __init__(self) -> None:
+        self._routes: dict[tuple[int, int], tuple[Route, float]] = {}
+        self._visits = 0
+
+    def add(self, costed: Iterable[tuple[Route, float]]) -> None:
+        for route, cost in costed:
+            key = (route.kind, hash(frozenset([way >> 1 for way in route.ways])))
+            known = self._routes.pop(key, None)
+            self._visits += 0 if known else len(route.ways)
+            self._routes[key] = known if known and known[1] <= cost else (route, cost)
+        while len(self._routes) > _MOST_ROUTES or self._visits > _MOST_VISITS:
+            oldest, _ = self._routes.pop(next(iter(self._routes)))
+            self._visits -= len(oldest.ways)
+
+    def costs(self) -> dict[Route, float]:
+        return dict(self._routes.values())

@@ -1,0 +1,132 @@
+"""Building one route for Yu's method: the order of its tasks, its depot, and its true times."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from snowroute.common.speeds import arrival_time
+from snowroute.routing.evaluation.evaluator import Timed, Timer
+from snowroute.routing.model.problem import FORBIDDEN, NEVER, TOLERANCE, Array, Problem, Route
+from snowroute.routing.paths.shortest import edge_seconds, fill_table, weigh
+
+_ESTIMATE_OVER, _ESTIMATE_UNDER = 0.01, 0.15  # the errors allowed for, as shares of a limit
+
+
+class RouteBuilder:
+    """Orders and sifts routes on a table of the quickest travel; the `Timer` then decides."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.timer = problem, Timer(problem)
+        self._timed: dict[Route, Timed] = {}
+        homes = problem.sites[problem.kinds.site]
+        # The places are the ways, and then each kind's depot.
+        self.homes = 2 * problem.size + np.arange(len(homes))
+        self.travel = _quickest_travel(
+            problem,
+            np.append(problem.ways.exit, homes.exit),
+            np.append(problem.ways.entry, homes.entry),
+        )
+        self._service: list[list[float]] = problem.service_seconds.tolist()
+        self._paces = _deadhead_paces(problem)
+        self._deadlines = np.minimum(problem.tasks.due, problem.tasks.latest)
+        self._loads, self._capacities = problem.tasks["load"], problem.kinds["capacity"]
+        self._reversible = problem.tasks["ways"] == 2
+        has_trucks = ~problem.quota_kinds[problem.quotas < 1].any(axis=0)
+        self._may_serve = (problem.fees[problem.tasks.group] < FORBIDDEN) & has_trucks
+        self._urgency = list(zip(problem.tasks.earliest, problem.tasks.due, strict=True))
+
+    def time(self, route: Route) -> Timed:
+        if route not in self._timed:
+            self._timed[route] = self.timer.time(route)
+        return self._timed[route]
+
+    def kinds_for(self, tasks: Array) -> Array:
+        """The kinds of route that may serve all of `tasks`, and hold their load."""
+        holds = self._capacities + TOLERANCE >= self._loads[tasks].sum()
+        return np.flatnonzero(holds & self._may_serve[tasks].all(axis=0))
+
+    def from_nearest_depot(self, ways: tuple[int, ...]) -> Route | None:
+        kinds = self.kinds_for(np.array(ways) >> 1)
+        if not len(kinds):
+            return None
+        homes = self.homes[kinds]
+        away = self.travel[homes, ways[0]] + self.travel[ways[-1], homes]
+        return Route(int(kinds[away.argmin()]), ways)
+
+    def estimate(self, route: Route) -> float:
+        """The route's seconds by the clock, with no waits and with all deadhead slowing alike."""
+        home, length = self.homes[route.kind], self.problem.graph.period
+        gaps = self.travel[(home, *route.ways), (*route.ways, home)].tolist()
+        clock, last = 0.0, len(self._paces) - 1
+        for way, gap in zip(route.ways, gaps, strict=False):
+            period = min(int(clock / length), last)
+            end = clock + gap / self._paces[period] + self._service[way][period]
+            steady = period == last or end <= (period + 1) * length
+            clock = end if steady else self._serve(way, self._drive(gap, clock))
+        return self._drive(gaps[-1], clock)
+
+    def is_hopeless(self, seconds: float) -> bool:
+        """Whether a route with this estimate is not worth timing."""
+        return seconds > (1 + _ESTIMATE_OVER) * self.problem.max_seconds
+
+    def seems_valid(self, route: Route) -> bool:
+        """For a kind that may serve it. Only a route that comes near a time limit is timed."""
+        limit = min(self.problem.max_seconds, self._deadlines[route.tasks].min(), NEVER)
+        if self.estimate(route) < (1 - _ESTIMATE_UNDER) * limit and not self.problem.has_windows:
+            return True
+        return not self.time(route).violation
+
+    def _drive(self, gap: float, clock: float) -> float:
+        return float(arrival_time(clock, gap, np.array(self._paces), self.problem.graph.period))
+
+    def _serve(self, way: int, clock: float) -> float:
+        graph, span = self.problem.graph, self.problem.ways[way]
+        parts = self.problem.parts[span["first_part"] : span["end_part"]]
+        for profile, metres, seconds in parts.tolist():
+            clock = arrival_time(clock + seconds, metres, graph.speeds[profile], graph.period)
+        return float(clock)
+
+    def backwards(self, ways: tuple[int, ...]) -> tuple[int, ...] | None:
+        if not self._reversible[np.array(ways) >> 1].all():
+            return None
+        return tuple(way ^ 1 for way in reversed(ways))
+
+    def by_urgency(self, ways: Sequence[int]) -> tuple[int, ...]:
+        """The same order, except that earlier windows and deadlines come first."""
+        return tuple(sorted(ways, key=lambda way: self._urgency[way >> 1]))
+
+    def order(self, kind: int, ways: Sequence[int], more: Sequence[int]) -> tuple[int, ...]:
+        """Add the tasks `more` by cheapest insertion, then give each task one chance to move."""
+        home = int(self.homes[kind])
+        stops = [home, *ways, home]
+        for task in more:
+            self._insert(stops, task)
+        for way in stops[1:-1]:
+            stops.remove(way)
+            self._insert(stops, way >> 1)
+        return tuple(stops[1:-1])
+
+    def _insert(self, stops: list[int], task: int) -> None:
+        places, travel = np.array(stops), self.travel
+        before, after = places[:-1], places[1:]
+        ways = np.arange(2 * task, 2 * task + 1 + self._reversible[task])[:, None]
+        detours = travel[before, ways] + travel[ways, after] - travel[before, after]
+        turned, place = divmod(int(detours.argmin()), len(before))
+        stops.insert(place + 1, 2 * task + turned)
+
+
+def _deadhead_paces(problem: Problem) -> list[float]:
+    """By period: the network's mean deadhead speed, as a share of the travel table's."""
+    graph = problem.graph
+    metres = np.bincount(graph.edges.profile, graph.edges.metres, len(graph.speeds)) + 1e-9
+    return (metres @ (1 / graph.speeds.max(axis=1)) / (metres @ (1 / graph.speeds))).tolist()
+
+
+def _quickest_travel(problem: Problem, exits: Array, entries: Array) -> Array:
+    graph = problem.graph
+    roads = weigh(graph, edge_seconds(graph, graph.speeds.max(axis=1), problem.access.max(axis=0)))
+    sources, rows = np.unique(exits, return_inverse=True)
+    targets, columns = np.unique(entries, return_inverse=True)
+    table = np.empty((len(sources), len(targets)), np.float32)
+    fill_table(roads, sources, targets, table)
+    return table[np.ix_(rows, columns)]

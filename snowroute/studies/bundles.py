@@ -1,0 +1,89 @@
+"""A scenario with the contents of its files in place of their paths.
+
+That tells whether a finished run still holds, and lets a worker on another machine plan it.
+"""
+
+import hashlib
+import io
+import json
+import zipfile
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from snowroute.errors import InputError
+from snowroute.files.gis.files import require_file, shapefile_parts
+from snowroute.network.readers.download import downloaded
+from snowroute.plans.store import DOCUMENT, LAYERS
+from snowroute.scenario import Scenario
+
+_FILE = "$file"
+
+
+class Packed(NamedTuple):
+    text: str  # JSON, in which a path is a digest of the file's contents and then its name
+    sources: dict[str, Path]  # by digest
+
+
+class Packer:
+    """Reads each file once, however many scenarios name it."""
+
+    def __init__(self) -> None:
+        self._digests: dict[Path, str] = {}
+
+    def pack(self, scenario: Scenario) -> Packed:
+        sources = {}
+
+        def reference(path: Path) -> dict[str, str]:
+            if path not in self._digests:
+                self._digests[path] = _digest(path)
+            sources[self._digests[path]] = path
+            return {_FILE: f"{self._digests[path]}/{path.name}"}
+
+        keys, roads = scenario.model_dump(by_alias=True), scenario.roads
+        if roads.place or roads.bbox:  # downloaded here, once, and not by every worker
+            file = downloaded(roads.place, roads.bbox)
+            keys["roads"] |= {"file": file, "place": None, "bbox": None}
+        return Packed(json.dumps(keys, default=reference), sources)
+
+
+def parcel(source: Path) -> bytes:
+    """A zip of all that belongs to a path."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(
+        buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
+    ) as archive:
+        for file in _members(source):
+            archive.write(file, file.relative_to(source.parent))
+    return buffer.getvalue()
+
+
+def unpack(text: str, parcels: dict[str, bytes], folder: Path) -> Scenario:
+    """The packed scenario, reading its files from `folder`."""
+    for digest, content in parcels.items():
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            archive.extractall(folder / digest)
+
+    def located(table: dict[str, Any]) -> Any:
+        return folder / table[_FILE] if isinstance(table.get(_FILE), str) else table
+
+    return Scenario.model_validate(json.loads(text, object_hook=located))
+
+
+def _members(source: Path) -> list[Path]:
+    if (source / DOCUMENT).is_file():  # a saved plan, whose map and exports do not matter
+        return [source / DOCUMENT, source / LAYERS]
+    if source.is_dir():
+        return sorted(file for file in source.rglob("*") if file.is_file())
+    return shapefile_parts(source) or [source]
+
+
+def _digest(source: Path) -> str:
+    require_file(source)
+    digest = hashlib.sha256(source.name.encode(errors="replace"))
+    try:
+        for member in _members(source):
+            with member.open("rb") as file:
+                digest.update(hashlib.file_digest(file, "sha256").digest())
+    except OSError as error:
+        raise InputError(f"Cannot read {error.filename or source}: {error.strerror}.") from error
+    return digest.hexdigest()[:16]

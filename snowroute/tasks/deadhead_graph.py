@@ -1,0 +1,147 @@
+"""The graph on which trucks deadhead, with the network's turn rules built in.
+
+Where turns are free its vertices are the junctions. Otherwise a vertex is the end of an arc, and
+an edge is a turn and the arc after it; service starts at a vertex that lies just past the turn.
+"""
+
+import numpy as np
+
+from snowroute.network.geometry import groups
+from snowroute.network.model import Network, Turn
+from snowroute.routing.model.problem import EDGE, PART, SITE, Array, Records, make_graph, records
+from snowroute.scenario import Rules
+
+
+class Driving:
+    """Profile 0 is that of a move that drives nowhere; then come deadhead's, then service's."""
+
+    def __init__(
+        self, network: Network, rules: Rules, served: Array, u_turn_dislike: float
+    ) -> None:
+        """`served` lists the arcs that may be served."""
+        self.network, self.classes = network, list(rules.classes)
+        numbers = {name: number for number, name in enumerate(self.classes)}
+        self._class = network.roads["class"].map(numbers).to_numpy(int)[network.arcs.piece]
+        self.site_names = [*network.depots, *network.stores]
+        nodes = np.array([site.node for site in (network.depots | network.stores).values()])
+        self.sites = records(SITE, len(nodes), entry=nodes, exit=nodes)
+        self.sites.reload_seconds = [rules.reloads[name] for name in self.site_names]
+        arcs = network.arcs
+        self.entry, self.exit = arcs.tail, arcs.head  # by arc: where its service starts and ends
+        self._turns_are_free = network.turns.free and not network.from_table
+        if self._turns_are_free:
+            every = np.arange(len(arcs.piece))
+            vertices, moves = len(network.nodes), [self._drives(arcs.tail, arcs.head, every)]
+        else:
+            vertices, moves = self._with_turns(nodes, served, u_turn_dislike)
+        edges = np.concatenate([edges for edges, _ in moves]).view(np.recarray)
+        order = np.argsort(edges.tail, kind="stable")
+        self.edge_arc = np.concatenate([arcs for _, arcs in moves])[order]  # -1 for a mere turn
+        edges = records(
+            EDGE, len(order), **{name: edges[name][order] for name in edges.dtype.names}
+        )
+        self.graph = make_graph(vertices, edges, _speeds(rules), rules.period)
+
+    def profiles(self, classes: frozenset[str]) -> Array:
+        """By profile: whether a truck that may drive `classes` may use it."""
+        allowed = [name in classes for name in self.classes]
+        return np.array([True, *allowed, *allowed])
+
+    def service(self, arcs: Array) -> Records:
+        """The parts that serve `arcs`, without the turns into them."""
+        metres, seconds = self._lengths(arcs, "service_seconds")
+        profile = 1 + len(self.classes) + self._class[arcs]
+        return records(PART, len(arcs), profile=profile, metres=metres, seconds=seconds)
+
+    def tolls(self, arcs: Array) -> Array:
+        roads = self.network.roads
+        column = "cost" if self.network.from_table and "cost" in roads else "metres"
+        return roads[column].to_numpy(float)[self.network.arcs.piece[arcs]]
+
+    def turn_seconds(self, before: Array, after: Array) -> Array:
+        """From serving one arc straight on to serving another; NaN where that is not allowed."""
+        edges = self.graph.edges
+        if self._turns_are_free:
+            return np.zeros(len(before))
+        turns = np.flatnonzero(self.edge_arc < 0)
+        keys = (edges.tail[turns].astype(np.int64) << 32) + edges.head[turns]
+        order, wanted = np.argsort(keys), (self.exit[before] << 32) + self.entry[after]
+        found = order[np.searchsorted(keys, wanted, sorter=order).clip(max=len(keys) - 1)]
+        return np.where(keys[found] == wanted, edges.seconds[turns[found]], np.nan)
+
+    def _lengths(self, arcs: Array, table_column: str) -> tuple[Array, Array]:
+        column = table_column if self.network.from_table else "metres"
+        values = self.network.roads[column].to_numpy(float)[self.network.arcs.piece[arcs]]
+        return (np.zeros(len(arcs)), values) if self.network.from_table else (values, 0 * values)
+
+    def _drives(
+        self, tails: Array, heads: Array, arcs: Array, **turn: Array
+    ) -> tuple[Records, Array]:
+        metres, seconds = self._lengths(arcs, "deadhead_seconds")
+        edges = records(EDGE, len(arcs), tail=tails, head=heads, metres=metres, **turn)
+        edges.seconds += seconds
+        edges.profile, edges.toll = 1 + self._class[arcs], self.tolls(arcs)
+        drivable = ~np.isnan(seconds)
+        return edges[drivable], arcs[drivable]
+
+    def _with_turns(
+        self, nodes: Array, served: Array, u_turn_dislike: float
+    ) -> tuple[int, list[tuple[Records, Array]]]:
+        arcs, turns = self.network.arcs, self.network.turns
+        states, sites = len(turns.state_arc), np.arange(len(nodes))
+        self.exit = _serving_states(self.network)
+        self.entry = np.full(len(arcs.piece), -1)
+        self.entry[served] = states + np.arange(len(served))
+        self.sites.exit = states + len(served) + sites
+        self.sites.entry = self.sites.exit + len(nodes)
+        # Leaving a site is a turn that is always allowed and takes no time.
+        site, leaving = np.nonzero(arcs.tail == nodes[:, None])
+        sources, targets = (
+            np.append(turns.source, self.sites.exit[site]),
+            np.append(turns.target, leaving),
+        )
+        turn = {
+            "seconds": np.append(turns.seconds, 0 * site),
+            "dislike": np.append(u_turn_dislike * (turns.kind == Turn.U_TURN), 0 * site),
+        }
+        arc = turns.state_arc[targets]
+        starts = (self.entry[arc] >= 0) & (self.exit[arc] == targets)
+        site, arriving = np.nonzero(arcs.head[turns.state_arc] == nodes[:, None])
+        here, same = np.nonzero(nodes == nodes[:, None])
+        standing = [
+            records(
+                EDGE,
+                int(starts.sum()),
+                tail=sources[starts],
+                head=self.entry[arc[starts]],
+                **{name: column[starts] for name, column in turn.items()},
+            ),
+            records(EDGE, len(site), tail=arriving, head=self.sites.entry[site]),
+            records(EDGE, len(here), tail=self.sites.exit[here], head=self.sites.entry[same]),
+        ]
+        moves = [self._drives(sources, targets, arc, **turn)]
+        moves += [(edges, np.full(len(edges), -1)) for edges in standing]
+        return int(self.sites.entry[-1]) + 1, moves
+
+
+def _serving_states(network: Network) -> Array:
+    """For each arc, the state in which it is served: itself, unless only a copy has a way on."""
+    turns, count = network.turns, len(network.arcs.piece)
+    part = groups(len(turns.state_arc), turns.source, turns.target, "strong")
+    size, states = np.bincount(part)[part], np.arange(count)
+    for copy in range(count, len(turns.state_arc)):
+        if size[copy] > size[states[turns.state_arc[copy]]]:
+            states[turns.state_arc[copy]] = copy
+    return states
+
+
+def _speeds(rules: Rules) -> Array:
+    classes = rules.classes.values()
+    deadhead = [kind.deadhead_speeds for kind in classes]
+    service = [
+        kind.deadhead_speeds if kind.service == "none" else kind.service_speeds for kind in classes
+    ]
+    speeds = np.array([np.ones_like(deadhead[0]), *deadhead, *service])
+    speeds = np.where(speeds > 0, speeds, 1.0)  # a travel table has none
+    changes = np.flatnonzero(np.diff(speeds).any(axis=0))
+    return speeds[:, : changes.max(initial=-1) + 2]

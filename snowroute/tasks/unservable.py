@@ -1,0 +1,63 @@
+"""The passes that no truck can make, and why."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from snowroute.network.geometry import groups
+from snowroute.routing.evaluation.reach import Obstacle, Reach, reach
+from snowroute.routing.model.problem import Array, Problem
+from snowroute.scenario import Scenario
+from snowroute.tasks.itinerary import Unserved
+from snowroute.tasks.task_set import Transformation
+
+CLOSED = "the road is closed"
+REASONS = {
+    Obstacle.NO_TRUCK: "no depot has a truck that may serve it",
+    Obstacle.NO_WAY_THERE: "no truck can reach it from a depot",
+    Obstacle.NO_WAY_BACK: "no truck can get back from it to its depot",
+    Obstacle.TOO_HEAVY: "it takes more salt than a truck holds",
+    Obstacle.TOO_LONG: "no truck can serve it and return within the time limit",
+    Obstacle.TOO_LATE: "no truck can reach it in time for its deadline or window",
+}
+
+
+def find(tasks: Transformation, problem: Problem) -> Reach:
+    """What stands in the way of each task, under the limits of `problem`."""
+    found = reach(problem)
+    if tasks.driving.network.from_table:
+        # A table need not list the direct way: a segment may lie only beyond other segments.
+        indirect = np.isin(found.obstacles, [Obstacle.NO_WAY_THERE, Obstacle.NO_WAY_BACK])
+        found.obstacles[indirect & _linked_by_service(problem)] = Obstacle.NONE
+    return found
+
+
+def unserved(passes: pd.DataFrame, reasons: str | Sequence[str]) -> list[Unserved]:
+    rows = passes.assign(reason=reasons)[list(Unserved._fields)]
+    return [Unserved(*row) for row in rows.astype(object).to_numpy().tolist()]
+
+
+def why_none(scenario: Scenario, found: Reach) -> str:
+    """The message for when no pass at all can be made."""
+    obstacle = Obstacle(found.obstacles.max())
+    advice = {
+        Obstacle.NO_TRUCK: "Raise depots.NAME.trucks or max_trucks to at least 1.",
+        Obstacle.TOO_HEAVY: "Raise trucks.NAME.salt_capacity, or lower the salt_rate.",
+        Obstacle.TOO_LATE: "Raise deadline_minutes, widen the windows, or start earlier.",
+    }.get(obstacle, "Check the depots' positions, the one-ways and what the trucks may drive.")
+    if obstacle == Obstacle.TOO_LONG:
+        minutes = np.ceil(found.seconds[np.isfinite(found.seconds)] / 60 - 1e-6)
+        advice = (
+            f"Raise max_route_minutes from {scenario.max_route_minutes:g} to at least "
+            f"{minutes.min():.0f} for the nearest road, and {minutes.max():.0f} for the farthest."
+        )
+    return f"No road can be served; even for the likeliest, {REASONS[obstacle]}. {advice}"
+
+
+def _linked_by_service(problem: Problem) -> Array:
+    edges, ways, sites = problem.graph.edges, problem.ways, problem.sites
+    tails = np.concatenate([edges.tail, ways.entry, sites.entry])
+    heads = np.concatenate([edges.head, ways.exit, sites.exit])
+    part = groups(len(problem.graph.first) - 1, tails, heads, "strong")
+    return np.isin(part[ways.entry[::2]], part[sites.exit[problem.kinds.site]])

@@ -1,0 +1,115 @@
+"""The genetic search's parts, on problems too large for the exact method."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support.instances import random_instance, route_cost
+
+from snowroute.routing.bounds import lower_bound
+from snowroute.routing.budget import Budget
+from snowroute.routing.instances.carp import Edge, Instance
+from snowroute.routing.paths import travel_times
+from snowroute.routing.search import driver
+from snowroute.routing.search.crossover import exchange_area
+from snowroute.routing.search.decomposition import tasks_of
+from snowroute.routing.search.state import Search
+from snowroute.routing.solve import Settings, solve
+
+INSTANCE = random_instance(1, vertices=40, required=60, capacity=15)
+
+
+def settings(generations, **others):
+    return Settings(generations=generations, threads=2, **others)
+
+
+def assert_valid(answer):
+    assert sorted(index for route in answer.routes for index, *_ in route) == list(range(60))
+    for route in answer.routes:
+        assert sum(INSTANCE.required[index].demand for index, *_ in route) <= 15
+    assert answer.cost == sum(route_cost(INSTANCE, route) for route in answer.routes)
+
+
+@pytest.mark.parametrize("parts", [{}, {"crossover": False, "master": False}])
+def test_a_population_ends_with_a_valid_solution_that_beats_a_short_run(parts):
+    answer = INSTANCE.solve(settings(170, **parts))
+    assert_valid(answer)
+    assert answer.cost < INSTANCE.solve(settings(1)).cost
+
+
+def use_districts(monkeypatch):
+    monkeypatch.setattr(driver, "DISTRICT_TASKS", 30)
+    monkeypatch.setattr(driver, "_WHOLE_TABLE_TASKS", 0)
+    monkeypatch.setattr(travel_times, "is_large", lambda _: True)
+
+
+def test_districts_do_nearly_as_well_as_one_table(monkeypatch):
+    whole = INSTANCE.solve(settings(30))
+    use_districts(monkeypatch)
+    answer = INSTANCE.solve(settings(30))
+    assert_valid(answer)
+    assert answer.cost < 1.05 * whole.cost
+
+
+@pytest.mark.parametrize("areas", [0, 1, 2])
+@pytest.mark.parametrize("disbanded", [0, 1])
+def test_a_stop_while_a_district_is_tabulated_loses_no_task(monkeypatch, areas, disbanded):
+    problem, budget = replace(INSTANCE.problem(), objective="fleet"), Budget(600, timed=True)
+    first, tabulate = solve(problem, settings(1)).solution, travel_times.Atlas.table
+    use_districts(monkeypatch)
+    search = Search(driver.Cooler(problem, budget, map), first, lanes=1, seed=1)
+
+    def stop_and_tabulate(*arguments):
+        budget.stop.set()
+        return tabulate(*arguments)
+
+    def plan(part, limits):
+        loose = tasks_of(part.routes[:disbanded])
+        return driver.Run(part.routes[disbanded:], limits, 1.0, 600, 1, loose)
+
+    monkeypatch.setattr(travel_times.Atlas, "table", stop_and_tabulate)
+    if areas:
+        search.cool_by_area(first, areas, plan)
+    else:
+        search.cool(plan(first, search.limits()))
+    assert budget.stop.is_set()
+    assert sorted(tasks_of(search.best.routes)) == list(range(60))
+
+
+def test_a_child_has_each_task_once_and_whole_routes_of_both_parents():
+    problem = INSTANCE.problem()
+    mother, father = (solve(problem, settings(1, seed=seed)).solution.routes for seed in (1, 2))
+    for seed in range(10):
+        child = exchange_area(
+            travel_times.Atlas(problem), np.random.default_rng(seed), mother, father
+        )
+        tasks = [*tasks_of([*child.kept, *child.routes]), *child.loose]
+        assert sorted(tasks) == list(range(60))
+        assert set(child.kept) <= set(mother)
+        assert child.routes[0] in father
+
+
+def spokes(lengths):
+    """Dead ends around the depot, each of which takes twice its length."""
+    return Instance([Edge(0, n + 1, length, 0) for n, length in enumerate(lengths)], [], 1, 0)
+
+
+# Eight triples of 50 each, so that eight trucks of 100 have no second to spare.
+TRIPLES = [length for n in range(8) for length in (26 + n, 13 + n % 3, 11 - n - n % 3)]
+
+
+def test_trucks_are_shed_until_every_one_is_full():
+    problem = replace(spokes(TRIPLES).problem(), max_seconds=100, objective="fleet")
+    solution = solve(problem, settings(50)).solution
+    assert (solution.feasible, solution.trucks, solution.seconds) == (True, 8, 800)
+
+
+def test_a_tight_limit_on_trucks_is_met():
+    problem = replace(spokes(TRIPLES).problem(), max_seconds=100, quotas=np.array([8.0]))
+    assert solve(problem, settings(50)).solution.feasible
+
+
+def test_the_bound_counts_the_way_to_distant_work():
+    """The road is 10 away and takes 5: 25 with the way there and back, and truly 30."""
+    problem = Instance([Edge(1, 2, 5, 1)], [Edge(0, 1, 10, 0)], 1, 0).problem()
+    assert 24 <= lower_bound(problem).seconds <= 30

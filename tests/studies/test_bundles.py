@@ -1,0 +1,38 @@
+import shutil
+
+import pytest
+
+from snowroute import InputError
+from snowroute.network import build_network
+from snowroute.scenario import load_scenario
+from snowroute.studies.bundles import Packer, parcel, unpack
+
+
+@pytest.fixture
+def town(root, tmp_path):
+    for folder in ("scenarios", "network_data"):
+        shutil.copytree(root / folder, tmp_path / "here" / folder)
+    return tmp_path / "here" / "scenarios" / "town-shapefile.toml"
+
+
+def test_a_shapefile_travels_with_all_its_parts(town, tmp_path):
+    scenario = load_scenario(town)
+    roads, packed = build_network(scenario).roads, Packer().pack(scenario)
+    parcels = {digest: parcel(path) for digest, path in packed.sources.items()}
+    shutil.rmtree(tmp_path / "here")
+    assert build_network(unpack(packed.text, parcels, tmp_path / "there")).roads.equals(roads)
+
+
+def test_contents_count_and_places_do_not(town, root, tmp_path):
+    def packed(path):
+        return Packer().pack(load_scenario(path)).text
+
+    original = packed(root / "scenarios" / town.name)
+    assert packed(town) == original
+    (tmp_path / "here/network_data/town-shapefile/roads.cpg").write_bytes(b"1252")
+    assert packed(town) != original
+
+
+def test_a_missing_file_is_named(town):
+    with pytest.raises(InputError, match=r"absent\.gpkg does not exist"):
+        Packer().pack(load_scenario(town, ["roads.file=absent.gpkg"]))
