@@ -21,7 +21,7 @@ from snowroute.tasks import unservable
 from snowroute.tasks.itinerary import Bounds, Draft, Itinerary, Unserved
 from snowroute.tasks.preparation import Prepared, for_search, merged, open_passes, servable
 from snowroute.tasks.solving import within_limits
-from snowroute.tasks.task_set import Transformation
+from snowroute.tasks.task_set import TaskSet
 
 ON_NO_ROUTE = "none of today's routes serves it"
 OUT_OF_REACH = "the truck of today's route cannot get there and back, or carry its salt"
@@ -69,7 +69,7 @@ def _rows(settled: Sequence[Settled]) -> set[int]:
     return rows_of([each.route for each in settled])
 
 
-def _bounds(singles: Transformation, given: Sequence[Settled]) -> Bounds:
+def _bounds(singles: TaskSet, given: Sequence[Settled]) -> Bounds:
     """Routes that break a limit may beat a bound that relies on it."""
     lenient = any(each.breaks_a_limit for each in given)
     bound = lower_bound(without_time_limits(singles.problem) if lenient else singles.problem)
@@ -112,7 +112,7 @@ class _Replanner:
         """New routes for the passes in `rows`, without the trucks that are kept or out."""
         scenario, singles = self._scenario, self._everything.of_passes(rows)
         free = [
-            (route, each.kind)
+            (route, each.vehicle_type)
             for each in self._settled
             if each.route.name not in keep | out and (route := each.route.only(rows)).stops
         ]
@@ -123,9 +123,11 @@ class _Replanner:
             trucks = trucks.limited_to(sum(each.itinerary.trucks for each in self._settled))
         for each in self._settled:
             if each.route.name in keep | out:
-                trucks = trucks.without(each.kind, each.itinerary.trucks)
+                trucks = trucks.without(each.vehicle_type, each.itinerary.trucks)
         tasks = for_search(scenario, replace(layout.tasks, trucks=trucks))
-        start = [layout.route(number, kind) for number, (_, kind) in enumerate(free)]
+        start = [
+            layout.route(number, vehicle_type) for number, (_, vehicle_type) in enumerate(free)
+        ]
         result = replan(tasks.problem, start, self._price(), self._effort, least_trucks)
         solution = within_limits(result, tasks, self._servable, self._effort.settings)
         routes = sorted(solution.routes, key=tasks.bearing)

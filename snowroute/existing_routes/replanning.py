@@ -9,7 +9,8 @@ import pandas as pd
 
 from snowroute.existing_routes.effort import Effort
 from snowroute.routing.evaluation.evaluator import Solution
-from snowroute.routing.model.problem import FORBIDDEN, Array, Problem, Route
+from snowroute.routing.model.problem import FORBIDDEN, Problem, Route
+from snowroute.routing.model.records import Array
 from snowroute.routing.solve import Result
 
 _HASTENINGS = 4
@@ -21,12 +22,14 @@ def replan(
 ) -> Result:
     """Search from `start`, with what is left of the effort. `price` is for a metre."""
     share = max(1 - effort.spent, 0.0)
-    start = [route for route in (_permitted(problem, each) for each in start) if route.ways]
+    start = [route for route in (_permitted(problem, each) for each in start) if route.orientations]
     if not (price and start):
         return effort.solve(problem, share, start=start, least_trucks=least_trucks)
-    priced, kinds = _priced(problem, start, price)
-    own = [route._replace(kind=len(problem.kinds) + n) for n, route in enumerate(start)]
-    trucks = max(least_trucks, sum(map(problem.width, start)))
+    priced, vehicle_types = _priced(problem, start, price)
+    own = [
+        route._replace(vehicle_type=len(problem.vehicle_types) + n) for n, route in enumerate(start)
+    ]
+    trucks = max(least_trucks, sum(map(problem.trucks_abreast, start)))
     rounds = 1 + _HASTENINGS * (problem.objective == "clear")
     result = effort.solve(priced, share / rounds, start=own, least_trucks=trucks)
     best = result.solution
@@ -34,17 +37,23 @@ def replan(
         return result
     if best.feasible and rounds > 1:
         best = _hastened(priced, best, effort, share / rounds)
-    routes = tuple(route._replace(kind=int(kinds[route.kind])) for route in best.routes)
+    routes = tuple(
+        route._replace(vehicle_type=int(vehicle_types[route.vehicle_type])) for route in best.routes
+    )
     return result._replace(solution=best._replace(routes=routes), interrupted=effort.interrupted)
 
 
 def _permitted(problem: Problem, route: Route) -> Route:
     """The route without the tasks that its truck may not serve, or whose section it splits."""
     tasks = problem.tasks[route.tasks]
-    allowed = problem.fees[tasks.group, route.kind] < FORBIDDEN
-    elsewhere = np.delete(problem.tasks.bundle, route.tasks[allowed])
-    allowed &= (tasks.bundle < 0) | ~np.isin(tasks.bundle, elsewhere)
-    return route if allowed.all() else Route(route.kind, tuple(compress(route.ways, allowed)))
+    allowed = problem.assignment_costs[tasks.assignment_row, route.vehicle_type] < FORBIDDEN
+    elsewhere = np.delete(problem.tasks.same_route_group, route.tasks[allowed])
+    allowed &= (tasks.same_route_group < 0) | ~np.isin(tasks.same_route_group, elsewhere)
+    return (
+        route
+        if allowed.all()
+        else Route(route.vehicle_type, tuple(compress(route.orientations, allowed)))
+    )
 
 
 def _priced(problem: Problem, start: Sequence[Route], price: float) -> tuple[Problem, Array]:
@@ -53,27 +62,29 @@ def _priced(problem: Problem, start: Sequence[Route], price: float) -> tuple[Pro
     A task pays on any kind but that of its own route. Goals that come before cost would override
     any price, so they become costs too.
     """
-    usual = len(problem.kinds)
-    copies = np.array([*range(usual), *(route.kind for route in start)])
+    usual = len(problem.vehicle_types)
+    copies = np.array([*range(usual), *(route.vehicle_type for route in start)])
     home = np.full(problem.size, -1)
     for number, route in enumerate(start):
         home[route.tasks] = usual + number
     tasks = problem.tasks.copy()
-    tasks.group, labels = pd.MultiIndex.from_arrays([problem.tasks.group, home]).factorize()
+    tasks.assignment_row, labels = pd.MultiIndex.from_arrays(
+        [problem.tasks.assignment_row, home]
+    ).factorize()
     groups, homes = np.array(labels.tolist()).T
     moved = (homes[:, None] >= 0) & (homes[:, None] != np.arange(len(copies)))
-    kinds = problem.kinds[copies]
+    vehicle_types = problem.vehicle_types[copies]
     if problem.objective == "fleet":  # a truck beyond today's is the last resort
-        kinds.fixed[:usual] = problem.service_seconds[::2].max(axis=1).sum()
+        vehicle_types.fixed[:usual] = problem.service_seconds[::2].max(axis=1).sum()
     priced = replace(
         problem,
         tasks=tasks,
-        kinds=kinds,
-        fees=problem.fees[groups][:, copies] + price * moved,
-        quota_kinds=np.vstack(
-            [problem.quota_kinds[:, copies], np.eye(len(copies), dtype=bool)[usual:]]
+        vehicle_types=vehicle_types,
+        assignment_costs=problem.assignment_costs[groups][:, copies] + price * moved,
+        quota_types=np.vstack(
+            [problem.quota_types[:, copies], np.eye(len(copies), dtype=bool)[usual:]]
         ),
-        quotas=np.append(problem.quotas, [problem.width(route) for route in start]),
+        quotas=np.append(problem.quotas, [problem.trucks_abreast(route) for route in start]),
         objective="cost",
     )
     return priced, copies
@@ -93,7 +104,7 @@ def _hastened(problem: Problem, best: Solution, effort: Effort, share: float) ->
         if effort.interrupted:
             break
         tasks = problem.tasks.copy()
-        tasks.due = np.minimum(tasks.due, (1 - step) * best.finish[tasks.rank])
+        tasks.due = np.minimum(tasks.due, (1 - step) * best.finish[tasks.priority])
         sooner = replace(problem, tasks=tasks)
         found = effort.solve(sooner, share, start=best.routes).solution
         if found and found.feasible and worth(found) < worth(best):

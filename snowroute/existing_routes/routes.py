@@ -9,8 +9,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from snowroute.routing.model.problem import Route
-from snowroute.tasks.merging import Run, Visit
-from snowroute.tasks.task_set import Transformation
+from snowroute.tasks.merging import PassOnArc, PassRun
+from snowroute.tasks.task_set import TaskSet
 
 
 class Stop(NamedTuple):
@@ -60,7 +60,7 @@ def rows_of(routes: Sequence[GivenRoute]) -> set[int]:
 class Layout:
     """Tasks, cut where need be so that each given route is a sequence of them."""
 
-    def __init__(self, tasks: Transformation, routes: Sequence[GivenRoute]) -> None:
+    def __init__(self, tasks: TaskSet, routes: Sequence[GivenRoute]) -> None:
         # For each pass of a route: the route's number, the place in it, and the stop.
         self._places = {
             stop.row: (number, place, stop)
@@ -70,9 +70,9 @@ class Layout:
         self.tasks = replace(tasks, runs=[part for run in tasks.runs for part in self._cut(run)])
         self.owners = [self._owner(run[0][0]) for run in self.tasks.runs]  # by task; -1 for none
 
-    def route(self, number: int, kind: int) -> Route:
+    def route(self, number: int, vehicle_type: int) -> Route:
         """One of the given routes, with those of its reload sites that still exist."""
-        sites, starts = self.tasks.driving.site_names, []
+        sites, starts = self.tasks.deadhead_graph.site_names, []
         for task, run in enumerate(self.tasks.runs):
             if self.owners[task] == number:
                 _, place, stop = min(self._places[row] for row, _ in run)
@@ -84,21 +84,23 @@ class Layout:
             for before, (_, _, site) in enumerate(starts)
             if before and site in sites
         ]
-        return Route(kind, tuple(way for _, way, _ in starts), tuple(reloads))
+        return Route(
+            vehicle_type, tuple(orientation for _, orientation, _ in starts), tuple(reloads)
+        )
 
     def given(self, name: str, route: Route) -> GivenRoute:
         """The inverse of `route`."""
         tasks, stops = self.tasks, []
-        reloads = {before: tasks.driving.site_names[site] for before, site in route.reloads}
-        for before, way in enumerate(route.ways):
-            first, *others = (Stop(*visit) for visit in tasks.visits(way))
+        reloads = {before: tasks.deadhead_graph.site_names[site] for before, site in route.reloads}
+        for before, orientation in enumerate(route.orientations):
+            first, *others = (Stop(*visit) for visit in tasks.visits(orientation))
             stops += [first._replace(reload=reloads.get(before, "")), *others]
-        return GivenRoute(name, tuple(stops), True, *tasks.trucks.pairs[route.kind])
+        return GivenRoute(name, tuple(stops), True, *tasks.trucks.pairs[route.vehicle_type])
 
     def _owner(self, row: int) -> int:
         return self._places[row][0] if row in self._places else -1
 
-    def _cut(self, run: Run) -> list[Run]:
+    def _cut(self, run: PassRun) -> list[PassRun]:
         parts = [[run[0]]]
         for visit, following in pairwise(run):
             if self._in_one_go(visit, following):
@@ -107,7 +109,7 @@ class Layout:
                 parts.append([following])
         return parts
 
-    def _in_one_go(self, first: Visit, second: Visit) -> bool:
+    def _in_one_go(self, first: PassOnArc, second: PassOnArc) -> bool:
         """Whether one route makes both passes in a row, forward or backward; or none makes any."""
         if self._owner(first[0]) != self._owner(second[0]):
             return False

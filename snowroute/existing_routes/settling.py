@@ -13,15 +13,15 @@ import numpy as np
 from snowroute.errors import InputError
 from snowroute.existing_routes.effort import Effort
 from snowroute.existing_routes.routes import GivenRoute, Layout, rows_of
-from snowroute.routing.evaluation.evaluator import Timer
+from snowroute.routing.evaluation.evaluator import RouteEvaluator
 from snowroute.routing.evaluation.reach import Obstacle
 from snowroute.routing.evaluation.reloads import with_best_reloads
 from snowroute.routing.master import Master
-from snowroute.routing.model.problem import FORBIDDEN, NEVER, Array, Problem, Route
-from snowroute.routing.search.decomposition import trucks_used
+from snowroute.routing.model.problem import FORBIDDEN, NEVER, Problem, Route
+from snowroute.routing.model.records import Array
 from snowroute.tasks import unservable
 from snowroute.tasks.itinerary import Itinerary
-from snowroute.tasks.task_set import Transformation
+from snowroute.tasks.task_set import TaskSet
 
 log = logging.getLogger(__name__)
 
@@ -34,7 +34,7 @@ _DEPOT_SHARES = (0.5, 0.25, 0.25)  # of a route's effort, for its nearest depots
 class Settled(NamedTuple):
     route: GivenRoute  # with nothing left open
     itinerary: Itinerary
-    kind: int
+    vehicle_type: int
     breaks_a_limit: bool
 
 
@@ -45,7 +45,7 @@ def without_time_limits(problem: Problem) -> Problem:
 
 
 def settle(
-    singles: Transformation,
+    singles: TaskSet,
     routes: Sequence[GivenRoute],
     effort: Effort,
     share: float,
@@ -55,24 +55,24 @@ def settle(
     crewed = [pair for pair in map(crews.choose, routes) if pair[0].stops]
     if not crewed:
         return []
-    routes, kinds = zip(*crewed, strict=True)
+    routes, vehicle_types = zip(*crewed, strict=True)
     # No passes are merged, since that would rule out some orders, which may be the best.
     layout = Layout(singles.of_passes(rows_of(routes)), routes)
     settler = _Settler(layout, routes, effort, share)
-    best = settler.choose([settler.options(*each) for each in enumerate(kinds)])
-    timed = [settler.timer.time(route) for route in best]
-    for route, each in zip(routes, timed, strict=True):
+    best = settler.choose([settler.options(*each) for each in enumerate(vehicle_types)])
+    evaluation = [settler.evaluator.evaluate_route(route) for route in best]
+    for route, each in zip(routes, evaluation, strict=True):
         if each.seconds >= NEVER:
             raise InputError(
                 f"Today's route '{route.name}' cannot be driven: there is no way from one of its "
                 "roads to the next. Check its steps, and the pairs in the travel table."
             )
-    drives = zip(routes, best, layout.tasks.itineraries(best), timed, strict=True)
+    drives = zip(routes, best, layout.tasks.itineraries(best), evaluation, strict=True)
     return [
         Settled(
             layout.given(given.name, route),
             replace(itinerary, name=given.name),
-            route.kind,
+            route.vehicle_type,
             bool(times.violation),
         )
         for given, route, itinerary, times in drives
@@ -82,14 +82,19 @@ def settle(
 class _Crews:
     """Which depots and truck types suit a route."""
 
-    def __init__(self, singles: Transformation) -> None:
+    def __init__(self, singles: TaskSet) -> None:
         problem, self._pairs = singles.problem, singles.trucks.pairs
         self._task = {run[0][0]: task for task, run in enumerate(singles.runs)}
-        self._open = ~problem.quota_kinds[problem.quotas == 0].any(axis=0)
-        self._allowed = problem.fees[problem.tasks.group].T < FORBIDDEN  # by kind and task
+        self._open = ~problem.quota_types[problem.quotas == 0].any(axis=0)
+        self._allowed = (
+            problem.assignment_costs[problem.tasks.assignment_row].T < FORBIDDEN
+        )  # by kind and task
         lenient = replace(without_time_limits(problem), quotas=np.full(len(problem.quotas), np.inf))
         everything = np.ones(problem.size, dtype=bool)
-        alone = (_part(lenient, everything, [kind]) for kind in range(len(problem.kinds)))
+        alone = (
+            _part(lenient, everything, [vehicle_type])
+            for vehicle_type in range(len(problem.vehicle_types))
+        )
         found = [unservable.find(singles, each) for each in alone]
         self._able = np.array([each.obstacles for each in found]) == Obstacle.NONE
         self._round_trips = np.array([each.seconds for each in found])
@@ -99,8 +104,14 @@ class _Crews:
         tasks = [self._task[stop.row] for stop in route.stops]
         able, allowed = self._able[:, tasks], self._allowed[:, tasks]
         merits = [
-            (self._open[kind], depot == route.depot, truck == route.truck, able[kind].sum(), fits)
-            for kind, ((depot, truck), fits) in enumerate(
+            (
+                self._open[vehicle_type],
+                depot == route.depot,
+                truck == route.truck,
+                able[vehicle_type].sum(),
+                fits,
+            )
+            for vehicle_type, ((depot, truck), fits) in enumerate(
                 zip(self._pairs, allowed.sum(axis=1), strict=True)
             )
         ]
@@ -111,14 +122,14 @@ class _Crews:
                 route.name,
                 route.depot,
             )
-        kinds = [
-            kind
-            for kind, merit in enumerate(merits)
-            if merit == merits[first] and (able[kind] == able[first]).all()
+        vehicle_types = [
+            vehicle_type
+            for vehicle_type, merit in enumerate(merits)
+            if merit == merits[first] and (able[vehicle_type] == able[first]).all()
         ]
-        kinds.sort(key=lambda kind: self._round_trips[kind, tasks].min())
+        vehicle_types.sort(key=lambda vehicle_type: self._round_trips[vehicle_type, tasks].min())
         reached = {stop.row for stop, can in zip(route.stops, able[first], strict=True) if can}
-        return route.only(reached), kinds
+        return route.only(reached), vehicle_types
 
 
 class _Settler:
@@ -128,30 +139,40 @@ class _Settler:
         self._layout, self._routes, self._effort = layout, routes, effort
         problem = layout.tasks.problem
         tasks = problem.tasks.copy()
-        tasks.bundle = -1  # sections and sectors are as today's routes have them
-        self._problem = replace(problem, tasks=tasks, fees=np.zeros_like(problem.fees))
-        self.timer = Timer(self._problem)
+        tasks.same_route_group = -1  # sections and sectors are as today's routes have them
+        self._problem = replace(
+            problem, tasks=tasks, assignment_costs=np.zeros_like(problem.assignment_costs)
+        )
+        self.evaluator = RouteEvaluator(self._problem)
         self._owners = np.array(layout.owners)
         unordered = np.array([not route.ordered for route in routes])[self._owners]
         self._share_a_task = share / max(unordered.sum(), 1)
 
-    def options(self, number: int, kinds: list[int]) -> list[Route]:
-        """One route as each of `kinds` would drive it, the best first."""
+    def options(self, number: int, vehicle_types: list[int]) -> list[Route]:
+        """One route as each of `vehicle_types` would drive it, the best first."""
         if self._routes[number].ordered:
-            options = [self._loaded(self._layout.route(number, kind)) for kind in kinds]
+            options = [
+                self._loaded(self._layout.route(number, vehicle_type))
+                for vehicle_type in vehicle_types
+            ]
             return sorted(options, key=self._price)
         # The search seldom moves a whole route to another depot, so each has a search of its own.
         by_depot: dict[int, list[int]] = {}
-        for kind in kinds:
-            by_depot.setdefault(self._problem.kinds.site[kind], []).append(kind)
+        for vehicle_type in vehicle_types:
+            by_depot.setdefault(self._problem.vehicle_types.site[vehicle_type], []).append(
+                vehicle_type
+            )
         shares = np.array(_DEPOT_SHARES[: len(by_depot)])
         searched = [
             self._best_order(self._owners == number, here, share)
             for here, share in zip(by_depot.values(), shares / shares.sum(), strict=False)
         ]
         options = [
-            min((self._loaded(route._replace(kind=kind)) for route in searched), key=self._price)
-            for kind in kinds
+            min(
+                (self._loaded(route._replace(vehicle_type=vehicle_type)) for route in searched),
+                key=self._price,
+            )
+            for vehicle_type in vehicle_types
         ]
         return sorted(options, key=self._price)
 
@@ -159,47 +180,53 @@ class _Settler:
         """Each route's best option; but if trucks are short, those give way that lose least."""
         problem, best = self._problem, [each[0] for each in options]
         quotas = np.append(np.inf, problem.quotas[1:])  # no choice changes the total
-        if (trucks_used(problem, best) <= quotas).all():
+        if (problem.trucks_used(best) <= quotas).all():
             return best
         prices = {option: self._price(option) for each in options for option in each}
         chosen = Master(problem, prices, quotas).choose(nodes=_MASTER_NODES).routes
         return sorted(chosen or best, key=lambda route: self._owners[route.tasks[0]])
 
     def _price(self, route: Route) -> float:
-        timed = self.timer.time(route)
-        return timed.cost + _BREACH_PRICE * (timed.overtime + timed.late)
+        evaluation = self.evaluator.evaluate_route(route)
+        return evaluation.cost + _BREACH_PRICE * (evaluation.overtime + evaluation.late)
 
     def _loaded(self, route: Route) -> Route:
-        overloaded = self.timer.time(route).overload
+        overloaded = self.evaluator.evaluate_route(route).overload
         return with_best_reloads(self._problem, route) if overloaded else route
 
-    def _best_order(self, own: Array, kinds: list[int], portion: float) -> Route:
+    def _best_order(self, own: Array, vehicle_types: list[int], portion: float) -> Route:
         """Least late, and then quickest, which also passes the time limit by least."""
-        part = _part(self._problem, own, kinds)
+        part = _part(self._problem, own, vehicle_types)
         part = replace(
             part,
             max_seconds=np.inf,
             objective="clear" if part.objective == "clear" else "cost",
-            quota_kinds=np.ones((1, len(kinds)), dtype=bool),
-            quotas=np.array([float(part.tasks.width.max())]),
+            quota_types=np.ones((1, len(vehicle_types)), dtype=bool),
+            quotas=np.array([float(part.tasks.trucks_abreast.max())]),
         )
         share, exact = portion * self._share_a_task * part.size, part.size <= _MOST_EXACT_TASKS
         solution = self._effort.solve(part, share, exact=exact, whole=False).solution
         solution = solution or self._effort.solve(part, share, exact=False, whole=False).solution
         assert solution is not None
         numbers = np.flatnonzero(own).tolist()
-        ways = [2 * numbers[way >> 1] + (way & 1) for each in solution.routes for way in each.ways]
+        orientations = [
+            2 * numbers[orientation >> 1] + (orientation & 1)
+            for each in solution.routes
+            for orientation in each.orientations
+        ]
         first = solution.routes[0]
-        return self._loaded(Route(kinds[first.kind], tuple(ways), first.reloads))
+        return self._loaded(
+            Route(vehicle_types[first.vehicle_type], tuple(orientations), first.reloads)
+        )
 
 
-def _part(problem: Problem, tasks: Array, kinds: list[int]) -> Problem:
+def _part(problem: Problem, tasks: Array, vehicle_types: list[int]) -> Problem:
     """The problem of some tasks and some kinds, any of which may serve any."""
     return replace(
         problem,
         tasks=problem.tasks[tasks],
-        ways=problem.ways[tasks.repeat(2)],
-        kinds=problem.kinds[kinds],
-        fees=np.zeros((len(problem.fees), len(kinds))),
-        quota_kinds=problem.quota_kinds[:, kinds],
+        orientations=problem.orientations[tasks.repeat(2)],
+        vehicle_types=problem.vehicle_types[vehicle_types],
+        assignment_costs=np.zeros((len(problem.assignment_costs), len(vehicle_types))),
+        quota_types=problem.quota_types[:, vehicle_types],
     )

@@ -80,7 +80,7 @@ def _served_share(service: gpd.GeoDataFrame, unserved: gpd.GeoDataFrame) -> floa
 
 def _classes(plan: Plan, rules: Rules, service: gpd.GeoDataFrame) -> dict[str, Any]:
     figures = {}
-    for road in sorted(rules.classes.values(), key=lambda road: road.rank):
+    for road in sorted(rules.classes.values(), key=lambda road: road.priority):
         if road.service == "none":
             continue
         served = service[service["class"] == road.name]

@@ -12,7 +12,8 @@ import numpy as np
 from scipy import optimize, sparse
 from scipy.sparse import csgraph
 
-from snowroute.routing.model.problem import Array, Problem
+from snowroute.routing.model.problem import Problem
+from snowroute.routing.model.records import Array
 from snowroute.routing.paths.shortest import edge_seconds
 
 _RINGS = 80
@@ -32,17 +33,21 @@ class _Links(NamedTuple):
 
 def lower_bound(problem: Problem) -> LowerBound:
     parts, fastest = problem.parts, problem.graph.speeds.max(axis=1)
-    by_way = problem.sum_by_way(parts.seconds + parts.metres / fastest[parts.profile])
-    service = by_way.reshape(-1, 2).min(axis=1)
+    by_orientation = problem.sum_by_orientation(
+        parts.seconds + parts.metres / fastest[parts.speed_profile]
+    )
+    service = by_orientation.reshape(-1, 2).min(axis=1)
     junction, roads = _junctions(problem, fastest)
-    passes = _Links(junction[problem.ways.entry[::2]], junction[problem.ways.exit[::2]], service)
-    depots = np.unique(junction[problem.sites.exit[problem.kinds.site]])
+    passes = _Links(
+        junction[problem.orientations.entry[::2]], junction[problem.orientations.exit[::2]], service
+    )
+    depots = np.unique(junction[problem.sites.exit[problem.vehicle_types.site]])
     count = int(junction.max()) + 1
     deadhead = max(
-        _balancing(count, roads, passes, problem.tasks.ways == 2),
+        _balancing(count, roads, passes, problem.tasks.orientation_count == 2),
         _reaching(count, roads, passes, depots, problem.max_seconds),
     )
-    work = service * problem.tasks.width
+    work = service * problem.tasks.trucks_abreast
     return LowerBound(float(work.sum() + deadhead) * _SAFE, _trucks(problem, work, deadhead))
 
 
@@ -53,11 +58,11 @@ def _junctions(problem: Problem, speeds: Array) -> tuple[Array, _Links]:
     tails, heads = graph.edges.tail, graph.edges.head
     free = (seconds == 0) | ((np.diff(graph.first) == 0)[heads] & (graph.edges.metres == 0))
     # The two ways of a task must run between the same two junctions.
-    reversible = np.flatnonzero(problem.tasks.ways.repeat(2) == 2)
+    reversible = np.flatnonzero(problem.tasks.orientation_count.repeat(2) == 2)
     junction = _components(
         len(graph.first) - 1,
-        np.concatenate([tails[free], sites.entry, problem.ways.entry[reversible]]),
-        np.concatenate([heads[free], sites.exit, problem.ways.exit[reversible ^ 1]]),
+        np.concatenate([tails[free], sites.entry, problem.orientations.entry[reversible]]),
+        np.concatenate([heads[free], sites.exit, problem.orientations.exit[reversible ^ 1]]),
     )
     kept = np.isfinite(seconds) & ~free
     return junction, _quickest(_Links(junction[tails[kept]], junction[heads[kept]], seconds[kept]))
@@ -125,19 +130,19 @@ def _trucks(problem: Problem, work: Array, deadhead: float) -> int:
     """The trucks that the work needs by each deadline, and with deadhead by the time limit."""
     tasks, speeds = problem.tasks, problem.graph.speeds
     relative = speeds / speeds.max(axis=1, keepdims=True)
-    profiles = np.where(problem.parts.metres > 0, problem.parts.profile, -1)
+    speed_profiles = np.where(problem.parts.metres > 0, problem.parts.speed_profile, -1)
     # By period: the most seconds of fastest service that a truck gets done in a second.
     pace = np.ones(speeds.shape[1])
     if not (problem.has_windows or problem.parts.seconds.any()):
-        pace = relative[np.unique(profiles)].max(axis=0)
+        pace = relative[np.unique(speed_profiles)].max(axis=0)
     starts = problem.graph.period * np.arange(len(pace))
 
     def done_by(seconds: float) -> float:
         return float(np.diff(np.append(starts, np.inf).clip(max=seconds)) @ pace)
 
-    needs = [float(tasks.width.max())]
+    needs = [float(tasks.trucks_abreast.max())]
     needs += [work[tasks.due <= due].sum() / done_by(due) for due in np.unique(tasks.due)]
     needs.append((work.sum() + deadhead * pace.min()) / done_by(problem.max_seconds))
     if not problem.reloads:
-        needs.append(tasks.load.sum() / problem.kinds.capacity.max())
+        needs.append(tasks.load.sum() / problem.vehicle_types.capacity.max())
     return math.ceil(max(needs) - 1e-5)

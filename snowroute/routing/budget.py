@@ -40,7 +40,7 @@ class Budget:
         self._charged += effort
 
 
-class Stint:
+class WorkerBudget:
     """One thread's part of a budget, which starts when it is made."""
 
     def __init__(self, budget: Budget, effort: float) -> None:

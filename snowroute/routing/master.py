@@ -9,8 +9,8 @@ import pulp
 from scipy import sparse
 
 from snowroute.common import milp
-from snowroute.routing.model.problem import Array, Problem, Route
-from snowroute.routing.search.decomposition import tasks_of
+from snowroute.routing.model.problem import Problem, Route, tasks_of
+from snowroute.routing.model.records import Array
 
 _FIRST_COLUMNS = 300
 
@@ -26,17 +26,17 @@ class Master:
     ) -> None:
         """Without `least_routes` the relaxation saves part of a truck, and its prices mislead."""
         self.routes, self.costs = list(costs), np.array(list(costs.values()))
-        ends = np.cumsum([0, *(len(route.ways) for route in self.routes)])
+        ends = np.cumsum([0, *(len(route.orientations) for route in self.routes)])
         tasks = tasks_of(self.routes)
         shape = (problem.size, len(self.routes))
         self.serves = sparse.csc_array((np.ones(len(tasks)), tasks, ends), shape)
-        widths = np.maximum.reduceat(problem.tasks.width[tasks], ends[:-1])
+        trucks_abreast = np.maximum.reduceat(problem.tasks.trucks_abreast[tasks], ends[:-1])
         limited = np.isfinite(quotas)
-        kinds = [route.kind for route in self.routes]
-        self.takes = problem.quota_kinds[limited][:, kinds] * widths
+        vehicle_types = [route.vehicle_type for route in self.routes]
+        self.takes = problem.quota_types[limited][:, vehicle_types] * trucks_abreast
         self.quotas = quotas[limited]
         if least_routes:
-            self.takes = np.vstack([self.takes, np.full(len(kinds), -1)])
+            self.takes = np.vstack([self.takes, np.full(len(vehicle_types), -1)])
             self.quotas = np.append(self.quotas, -least_routes)
 
     def prices(self, seconds: float | None = None) -> tuple[Array, Array] | milp.Outcome:

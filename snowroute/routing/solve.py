@@ -14,22 +14,21 @@ from snowroute.errors import InputError
 from snowroute.routing.budget import Budget
 from snowroute.routing.evaluation.evaluator import Solution
 from snowroute.routing.exact.optimum import solve_exactly
-from snowroute.routing.model.problem import Problem, Route
+from snowroute.routing.model.problem import Problem, Route, tasks_of
 from snowroute.routing.paths.travel_times import is_large
 from snowroute.routing.search.annealer import Limits
-from snowroute.routing.search.decomposition import tasks_of
-from snowroute.routing.search.driver import Cooler, Run
+from snowroute.routing.search.driver import AnnealingDriver, AnnealingJob
 from snowroute.routing.search.genetic import Evolution
-from snowroute.routing.search.objectives import fit_limits, hasten, shed_trucks
+from snowroute.routing.search.objectives import fit_limits, minimise_fleet, minimise_makespan
 from snowroute.routing.search.penalties import HOT
-from snowroute.routing.search.state import Search
+from snowroute.routing.search.state import SearchState
 from snowroute.routing.search.warmup import compile_hierarchy, compile_search
 from snowroute.routing.yu.column_generation import search_as_yu
 
 log = logging.getLogger(__name__)
 
 STEPS_A_TASK = 10  # in each lane, for one generation
-_REPEATABLE_LANES = 2  # so that `generations` gives the same plan on any number of cores
+_REPEATABLE_WORKERS = 2  # so that `generations` gives the same plan on any number of cores
 _FIRST_RUN = 0.06  # of the budget, where trucks are then shed
 _LEAST_STEPS = 50  # for each task, below which routes are poor
 
@@ -80,33 +79,36 @@ def solve(
     compile_search()
     if is_large(problem):
         compile_hierarchy()
-    job = _Job(problem, settings, start, least_trucks)
+    solver = _Solver(problem, settings, start, least_trucks)
 
     def report() -> None:
         if watch:
-            watch(job.budget.progress, job.best)
+            watch(solver.budget.progress, solver.best)
 
-    solution = stoppable(job.run, job.budget.stop, report)
-    stopped, hurried = job.budget.stop.is_set(), job.budget.steps < _LEAST_STEPS * problem.size
-    if hurried and not stopped and job.search and job.budget.timed:
+    solution = stoppable(solver.run, solver.budget.stop, report)
+    stopped, hurried = (
+        solver.budget.stop.is_set(),
+        solver.budget.steps < _LEAST_STEPS * problem.size,
+    )
+    if hurried and not stopped and solver.search and solver.budget.timed:
         log.warning("The search had too little time for so many roads. Raise --seconds.")
-    return Result(solution, False, job.budget.steps, stopped)
+    return Result(solution, False, solver.budget.steps, stopped)
 
 
-class _Job:
+class _Solver:
     def __init__(
         self, problem: Problem, settings: Settings, start: Sequence[Route], least_trucks: int
     ) -> None:
         self.problem, self.settings = problem, settings
         self.start, self.least_trucks = start, least_trucks
         self.threads = settings.threads or usable_cores()
-        self.search: Search | None = None
-        self._reported: Solution | None = None  # by Yu's method, which has no `Search`
+        self.search: SearchState | None = None
+        self._reported: Solution | None = None  # by Yu's method, which has no `SearchState`
         if settings.generations is None:
-            self.budget, self.lanes = Budget(settings.seconds, timed=True), self.threads
+            self.budget, self.workers = Budget(settings.seconds, timed=True), self.threads
         else:
             steps = settings.generations * max(STEPS_A_TASK * problem.size, 1_000)
-            self.budget, self.lanes = Budget(steps, timed=False), _REPEATABLE_LANES
+            self.budget, self.workers = Budget(steps, timed=False), _REPEATABLE_WORKERS
 
     @property
     def best(self) -> Solution | None:
@@ -119,22 +121,22 @@ class _Job:
         problem, settings, budget = self.problem, self.settings, self.budget
         if settings.method == "yu":
             return search_as_yu(problem, budget, settings.seed, self._report)
-        with ThreadPoolExecutor(self.threads) as workers:
-            cooler = Cooler(problem, budget, workers.map)
+        with ThreadPoolExecutor(self.threads) as threads:
+            driver = AnnealingDriver(problem, budget, threads.map)
             loose = np.setdiff1d(np.arange(problem.size), tasks_of(self.start))
-            limits = Limits(problem.quotas, np.full(problem.ranks, np.inf))
-            first = cooler.timer.judge(cooler.build(self.start, loose, limits))
-            search = self.search = Search(cooler, first, self.lanes, settings.seed)
-            sheds = problem.objective == "fleet" or problem.kinds.fixed.any()
-            effort = budget.share(_FIRST_RUN if sheds else _FIRST_RUN / 6)
-            run = Run(first.routes, search.limits(), HOT, effort, search.seed())
-            spent = search.cool(run).spent
-            rate = max(budget.steps, 1) / max(spent * self.lanes, 1e-9) if budget.timed else 1.0
+            limits = Limits(problem.quotas, np.full(problem.priorities, np.inf))
+            first = driver.evaluator.evaluate(driver.build(self.start, loose, limits))
+            search = self.search = SearchState(driver, first, self.workers, settings.seed)
+            removes_trucks = problem.objective == "fleet" or problem.vehicle_types.fixed.any()
+            effort = budget.share(_FIRST_RUN if removes_trucks else _FIRST_RUN / 6)
+            job = AnnealingJob(first.routes, search.limits(), HOT, effort, search.seed())
+            spent = search.anneal(job).spent
+            rate = max(budget.steps, 1) / max(spent * self.workers, 1e-9) if budget.timed else 1.0
             fit_limits(search)
             if problem.objective == "clear":
-                hasten(search)
-            elif sheds:
-                shed_trucks(search, self.least_trucks)
+                minimise_makespan(search)
+            elif removes_trucks:
+                minimise_fleet(search, self.least_trucks)
             if budget.left:
                 Evolution(search, rate, crossover=settings.crossover, master=settings.master).run()
             return search.best

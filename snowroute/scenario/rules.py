@@ -22,7 +22,7 @@ class ClassRules:
     deadhead_speeds: Floats
     salt_per_metre: float  # on one lane
     deadline: float
-    rank: int  # 0 is cleared first: by `priority`, else by deadline, else by order in the file
+    priority: int  # 0 is cleared first: by `priority`, else by deadline, else by order in the file
     windows: tuple[tuple[float, float], ...]
 
 
@@ -104,7 +104,7 @@ def _class_rules(scenario: Scenario) -> dict[str, ClassRules]:
             deadhead_speeds=profiles[name][1],
             salt_per_metre=kind.salt_rate * units_of(scenario).kilograms_per_metre,
             deadline=_limit(kind.deadline_minutes) * 60,
-            rank=ranks[name],
+            priority=ranks[name],
             windows=tuple(_window(scenario.start, *window) for window in kind.windows),
         )
         for name, kind in scenario.classes.items()

@@ -14,10 +14,9 @@ from snowroute.routing.evaluation.evaluator import Solution
 from snowroute.routing.evaluation.reach import Obstacle, reach
 from snowroute.routing.evaluation.splitting import feasible
 from snowroute.routing.model.problem import Problem, Route
-from snowroute.routing.search.decomposition import trucks_used
 from snowroute.routing.solve import Result, Settings, solve
-from snowroute.tasks.merging import Run
-from snowroute.tasks.task_set import Transformation
+from snowroute.tasks.merging import PassRun
+from snowroute.tasks.task_set import TaskSet
 
 _LONGEST_STRETCH = 200
 _CLOSE_ENOUGH = 1.02
@@ -26,7 +25,7 @@ _LAST_RESORT = "raise both the trucks and the time limits, or loosen the sectors
 
 
 def why_no_plan(
-    tasks: Transformation, too_slow: Sequence[Run], result: Result, settings: Settings
+    tasks: TaskSet, too_slow: Sequence[PassRun], result: Result, settings: Settings
 ) -> str:
     """Find out by short searches with more trucks, and with more time.
 
@@ -54,7 +53,7 @@ def _attempt(problem: Problem, settings: Settings, start: Sequence[Route] = ()) 
     return feasible(problem, result.solution)
 
 
-def _more_trucks(tasks: Transformation, settings: Settings) -> str:
+def _more_trucks(tasks: TaskSet, settings: Settings) -> str:
     problem, quotas = tasks.problem, tasks.trucks.quotas
     if np.isinf(problem.quotas).all():
         return ""
@@ -63,7 +62,7 @@ def _more_trucks(tasks: Transformation, settings: Settings) -> str:
     solution = _attempt(replace(problem, quotas=unlimited, objective="fleet"), settings)
     if solution is None:
         return ""
-    needs = trucks_used(problem, solution.routes) + [quota.taken for quota in quotas]
+    needs = problem.trucks_used(solution.routes) + [quota.taken for quota in quotas]
     raises = [
         f"{quota.key} from {quota.limit:g} to {needed:g}"
         for quota, needed in zip(quotas, needs, strict=True)
@@ -75,8 +74,8 @@ def _more_trucks(tasks: Transformation, settings: Settings) -> str:
 
 
 def _more_time(
-    tasks: Transformation,
-    too_slow: Sequence[Run],
+    tasks: TaskSet,
+    too_slow: Sequence[PassRun],
     failed: Solution | None,
     settings: Settings,
 ) -> str:
@@ -110,9 +109,7 @@ def _stretched(problem: Problem, stretch: float) -> Problem:
     return replace(problem, tasks=tasks, max_seconds=seconds, objective="cost")
 
 
-def _with_those_in_reach(
-    tasks: Transformation, too_slow: Sequence[Run], stretch: float
-) -> Transformation:
+def _with_those_in_reach(tasks: TaskSet, too_slow: Sequence[PassRun], stretch: float) -> TaskSet:
     if not too_slow:
         return tasks
     others = replace(tasks, runs=too_slow, trucks=tasks.trucks.all_free())
@@ -120,15 +117,17 @@ def _with_those_in_reach(
     return replace(tasks, runs=[*tasks.runs, *others.only(able).runs])
 
 
-def _time_advice(tasks: Transformation, solution: Solution, stretch: float) -> str:
+def _time_advice(tasks: TaskSet, solution: Solution, stretch: float) -> str:
     problem, passes = tasks.problem, tasks.served
-    ranks = np.unique(passes["rank"]).tolist()
-    longest = max(timed.seconds for timed in solution.timed)
+    priorities = np.unique(passes["priority"]).tolist()
+    longest = max(evaluation.seconds for evaluation in solution.evaluations)
     wanted = {"max_route_minutes": (problem.max_seconds, longest)}
     for name in passes["class"].unique():
-        kind = tasks.trucks.rules.classes[name]
-        finish = min(solution.finish[ranks.index(kind.rank)], kind.deadline * stretch)
-        wanted[f"classes.{name}.deadline_minutes"] = (kind.deadline, finish)
+        road_class = tasks.trucks.rules.classes[name]
+        finish = min(
+            solution.finish[priorities.index(road_class.priority)], road_class.deadline * stretch
+        )
+        wanted[f"classes.{name}.deadline_minutes"] = (road_class.deadline, finish)
     raises = [
         f"{key} from {limit / 60:g} to about {_minutes(needed)}"
         for key, (limit, needed) in wanted.items()

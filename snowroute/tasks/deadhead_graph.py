@@ -8,15 +8,16 @@ import numpy as np
 
 from snowroute.network.geometry import groups
 from snowroute.network.model import Network, Turn
-from snowroute.routing.model.problem import EDGE, PART, SITE, Array, Records, make_graph, records
+from snowroute.routing.model.problem import Edges, GraphSites, ServiceParts, make_graph
+from snowroute.routing.model.records import Array
 from snowroute.scenario import Rules
 
 
-class Driving:
+class DeadheadGraph:
     """Profile 0 is that of a move that drives nowhere; then come deadhead's, then service's."""
 
     def __init__(
-        self, network: Network, rules: Rules, served: Array, u_turn_dislike: float
+        self, network: Network, rules: Rules, served: Array, u_turn_penalty: float
     ) -> None:
         """`served` lists the arcs that may be served."""
         self.network, self.classes = network, list(rules.classes)
@@ -24,7 +25,7 @@ class Driving:
         self._class = network.roads["class"].map(numbers).to_numpy(int)[network.arcs.piece]
         self.site_names = [*network.depots, *network.stores]
         nodes = np.array([site.node for site in (network.depots | network.stores).values()])
-        self.sites = records(SITE, len(nodes), entry=nodes, exit=nodes)
+        self.sites = GraphSites.new(len(nodes), entry=nodes, exit=nodes)
         self.sites.reload_seconds = [rules.reloads[name] for name in self.site_names]
         arcs = network.arcs
         self.entry, self.exit = arcs.tail, arcs.head  # by arc: where its service starts and ends
@@ -33,27 +34,27 @@ class Driving:
             every = np.arange(len(arcs.piece))
             vertices, moves = len(network.nodes), [self._drives(arcs.tail, arcs.head, every)]
         else:
-            vertices, moves = self._with_turns(nodes, served, u_turn_dislike)
-        edges = np.concatenate([edges for edges, _ in moves]).view(np.recarray)
-        order = np.argsort(edges.tail, kind="stable")
+            vertices, moves = self._with_turns(nodes, served, u_turn_penalty)
+        unsorted = np.concatenate([edges for edges, _ in moves])
+        order = np.argsort(unsorted["tail"], kind="stable")
         self.edge_arc = np.concatenate([arcs for _, arcs in moves])[order]  # -1 for a mere turn
-        edges = records(
-            EDGE, len(order), **{name: edges[name][order] for name in edges.dtype.names}
-        )
+        edges = Edges.new(len(order), **{name: unsorted[name][order] for name in Edges.fields})
         self.graph = make_graph(vertices, edges, _speeds(rules), rules.period)
 
-    def profiles(self, classes: frozenset[str]) -> Array:
+    def speed_profiles(self, classes: frozenset[str]) -> Array:
         """By profile: whether a truck that may drive `classes` may use it."""
         allowed = [name in classes for name in self.classes]
         return np.array([True, *allowed, *allowed])
 
-    def service(self, arcs: Array) -> Records:
+    def service(self, arcs: Array) -> ServiceParts:
         """The parts that serve `arcs`, without the turns into them."""
         metres, seconds = self._lengths(arcs, "service_seconds")
-        profile = 1 + len(self.classes) + self._class[arcs]
-        return records(PART, len(arcs), profile=profile, metres=metres, seconds=seconds)
+        speed_profile = 1 + len(self.classes) + self._class[arcs]
+        return ServiceParts.new(
+            len(arcs), speed_profile=speed_profile, metres=metres, seconds=seconds
+        )
 
-    def tolls(self, arcs: Array) -> Array:
+    def distance_costs(self, arcs: Array) -> Array:
         roads = self.network.roads
         column = "cost" if self.network.from_table and "cost" in roads else "metres"
         return roads[column].to_numpy(float)[self.network.arcs.piece[arcs]]
@@ -76,17 +77,17 @@ class Driving:
 
     def _drives(
         self, tails: Array, heads: Array, arcs: Array, **turn: Array
-    ) -> tuple[Records, Array]:
+    ) -> tuple[Edges, Array]:
         metres, seconds = self._lengths(arcs, "deadhead_seconds")
-        edges = records(EDGE, len(arcs), tail=tails, head=heads, metres=metres, **turn)
+        edges = Edges.new(len(arcs), tail=tails, head=heads, metres=metres, **turn)
         edges.seconds += seconds
-        edges.profile, edges.toll = 1 + self._class[arcs], self.tolls(arcs)
+        edges.speed_profile, edges.distance_cost = 1 + self._class[arcs], self.distance_costs(arcs)
         drivable = ~np.isnan(seconds)
         return edges[drivable], arcs[drivable]
 
     def _with_turns(
-        self, nodes: Array, served: Array, u_turn_dislike: float
-    ) -> tuple[int, list[tuple[Records, Array]]]:
+        self, nodes: Array, served: Array, u_turn_penalty: float
+    ) -> tuple[int, list[tuple[Edges, Array]]]:
         arcs, turns = self.network.arcs, self.network.turns
         states, sites = len(turns.state_arc), np.arange(len(nodes))
         self.exit = _serving_states(self.network)
@@ -102,22 +103,21 @@ class Driving:
         )
         turn = {
             "seconds": np.append(turns.seconds, 0 * site),
-            "dislike": np.append(u_turn_dislike * (turns.kind == Turn.U_TURN), 0 * site),
+            "turn_penalty": np.append(u_turn_penalty * (turns.kind == Turn.U_TURN), 0 * site),
         }
         arc = turns.state_arc[targets]
         starts = (self.entry[arc] >= 0) & (self.exit[arc] == targets)
         site, arriving = np.nonzero(arcs.head[turns.state_arc] == nodes[:, None])
         here, same = np.nonzero(nodes == nodes[:, None])
         standing = [
-            records(
-                EDGE,
+            Edges.new(
                 int(starts.sum()),
                 tail=sources[starts],
                 head=self.entry[arc[starts]],
                 **{name: column[starts] for name, column in turn.items()},
             ),
-            records(EDGE, len(site), tail=arriving, head=self.sites.entry[site]),
-            records(EDGE, len(here), tail=self.sites.exit[here], head=self.sites.entry[same]),
+            Edges.new(len(site), tail=arriving, head=self.sites.entry[site]),
+            Edges.new(len(here), tail=self.sites.exit[here], head=self.sites.entry[same]),
         ]
         moves = [self._drives(sources, targets, arc, **turn)]
         moves += [(edges, np.full(len(edges), -1)) for edges in standing]
@@ -137,9 +137,10 @@ def _serving_states(network: Network) -> Array:
 
 def _speeds(rules: Rules) -> Array:
     classes = rules.classes.values()
-    deadhead = [kind.deadhead_speeds for kind in classes]
+    deadhead = [road_class.deadhead_speeds for road_class in classes]
     service = [
-        kind.deadhead_speeds if kind.service == "none" else kind.service_speeds for kind in classes
+        road_class.deadhead_speeds if road_class.service == "none" else road_class.service_speeds
+        for road_class in classes
     ]
     speeds = np.array([np.ones_like(deadhead[0]), *deadhead, *service])
     speeds = np.where(speeds > 0, speeds, 1.0)  # a travel table has none

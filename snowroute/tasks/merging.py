@@ -14,26 +14,28 @@ import pandas as pd
 from snowroute.network.geometry import Plane
 from snowroute.network.model import Network, Turn
 from snowroute.network.turns import moves_of
-from snowroute.routing.model.problem import Array
-from snowroute.tasks.deadhead_graph import Driving
+from snowroute.routing.model.records import Array
+from snowroute.tasks.deadhead_graph import DeadheadGraph
 
-Visit = tuple[int, int]  # a row of the passes, and the arc on which that pass is made
-Run = list[Visit]  # in driving order
+PassOnArc = tuple[int, int]  # a row of the passes, and the arc on which that pass is made
+PassRun = list[PassOnArc]  # in driving order
 
 # Passes merge only if these agree.
-_ALIKE = ["class", "width", "sector", "section", "window"]
+_ALIKE = ["class", "trucks_abreast", "sector", "section", "window"]
 _LAST_CHOICE = 999  # degrees: turning round
 
 
-def singly(passes: pd.DataFrame) -> list[Run]:
+def singly(passes: pd.DataFrame) -> list[PassRun]:
     return [[pair] for pair in zip(passes.index.tolist(), passes["arc"].tolist(), strict=True)]
 
 
-def merge(passes: pd.DataFrame, driving: Driving, sizes: Array, *, keep_left: bool) -> list[Run]:
+def merge(
+    passes: pd.DataFrame, deadhead_graph: DeadheadGraph, sizes: Array, *, keep_left: bool
+) -> list[PassRun]:
     """Runs in which the `sizes` of the passes, both directions together, add up to at most 1."""
     kind = passes.groupby([*_ALIKE, passes["other_arc"] >= 0]).ngroup()
     passes = passes.assign(kind=kind)
-    junctions = _Junctions(passes, driving, keep_left)
+    junctions = _Junctions(passes, deadhead_graph, keep_left)
     successor = junctions.absorb(
         pd.Series(sizes).groupby(passes["piece"].to_numpy()).sum().to_dict()
     )
@@ -42,7 +44,7 @@ def merge(passes: pd.DataFrame, driving: Driving, sizes: Array, *, keep_left: bo
         for index, arc in zip(passes.index.tolist(), passes[column].tolist(), strict=True):
             on_arc[arc].append(index)
     on_arc.pop(-1, None)
-    runs: list[Run] = []
+    runs: list[PassRun] = []
     done: set[int] = set()
     followers = set(successor.values())
     for arc in sorted(on_arc, key=lambda arc: arc in followers):
@@ -95,15 +97,17 @@ def _side_road_ends(network: Network, required: list[int], sites: set[int]) -> s
 
 
 class _Junctions:
-    def __init__(self, passes: pd.DataFrame, driving: Driving, keep_left: bool) -> None:
-        network = self.network = driving.network
+    def __init__(
+        self, passes: pd.DataFrame, deadhead_graph: DeadheadGraph, keep_left: bool
+    ) -> None:
+        network = self.network = deadhead_graph.network
         arcs, turns = network.arcs, network.turns
         label, linkable = _labels(passes, len(arcs.piece))
         source, target, reverses = _kerbward_moves(network, label >= 0, keep_left)
         either = passes.loc[passes["other_arc"] >= 0, ["arc", "other_arc"]]
         forced = np.isin(source, turns.source[turns.kind == Turn.DEAD_END]) | turns.free
         fine = (label[source] == label[target]) & linkable[source] & linkable[target]
-        fine &= ~np.isnan(driving.turn_seconds(source, target))
+        fine &= ~np.isnan(deadhead_graph.turn_seconds(source, target))
         fine &= ~reverses | (forced & ~np.isin(source, either))
 
         self.links: dict[int, dict[int, int]] = defaultdict(dict)  # by junction and arc into it

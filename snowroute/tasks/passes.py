@@ -14,15 +14,15 @@ def required_passes(network: Network, rules: Rules) -> pd.DataFrame:
     """One row for each pass, indexed from 0.
 
     `arc` is its arc, or -1 on a closed road; `other_arc` is the one that would do as well, or -1.
-    `width` is the trucks that make it side by side. Passes with the same `section` number, or
-    the same `pair` number, ride on one route; -1 is none.
+    `trucks_abreast` is the trucks that make it side by side. Passes with the same `section`
+    number, or the same `pair` number, ride on one route; -1 is none.
     """
     directions = _directions(network)
     _refuse_too_many(directions, rules)
     frames = [
         _of_class(directions[directions["class"] == name], name, rules)
-        for name, kind in rules.classes.items()
-        if kind.service != "none"
+        for name, road_class in rules.classes.items()
+        if road_class.service != "none"
     ]
     passes = pd.concat(frames or [_of_class(directions[:0], next(iter(rules.classes)), rules)])
     passes = passes.sort_values(["piece", "forward", "lane", "window"]).reset_index(drop=True)
@@ -37,11 +37,13 @@ def _refuse_too_many(directions: pd.DataFrame, rules: Rules) -> None:
     """Counted before they are listed, since lanes and windows multiply them."""
     count = 0
     for name, own in directions.groupby("class"):
-        kind = rules.classes[name]
-        passes = own["lanes"] if kind.lanes == "each" else own["lanes"].clip(upper=1)
-        if kind.service == "either-direction":
+        road_class = rules.classes[name]
+        passes = own["lanes"] if road_class.lanes == "each" else own["lanes"].clip(upper=1)
+        if road_class.service == "either-direction":
             passes = passes.groupby(own["piece"]).max()
-        count += int(passes.sum()) * max(len(kind.windows), 1) * (kind.service != "none")
+        count += (
+            int(passes.sum()) * max(len(road_class.windows), 1) * (road_class.service != "none")
+        )
     if count > MAX_PASSES:
         raise InputError(
             f"The scenario asks for {count:,} passes, over the limit of {MAX_PASSES:,}. "
@@ -68,23 +70,23 @@ def _directions(network: Network) -> pd.DataFrame:
 
 
 def _of_class(passes: pd.DataFrame, name: str, rules: Rules) -> pd.DataFrame:
-    kind = rules.classes[name]
-    if kind.service == "either-direction":
+    road_class = rules.classes[name]
+    if road_class.service == "either-direction":
         widest = passes.groupby("piece")["lanes"].transform("max")
         passes = passes.assign(lanes=widest, first_direction=True)
         passes = passes.drop_duplicates("piece", keep="last")
     else:
         passes = passes.assign(other_arc=-1)
-    if kind.lanes == "each":
+    if road_class.lanes == "each":
         passes = passes.loc[passes.index.repeat(passes["lanes"])]
     passes = passes.assign(
         lane=passes.groupby(level=0).cumcount(),
-        width=passes["lanes"] if kind.lanes == "echelon" else 1,
-        load=passes["metres"] * kind.salt_per_metre,
-        due=kind.deadline,
-        rank=kind.rank,
+        trucks_abreast=passes["lanes"] if road_class.lanes == "echelon" else 1,
+        load=passes["metres"] * road_class.salt_per_metre,
+        due=road_class.deadline,
+        priority=road_class.priority,
     )
-    windows = dict(enumerate(kind.windows)) or {-1: (0.0, np.inf)}
+    windows = dict(enumerate(road_class.windows)) or {-1: (0.0, np.inf)}
     return pd.concat(
         passes.assign(window=window, earliest=float(opens), latest=float(closes))
         for window, (opens, closes) in windows.items()

@@ -13,23 +13,25 @@ from snowroute.routing.evaluation.reach import Obstacle, reach
 from snowroute.routing.model.problem import FORBIDDEN
 from snowroute.scenario import Scenario, rules_of
 from snowroute.tasks import unservable
-from snowroute.tasks.deadhead_graph import Driving
+from snowroute.tasks.deadhead_graph import DeadheadGraph
 from snowroute.tasks.itinerary import Unserved
-from snowroute.tasks.merging import Run, Visit, merge, singly
+from snowroute.tasks.merging import PassOnArc, PassRun, merge, singly
 from snowroute.tasks.passes import required_passes
-from snowroute.tasks.task_set import Transformation
+from snowroute.tasks.task_set import TaskSet
 from snowroute.tasks.trucks import Trucks
 
 DEFAULT_COMPACTNESS = 40.0
 _RUN_SHARE = 0.05  # of a route's time, at most, in one merged run; and twice that of its load
 _FEW_PASSES = 150  # up to which nothing is merged, and no taste gets in the way of the optimum
-_U_TURN_DISLIKE = 2.0  # seconds, so that of two equal routes the one with fewer U-turns wins
+_U_TURN_PENALTY = 2.0  # seconds, so that of two equal routes the one with fewer U-turns wins
 
 
 class Prepared(NamedTuple):
-    tasks: Transformation  # one for each pass
+    tasks: TaskSet  # one for each pass
     unserved: list[Unserved]
-    too_slow: Sequence[Run] = ()  # those of the unserved that more time would bring within reach
+    too_slow: Sequence[
+        PassRun
+    ] = ()  # those of the unserved that more time would bring within reach
 
 
 def open_passes(scenario: Scenario, network: Network) -> Prepared:
@@ -45,8 +47,10 @@ def open_passes(scenario: Scenario, network: Network) -> Prepared:
     if passes.empty:
         raise NoPlanError("Every required road is closed. Remove a closure from the scenario.")
     served = np.setdiff1d(passes[["arc", "other_arc"]], [-1])
-    driving = Driving(network, rules, served, _U_TURN_DISLIKE * _has_taste(scenario, passes))
-    tasks = Transformation(driving, Trucks(driving, rules), passes, singly(passes))
+    deadhead_graph = DeadheadGraph(
+        network, rules, served, _U_TURN_PENALTY * _has_preferences(scenario, passes)
+    )
+    tasks = TaskSet(deadhead_graph, Trucks(deadhead_graph, rules), passes, singly(passes))
     return Prepared(tasks, unservable.unserved(closed, unservable.CLOSED))
 
 
@@ -65,16 +69,16 @@ def servable(scenario: Scenario, prepared: Prepared) -> Prepared:
     )
 
 
-def for_search(scenario: Scenario, tasks: Transformation) -> Transformation:
+def for_search(scenario: Scenario, tasks: TaskSet) -> TaskSet:
     """The tasks with the scenario's taste for compact routes, once they are found to make sense."""
     _require_truck_limit(scenario, tasks.trucks)
     _require_whole_sections(scenario, tasks)
-    default = DEFAULT_COMPACTNESS * _has_taste(scenario, tasks.passes)
+    default = DEFAULT_COMPACTNESS * _has_preferences(scenario, tasks.passes)
     given = scenario.compactness
     return replace(tasks, compactness=default if given is None else given)
 
 
-def merged(scenario: Scenario, tasks: Transformation) -> Transformation:
+def merged(scenario: Scenario, tasks: TaskSet) -> TaskSet:
     """Merge passes into runs that are small beside a route, and that a truck can still serve."""
     if len(tasks.runs) <= _FEW_PASSES:
         return tasks
@@ -82,24 +86,28 @@ def merged(scenario: Scenario, tasks: Transformation) -> Transformation:
     seconds = problem.service_seconds[::2].max(axis=1)
     allowed = np.minimum(problem.max_seconds, problem.tasks.due)
     longest = np.minimum(_RUN_SHARE * allowed, seconds.sum() / _FEW_PASSES)
-    heaviest = 2 * _RUN_SHARE * problem.kinds.capacity.min()
+    heaviest = 2 * _RUN_SHARE * problem.vehicle_types.capacity.min()
     sizes = np.maximum(seconds / longest.clip(min=1e-9), problem.tasks.load / heaviest)
     keep_left = scenario.turns.drive_on == "left"
-    joined = replace(tasks, runs=merge(tasks.served, tasks.driving, sizes, keep_left=keep_left))
+    joined = replace(
+        tasks, runs=merge(tasks.served, tasks.deadhead_graph, sizes, keep_left=keep_left)
+    )
     able = reach(joined.problem).obstacles == Obstacle.NONE
     if able.all():
         return joined
-    parted: list[Visit] = [visit for run in joined.only(~able).runs for visit in run]
+    parted: list[PassOnArc] = [visit for run in joined.only(~able).runs for visit in run]
     return replace(tasks, runs=[*joined.only(able).runs, *([visit] for visit in parted)])
 
 
-def _has_taste(scenario: Scenario, passes: pd.DataFrame) -> bool:
+def _has_preferences(scenario: Scenario, passes: pd.DataFrame) -> bool:
     """Whether a little time may be given for routes that drivers like better."""
     return len(passes) > _FEW_PASSES and scenario.objective in ("fleet", "clear")
 
 
 def _require_truck_limit(scenario: Scenario, trucks: Trucks) -> None:
-    limited = np.any([quota.kinds & np.isfinite(quota.limit) for quota in trucks.quotas], axis=0)
+    limited = np.any(
+        [quota.vehicle_types & np.isfinite(quota.limit) for quota in trucks.quotas], axis=0
+    )
     if scenario.objective == "clear" and not limited.all():
         depot, _ = trucks.pairs[int(limited.argmin())]
         raise InputError(
@@ -108,13 +116,17 @@ def _require_truck_limit(scenario: Scenario, trucks: Trucks) -> None:
         )
 
 
-def _require_whole_sections(scenario: Scenario, tasks: Transformation) -> None:
+def _require_whole_sections(scenario: Scenario, tasks: TaskSet) -> None:
     problem = tasks.problem
-    allowed = pd.DataFrame(problem.fees[problem.tasks.group] < FORBIDDEN)
-    possible = allowed.groupby(problem.tasks.bundle).all().any(axis=1).drop(-1, errors="ignore")
+    allowed = pd.DataFrame(problem.assignment_costs[problem.tasks.assignment_row] < FORBIDDEN)
+    possible = (
+        allowed.groupby(problem.tasks.same_route_group).all().any(axis=1).drop(-1, errors="ignore")
+    )
     if not possible.all():
-        piece = tasks.only(problem.tasks.bundle == possible.idxmin()).served["piece"].iloc[0]
-        section = tasks.driving.network.roads.loc[piece, "section"]
+        piece = (
+            tasks.only(problem.tasks.same_route_group == possible.idxmin()).served["piece"].iloc[0]
+        )
+        section = tasks.deadhead_graph.network.roads.loc[piece, "section"]
         raise InputError(
             f"{scenario.name}: no one truck may serve all of the section '{section}', whose roads "
             "lie in several sectors or need several truck types. Split the section."

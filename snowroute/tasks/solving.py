@@ -10,7 +10,7 @@ from snowroute.scenario import Scenario
 from snowroute.tasks.advice import why_no_plan
 from snowroute.tasks.itinerary import Bounds, Draft
 from snowroute.tasks.preparation import Prepared, for_search, merged, open_passes, servable
-from snowroute.tasks.task_set import Transformation
+from snowroute.tasks.task_set import TaskSet
 
 _ROUNDING = 1e-9
 
@@ -36,7 +36,7 @@ def draft_anew(
 
 
 def within_limits(
-    result: Result, tasks: Transformation, prepared: Prepared, settings: Settings
+    result: Result, tasks: TaskSet, prepared: Prepared, settings: Settings
 ) -> Solution:
     """The result's solution, or a `NoPlanError` that says which limit to relax."""
     solution = feasible(tasks.problem, result.solution)

@@ -12,22 +12,23 @@ import pandas as pd
 from scipy import sparse
 
 from snowroute.network.geometry import groups
-from snowroute.routing.evaluation.evaluator import Timer
-from snowroute.routing.model.problem import TASK, WAY, Array, Problem, Records, Route, records
-from snowroute.tasks.deadhead_graph import Driving
+from snowroute.routing.evaluation.evaluator import RouteEvaluator
+from snowroute.routing.model.problem import Orientations, Problem, Route, ServiceParts, Tasks
+from snowroute.routing.model.records import Array
+from snowroute.tasks.deadhead_graph import DeadheadGraph
 from snowroute.tasks.itinerary import Itinerary, Step
-from snowroute.tasks.merging import Run, Visit
+from snowroute.tasks.merging import PassOnArc, PassRun
 from snowroute.tasks.trucks import Trucks
 
 _OBJECTIVES: dict[str, Literal["fleet", "clear", "cost"]] = {"fleet": "fleet", "clear": "clear"}
 
 
 @dataclass(frozen=True, eq=False)
-class Transformation:
-    driving: Driving
+class TaskSet:
+    deadhead_graph: DeadheadGraph
     trucks: Trucks
     passes: pd.DataFrame  # as `required_passes` gives them, also those that are in no run
-    runs: Sequence[Run]  # by task
+    runs: Sequence[PassRun]  # by task
     compactness: float = 0.0
 
     def only(self, chosen: Array) -> Self:
@@ -43,10 +44,12 @@ class Transformation:
         """The passes that are in a run, in the order of the runs."""
         return self.passes.loc[[row for run in self.runs for row, _ in run]]
 
-    def visits(self, way: int) -> list[Visit]:
+    def visits(self, orientation: int) -> list[PassOnArc]:
         """The passes of a way, in driving order."""
-        ways = self.problem.ways
-        steps = self._steps[ways.first_part[way] : ways.end_part[way]]
+        orientations = self.problem.orientations
+        steps = self._steps[
+            orientations.first_part[orientation] : orientations.end_part[orientation]
+        ]
         return [(row, arc) for row, arc, _, _ in steps.tolist()]
 
     @cached_property
@@ -59,21 +62,21 @@ class Transformation:
         return visits.assign(task=task, arc=arcs, other_arc=other)
 
     @cached_property
-    def _by_way(self) -> pd.DataFrame:
+    def _by_orientation(self) -> pd.DataFrame:
         """The passes of every way, in driving order. A task with one way has it twice."""
         visits = self._visits
         reversible = visits["other_arc"] >= 0
-        first = visits.assign(way=2 * visits["task"], order=visits.index)
+        first = visits.assign(orientation=2 * visits["task"], order=visits.index)
         second = visits.assign(
-            way=2 * visits["task"] + 1,
+            orientation=2 * visits["task"] + 1,
             order=np.where(reversible, -visits.index, visits.index),
             arc=visits["other_arc"].where(reversible, visits["arc"]),
         )
-        return pd.concat([first, second]).sort_values(["way", "order"])
+        return pd.concat([first, second]).sort_values(["orientation", "order"])
 
     @cached_property
     def _steps(self) -> Array:
-        return self._by_way[["row", "arc", "lane", "window"]].to_numpy()
+        return self._by_orientation[["row", "arc", "lane", "window"]].to_numpy()
 
     @cached_property
     def problem(self) -> Problem:
@@ -81,95 +84,111 @@ class Transformation:
         by_task = self._visits.groupby("task")
         first = by_task.first()
         group, labels = pd.MultiIndex.from_frame(first[["class", "sector"]]).factorize()
-        tasks = records(
-            TASK,
+        tasks = Tasks.new(
             len(first),
-            ways=1 + (first["other_arc"] >= 0),
-            group=group,
-            rank=np.unique(first["rank"], return_inverse=True)[1],
-            bundle=self._bundles(),
+            orientation_count=1 + (first["other_arc"] >= 0),
+            assignment_row=group,
+            priority=np.unique(first["priority"], return_inverse=True)[1],
+            same_route_group=self._same_route_groups(),
             load=by_task["load"].sum(),
-            size=by_task["metres"].sum(),
-            **{name: first[name] for name in ("width", "earliest", "latest", "due")},
+            assignment_weight=by_task["metres"].sum(),
+            **{name: first[name] for name in ("trucks_abreast", "earliest", "latest", "due")},
         )
-        ways, parts = self._ways()
+        orientations, parts = self._orientations()
         return Problem(
-            graph=self.driving.graph,
+            graph=self.deadhead_graph.graph,
             tasks=tasks,
-            ways=ways,
+            orientations=orientations,
             parts=parts,
-            sites=self.driving.sites,
-            kinds=trucks.kinds,
+            sites=self.deadhead_graph.sites,
+            vehicle_types=trucks.vehicle_types,
             access=trucks.access,
-            fees=np.array([trucks.fees(*label) for label in labels]),
-            quota_kinds=np.array([quota.kinds for quota in trucks.quotas]),
+            assignment_costs=np.array([trucks.assignment_costs(*label) for label in labels]),
+            quota_types=np.array([quota.vehicle_types for quota in trucks.quotas]),
             quotas=np.array([max(q.limit - q.taken, 0) for q in trucks.quotas], dtype=float),
             max_seconds=rules.max_route,
             objective=_OBJECTIVES.get(rules.objective, "cost"),
-            bonds=self._bonds() if self.compactness else None,
+            split_penalties=self._split_penalties() if self.compactness else None,
         )
 
-    def _ways(self) -> tuple[Records, Records]:
-        driving = self.driving
-        way, arcs = self._by_way[["way", "arc"]].to_numpy().T
-        parts = driving.service(arcs)
-        inside = np.flatnonzero(way[1:] == way[:-1])
-        parts.seconds[inside + 1] += driving.turn_seconds(arcs[inside], arcs[inside + 1])
-        ends = np.cumsum(np.bincount(way))
+    def _orientations(self) -> tuple[Orientations, ServiceParts]:
+        deadhead_graph = self.deadhead_graph
+        orientation, arcs = self._by_orientation[["orientation", "arc"]].to_numpy().T
+        parts = deadhead_graph.service(arcs)
+        inside = np.flatnonzero(orientation[1:] == orientation[:-1])
+        parts.seconds[inside + 1] += deadhead_graph.turn_seconds(arcs[inside], arcs[inside + 1])
+        ends = np.cumsum(np.bincount(orientation))
         starts = np.append(0, ends[:-1])
-        ways = records(WAY, len(ends), first_part=starts, end_part=ends)
-        ways.entry, ways.exit = driving.entry[arcs[starts]], driving.exit[arcs[ends - 1]]
-        ways.toll = np.bincount(way, driving.tolls(arcs))
-        return ways, parts
+        orientations = Orientations.new(len(ends), first_part=starts, end_part=ends)
+        orientations.entry, orientations.exit = (
+            deadhead_graph.entry[arcs[starts]],
+            deadhead_graph.exit[arcs[ends - 1]],
+        )
+        orientations.distance_cost = np.bincount(orientation, deadhead_graph.distance_costs(arcs))
+        return orientations, parts
 
-    def _bundles(self) -> Array:
+    def _same_route_groups(self) -> Array:
         """Tasks that share a section or a pair, directly or through others."""
         visits = self._visits
         firsts = [
             visits.groupby(key)["task"].transform("first").where(visits[key] >= 0, visits["task"])
             for key in ("section", "pair")
         ]
-        bundle = groups(len(self.runs), np.tile(visits["task"], 2), np.concatenate(firsts))
-        return np.where(np.bincount(bundle)[bundle] > 1, bundle, -1)
+        same_route_group = groups(
+            len(self.runs), np.tile(visits["task"], 2), np.concatenate(firsts)
+        )
+        return np.where(np.bincount(same_route_group)[same_route_group] > 1, same_route_group, -1)
 
-    def _bonds(self) -> sparse.csr_array:
+    def _split_penalties(self) -> sparse.csr_array:
         """Two routes that share a junction's tasks evenly pay `compactness` for it."""
-        visits, arcs = self._visits, self.driving.network.arcs
+        visits, arcs = self._visits, self.deadhead_graph.network.arcs
         nodes = np.append(arcs.tail[visits["arc"]], arcs.head[visits["arc"]])
         spots = pd.factorize((nodes << 16) + np.tile(visits["window"], 2))[0]
         tasks = np.tile(visits["task"], 2)
         meets = sparse.csr_array((np.ones(len(spots), dtype=bool), (tasks, spots))).astype(float)
-        price = self.compactness * float(self.trucks.kinds.per_second.mean())
-        bonds = sparse.csr_array(meets.multiply(4 * price / meets.sum(axis=0) ** 2) @ meets.T)
-        bonds.setdiag(0)
-        bonds.eliminate_zeros()
-        return bonds
+        price = self.compactness * float(self.trucks.vehicle_types.per_second.mean())
+        split_penalties = sparse.csr_array(
+            meets.multiply(4 * price / meets.sum(axis=0) ** 2) @ meets.T
+        )
+        split_penalties.setdiag(0)
+        split_penalties.eliminate_zeros()
+        return split_penalties
 
     def itineraries(self, routes: Sequence[Route]) -> list[Itinerary]:
         """The routes arc by arc."""
-        timer = Timer(self.problem)
+        evaluator = RouteEvaluator(self.problem)
         services = [Step("service", *step) for _, *step in self._steps.tolist()]
-        return [self._itinerary(route, timer, services) for route in routes]
+        return [self._itinerary(route, evaluator, services) for route in routes]
 
-    def _itinerary(self, route: Route, timer: Timer, services: list[Step]) -> Itinerary:
-        ways = self.problem.ways[list(route.ways)]
+    def _itinerary(
+        self, route: Route, evaluator: RouteEvaluator, services: list[Step]
+    ) -> Itinerary:
+        orientations = self.problem.orientations[list(route.orientations)]
         stops = [
-            services[start:end] for start, end in zip(ways.first_part, ways.end_part, strict=True)
+            services[start:end]
+            for start, end in zip(orientations.first_part, orientations.end_part, strict=True)
         ]
         for before, site in reversed(route.reloads):
-            stops.insert(before, [Step("reload", site=self.driving.site_names[site])])
+            stops.insert(before, [Step("reload", site=self.deadhead_graph.site_names[site])])
         steps: list[Step] = []
-        for edges, stop in zip(timer.paths(route), [*stops, []], strict=True):
+        for edges, stop in zip(evaluator.paths(route), [*stops, []], strict=True):
             steps += [
-                Step("deadhead", arc) for arc in self.driving.edge_arc[edges].tolist() if arc >= 0
+                Step("deadhead", arc)
+                for arc in self.deadhead_graph.edge_arc[edges].tolist()
+                if arc >= 0
             ]
             steps += stop
-        timed = timer.time(route)
-        return Itinerary(*self.trucks.pairs[route.kind], timed.trucks, timed.depart, tuple(steps))
+        evaluation = evaluator.evaluate_route(route)
+        return Itinerary(
+            *self.trucks.pairs[route.vehicle_type],
+            evaluation.trucks,
+            evaluation.depart,
+            tuple(steps),
+        )
 
     def bearing(self, route: Route) -> tuple[int, float]:
         """A key that sorts routes by depot, and then clockwise around it."""
-        network, (depot, _) = self.driving.network, self.trucks.pairs[route.kind]
+        network, (depot, _) = self.deadhead_graph.network, self.trucks.pairs[route.vehicle_type]
         arcs = [self.runs[task][0][1] for task in route.tasks]
         yard = network.nodes[network.depots[depot].node]
         east, north = network.nodes[network.arcs.head[arcs]].mean(axis=0) - yard

@@ -7,10 +7,11 @@ import pandas as pd
 
 from snowroute.network.geometry import groups
 from snowroute.routing.evaluation.reach import Obstacle, Reach, reach
-from snowroute.routing.model.problem import Array, Problem
+from snowroute.routing.model.problem import Problem
+from snowroute.routing.model.records import Array
 from snowroute.scenario import Scenario
 from snowroute.tasks.itinerary import Unserved
-from snowroute.tasks.task_set import Transformation
+from snowroute.tasks.task_set import TaskSet
 
 CLOSED = "the road is closed"
 REASONS = {
@@ -23,10 +24,10 @@ REASONS = {
 }
 
 
-def find(tasks: Transformation, problem: Problem) -> Reach:
+def find(tasks: TaskSet, problem: Problem) -> Reach:
     """What stands in the way of each task, under the limits of `problem`."""
     found = reach(problem)
-    if tasks.driving.network.from_table:
+    if tasks.deadhead_graph.network.from_table:
         # A table need not list the direct way: a segment may lie only beyond other segments.
         indirect = np.isin(found.obstacles, [Obstacle.NO_WAY_THERE, Obstacle.NO_WAY_BACK])
         found.obstacles[indirect & _linked_by_service(problem)] = Obstacle.NONE
@@ -56,8 +57,8 @@ def why_none(scenario: Scenario, found: Reach) -> str:
 
 
 def _linked_by_service(problem: Problem) -> Array:
-    edges, ways, sites = problem.graph.edges, problem.ways, problem.sites
-    tails = np.concatenate([edges.tail, ways.entry, sites.entry])
-    heads = np.concatenate([edges.head, ways.exit, sites.exit])
+    edges, orientations, sites = problem.graph.edges, problem.orientations, problem.sites
+    tails = np.concatenate([edges.tail, orientations.entry, sites.entry])
+    heads = np.concatenate([edges.head, orientations.exit, sites.exit])
     part = groups(len(problem.graph.first) - 1, tails, heads, "strong")
-    return np.isin(part[ways.entry[::2]], part[sites.exit[problem.kinds.site]])
+    return np.isin(part[orientations.entry[::2]], part[sites.exit[problem.vehicle_types.site]])

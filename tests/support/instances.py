@@ -6,7 +6,7 @@ from itertools import combinations, permutations, product
 
 import numpy as np
 
-from snowroute.routing.instances.carp import Edge, Instance
+from snowroute.routing.instances.carp import Instance, Link
 
 
 def random_instance(seed, *, vertices, required, capacity):
@@ -16,7 +16,7 @@ def random_instance(seed, *, vertices, required, capacity):
     chords = [pair for pair in combinations(range(vertices), 2) if 1 < pair[1] - pair[0] < 5]
     pairs = ring + rng.sample(chords, min(vertices, len(chords)))
     rng.shuffle(pairs)
-    edges = [Edge(*pair, rng.randint(1, 20), rng.randint(1, 5)) for pair in pairs]
+    edges = [Link(*pair, rng.randint(1, 20), rng.randint(1, 5)) for pair in pairs]
     return Instance(edges[:required], edges[required:], capacity, depot=0)
 
 

@@ -22,13 +22,13 @@ def runs(tmp_path):
 
     def runs(roads, size=0.01, keep_left=False, **keys):
         _, tasks = single_passes(sketch(tmp_path, roads, **keys))
-        network, sizes = tasks.driving.network, np.full(len(tasks.passes), size)
+        network, sizes = tasks.deadhead_graph.network, np.full(len(tasks.passes), size)
 
         def ends(arc):
             name = network.roads["road_id"][network.arcs.piece[arc]]
             return name.split("-")[:: 1 if network.arcs.forward[arc] else -1]
 
-        found = merge(tasks.passes, tasks.driving, sizes, keep_left=keep_left)
+        found = merge(tasks.passes, tasks.deadhead_graph, sizes, keep_left=keep_left)
         return sorted(ends(run[0][1])[0] + "".join(ends(a)[1] for _, a in run) for run in found)
 
     return runs
@@ -81,10 +81,10 @@ def test_each_lane_has_a_run(runs):
 @pytest.mark.parametrize("seed", range(8))
 def test_every_pass_is_in_one_run_that_joins_up_either_way(tmp_path, seed):
     scenario, singles = single_passes(mixed_scenario(tmp_path, seed, large=True))
-    tasks, arcs = merged(scenario, singles), singles.driving.network.arcs
+    tasks, arcs = merged(scenario, singles), singles.deadhead_graph.network.arcs
     assert sorted(tasks.served.index) == sorted(singles.passes.index)
     assert len(tasks.runs) < len(singles.runs)
     assert np.isfinite(tasks.problem.service_seconds).all()
-    for way in range(2 * len(tasks.runs)):
-        driven = [arc for _, arc in tasks.visits(way)]
+    for orientation in range(2 * len(tasks.runs)):
+        driven = [arc for _, arc in tasks.visits(orientation)]
         assert arcs.head[driven[:-1]].tolist() == arcs.tail[driven[1:]].tolist()

@@ -12,38 +12,51 @@ from snowroute.routing.model.problem import (
     FORBIDDEN,
     NEVER,
     TOLERANCE,
-    Array,
     Graph,
+    Orientation,
     Problem,
-    Records,
     Route,
-    records,
+    ServiceParts,
+    Tasks,
 )
+from snowroute.routing.model.records import Array, Record, RecordArray, integer, real
 from snowroute.routing.paths.shortest import Trail, drive, new_trail
 
-# A place on a route: a task, a reload, or the depot at either end.
-_STOP = np.dtype(
-    [
-        *[(name, "i4") for name in ("entry", "exit", "first_part", "end_part", "edges_before")],
-        *[(name, "f8") for name in ("earliest", "pause", "arrive", "start", "end")],
-    ],
-    align=True,
-)
+
+class _Stop(Record):
+    """A place on a route: a task, a reload, or the depot at either end. Times are in seconds."""
+
+    entry = integer()  # these four are as in an `Orientation`
+    exit = integer()
+    first_part = integer()
+    end_part = integer()
+    edges_before = integer()  # the route's deadhead edges before those that lead here
+    earliest = real()
+    pause = real()  # for a reload
+    arrive = real()
+    start = real()
+    end = real()
+
+
+class _Stops(_Stop, RecordArray[_Stop]):
+    """A route's stops in driving order."""
 
 
 @inline
-def serve(graph: Graph, parts: Records, way: Records, clock: float) -> float:
+def serve(
+    graph: Graph, parts: ServiceParts, orientation: Orientation | _Stop, clock: float
+) -> float:
     """When service that starts at `clock` ends."""
-    for index in range(way.first_part, way.end_part):
+    for index in range(orientation.first_part, orientation.end_part):
         part = parts[index]
-        speeds = graph.speeds[part.profile]
+        speeds = graph.speeds[part.speed_profile]
         clock = arrival_time(clock + part.seconds, part.metres, speeds, graph.period)
     return clock
 
 
 @compiled
 def _drive_stops(
-    graph: Graph, allowed: Array, trail: Trail, parts: Records, stops: Records, depart: float
+    graph: Graph, allowed: Array, trail: Trail, parts: ServiceParts, stops: _Stops, depart: float
 ) -> Array:
     """Fill in the stops' times, and return the deadhead edges in driving order."""
     edges = [np.int32(0) for _ in range(0)]
@@ -62,7 +75,7 @@ def _drive_stops(
     return np.array(edges)
 
 
-class Timed(NamedTuple):
+class RouteEvaluation(NamedTuple):
     cost: float
     trucks: int
     depart: float
@@ -80,7 +93,7 @@ class Timed(NamedTuple):
 
 class Solution(NamedTuple):
     routes: tuple[Route, ...]
-    timed: tuple[Timed, ...]
+    evaluations: tuple[RouteEvaluation, ...]
     score: tuple[float, ...]  # less is better: the violation, the objective's goals, the cost
 
     @property
@@ -93,52 +106,56 @@ class Solution(NamedTuple):
 
     @property
     def trucks(self) -> int:
-        return sum(timed.trucks for timed in self.timed)
+        return sum(evaluation.trucks for evaluation in self.evaluations)
 
     @property
     def seconds(self) -> float:
-        return sum(timed.trucks * timed.seconds for timed in self.timed)
+        return sum(evaluation.trucks * evaluation.seconds for evaluation in self.evaluations)
 
     @property
     def finish(self) -> Array:
-        return np.max([timed.finish for timed in self.timed], axis=0)
+        return np.max([evaluation.finish for evaluation in self.evaluations], axis=0)
 
 
 def _beyond(excess: float) -> float:
     return float(excess) if excess > TOLERANCE else 0.0
 
 
-class Timer:
+class RouteEvaluator:
     """Times routes on true time-dependent shortest paths. Threads may share one."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self._local = threading.local()
-        self.time = lru_cache(maxsize=2_000)(self._time)
+        self.evaluate_route = lru_cache(maxsize=2_000)(self._evaluate_route)
 
-    def judge(self, routes: Iterable[Route]) -> Solution:
+    def evaluate(self, routes: Iterable[Route]) -> Solution:
         problem, routes = self.problem, tuple(routes)
-        timed = tuple(self.time(route) for route in routes)
+        evaluation = tuple(self.evaluate_route(route) for route in routes)
         trucks = np.bincount(
-            [route.kind for route in routes], [each.trucks for each in timed], len(problem.kinds)
+            [route.vehicle_type for route in routes],
+            [each.trucks for each in evaluation],
+            len(problem.vehicle_types),
         )
-        excess = np.maximum(problem.quota_kinds @ trucks - problem.quotas, 0).sum()
-        violation = sum(each.violation for each in timed) + float(excess) * NEVER
+        excess = np.maximum(problem.quota_types @ trucks - problem.quotas, 0).sum()
+        violation = sum(each.violation for each in evaluation) + float(excess) * NEVER
         goals: list[float] = []
         if problem.objective == "fleet":
             goals = [float(trucks.sum())]
         elif problem.objective == "clear":
-            goals = np.max([each.finish for each in timed], axis=0).round(2).tolist()
-        return Solution(routes, timed, (violation, *goals, sum(each.cost for each in timed)))
+            goals = np.max([each.finish for each in evaluation], axis=0).round(2).tolist()
+        return Solution(
+            routes, evaluation, (violation, *goals, sum(each.cost for each in evaluation))
+        )
 
     def paths(self, route: Route) -> list[Array]:
         """The deadhead edges before each task or reload, and those back to the depot."""
         stops, _ = self._stops(route)
-        edges = self._drive(route, stops, self.time(route).depart)
+        edges = self._drive(route, stops, self.evaluate_route(route).depart)
         return np.split(edges, stops.edges_before[2:])
 
-    def _time(self, route: Route) -> Timed:
-        problem, kind = self.problem, self.problem.kinds[route.kind]
+    def _evaluate_route(self, route: Route) -> RouteEvaluation:
+        problem, vehicle_type = self.problem, self.problem.vehicle_types[route.vehicle_type]
         stops, served = self._stops(route)
         depart, edges = 0.0, self._drive(route, stops, 0.0)
         if (stops.start > stops.arrive).any():
@@ -146,16 +163,23 @@ class Timer:
             edges = self._drive(route, stops, depart)
         seconds = float(stops.end[-1] - depart)
         tasks, driven = problem.tasks[route.tasks], problem.graph.edges[edges]
-        finish = np.zeros(problem.ranks)
-        np.maximum.at(finish, tasks.rank, stops.end[served])
+        finish = np.zeros(problem.priorities)
+        np.maximum.at(finish, tasks.priority, stops.end[served])
         trips = np.add.reduceat(tasks.load, [0, *(before for before, _ in route.reloads)])
-        fees = problem.fees[tasks.group, route.kind]
-        toll = driven.toll.sum() + problem.ways.toll[list(route.ways)].sum()
-        each = kind.fixed + kind.per_second * (seconds + driven.dislike.sum())
-        trucks = int(tasks.width.max())
-        cost = trucks * (each + kind.per_toll * toll) + fees @ tasks["size"] + self._strain(route)
+        assignment_costs = problem.assignment_costs[tasks.assignment_row, route.vehicle_type]
+        distance_cost = (
+            driven.distance_cost.sum()
+            + problem.orientations.distance_cost[list(route.orientations)].sum()
+        )
+        each = vehicle_type.fixed + vehicle_type.per_second * (seconds + driven.turn_penalty.sum())
+        trucks = int(tasks.trucks_abreast.max())
+        cost = (
+            trucks * (each + vehicle_type.per_distance * distance_cost)
+            + assignment_costs @ tasks.assignment_weight
+            + self._split_penalty(route)
+        )
         parted = not np.isin(problem.mates[route.tasks], route.tasks).all()
-        return Timed(
+        return RouteEvaluation(
             cost=float(cost),
             trucks=trucks,
             depart=depart,
@@ -163,18 +187,18 @@ class Timer:
             finish=tuple(finish.tolist()),
             overtime=_beyond(seconds - problem.max_seconds),
             late=_beyond(_lateness(tasks, stops[served])),
-            overload=_beyond(np.maximum(trips - kind.capacity, 0).sum()),
-            forbidden=bool(parted or fees.max() >= FORBIDDEN or seconds >= NEVER),
+            overload=_beyond(np.maximum(trips - vehicle_type.capacity, 0).sum()),
+            forbidden=bool(parted or assignment_costs.max() >= FORBIDDEN or seconds >= NEVER),
         )
 
-    def _strain(self, route: Route) -> float:
+    def _split_penalty(self, route: Route) -> float:
         """Half of the bonds that the route's border cuts; the routes beyond pay the other half."""
-        if self.problem.bonds is None:
+        if self.problem.split_penalties is None:
             return 0.0
-        bonds = self.problem.bonds[route.tasks]
-        return float(bonds.data[~np.isin(bonds.indices, route.tasks)].sum()) / 2
+        split_penalties = self.problem.split_penalties[route.tasks]
+        return float(split_penalties.data[~np.isin(split_penalties.indices, route.tasks)].sum()) / 2
 
-    def _latest_departure(self, route: Route, stops: Records, served: Array) -> float:
+    def _latest_departure(self, route: Route, stops: _Stops, served: Array) -> float:
         """The latest start that neither ends the route later nor makes it later for a task."""
         tasks, end = self.problem.tasks[route.tasks], stops.end[-1]
         late = max(_lateness(tasks, stops[served]), 0.0)
@@ -188,30 +212,30 @@ class Timer:
                 too_late = middle
         return early
 
-    def _stops(self, route: Route) -> tuple[Records, Array]:
+    def _stops(self, route: Route) -> tuple[_Stops, Array]:
         """The route's stops, and which of them are tasks."""
-        problem, depot = self.problem, self.problem.kinds.site[route.kind]
+        problem, depot = self.problem, self.problem.vehicle_types.site[route.vehicle_type]
         at_site = [0, *(before + n + 1 for n, (before, _) in enumerate(route.reloads)), -1]
         sites = problem.sites[[depot, *(site for _, site in route.reloads), depot]]
-        ways = problem.ways[list(route.ways)]
-        stops = records(_STOP, len(ways) + len(sites))
+        orientations = problem.orientations[list(route.orientations)]
+        stops = _Stops.new(len(orientations) + len(sites))
         served = np.ones(len(stops), dtype=bool)
         served[at_site] = False
         for name in ("entry", "exit"):
             stops[name][at_site] = sites[name]
         for name in ("entry", "exit", "first_part", "end_part"):
-            stops[name][served] = ways[name]
+            stops[name][served] = orientations[name]
         stops.pause[at_site[1:-1]] = sites.reload_seconds[1:-1]
         stops.earliest[served] = problem.tasks.earliest[route.tasks]
         return stops, served
 
-    def _drive(self, route: Route, stops: Records, depart: float) -> Array:
+    def _drive(self, route: Route, stops: _Stops, depart: float) -> Array:
         problem = self.problem
         if not hasattr(self._local, "trail"):
             self._local.trail = new_trail(problem.graph)
-        allowed = problem.access[problem.kinds.access[route.kind]]
+        allowed = problem.access[problem.vehicle_types.access[route.vehicle_type]]
         return _drive_stops(problem.graph, allowed, self._local.trail, problem.parts, stops, depart)
 
 
-def _lateness(tasks: Records, stops: Records) -> float:
+def _lateness(tasks: Tasks, stops: _Stops) -> float:
     return float(np.maximum(stops.start - tasks.latest, stops.end - tasks.due).max())

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snowroute.routing.evaluation.evaluator import Timer
-from snowroute.routing.model.problem import FORBIDDEN, NEVER, TOLERANCE, Array, Problem, Route
-from snowroute.routing.paths.shortest import edge_seconds, fill_table, weigh
+from snowroute.routing.evaluation.evaluator import RouteEvaluator
+from snowroute.routing.model.problem import FORBIDDEN, NEVER, TOLERANCE, Problem, Route
+from snowroute.routing.model.records import Array
+from snowroute.routing.paths.shortest import edge_seconds, fill_matrix, weigh
 
 
 class Obstacle(IntEnum):
@@ -41,41 +42,47 @@ def reach(problem: Problem) -> Reach:
     at_best, at_worst = _obstacles(problem, fastest), _obstacles(problem, slowest)
     obstacles = at_worst.reshape(-1, problem.size, 2).max(axis=(0, 2))
     seconds = fastest.there + fastest.service + fastest.back
-    timer = Timer(problem)
+    evaluator = RouteEvaluator(problem)
     doubtful = (at_best == Obstacle.NONE) & (obstacles != Obstacle.NONE).repeat(2)
-    doubtful[:, 1::2] &= problem.tasks.ways == 2
-    for kind, way in np.argwhere(doubtful).tolist():
-        if obstacles[way >> 1] != Obstacle.NONE:
-            timed = timer.time(Route(kind, (way,)))
-            seconds[kind, way] = timed.seconds
-            if not (timed.overtime or timed.late):
-                obstacles[way >> 1] = Obstacle.NONE
+    doubtful[:, 1::2] &= problem.tasks.orientation_count == 2
+    for vehicle_type, orientation in np.argwhere(doubtful).tolist():
+        if obstacles[orientation >> 1] != Obstacle.NONE:
+            evaluation = evaluator.evaluate_route(Route(vehicle_type, (orientation,)))
+            seconds[vehicle_type, orientation] = evaluation.seconds
+            if not (evaluation.overtime or evaluation.late):
+                obstacles[orientation >> 1] = Obstacle.NONE
     seconds[at_best < Obstacle.TOO_LONG] = np.inf
     return Reach(obstacles, seconds.reshape(-1, problem.size, 2).min(axis=(0, 2)))
 
 
 def _trips(problem: Problem, speeds: Array) -> _Trips:
-    graph, sites, ways, parts = problem.graph, problem.sites, problem.ways, problem.parts
-    there, back = np.empty((2, len(problem.access), len(sites), len(ways)))
+    graph, sites, orientations, parts = (
+        problem.graph,
+        problem.sites,
+        problem.orientations,
+        problem.parts,
+    )
+    there, back = np.empty((2, len(problem.access), len(sites), len(orientations)))
     for row, allowed in enumerate(problem.access):
         seconds = edge_seconds(graph, speeds, allowed)
         out, home = weigh(graph, seconds), weigh(graph, seconds, backward=True)
-        fill_table(out, sites.exit, ways.entry, there[row])
-        fill_table(home, sites.entry, ways.exit, back[row])
-    kinds = (problem.kinds.access, problem.kinds.site)
-    service = problem.sum_by_way(parts.seconds + parts.metres / speeds[parts.profile])
-    return _Trips(there[kinds], service, back[kinds])
+        fill_matrix(out, sites.exit, orientations.entry, there[row])
+        fill_matrix(home, sites.entry, orientations.exit, back[row])
+    vehicle_types = (problem.vehicle_types.access, problem.vehicle_types.site)
+    service = problem.sum_by_orientation(parts.seconds + parts.metres / speeds[parts.speed_profile])
+    return _Trips(there[vehicle_types], service, back[vehicle_types])
 
 
 def _obstacles(problem: Problem, trips: _Trips) -> Array:
     tasks = problem.tasks.repeat(2)
     start = np.maximum(trips.there, tasks.earliest)
-    closed = (problem.quota_kinds & (problem.quotas == 0)[:, None]).any(axis=0)
+    closed = (problem.quota_types & (problem.quotas == 0)[:, None]).any(axis=0)
     faults = {
-        Obstacle.NO_TRUCK: (problem.fees[tasks.group].T >= FORBIDDEN) | closed[:, None],
+        Obstacle.NO_TRUCK: (problem.assignment_costs[tasks.assignment_row].T >= FORBIDDEN)
+        | closed[:, None],
         Obstacle.NO_WAY_THERE: trips.there >= NEVER,
         Obstacle.NO_WAY_BACK: trips.back >= NEVER,
-        Obstacle.TOO_HEAVY: tasks.load > problem.kinds.capacity[:, None] + TOLERANCE / 2,
+        Obstacle.TOO_HEAVY: tasks.load > problem.vehicle_types.capacity[:, None] + TOLERANCE / 2,
         Obstacle.TOO_LONG: trips.there + trips.service + trips.back > problem.max_seconds + 1e-6,
         Obstacle.TOO_LATE: start > np.minimum(tasks.latest, tasks.due - trips.service) + 1e-6,
     }

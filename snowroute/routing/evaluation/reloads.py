@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from snowroute.routing.model.problem import TOLERANCE, Array, Problem, Route
-from snowroute.routing.paths.shortest import edge_seconds, fill_table, weigh
+from snowroute.routing.model.problem import TOLERANCE, Problem, Route
+from snowroute.routing.model.records import Array
+from snowroute.routing.paths.shortest import edge_seconds, fill_matrix, weigh
 
 
 def with_best_reloads(problem: Problem, route: Route) -> Route:
     """The reloads with the least detours that keep every load within the truck's capacity."""
     detours = _detours(problem, route)
     spread = np.append(0, np.cumsum(problem.tasks.load[route.tasks]))
-    capacity = problem.kinds.capacity[route.kind] + TOLERANCE / 4
+    capacity = problem.vehicle_types.capacity[route.vehicle_type] + TOLERANCE / 4
     # By place: the least time lost up to setting off from there with a full load.
     lost = np.concatenate([[0], detours.min(axis=0), [0]])
     previous = np.zeros(len(lost), dtype=int)
@@ -27,11 +28,18 @@ def with_best_reloads(problem: Problem, route: Route) -> Route:
 
 def _detours(problem: Problem, route: Route) -> Array:
     """By site and gap between tasks: the time that a reload adds, at the first period's speeds."""
-    graph, sites, ways = problem.graph, problem.sites, problem.ways[list(route.ways)]
-    allowed = problem.access[problem.kinds.access[route.kind]]
+    graph, sites, orientations = (
+        problem.graph,
+        problem.sites,
+        problem.orientations[list(route.orientations)],
+    )
+    allowed = problem.access[problem.vehicle_types.access[route.vehicle_type]]
     net = weigh(graph, edge_seconds(graph, graph.speeds[:, 0], allowed))
-    exits, entries = np.append(sites.exit, ways.exit[:-1]), np.append(sites.entry, ways.entry[1:])
+    exits, entries = (
+        np.append(sites.exit, orientations.exit[:-1]),
+        np.append(sites.entry, orientations.entry[1:]),
+    )
     seconds, count = np.empty((len(exits), len(entries))), len(sites)
-    fill_table(net, exits, entries, seconds)
+    fill_matrix(net, exits, entries, seconds)
     there, back = seconds[count:, :count].T, seconds[:count, count:]
     return there + sites.reload_seconds[:, None] + back - seconds.diagonal()[count:]

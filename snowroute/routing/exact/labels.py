@@ -10,18 +10,38 @@ import numpy as np
 
 from snowroute.routing.evaluation.evaluator import serve
 from snowroute.routing.jit import allocating, compiled, inline
-from snowroute.routing.model.problem import NEVER, TOLERANCE, Array, Graph, Records
+from snowroute.routing.model.problem import (
+    NEVER,
+    TOLERANCE,
+    Graph,
+    Orientations,
+    ServiceParts,
+    Tasks,
+)
+from snowroute.routing.model.records import Array, Record, RecordArray, integer
 from snowroute.routing.paths.shortest import Trail, drive
 
 # Columns of a label's resources; less is better. BUSY is the clock without waiting. URGENCY is
 # minus the latest departure. The end of service of each rank follows.
-CLOCK, BUSY, LOAD, TOLL, URGENCY, FINISH = range(6)
-# `rival` is the next label with the same subset and way, and `site` where it reloaded before.
-LABEL = np.dtype([(name, "i4") for name in ("subset", "way", "parent", "site", "rival")])
+CLOCK, BUSY, LOAD, DISTANCE_COST, URGENCY, FINISH = range(6)
 _MOST_WORK = 30_000_000  # vertices reached on trips that span a change of speed
 
 
-class Ground(NamedTuple):
+class Label(Record):
+    """A route so far. Its resources stand in the same row of another array."""
+
+    subset = integer()  # a bit for each task that it has served
+    orientation = integer()  # its last
+    parent = integer()  # the label that it extends
+    site = integer()  # where it reloaded just before its last task, or -1
+    rival = integer()  # the next label with the same subset and orientation, or -1
+
+
+class Labels(Label, RecordArray[Label]):
+    """An array of labels."""
+
+
+class LabelData(NamedTuple):
     """The problem as one kind of truck sees it. Places are the sites, and then the ways."""
 
     graph: Graph
@@ -30,11 +50,11 @@ class Ground(NamedTuple):
     exits: Array  # by place
     entries: Array
     seconds: Array  # by period, place left and place entered
-    tolls: Array
+    distance_costs: Array
     holds_until: Array  # by period: when its deadhead speeds next change
-    tasks: Records
-    ways: Records
-    parts: Records
+    tasks: Tasks
+    orientations: Orientations
+    parts: ServiceParts
     servable: Array  # by task
     reload_seconds: Array  # by site
     depot: int
@@ -44,45 +64,48 @@ class Ground(NamedTuple):
 
 
 @allocating
-def _travel(ground: Ground, source: int, target: int, resources: Array) -> None:
+def _travel(data: LabelData, source: int, target: int, resources: Array) -> None:
     clock = resources[CLOCK]
-    period = min(int(clock / ground.graph.period), len(ground.holds_until) - 1)
-    seconds, toll = ground.seconds[period, source, target], ground.tolls[period, source, target]
-    if seconds < NEVER and clock + seconds > ground.holds_until[period]:
-        start, vertex = ground.exits[source], ground.entries[target]
-        seconds = drive(ground.graph, ground.allowed, ground.trail, start, vertex, clock) - clock
-        toll = 0.0
+    period = min(int(clock / data.graph.period), len(data.holds_until) - 1)
+    seconds, distance_cost = (
+        data.seconds[period, source, target],
+        data.distance_costs[period, source, target],
+    )
+    if seconds < NEVER and clock + seconds > data.holds_until[period]:
+        start, vertex = data.exits[source], data.entries[target]
+        seconds = drive(data.graph, data.allowed, data.trail, start, vertex, clock) - clock
+        distance_cost = 0.0
         while vertex != start:
-            edge = ground.graph.edges[ground.trail.edge[vertex]]
-            toll, vertex = toll + edge.toll, edge.tail
+            edge = data.graph.edges[data.trail.edge[vertex]]
+            distance_cost, vertex = distance_cost + edge.distance_cost, edge.tail
     resources[CLOCK] += seconds
     resources[BUSY] += seconds
-    resources[TOLL] += toll
+    resources[DISTANCE_COST] += distance_cost
 
 
 @allocating
-def _extend(ground: Ground, place: int, site: int, way: int, resources: Array) -> bool:
+def _extend(data: LabelData, place: int, site: int, orientation: int, resources: Array) -> bool:
     """Go on from a place, by way of a reload unless `site` is -1, and serve a way if possible."""
-    task = ground.tasks[way >> 1]
+    task = data.tasks[orientation >> 1]
     if site >= 0:
-        if resources[LOAD] == 0 or ground.reload_seconds[site] == np.inf:
+        if resources[LOAD] == 0 or data.reload_seconds[site] == np.inf:
             return False
-        _travel(ground, place, site, resources)
-        resources[CLOCK] += ground.reload_seconds[site]
-        resources[BUSY] += ground.reload_seconds[site]
+        _travel(data, place, site, resources)
+        resources[CLOCK] += data.reload_seconds[site]
+        resources[BUSY] += data.reload_seconds[site]
         resources[LOAD], place = 0.0, site
     resources[LOAD] += task.load
-    if resources[LOAD] > ground.capacity + TOLERANCE:
+    if resources[LOAD] > data.capacity + TOLERANCE:
         return False
-    _travel(ground, place, len(ground.reload_seconds) + way, resources)
+    _travel(data, place, len(data.reload_seconds) + orientation, resources)
     start = max(resources[CLOCK], task.earliest)
-    end = serve(ground.graph, ground.parts, ground.ways[way], start)
+    end = serve(data.graph, data.parts, data.orientations[orientation], start)
     spare = min(task.latest - start, task.due - end)
     resources[URGENCY] = max(resources[URGENCY], resources[BUSY] - start - spare)
     resources[BUSY] += end - start
-    resources[TOLL] += ground.ways[way].toll
-    resources[CLOCK] = resources[FINISH + task.rank] = end
-    return spare >= -TOLERANCE and resources[BUSY] <= ground.max_seconds
+    resources[DISTANCE_COST] += data.orientations[orientation].distance_cost
+    resources[CLOCK] = resources[FINISH + task.priority] = end
+    return spare >= -TOLERANCE and resources[BUSY] <= data.max_seconds
 
 
 @inline
@@ -94,62 +117,72 @@ def _no_worse(resources: Array, one: int, two: int, compared: Array) -> bool:
 
 
 @inline
-def _admit(labels: Records, resources: Array, firsts: Array, new: int, compared: Array) -> bool:
+def _admit(labels: Labels, resources: Array, firsts: Array, new: int, compared: Array) -> bool:
     """Put a label among its rivals unless one beats it, and drop those that it beats."""
     label = labels[new]
-    previous, rival = -1, firsts[label.subset, label.way]
+    previous, rival = -1, firsts[label.subset, label.orientation]
     while rival >= 0 and len(compared):
         if _no_worse(resources, rival, new, compared):
             return False
         if not _no_worse(resources, new, rival, compared):
             previous = rival
         elif previous < 0:
-            firsts[label.subset, label.way] = labels[rival].rival
+            firsts[label.subset, label.orientation] = labels[rival].rival
         else:
             labels[previous].rival = labels[rival].rival
         rival = labels[rival].rival
-    label.rival, firsts[label.subset, label.way] = firsts[label.subset, label.way], new
+    label.rival, firsts[label.subset, label.orientation] = (
+        firsts[label.subset, label.orientation],
+        new,
+    )
     return True
 
 
 @allocating
 def _branch(
-    ground: Ground, labels: Records, resources: Array, firsts: Array, parent: int, count: int
+    data: LabelData, labels: Labels, resources: Array, firsts: Array, parent: int, count: int
 ) -> int:
     """Add each extension of a label after the `count` that there are, and return the new count."""
-    sites, subset = len(ground.reload_seconds), labels[parent].subset
-    place = sites + labels[parent].way if subset else ground.depot
-    for way in range(len(ground.ways)):
-        task = way >> 1
-        if subset >> task & 1 or way & 1 >= ground.tasks[task].ways or not ground.servable[task]:
+    sites, subset = len(data.reload_seconds), labels[parent].subset
+    place = sites + labels[parent].orientation if subset else data.depot
+    for orientation in range(len(data.orientations)):
+        task = orientation >> 1
+        if (
+            subset >> task & 1
+            or orientation & 1 >= data.tasks[task].orientation_count
+            or not data.servable[task]
+        ):
             continue
         for site in range(-1, sites):
             for column in range(resources.shape[1]):
                 resources[count, column] = resources[parent, column]
-            if _extend(ground, place, site, way, resources[count]):
+            if _extend(data, place, site, orientation, resources[count]):
                 label = labels[count]
-                label.subset, label.way = subset | 1 << task, way
+                label.subset, label.orientation = subset | 1 << task, orientation
                 label.parent, label.site = parent, site
-                count += _admit(labels, resources, firsts, count, ground.compared)
+                count += _admit(labels, resources, firsts, count, data.compared)
     return count
 
 
 @compiled
-def enumerate_routes(ground: Ground, labels: Records, resources: Array, complete: Array) -> bool:
+def enumerate_routes(data: LabelData, labels: Labels, resources: Array, complete: Array) -> bool:
     """Fill in the labels and mark those that are whole routes; False if there are too many."""
-    ways, sites = len(ground.ways), len(ground.reload_seconds)
-    firsts = np.full((1 << len(ground.tasks), ways), -1, np.int32)
+    orientations, sites = len(data.orientations), len(data.reload_seconds)
+    firsts = np.full((1 << len(data.tasks), orientations), -1, np.int32)
     firsts[0, 0], labels[0].rival, resources[0, URGENCY] = 0, -1, -np.inf
     count = 1
     for subset in range(len(firsts)):
-        for way in range(ways):
-            index = int(firsts[subset, way])
+        for orientation in range(orientations):
+            index = int(firsts[subset, orientation])
             while index >= 0:
-                if count + ways * (sites + 1) >= len(labels) or ground.trail.work[0] > _MOST_WORK:
+                if (
+                    count + orientations * (sites + 1) >= len(labels)
+                    or data.trail.work[0] > _MOST_WORK
+                ):
                     return False
-                count = _branch(ground, labels, resources, firsts, index, count)
+                count = _branch(data, labels, resources, firsts, index, count)
                 if subset:
-                    _travel(ground, sites + way, ground.depot, resources[index])
-                    complete[index] = resources[index, BUSY] <= ground.max_seconds
+                    _travel(data, sites + orientation, data.depot, resources[index])
+                    complete[index] = resources[index, BUSY] <= data.max_seconds
                 index = int(labels[index].rival)
     return True

@@ -10,8 +10,18 @@ from scipy.sparse import coo_array, csgraph
 
 from snowroute.errors import InputError, NoPlanError
 from snowroute.files.tables import decode_text, read_bytes
-from snowroute.routing.model import problem as layout
-from snowroute.routing.model.problem import NEVER, Problem, Route, make_graph, records
+from snowroute.routing.model.problem import (
+    NEVER,
+    Edges,
+    GraphSites,
+    Orientations,
+    Problem,
+    Route,
+    ServiceParts,
+    Tasks,
+    VehicleTypes,
+    make_graph,
+)
 from snowroute.routing.solve import Settings, Watcher, solve
 
 MAX_INSTANCE_BYTES = 5_000_000
@@ -23,7 +33,7 @@ _EDGE = re.compile(
 )
 
 
-class Edge(NamedTuple):
+class Link(NamedTuple):
     start: int
     end: int
     cost: float
@@ -38,8 +48,8 @@ class Answer(NamedTuple):
 
 @dataclass(frozen=True)
 class Instance:
-    required: list[Edge]
-    others: list[Edge]
+    required: list[Link]
+    others: list[Link]
     capacity: float
     depot: int
 
@@ -49,27 +59,26 @@ class Instance:
         names, ends = np.unique([*edges[:, :2].ravel(), self.depot], return_inverse=True)
         tails, heads = ends[:-1], ends[:-1].reshape(-1, 2)[:, ::-1].ravel()
         costs, count = np.repeat(edges[:, 2], 2), len(self.required)
-        arcs = records(layout.EDGE, len(tails), tail=tails, head=heads, seconds=costs)
+        arcs = Edges.new(len(tails), tail=tails, head=heads, seconds=costs)
         served = np.arange(2 * count)
         return Problem(
             graph=make_graph(
                 len(names), arcs[np.argsort(tails, kind="stable")], np.ones((1, 1)), NEVER
             ),
-            tasks=records(layout.TASK, count, ways=2, load=edges[:count, 3]),
-            ways=records(
-                layout.WAY,
+            tasks=Tasks.new(count, orientation_count=2, load=edges[:count, 3]),
+            orientations=Orientations.new(
                 2 * count,
                 entry=tails[served],
                 exit=heads[served],
                 first_part=served,
                 end_part=served + 1,
             ),
-            parts=records(layout.PART, 2 * count, seconds=costs[served]),
-            sites=records(layout.SITE, 1, entry=ends[-1], exit=ends[-1]),
-            kinds=records(layout.KIND, 1, capacity=self.capacity),
+            parts=ServiceParts.new(2 * count, seconds=costs[served]),
+            sites=GraphSites.new(1, entry=ends[-1], exit=ends[-1]),
+            vehicle_types=VehicleTypes.new(1, capacity=self.capacity),
             access=np.ones((1, 1), dtype=bool),
-            fees=np.zeros((1, 1)),
-            quota_kinds=np.ones((1, 1), dtype=bool),
+            assignment_costs=np.zeros((1, 1)),
+            quota_types=np.ones((1, 1), dtype=bool),
             quotas=np.array([np.inf]),
         )
 
@@ -82,7 +91,10 @@ class Instance:
         return Answer(int(cost) if cost.is_integer() else cost, routes, result.proven)
 
     def _services(self, route: Route) -> list[list[int]]:
-        edges = [(way >> 1, self.required[way >> 1], way & 1) for way in route.ways]
+        edges = [
+            (orientation >> 1, self.required[orientation >> 1], orientation & 1)
+            for orientation in route.orientations
+        ]
         return [
             [index, edge.end, edge.start] if turned else [index, edge.start, edge.end]
             for index, edge, turned in edges
@@ -92,14 +104,14 @@ class Instance:
 def read_instance(path: Path) -> Instance:
     text = decode_text(read_bytes(path, MAX_INSTANCE_BYTES), str(path))
     header: dict[str, str] = {}
-    required: list[Edge] = []
-    others: list[Edge] = []
+    required: list[Link] = []
+    others: list[Link] = []
     for row, line in enumerate(text.splitlines(), 1):
         if not line.strip().startswith("("):
             key, _, value = line.partition(":")
             header[key.strip().upper()] = value.strip()
         elif match := _EDGE.fullmatch(line.strip()):
-            edge = Edge(int(match[1]), int(match[2]), float(match[3]), float(match[4] or 0))
+            edge = Link(int(match[1]), int(match[2]), float(match[3]), float(match[4] or 0))
             (others if match[4] is None else required).append(edge)
         else:
             raise InputError(f"{path}, line {row}: write an edge as '( 1, 2) coste 13 demanda 1'.")
@@ -129,7 +141,7 @@ def _require_solvable(path: Path, instance: Instance) -> None:
     problem = instance.problem()
     edges, vertices = problem.graph.edges, len(problem.graph.first) - 1
     links = coo_array((edges.seconds + 1e-9, (edges.tail, edges.head)), (vertices, vertices))
-    away = csgraph.dijkstra(links, indices=problem.sites.exit[0])[problem.ways.entry[::2]]
+    away = csgraph.dijkstra(links, indices=problem.sites.exit[0])[problem.orientations.entry[::2]]
     for edge, cost in zip(instance.required, away, strict=True):
         name = f"{path}: the required edge ({edge.start}, {edge.end})"
         if edge.demand > instance.capacity:

@@ -1,108 +1,147 @@
-"""The routing problem as arrays. A county and a benchmark instance both come down to this."""
+"""The routing problem as arrays. A county and a benchmark instance both come down to this.
 
-from dataclasses import dataclass, field
+Times are seconds from the start of the storm, lengths are metres and loads are kilograms. Cost is
+in the objective's unit: money under the scenario's `cost`, and otherwise seconds.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
-Array = NDArray[Any]
-Records = Any  # a record array, whose fields numba and `np.recarray` both read as attributes
+from snowroute.routing.model.records import Array, Record, RecordArray, integer, real
 
-NEVER = 1e7  # seconds: the travel time where there is no way
-FORBIDDEN = 1e10  # the fee for what a truck may not do
+NEVER = 1e7  # seconds: the travel time where there is no path
+FORBIDDEN = 1e10  # the assignment cost of what a truck may not do
 TOLERANCE = 2e-3  # seconds or kilograms by which rounding may pass a limit
 
-# A move that takes `seconds`, then `metres` at the speeds of `profile`.
-EDGE = np.dtype(
-    [
-        ("tail", "i4"),
-        ("head", "i4"),
-        ("profile", "i4"),
-        ("metres", "f8"),
-        ("seconds", "f8"),
-        ("toll", "f8"),  # what `per_toll` is charged on: distance, or a table's own cost
-        ("dislike", "f8"),  # seconds that count as cost but not on the clock
-    ],
-    align=True,
-)
-# One stretch of a task's service, timed like an edge.
-PART = np.dtype([("profile", "i4"), ("metres", "f8"), ("seconds", "f8")], align=True)
-# One direction of a task. Task t has ways 2t and 2t + 1, which are equal if it has only one.
-WAY = np.dtype(
-    [("entry", "i4"), ("exit", "i4"), ("first_part", "i4"), ("end_part", "i4"), ("toll", "f8")],
-    align=True,
-)
-TASK = np.dtype(
-    [
-        ("ways", "i4"),
-        ("group", "i4"),  # its row of `fees`
-        ("width", "i4"),  # trucks side by side
-        ("rank", "i4"),  # its priority, 0 first
-        ("bundle", "i4"),  # tasks with the same one ride on one route; -1 for none
-        ("load", "f8"),
-        ("earliest", "f8"),  # start of service
-        ("latest", "f8"),
-        ("due", "f8"),  # end of service
-        ("size", "f8"),  # what `fees` are charged on
-    ],
-    align=True,
-)
-# A kind of route: one truck type from one site.
-KIND = np.dtype(
-    [
-        ("site", "i4"),
-        ("access", "i4"),  # its row of `Problem.access`
-        ("capacity", "f8"),
-        ("fixed", "f8"),
-        ("per_second", "f8"),
-        ("per_toll", "f8"),
-    ],
-    align=True,
-)
-# A depot or store. Trucks cannot reload where `reload_seconds` is infinite.
-SITE = np.dtype([("entry", "i4"), ("exit", "i4"), ("reload_seconds", "f8")], align=True)
 
-_DEFAULTS = {
-    TASK: {"ways": 1, "width": 1, "bundle": -1, "latest": np.inf, "due": np.inf, "size": 1},
-    KIND: {"capacity": np.inf, "per_second": 1},
-    SITE: {"reload_seconds": np.inf},
-}
+class Edge(Record):
+    """A deadhead move, which takes `seconds` and then `metres` at the speeds of its profile."""
+
+    tail = integer()  # the vertex that it leaves
+    head = integer()  # the vertex that it reaches
+    speed_profile = integer()  # its row of `Graph.speeds`
+    metres = real()
+    seconds = real()  # time that no speed changes: a turn's, or a travel table's
+    distance_cost = real()  # what `per_distance` is charged on: metres, or a table's own cost
+    turn_penalty = real()  # seconds that count as cost, but not on the clock
 
 
-def records(dtype: np.dtype[Any], count: int, **columns: Any) -> Records:
-    """`count` records with the given columns, and in the others what means "no such rule"."""
-    array = np.zeros(count, dtype).view(np.recarray)
-    for name, values in {**_DEFAULTS.get(dtype, {}), **columns}.items():
-        array[name] = values
-    return array
+class Edges(Edge, RecordArray[Edge]):
+    """An array of edges."""
+
+
+class ServicePart(Record):
+    """The service of one arc, timed like an edge."""
+
+    speed_profile = integer()  # its row of `Graph.speeds`
+    metres = real()
+    seconds = real()  # time that no speed changes: the turn into it, or a travel table's
+
+
+class ServiceParts(ServicePart, RecordArray[ServicePart]):
+    """An array of service parts."""
+
+
+class Orientation(Record):
+    """One direction in which a task can be served.
+
+    Task t has the orientations 2t and 2t + 1, which are equal if it has only one. So `>> 1` gives
+    an orientation's task, and `^ 1` its opposite.
+    """
+
+    entry = integer()  # the vertex at which service starts
+    exit = integer()  # the vertex at which it ends
+    first_part = integer()  # it serves `Problem.parts[first_part:end_part]`, in that order
+    end_part = integer()
+    distance_cost = real()  # of its service, as for an edge
+
+
+class Orientations(Orientation, RecordArray[Orientation]):
+    """An array of orientations, two for each task."""
+
+
+class Task(Record):
+    """One or more passes that the search places as a unit. Defaults mean "no such rule"."""
+
+    orientation_count = integer(default=1)  # 2 if either direction will do
+    assignment_row = integer()  # its row of `Problem.assignment_costs`
+    trucks_abreast = integer(default=1)  # the trucks that serve it side by side, in echelon
+    priority = integer()  # 0 is the most urgent; the numbers have no gaps
+    same_route_group = integer(default=-1)  # tasks with the same one share a route; -1 for none
+    load = real()  # kilograms of salt, for each truck
+    earliest = real()  # seconds: service may not start before
+    latest = real(default=np.inf)  # seconds: service must start by
+    due = real(default=np.inf)  # seconds: service must end by
+    assignment_weight = real(default=1)  # what `Problem.assignment_costs` are charged on
+
+
+class Tasks(Task, RecordArray[Task]):
+    """An array of tasks."""
+
+
+class VehicleType(Record):
+    """One of the scenario's truck types at one depot. A route has one vehicle type."""
+
+    site = integer()  # its depot, among `Problem.sites`
+    access = integer()  # its row of `Problem.access`
+    capacity = real(default=np.inf)  # kilograms of salt in one load
+    fixed = real()  # cost for each truck that goes out
+    per_second = real(default=1)  # cost for each second that a truck is out
+    per_distance = real()  # cost for each unit of `distance_cost`
+
+
+class VehicleTypes(VehicleType, RecordArray[VehicleType]):
+    """An array of vehicle types."""
+
+
+class GraphSite(Record):
+    """A depot or a salt store, as vertices of the graph."""
+
+    entry = integer()  # the vertex at which trucks arrive
+    exit = integer()  # the vertex from which they leave
+    reload_seconds = real(default=np.inf)  # infinite where trucks cannot reload
+
+
+class GraphSites(GraphSite, RecordArray[GraphSite]):
+    """An array of sites."""
 
 
 class Graph(NamedTuple):
     """Where trucks may deadhead. Turn rules are built in: a vertex may be the end of an arc."""
 
-    first: Array  # vertex v leaves by edges[first[v]:first[v + 1]]
-    edges: Records
-    speeds: Array  # by profile and period
-    period: float
+    first: Array  # vertex v is left by edges[first[v]:first[v + 1]]
+    edges: Edges
+    speeds: Array  # metres a second, by speed profile and period; the last period never ends
+    period: float  # the seconds of one period
 
 
-def make_graph(vertices: int, edges: Records, speeds: Array, period: float) -> Graph:
+def make_graph(vertices: int, edges: Edges, speeds: Array, period: float) -> Graph:
     """The graph of `edges`, which must be sorted by tail."""
     first = np.searchsorted(edges.tail, np.arange(vertices + 1)).astype(np.int32)
     return Graph(first, edges, np.ascontiguousarray(speeds, dtype=np.float64), float(period))
 
 
 class Route(NamedTuple):
-    kind: int
-    ways: tuple[int, ...]
-    reloads: tuple[tuple[int, int], ...] = ()  # (how many tasks come before it, site)
+    """What one truck, or several abreast, serves between leaving its depot and coming back."""
+
+    vehicle_type: int
+    orientations: tuple[int, ...]  # in driving order
+    reloads: tuple[tuple[int, int], ...] = ()  # for each: how many tasks come before it, the site
 
     @property
     def tasks(self) -> Array:
-        return np.array(self.ways, dtype=np.int64) >> 1
+        """The numbers of its tasks, in driving order."""
+        return np.array(self.orientations, dtype=np.int64) >> 1
+
+
+def tasks_of(routes: Sequence[Route]) -> Array:
+    """The tasks of all the routes, in one row."""
+    return np.array([each for route in routes for each in route.orientations], dtype=np.int64) >> 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,71 +149,85 @@ class Problem:
     """Serve each task once, on routes that end at the site where they began.
 
     The objective `cost` minimises the routes' costs. `fleet` first minimises trucks, and `clear`
-    first the end of service of each rank in turn.
+    first the end of service of each priority in turn.
     """
 
     graph: Graph
-    tasks: Records
-    ways: Records
-    parts: Records
-    sites: Records
-    kinds: Records
-    access: Array  # by row and profile: whether such a truck may deadhead there
-    fees: Array  # by task group and kind, for each unit of a task's size; may be FORBIDDEN
-    quota_kinds: Array  # by quota and kind: whether it counts. Quota 0 counts every truck.
-    quotas: Array  # the most trucks that each allows
-    max_seconds: float = np.inf
+    tasks: Tasks
+    orientations: Orientations
+    parts: ServiceParts
+    sites: GraphSites
+    vehicle_types: VehicleTypes
+    access: Array  # by row and speed profile: whether such a truck may deadhead there
+    assignment_costs: Array  # by row and vehicle type, for a unit of weight; may be FORBIDDEN
+    quota_types: Array  # by quota and vehicle type: whether it counts. Quota 0 counts every truck.
+    quotas: Array  # the most trucks that each quota allows
+    max_seconds: float = np.inf  # the longest that a route may take
     objective: Literal["cost", "fleet", "clear"] = "cost"
-    bonds: sparse.csr_array | None = field(default=None)  # the cost of parting two tasks
+    split_penalties: sparse.csr_array | None = None  # by two tasks: the cost of parting them
 
     @property
     def size(self) -> int:
+        """The number of tasks."""
         return len(self.tasks)
 
     @cached_property
-    def ranks(self) -> int:
-        return int(self.tasks.rank.max(initial=0)) + 1
+    def priorities(self) -> int:
+        """The number of priorities."""
+        return int(self.tasks.priority.max(initial=0)) + 1
 
     @cached_property
     def steady(self) -> bool:
+        """Whether no speed ever changes."""
         return bool((self.graph.speeds == self.graph.speeds[:, :1]).all())
 
     @cached_property
     def has_windows(self) -> bool:
+        """Whether a truck may have to wait for a task."""
         return bool((self.tasks.earliest > 0).any())
 
     @cached_property
-    def has_tolls(self) -> bool:
-        return bool(self.kinds.per_toll.any())
+    def has_distance_costs(self) -> bool:
+        """Whether any truck pays by distance."""
+        return bool(self.vehicle_types.per_distance.any())
 
     @cached_property
     def reloads(self) -> bool:
         """Whether a truck may both need and get a reload."""
-        short = self.kinds.capacity.min(initial=np.inf) < self.tasks.load.sum()
+        short = self.vehicle_types.capacity.min(initial=np.inf) < self.tasks.load.sum()
         return bool(short and np.isfinite(self.sites.reload_seconds).any())
 
     @cached_property
     def service_seconds(self) -> Array:
-        """By way and period: how long the service takes if that period's speeds hold."""
-        parts = self.parts
-        each = parts.seconds[:, None] + parts.metres[:, None] / self.graph.speeds[parts.profile]
-        return self.sum_by_way(each)
+        """By orientation and period: how long the service takes if that period's speeds hold."""
+        parts, speeds = self.parts, self.graph.speeds
+        each = parts.seconds[:, None] + parts.metres[:, None] / speeds[parts.speed_profile]
+        return self.sum_by_orientation(each)
 
-    def sum_by_way(self, by_part: Array) -> Array:
-        counts = self.ways.end_part - self.ways.first_part
+    def sum_by_orientation(self, by_part: Array) -> Array:
+        """Add up a figure of the service parts for each orientation."""
+        counts = self.orientations.end_part - self.orientations.first_part
         ends = np.cumsum(counts)
-        index = np.arange(counts.sum()) + np.repeat(self.ways.end_part - ends, counts)
+        index = np.arange(counts.sum()) + np.repeat(self.orientations.end_part - ends, counts)
         return np.add.reduceat(by_part[index], ends - counts) if len(ends) else by_part[:0]
 
     @cached_property
     def mates(self) -> Array:
-        """For each task the next of its bundle, in a ring; itself if it has none."""
-        mates = np.arange(self.size)
-        bundled = np.flatnonzero(self.tasks.bundle >= 0)
-        bundled = bundled[np.argsort(self.tasks.bundle[bundled], kind="stable")]
-        for ring in np.split(bundled, np.flatnonzero(np.diff(self.tasks.bundle[bundled])) + 1):
-            mates[ring] = np.roll(ring, -1)
+        """For each task the next of its same-route group, in a cycle; itself if it has none."""
+        mates, groups = np.arange(self.size), self.tasks.same_route_group
+        grouped = np.flatnonzero(groups >= 0)
+        grouped = grouped[np.argsort(groups[grouped], kind="stable")]
+        for group in np.split(grouped, np.flatnonzero(np.diff(groups[grouped])) + 1):
+            mates[group] = np.roll(group, -1)
         return mates
 
-    def width(self, route: Route) -> int:
-        return int(self.tasks["width"][route.tasks].max())
+    def trucks_abreast(self, route: Route) -> int:
+        """The trucks that drive a route together: as many as its widest task needs."""
+        return int(self.tasks["trucks_abreast"][route.tasks].max())
+
+    def trucks_used(self, routes: Sequence[Route]) -> Array:
+        """By quota: the trucks of these routes that it counts."""
+        types = np.array([route.vehicle_type for route in routes], dtype=np.int64)
+        return self.quota_types[:, types] @ np.array(
+            [float(self.trucks_abreast(r)) for r in routes]
+        )

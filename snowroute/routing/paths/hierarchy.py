@@ -13,9 +13,10 @@ from scipy import sparse
 from scipy.sparse.linalg import spilu
 
 from snowroute.routing.jit import entry, inline
-from snowroute.routing.model.problem import NEVER, Array
+from snowroute.routing.model.problem import NEVER
+from snowroute.routing.model.records import Array
 
-_LANES = 64  # sources swept together
+_SWEEP_WIDTH = 64  # sources swept together
 
 
 class Climbs(NamedTuple):
@@ -52,7 +53,7 @@ class Hierarchy:
         _time_shortcuts(self.first, self.tops, up, down)
         return self._drivable(up), self._drivable(down)
 
-    def table(self, climbs: tuple[Climbs, Climbs], sources: Array, targets: Array) -> Array:
+    def matrix(self, climbs: tuple[Climbs, Climbs], sources: Array, targets: Array) -> Array:
         """The quickest times, which are NEVER where there is no way."""
         sources, targets = self.rank[sources], self.rank[targets]
         needed, above = np.zeros(len(self.rank), dtype=bool), np.append(sources, targets)
@@ -62,9 +63,12 @@ class Hierarchy:
             above = np.unique(above[(above >= 0) & ~needed[above]])
         number = np.cumsum(needed) - 1
         up, down = (_restricted(each, np.flatnonzero(needed), number) for each in climbs)
-        table, labels = np.empty((len(sources), len(targets))), np.empty((needed.sum(), _LANES))
-        _sweep(up, down, number[sources], number[targets], labels, table)
-        return table
+        matrix, labels = (
+            np.empty((len(sources), len(targets))),
+            np.empty((needed.sum(), _SWEEP_WIDTH)),
+        )
+        _sweep(up, down, number[sources], number[targets], labels, matrix)
+        return matrix
 
     def _drivable(self, seconds: Array) -> Climbs:
         kept = seconds < NEVER
@@ -120,28 +124,28 @@ def _time_shortcuts(first: Array, tops: Array, up: Array, down: Array) -> None:
 
 @entry
 def _sweep(
-    up: Climbs, down: Climbs, sources: Array, targets: Array, labels: Array, table: Array
+    up: Climbs, down: Climbs, sources: Array, targets: Array, labels: Array, matrix: Array
 ) -> None:
-    for start in range(0, len(sources), _LANES):
-        lanes = min(_LANES, len(sources) - start)
+    for start in range(0, len(sources), _SWEEP_WIDTH):
+        sweeping = min(_SWEEP_WIDTH, len(sources) - start)
         labels.fill(NEVER)
-        for lane in range(lanes):
-            labels[sources[start + lane], lane] = 0.0
+        for slot in range(sweeping):
+            labels[sources[start + slot], slot] = 0.0
         for vertex in range(len(labels)):
             reached = False
-            for lane in range(_LANES):
-                reached |= labels[vertex, lane] < NEVER
+            for slot in range(_SWEEP_WIDTH):
+                reached |= labels[vertex, slot] < NEVER
             for link in range(up.first[vertex], up.first[vertex + reached]):
                 _relax(labels[up.tops[link]], labels[vertex], up.seconds[link])
         for vertex in range(len(labels) - 1, -1, -1):
             for link in range(down.first[vertex], down.first[vertex + 1]):
                 _relax(labels[vertex], labels[down.tops[link]], down.seconds[link])
         for column in range(len(targets)):
-            for lane in range(lanes):
-                table[start + lane, column] = labels[targets[column], lane]
+            for slot in range(sweeping):
+                matrix[start + slot, column] = labels[targets[column], slot]
 
 
 @inline
 def _relax(head: Array, tail: Array, seconds: float) -> None:
-    for lane in range(len(head)):
-        head[lane] = min(head[lane], tail[lane] + seconds)
+    for slot in range(len(head)):
+        head[slot] = min(head[slot], tail[slot] + seconds)

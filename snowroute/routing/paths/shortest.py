@@ -7,7 +7,8 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from snowroute.routing.jit import allocating, arrival_time
-from snowroute.routing.model.problem import NEVER, Array, Graph
+from snowroute.routing.model.problem import NEVER, Graph
+from snowroute.routing.model.records import Array
 
 _NUDGE = 1e-7  # too little to change a path, and enough to measure
 _CELLS_AT_ONCE = 4_000_000
@@ -16,12 +17,12 @@ _CELLS_AT_ONCE = 4_000_000
 class Weighted(NamedTuple):
     """A graph at fixed speeds.
 
-    In `tolled` each edge is longer by `nudge` times its toll, so that a path's toll shows in the
+    In `nudged` each edge is longer by `nudge` times its toll, so that a path's toll shows in the
     difference between the two.
     """
 
     roads: csr_array
-    tolled: csr_array
+    nudged: csr_array
     nudge: float
 
 
@@ -31,27 +32,31 @@ def weigh(graph: Graph, seconds: Array, *, backward: bool = False) -> Weighted:
     tails, heads = (edges.head, edges.tail) if backward else (edges.tail, edges.head)
     kept = np.flatnonzero(np.isfinite(seconds))
     pairs = tails.astype(np.int64) * vertices + heads
-    kept = kept[np.lexsort((edges.toll[kept], seconds[kept], pairs[kept]))]
+    kept = kept[np.lexsort((edges.distance_cost[kept], seconds[kept], pairs[kept]))]
     kept = kept[np.diff(pairs[kept], prepend=-1) > 0]  # the quickest of parallel edges
     layout = heads[kept], np.searchsorted(tails[kept], np.arange(vertices + 1)).astype(np.int32)
-    seconds, tolls = seconds[kept], edges.toll[kept]
-    nudge = _NUDGE * (seconds.sum() + 1) / (tolls.sum() + 1)
+    seconds, distance_costs = seconds[kept], edges.distance_cost[kept]
+    nudge = _NUDGE * (seconds.sum() + 1) / (distance_costs.sum() + 1)
     shape = (vertices, vertices)
-    roads, tolled = (
-        csr_array((each, *layout), shape) for each in (seconds, seconds + nudge * tolls)
+    roads, nudged = (
+        csr_array((each, *layout), shape) for each in (seconds, seconds + nudge * distance_costs)
     )
-    return Weighted(roads, tolled, nudge)
+    return Weighted(roads, nudged, nudge)
 
 
 def edge_seconds(graph: Graph, speeds: Array, allowed: Array) -> Array:
     """Each edge's time at one speed for each profile; infinite where it is not `allowed`."""
     edges = graph.edges
-    seconds = edges.seconds + edges.metres / speeds[edges.profile]
-    return np.where(allowed[edges.profile], seconds, np.inf)
+    seconds = edges.seconds + edges.metres / speeds[edges.speed_profile]
+    return np.where(allowed[edges.speed_profile], seconds, np.inf)
 
 
-def fill_table(
-    net: Weighted, sources: Array, targets: Array, seconds: Array, tolls: Array | None = None
+def fill_matrix(
+    net: Weighted,
+    sources: Array,
+    targets: Array,
+    seconds: Array,
+    distance_costs: Array | None = None,
 ) -> None:
     """Write the quickest times from `sources` to `targets`, and their tolls if there is room."""
     step = _CELLS_AT_ONCE // net.roads.shape[0] + 1
@@ -59,9 +64,9 @@ def fill_table(
         rows = slice(start, start + step)
         quickest = csgraph.dijkstra(net.roads, indices=sources[rows])[:, targets].clip(max=NEVER)
         seconds[rows] = quickest
-        if tolls is not None and tolls.size:
-            tolled = csgraph.dijkstra(net.tolled, indices=sources[rows])[:, targets].clip(max=NEVER)
-            tolls[rows] = (tolled - quickest) / net.nudge
+        if distance_costs is not None and distance_costs.size:
+            nudged = csgraph.dijkstra(net.nudged, indices=sources[rows])[:, targets].clip(max=NEVER)
+            distance_costs[rows] = (nudged - quickest) / net.nudge
 
 
 class Trail(NamedTuple):
@@ -100,11 +105,11 @@ def drive(
             edge = graph.edges[index]
             head = np.int64(edge.head)
             is_leaf = graph.first[head] == graph.first[head + 1]
-            if not allowed[edge.profile] or (is_leaf and head != target):
+            if not allowed[edge.speed_profile] or (is_leaf and head != target):
                 continue
-            speeds = graph.speeds[edge.profile]
+            speeds = graph.speeds[edge.speed_profile]
             then = arrival_time(clock + edge.seconds, edge.metres, speeds, graph.period)
-            new_label = then + (label - clock) + edge.dislike
+            new_label = then + (label - clock) + edge.turn_penalty
             if new_label < trail.label[head]:
                 trail.label[head], trail.clock[head], trail.edge[head] = new_label, then, index
                 reached.append(head)

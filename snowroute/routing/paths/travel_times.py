@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import csgraph
 
-from snowroute.routing.model.problem import NEVER, Array, Problem, records
+from snowroute.routing.model.problem import NEVER, Problem
+from snowroute.routing.model.records import Array, Record, RecordArray, integer, real
 from snowroute.routing.paths.hierarchy import Hierarchy
-from snowroute.routing.paths.shortest import edge_seconds, fill_table, weigh
-from snowroute.routing.search.kernels.records import PERIOD
+from snowroute.routing.paths.shortest import edge_seconds, fill_matrix, weigh
 
-_MOST_LEVELS = 4  # travel tables for different periods; the other periods scale the likest
+_MOST_SPEED_LEVELS = 4  # travel tables for different periods; the other periods scale the likest
 _LANDMARKS = 8
 _BATCH = 8
 _ROWS_A_JOB = 1_024
@@ -22,9 +22,23 @@ _LARGE = 2_000_000  # tasks times vertices
 Mapper = Callable[..., Iterable[Any]]  # `map`, or an executor's
 
 
-class Table(NamedTuple):
+class Period(Record):
+    """How the search estimates the speeds of one period from those that have matrices."""
+
+    speed_level = integer()  # the level whose speeds are most like this period's
+    end = real()  # seconds from the start; infinite for the last period
+    stretch = real()  # deadhead takes this many times as long as at that level
+    pace = real()  # service takes this many times as long as in the first period
+    gain = real()  # deadhead's slowdown since the first period, divided by `pace`
+
+
+class Periods(Period, RecordArray[Period]):
+    """An array of periods, in order."""
+
+
+class TravelMatrix(NamedTuple):
     seconds: Array  # by layer, source and target
-    tolls: Array  # likewise; empty if no truck pays any
+    distance_costs: Array  # likewise; empty if no truck pays any
 
 
 def is_large(problem: Problem) -> bool:
@@ -32,54 +46,60 @@ def is_large(problem: Problem) -> bool:
     return problem.size * len(problem.graph.first) > _LARGE
 
 
-class Atlas:
+class TravelTimes:
     """A layer is the road network for one row of `Problem.access` at one level of speeds."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         graph = problem.graph
-        levels, self.periods = _describe_periods(problem)
-        self.levels = len(levels)
+        speed_levels, self.periods = _describe_periods(problem)
+        self.speed_levels = len(speed_levels)
         seconds = [
-            edge_seconds(graph, graph.speeds[:, period], allowed) + graph.edges.dislike
+            edge_seconds(graph, graph.speeds[:, period], allowed) + graph.edges.turn_penalty
             for allowed in problem.access
-            for period in levels
+            for period in speed_levels
         ]
-        self.layers = [weigh(graph, each) for each in seconds]
+        self.profiles = [weigh(graph, each) for each in seconds]
         self._hierarchy: Hierarchy | None = None
         if is_large(problem):
             self._hierarchy = Hierarchy(len(graph.first) - 1, graph.edges.tail, graph.edges.head)
             self._climbs = [
-                [self._hierarchy.weigh(roads) for roads in layer[: 1 + problem.has_tolls]]
-                for layer in self.layers
+                [
+                    self._hierarchy.weigh(roads)
+                    for roads in profile[: 1 + problem.has_distance_costs]
+                ]
+                for profile in self.profiles
             ]
 
-    def table(self, sources: Array, targets: Array, mapper: Mapper = map) -> Table:
-        shape = (len(self.layers), len(sources), len(targets))
-        tolls = shape if self.problem.has_tolls else (*shape[:2], 0)
-        table = Table(np.empty(shape, np.float32), np.empty(tolls, np.float32))
+    def matrix(self, sources: Array, targets: Array, mapper: Mapper = map) -> TravelMatrix:
+        shape = (len(self.profiles), len(sources), len(targets))
+        distance_costs = shape if self.problem.has_distance_costs else (*shape[:2], 0)
+        matrix = TravelMatrix(np.empty(shape, np.float32), np.empty(distance_costs, np.float32))
 
         def fill(job: tuple[int, int]) -> None:
-            layer, rows = job[0], slice(job[1], job[1] + _ROWS_A_JOB)
-            net, (seconds, tolls) = self.layers[layer], (each[layer, rows] for each in table)
+            profile, rows = job[0], slice(job[1], job[1] + _ROWS_A_JOB)
+            net, (seconds, distance_costs) = (
+                self.profiles[profile],
+                (each[profile, rows] for each in matrix),
+            )
             if self._hierarchy is None:
-                fill_table(net, sources[rows], targets, seconds, tolls)
+                fill_matrix(net, sources[rows], targets, seconds, distance_costs)
                 return
-            quickest, *tolled = (
-                self._hierarchy.table(climbs, sources[rows], targets)
-                for climbs in self._climbs[layer]
+            quickest, *nudged = (
+                self._hierarchy.matrix(climbs, sources[rows], targets)
+                for climbs in self._climbs[profile]
             )
             seconds[...] = quickest
-            if tolled:
-                tolls[...] = (tolled[0] - quickest) / net.nudge
+            if nudged:
+                distance_costs[...] = (nudged[0] - quickest) / net.nudge
 
         list(mapper(fill, product(range(shape[0]), range(0, len(sources), _ROWS_A_JOB))))
-        return table
+        return matrix
 
     @cached_property
     def positions(self) -> Array:
         """Each task's travel time from a few far-flung landmarks, which serves as coordinates."""
-        roads, exits = self.layers[0].roads, self.problem.ways.exit[::2]
+        roads, exits = self.profiles[0].roads, self.problem.orientations.exit[::2]
         columns: list[Array] = []
         landmark = self.problem.sites.exit[0]
         for _ in range(_LANDMARKS):
@@ -103,10 +123,10 @@ class Atlas:
         return np.concatenate(done)
 
 
-def _describe_periods(problem: Problem) -> tuple[list[int], np.recarray]:
+def _describe_periods(problem: Problem) -> tuple[list[int], Periods]:
     """The periods that get travel tables of their own, and how each period is estimated."""
     graph, count = problem.graph, problem.graph.speeds.shape[1]
-    metres = np.bincount(graph.edges.profile, graph.edges.metres, len(graph.speeds))
+    metres = np.bincount(graph.edges.speed_profile, graph.edges.metres, len(graph.speeds))
     weights = (metres + 1e-9) / (metres + 1e-9).sum()
     slowness = -np.log(graph.speeds)
     # By period and table: how each profile's slowness differs, on average and apart from that.
@@ -115,18 +135,19 @@ def _describe_periods(problem: Problem) -> tuple[list[int], np.recarray]:
     misfit = np.tensordot(weights, np.abs(difference - shift), 1)
     if graph.edges.seconds.any():
         misfit += 0.1 * np.abs(shift)  # turns do not slow down with the rest
-    levels = [0]
-    while len(levels) < _MOST_LEVELS and misfit[:, levels].min(axis=1).max() > 1e-6:
-        levels.append(int(misfit[:, levels].min(axis=1).argmax()))
-    level = misfit[:, levels].argmin(axis=1)
+    speed_levels = [0]
+    while (
+        len(speed_levels) < _MOST_SPEED_LEVELS and misfit[:, speed_levels].min(axis=1).max() > 1e-6
+    ):
+        speed_levels.append(int(misfit[:, speed_levels].min(axis=1).argmax()))
+    speed_level = misfit[:, speed_levels].argmin(axis=1)
     service = problem.service_seconds.sum(axis=0) + 1e-9
     pace = service / service[0]
-    return levels, records(
-        PERIOD,
+    return speed_levels, Periods.new(
         count,
-        level=level,
+        speed_level=speed_level,
         end=[*(graph.period * np.arange(1, count)), np.inf],
-        stretch=np.exp(shift[np.arange(count), np.array(levels)[level]]),
+        stretch=np.exp(shift[np.arange(count), np.array(speed_levels)[speed_level]]),
         pace=pace,
         gain=np.exp(shift[:, 0]) / pace,
     )

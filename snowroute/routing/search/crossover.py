@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snowroute.routing.model.problem import Array, Route
-from snowroute.routing.paths.travel_times import Atlas
-from snowroute.routing.search.decomposition import centres, tasks_of
+from snowroute.routing.model.problem import Route, tasks_of
+from snowroute.routing.model.records import Array
+from snowroute.routing.paths.travel_times import TravelTimes
+from snowroute.routing.search.decomposition import centres
 
 
 class Child(NamedTuple):
@@ -17,22 +18,27 @@ class Child(NamedTuple):
 
 
 def exchange_area(
-    atlas: Atlas, rng: np.random.Generator, mother: Sequence[Route], father: Sequence[Route]
+    travel_times: TravelTimes,
+    rng: np.random.Generator,
+    mother: Sequence[Route],
+    father: Sequence[Route],
 ) -> Child:
     """The mother's routes, with those around a random task replaced by the father's."""
-    spot = atlas.positions[rng.integers(atlas.problem.size)]
-    distances = np.linalg.norm(centres(atlas, father) - spot, axis=1)
+    spot = travel_times.positions[rng.integers(travel_times.problem.size)]
+    distances = np.linalg.norm(centres(travel_times, father) - spot, axis=1)
     count = int(rng.integers(1, max(len(father) // 2, 1) + 1))
     gifts = [father[index] for index in np.argsort(distances, kind="stable")[:count]]
-    given = np.zeros(atlas.problem.size, dtype=bool)
+    given = np.zeros(travel_times.problem.size, dtype=bool)
     given[tasks_of(gifts)] = True
     by_overlap = sorted(mother, key=lambda route: -given[route.tasks].mean())
     lost = tasks_of(by_overlap[:count])
     child = Child([], gifts, rng.permutation(lost[~given[lost]]))
     for route in by_overlap[count:]:
-        ways = tuple(way for way in route.ways if not given[way >> 1])
-        if ways == route.ways:
+        orientations = tuple(
+            orientation for orientation in route.orientations if not given[orientation >> 1]
+        )
+        if orientations == route.orientations:
             child.kept.append(route)
-        elif ways:
-            child.routes.append(Route(route.kind, ways))
+        elif orientations:
+            child.routes.append(Route(route.vehicle_type, orientations))
     return child

@@ -4,62 +4,53 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from snowroute.routing.model.problem import Array, Problem, Route
-from snowroute.routing.paths.travel_times import Atlas
+from snowroute.routing.model.problem import Problem, Route, tasks_of
+from snowroute.routing.model.records import Array
+from snowroute.routing.paths.travel_times import TravelTimes
 
 
-def tasks_of(routes: Sequence[Route]) -> Array:
-    return np.array([way for route in routes for way in route.ways], dtype=np.int64) >> 1
-
-
-def centres(atlas: Atlas, routes: Sequence[Route]) -> Array:
-    return np.array([atlas.positions[route.tasks].mean(axis=0) for route in routes])
+def centres(travel_times: TravelTimes, routes: Sequence[Route]) -> Array:
+    return np.array([travel_times.positions[route.tasks].mean(axis=0) for route in routes])
 
 
 def cut(
-    atlas: Atlas, routes: Sequence[Route], count: int, rng: np.random.Generator
+    travel_times: TravelTimes, routes: Sequence[Route], count: int, rng: np.random.Generator
 ) -> list[list[Route]]:
     """Up to `count` groups of about equal work, along borders that differ each time."""
     count = min(count, len(routes))
     if count <= 1:
         return [list(routes)]
-    spots = centres(atlas, routes)
+    spots = centres(travel_times, routes)
     one, two = rng.choice(len(routes), 2, replace=False)
     if rng.random() < 0.5:
         along = spots @ (spots[one] - spots[two])
     else:
         along = np.linalg.norm(spots - spots[one], axis=1)
     ordered = [routes[index] for index in np.argsort(along, kind="stable")]
-    sizes = np.cumsum([len(route.ways) for route in ordered])
+    sizes = np.cumsum([len(route.orientations) for route in ordered])
     first = count // 2
     middle = int(np.abs(sizes[:-1] - sizes[-1] * first / count).argmin()) + 1
-    return cut(atlas, ordered[:middle], first, rng) + cut(
-        atlas, ordered[middle:], count - first, rng
+    return cut(travel_times, ordered[:middle], first, rng) + cut(
+        travel_times, ordered[middle:], count - first, rng
     )
 
 
-def cut_tasks(atlas: Atlas, tasks: Array, count: int) -> list[Array]:
+def cut_tasks(travel_times: TravelTimes, tasks: Array, count: int) -> list[Array]:
     """Groups of neighbouring tasks, for where there are no routes yet. Bundles stay whole."""
-    problem = atlas.problem
-    tasks = atlas.order[np.isin(atlas.order, tasks)]
+    problem = travel_times.problem
+    tasks = travel_times.order[np.isin(travel_times.order, tasks)]
     groups = np.arange(len(tasks)) * count // len(tasks)
-    bundles = problem.tasks.bundle[tasks]
-    _, first, inverse = np.unique(bundles, return_index=True, return_inverse=True)
-    groups = np.where(bundles >= 0, groups[first[inverse]], groups)
+    same_route_groups = problem.tasks.same_route_group[tasks]
+    _, first, inverse = np.unique(same_route_groups, return_index=True, return_inverse=True)
+    groups = np.where(same_route_groups >= 0, groups[first[inverse]], groups)
     return [tasks[groups == group] for group in np.unique(groups)]
-
-
-def trucks_used(problem: Problem, routes: Sequence[Route]) -> Array:
-    """By quota."""
-    kinds = np.array([route.kind for route in routes], dtype=np.int64)
-    return problem.quota_kinds[:, kinds] @ np.array([float(problem.width(r)) for r in routes])
 
 
 def share_quotas(
     problem: Problem, groups: list[list[Route]], quotas: Array, rng: np.random.Generator
 ) -> Array:
     """By group and quota: the trucks in use, with those to spare or to give up dealt out."""
-    used = np.array([trucks_used(problem, group) for group in groups])
+    used = np.array([problem.trucks_used(group) for group in groups])
     shares = np.where(np.isfinite(quotas), used, np.inf)
     # A spare truck is of use only to a group that gets it under every quota.
     lucky = rng.permutation(len(groups))
@@ -78,11 +69,13 @@ def trim(problem: Problem, routes: Sequence[Route], quotas: Array) -> tuple[list
     """The routes that fit the quotas, and the tasks of the small ones that had to go."""
     if not np.isfinite(quotas).any():
         return list(routes), tasks_of([])
-    used, kept, dropped = trucks_used(problem, routes), [], []
-    for route in sorted(routes, key=lambda route: problem.service_seconds[route.ways, 0].sum()):
-        counted = problem.quota_kinds[:, route.kind]
+    used, kept, dropped = problem.trucks_used(routes), [], []
+    for route in sorted(
+        routes, key=lambda route: problem.service_seconds[route.orientations, 0].sum()
+    ):
+        counted = problem.quota_types[:, route.vehicle_type]
         if (used > quotas)[counted].any():
-            used = used - counted * problem.width(route)
+            used = used - counted * problem.trucks_abreast(route)
             dropped.append(route)
         else:
             kept.append(route)

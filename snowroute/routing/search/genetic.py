@@ -10,12 +10,12 @@ import numpy as np
 from deap import base, tools
 
 from snowroute.routing.evaluation.evaluator import Solution
+from snowroute.routing.model.problem import tasks_of
 from snowroute.routing.search.annealer import Limits
 from snowroute.routing.search.crossover import exchange_area
-from snowroute.routing.search.decomposition import tasks_of, trucks_used
-from snowroute.routing.search.driver import Run
-from snowroute.routing.search.penalties import HOT, LENIENT, careful_manner
-from snowroute.routing.search.state import Search
+from snowroute.routing.search.driver import AnnealingJob
+from snowroute.routing.search.penalties import HOT, LENIENT, careful_schedule
+from snowroute.routing.search.state import SearchState
 
 _MOST_MEMBERS = 10
 _FOUNDING, _FOUNDING_ALONE = 0.35, 0.55  # of the budget, for several members or for one
@@ -53,7 +53,7 @@ class Individual:
     def __init__(self, solution: Solution) -> None:
         self.solution, self.fitness = solution, _Score(solution.score)
         routes = solution.routes
-        numbers = np.repeat(np.arange(len(routes)), [len(route.ways) for route in routes])
+        numbers = np.repeat(np.arange(len(routes)), [len(route.orientations) for route in routes])
         self._route_of_task = numbers[np.argsort(tasks_of(routes))]
 
     def difference(self, other: "Individual") -> float:
@@ -65,20 +65,20 @@ class Individual:
 
 
 class Evolution:
-    def __init__(self, search: Search, rate: float, *, crossover: bool, master: bool) -> None:
+    def __init__(self, search: SearchState, rate: float, *, crossover: bool, master: bool) -> None:
         """`rate` is the steps that one lane takes for a unit of effort."""
         self.search, self.rate, self.crossover = search, rate, crossover
         self.master_due = list(_MASTER_AT) if master else []
         size, left = search.problem.size, search.budget.left
         # Depth beats breadth: another member comes only when each can be annealed thoroughly.
-        members = _FOUNDING * left * search.lanes * rate / (size * (500 + 2 * size))
-        self.members = int(np.clip(members, 1, _MOST_MEMBERS)) if search.cooler.whole else 1
+        members = _FOUNDING * left * search.workers * rate / (size * (500 + 2 * size))
+        self.members = int(np.clip(members, 1, _MOST_MEMBERS)) if search.driver.whole else 1
         self.founding = left * (_FOUNDING_ALONE if self.members == 1 else _FOUNDING)
         # Which suits a problem better cannot be told beforehand, so they take turns.
-        self.manners = (LENIENT, careful_manner(size, len(search.best.routes)))
+        self.schedules = (LENIENT, careful_schedule(size, len(search.best.routes)))
         self.toolbox = base.Toolbox()
         self.toolbox.register("select", tools.selTournament, k=1, tournsize=2)
-        self.toolbox.register("mate", exchange_area, search.cooler.atlas, search.rng)
+        self.toolbox.register("mate", exchange_area, search.driver.travel_times, search.rng)
         self.toolbox.register("mutate", self._anneal_areas)
         self.toolbox.register("survive", tools.selBest, k=self.members)
 
@@ -106,18 +106,18 @@ class Evolution:
     def _found(self) -> list[Solution]:
         """The first population: the best solution so far, melted and annealed anew."""
         search = self.search
-        lanes = search.lanes if self.members >= search.lanes else 1
-        waves = self.members // lanes
+        workers = search.workers if self.members >= search.workers else 1
+        waves = self.members // workers
         founders: list[Solution] = []
         for _ in range(waves):
             routes, limits, effort = search.best.routes, search.limits(), self.founding / waves
-            manners = [self.manners[(len(founders) + lane) % 2] for lane in range(lanes)]
-            runs = [
-                Run(routes, limits, HOT, effort, search.seed(), manner=each, fresh=True)
-                for each in manners
+            schedules = [self.schedules[(len(founders) + worker) % 2] for worker in range(workers)]
+            jobs = [
+                AnnealingJob(routes, limits, HOT, effort, search.seed(), schedule=each, fresh=True)
+                for each in schedules
             ]
-            results = search.cool_side_by_side(runs) if lanes > 1 else [search.cool(runs[0])]
-            founders += [search.collect(cooled.solution) for cooled in results]
+            results = search.anneal_side_by_side(jobs) if workers > 1 else [search.anneal(jobs[0])]
+            founders += [search.collect(annealed.solution) for annealed in results]
         return founders
 
     def _select(self, population: list[Individual]) -> Individual:
@@ -127,45 +127,47 @@ class Evolution:
     def _cross(self, population: list[Individual]) -> list[Solution]:
         """A child for each lane, annealed where its parents' routes meet."""
         search, limits = self.search, self.search.limits()
-        children, runs = [], []
-        for _ in range(search.lanes):
+        children, jobs = [], []
+        for _ in range(search.workers):
             mother = self._select(population)
             father = self._select([each for each in population if each is not mother])
             child = self.toolbox.mate(mother.solution.routes, father.solution.routes)
-            own = limits._replace(quotas=limits.quotas - trucks_used(search.problem, child.kept))
+            own = limits._replace(quotas=limits.quotas - search.problem.trucks_used(child.kept))
             effort = _CHILD_STEPS * (search.problem.size - len(tasks_of(child.kept))) / self.rate
             seed = search.seed()
-            runs.append(
-                Run(
+            jobs.append(
+                AnnealingJob(
                     child.routes,
                     own,
                     _CHILD_HEAT,
                     effort,
                     seed,
                     child.loose,
-                    manner=self.manners[1],
+                    schedule=self.schedules[1],
                 )
             )
             children.append(child)
         return [
-            search.collect(search.cooler.timer.judge([*child.kept, *cooled.solution.routes]))
-            for child, cooled in zip(children, search.cool_side_by_side(runs), strict=True)
+            search.collect(
+                search.driver.evaluator.evaluate([*child.kept, *annealed.solution.routes])
+            )
+            for child, annealed in zip(children, search.anneal_side_by_side(jobs), strict=True)
         ]
 
     def _anneal_areas(self, parent: Solution) -> Solution:
         """Anneal each area on its own, so that bad luck in one cannot undo a gain in another."""
         search, rng = self.search, self.search.rng
         count = math.ceil(len(parent.routes) / (_AREA_ROUTES * 2 ** rng.uniform(-1, 1)))
-        count = max(count, search.cooler.districts_for(search.problem.size, search.lanes))
-        count = search.lanes * math.ceil(count / search.lanes)
-        most = search.budget.left * search.lanes / search.problem.size
+        count = max(count, search.driver.subproblems_for(search.problem.size, search.workers))
+        count = search.workers * math.ceil(count / search.workers)
+        most = search.budget.left * search.workers / search.problem.size
 
-        def plan(part: Solution, limits: Limits) -> Run:
+        def plan(part: Solution, limits: Limits) -> AnnealingJob:
             effort = min(_AREA_STEPS / self.rate, most) * len(tasks_of(part.routes))
-            hot, manner = HOT * 2 ** rng.uniform(-3, 0), self.manners[rng.integers(2)]
-            return Run(part.routes, limits, hot, effort, search.seed(), manner=manner)
+            hot, schedule = HOT * 2 ** rng.uniform(-3, 0), self.schedules[rng.integers(2)]
+            return AnnealingJob(part.routes, limits, hot, effort, search.seed(), schedule=schedule)
 
-        return search.cool_by_area(parent, count, plan)
+        return search.anneal_by_area(parent, count, plan)
 
     def _admit(self, population: list[Individual], offspring: list[Solution]) -> list[Individual]:
         """The fittest, where of two that are nearly alike only the fitter counts."""

@@ -6,82 +6,96 @@ from dataclasses import replace
 import numpy as np
 
 from snowroute.routing.evaluation.evaluator import Solution
-from snowroute.routing.model.problem import FORBIDDEN, NEVER, Route
+from snowroute.routing.model.problem import FORBIDDEN, NEVER, Route, tasks_of
 from snowroute.routing.search.annealer import Limits
-from snowroute.routing.search.decomposition import tasks_of
-from snowroute.routing.search.driver import Run
+from snowroute.routing.search.driver import AnnealingJob
 from snowroute.routing.search.penalties import HOT, LENIENT, SQUEEZING
-from snowroute.routing.search.state import Search
+from snowroute.routing.search.state import SearchState
 
 _ATTEMPTS = (0.08, 0.22)  # of the budget: a first attempt, and another if that fails
-_DISTRICT_ATTEMPT = 0.12
+_SUBPROBLEM_ATTEMPT = 0.12
 _LAST_START, _LAST_END = 0.6, 0.7  # of the budget
-_HASTENING = 0.7
+_MAKESPAN_SHARE = 0.7
 _HEAT = 0.4
 _FEW_TASKS = 200  # among which one truck fewer is worth a try even where there seems no room
 
 
-def fit_limits(search: Search) -> None:
+def fit_limits(search: SearchState) -> None:
     """If the best solution passes a limit, move its work to the routes that have room."""
     for share in _ATTEMPTS:
         if not search.best.feasible:
-            search.cool(_squeeze(search, search.best.routes, search.limits(), share))
+            search.anneal(_squeeze(search, search.best.routes, search.limits(), share))
 
 
-def shed_trucks(search: Search, least: int) -> None:
+def minimise_fleet(search: SearchState, least: int) -> None:
     """Take routes away and anneal until the rest hold their work, for as long as that succeeds."""
     failures, budget = 0, search.budget
-    districts = search.cooler.districts_for(search.problem.size, search.lanes)
+    subproblems = search.driver.subproblems_for(search.problem.size, search.workers)
     while failures < len(_ATTEMPTS) and budget.progress < _LAST_START:
         before = search.best
         if before.trucks <= least or not before.feasible:
             return
-        if districts > 1:
-            _shed_in_districts(search, districts)
-        elif victims := _victims(search, before, failures):
+        if subproblems > 1:
+            _minimise_fleet_by_subproblem(search, subproblems)
+        elif routes_to_remove := _routes_to_remove(search, before, failures):
             share = min(_ATTEMPTS[failures], _LAST_END - budget.progress)
-            search.cool(_without(search, before, victims, search.limits(), share))
+            search.anneal(_without(search, before, routes_to_remove, search.limits(), share))
         failures = 0 if search.best.trucks < before.trucks else failures + 1
 
 
-def _shed_in_districts(search: Search, count: int) -> None:
-    def plan(part: Solution, limits: Limits) -> Run:
-        victims = _victims(search, part, 0)
-        run = _without(search, part, victims, limits, _DISTRICT_ATTEMPT * search.lanes / count)
+def _minimise_fleet_by_subproblem(search: SearchState, count: int) -> None:
+    def plan(part: Solution, limits: Limits) -> AnnealingJob:
+        routes_to_remove = _routes_to_remove(search, part, 0)
+        job = _without(
+            search, part, routes_to_remove, limits, _SUBPROBLEM_ATTEMPT * search.workers / count
+        )
         # A district's table is too dear to drop as soon as the truck is gone.
-        return replace(run, until_feasible=False, manner=SQUEEZING if victims else LENIENT)
+        return replace(
+            job, until_feasible=False, schedule=SQUEEZING if routes_to_remove else LENIENT
+        )
 
-    search.cool_by_area(search.best, count, plan)
+    search.anneal_by_area(search.best, count, plan)
 
 
-def _squeeze(search: Search, routes: Sequence[Route], limits: Limits, share: float) -> Run:
+def _squeeze(
+    search: SearchState, routes: Sequence[Route], limits: Limits, share: float
+) -> AnnealingJob:
     effort = search.budget.share(share)
-    return Run(routes, limits, _HEAT, effort, search.seed(), manner=SQUEEZING, until_feasible=True)
+    return AnnealingJob(
+        routes, limits, _HEAT, effort, search.seed(), schedule=SQUEEZING, until_feasible=True
+    )
 
 
 def _without(
-    search: Search, solution: Solution, victims: Sequence[Route], limits: Limits, share: float
-) -> Run:
+    search: SearchState,
+    solution: Solution,
+    routes_to_remove: Sequence[Route],
+    limits: Limits,
+    share: float,
+) -> AnnealingJob:
     quotas = limits.quotas.copy()
-    quotas[0] = solution.trucks - len(victims)
-    others = [route for route in solution.routes if route not in victims]
-    run = _squeeze(search, others, limits._replace(quotas=quotas), share)
-    return replace(run, loose=tasks_of(victims))
+    quotas[0] = solution.trucks - len(routes_to_remove)
+    others = [route for route in solution.routes if route not in routes_to_remove]
+    job = _squeeze(search, others, limits._replace(quotas=quotas), share)
+    return replace(job, loose=tasks_of(routes_to_remove))
 
 
-def _victims(search: Search, solution: Solution, failures: int) -> Sequence[Route]:
+def _routes_to_remove(search: SearchState, solution: Solution, failures: int) -> Sequence[Route]:
     """The routes that the others seem to have room for."""
     problem, routes = search.problem, solution.routes
     limit = min(problem.max_seconds, NEVER)
-    seconds = np.array([timed.seconds for timed in solution.timed])
-    service = np.array([problem.service_seconds[route.ways, 0].sum() for route in routes])
-    kinds = [route.kind for route in routes]
+    seconds = np.array([evaluation.seconds for evaluation in solution.evaluations])
+    service = np.array([problem.service_seconds[route.orientations, 0].sum() for route in routes])
+    vehicle_types = [route.vehicle_type for route in routes]
     # By route: the time that those others have to spare which may take over its tasks.
     takers = np.array(
         [
-            (problem.fees[np.unique(problem.tasks.group[route.tasks])][:, kinds] < FORBIDDEN).mean(
-                axis=0
-            )
+            (
+                problem.assignment_costs[np.unique(problem.tasks.assignment_row[route.tasks])][
+                    :, vehicle_types
+                ]
+                < FORBIDDEN
+            ).mean(axis=0)
             for route in routes
         ]
     )
@@ -99,13 +113,21 @@ def _victims(search: Search, solution: Solution, failures: int) -> Sequence[Rout
     return [routes[index] for index in order[: max(surely, 1)]]
 
 
-def hasten(search: Search) -> None:
+def minimise_makespan(search: SearchState) -> None:
     """For each rank in turn, anneal under a deadline that tightens whenever it is met."""
-    ranks = search.problem.ranks
-    for rank in range(ranks):
+    priorities = search.problem.priorities
+    for priority in range(priorities):
         limits = search.limits()
-        limits.deadlines[rank + 1 :] = np.inf
-        effort, seed = search.budget.share(_HASTENING / ranks), search.seed()
-        search.cool(
-            Run(search.best.routes, limits, HOT, effort, seed, manner=SQUEEZING, hasten=rank)
+        limits.deadlines[priority + 1 :] = np.inf
+        effort, seed = search.budget.share(_MAKESPAN_SHARE / priorities), search.seed()
+        search.anneal(
+            AnnealingJob(
+                search.best.routes,
+                limits,
+                HOT,
+                effort,
+                seed,
+                schedule=SQUEEZING,
+                makespan_priority=priority,
+            )
         )

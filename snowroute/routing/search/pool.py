@@ -17,13 +17,16 @@ class Pool:
 
     def add(self, costed: Iterable[tuple[Route, float]]) -> None:
         for route, cost in costed:
-            key = (route.kind, hash(frozenset([way >> 1 for way in route.ways])))
+            key = (
+                route.vehicle_type,
+                hash(frozenset([orientation >> 1 for orientation in route.orientations])),
+            )
             known = self._routes.pop(key, None)
-            self._visits += 0 if known else len(route.ways)
+            self._visits += 0 if known else len(route.orientations)
             self._routes[key] = known if known and known[1] <= cost else (route, cost)
         while len(self._routes) > _MOST_ROUTES or self._visits > _MOST_VISITS:
             oldest, _ = self._routes.pop(next(iter(self._routes)))
-            self._visits -= len(oldest.ways)
+            self._visits -= len(oldest.orientations)
 
     def costs(self) -> dict[Route, float]:
         return dict(self._routes.values())

@@ -3,96 +3,112 @@
 import numpy as np
 
 from snowroute.routing.jit import compiled, inline
-from snowroute.routing.model import problem as given
-from snowroute.routing.model.problem import NEVER, Array, Problem, Records, records
-from snowroute.routing.paths.travel_times import Atlas, Mapper
+from snowroute.routing.model.problem import NEVER, Problem, Task
+from snowroute.routing.model.records import Array, RecordArray
+from snowroute.routing.paths.travel_times import Mapper, TravelTimes
 from snowroute.routing.search.kernels.records import (
     AFTER,
     BEFORE,
-    BOND,
     EITHER,
-    KIND,
-    RULES,
-    TASK,
-    WAY,
-    Area,
+    ActiveRules,
+    LocalOrientations,
+    LocalTasks,
+    LocalVehicleTypes,
+    SplitPenalty,
+    SubproblemArrays,
 )
 
 _NEIGHBOURS = 64
 
 
-class District:
-    def __init__(self, atlas: Atlas, tasks: Array, mapper: Mapper = map) -> None:
-        problem = self.problem = atlas.problem
+class Subproblem:
+    def __init__(self, travel_times: TravelTimes, tasks: Array, mapper: Mapper = map) -> None:
+        problem = self.problem = travel_times.problem
         chosen = np.zeros(problem.size, dtype=bool)
         chosen[tasks] = True
         # Neighbours get near numbers, so that the search stays within the processor's cache.
-        self.tasks = atlas.order[chosen[atlas.order]]
+        self.tasks = travel_times.order[chosen[travel_times.order]]
         self.number = np.full(problem.size, -1)
         self.number[self.tasks] = np.arange(len(self.tasks))
-        self.ways = (2 * self.tasks[:, None] + [0, 1]).ravel()
+        self.orientations = (2 * self.tasks[:, None] + [0, 1]).ravel()
 
-        sites, ways = len(problem.sites), problem.ways[self.ways]
-        exits, rows = _first_come(ways.exit)
-        entries, columns = _first_come(ways.entry)
-        table = atlas.table(
+        sites, orientations = len(problem.sites), problem.orientations[self.orientations]
+        exits, rows = _first_come(orientations.exit)
+        entries, columns = _first_come(orientations.entry)
+        matrix = travel_times.matrix(
             np.append(problem.sites.exit, exits), np.append(problem.sites.entry, entries), mapper
         )
-        local_ways = records(WAY, len(ways), entry=columns + sites, exit=rows + sites)
-        local_ways.toll = ways.toll
-        service = problem.service_seconds[self.ways]
-        kinds = _kinds(problem, atlas.levels)
-        local_tasks = self._tasks(kinds, local_ways, table.seconds, service)
+        local_orientations = LocalOrientations.new(
+            len(orientations), entry=columns + sites, exit=rows + sites
+        )
+        local_orientations.distance_cost = orientations.distance_cost
+        service = problem.service_seconds[self.orientations]
+        vehicle_types = _vehicle_types(problem, travel_times.speed_levels)
+        local_tasks = self._tasks(vehicle_types, local_orientations, matrix.seconds, service)
         near = np.empty((3, len(self.tasks), min(_NEIGHBOURS, len(self.tasks))), np.uint32)
-        _find_near(table.seconds[0], local_ways, near)
-        self.area = Area(
+        _find_near(matrix.seconds[0], local_orientations, near)
+        self.arrays = SubproblemArrays(
             _rules(problem, local_tasks),
             local_tasks,
-            local_ways,
-            kinds,
-            atlas.periods,
+            local_orientations,
+            vehicle_types,
+            travel_times.periods,
             service,
-            table.seconds,
-            table.tolls,
+            matrix.seconds,
+            matrix.distance_costs,
             np.array(problem.sites.reload_seconds),
-            np.ascontiguousarray(problem.fees, dtype=np.float64),
-            _quotas_by_kind(problem),
+            np.ascontiguousarray(problem.assignment_costs, dtype=np.float64),
+            _quotas_by_type(problem),
             near,
-            *self._bonds(),
+            *self._split_penalties(),
         )
         # What a typical task costs: the scale of the annealing temperatures.
-        hops = table.seconds[0, local_ways.exit[::2], local_ways.entry[2 * near[AFTER, :, :4].T]]
+        hops = matrix.seconds[
+            0, local_orientations.exit[::2], local_orientations.entry[2 * near[AFTER, :, :4].T]
+        ]
         hop = float(np.median(np.where(hops < NEVER, hops, 0)))
-        self.unit = max(float(service[:, 0].mean()) + hop, 1e-6) * float(kinds.rate.mean())
+        self.unit = max(float(service[:, 0].mean()) + hop, 1e-6) * float(vehicle_types.rate.mean())
 
-    def _tasks(self, kinds: Records, ways: Records, table: Array, service: Array) -> Records:
+    def _tasks(
+        self,
+        vehicle_types: LocalVehicleTypes,
+        orientations: LocalOrientations,
+        matrix: Array,
+        service: Array,
+    ) -> LocalTasks:
         problem = self.problem
-        tasks = records(TASK, len(self.tasks), mate=self.number[problem.mates[self.tasks]])
-        for name in set(TASK.names or ()) & set(given.TASK.names or ()):
+        tasks = LocalTasks.new(len(self.tasks), mate=self.number[problem.mates[self.tasks]])
+        for name in LocalTasks.fields.keys() & Task.fields.keys():
             tasks[name] = problem.tasks[name][self.tasks]
         tasks.solo = tasks.reach = np.inf
-        for kind in np.unique(kinds):
-            layer, site = table[kind["layer"]], kind["site"]
-            trips = (layer[site, ways.entry] + layer[ways.exit, site]).reshape(-1, 2).min(axis=1)
-            cost = kind["fixed"] + kind["rate"] * (trips + service[::2, 0])
+        for vehicle_type in np.unique(vehicle_types):
+            profile, site = matrix[vehicle_type["profile"]], vehicle_type["site"]
+            trips = (
+                (profile[site, orientations.entry] + profile[orientations.exit, site])
+                .reshape(-1, 2)
+                .min(axis=1)
+            )
+            cost = vehicle_type["fixed"] + vehicle_type["rate"] * (trips + service[::2, 0])
             tasks.solo, tasks.reach = np.minimum(tasks.solo, cost), np.minimum(tasks.reach, trips)
-        if problem.bonds is not None:
-            tasks.bond = problem.bonds[self.tasks].sum(axis=1) / 2
+        if problem.split_penalties is not None:
+            tasks.split_penalty = problem.split_penalties[self.tasks].sum(axis=1) / 2
         return tasks
 
-    def _bonds(self) -> tuple[Array, Records]:
-        if self.problem.bonds is None:
-            return np.zeros(len(self.tasks) + 1, np.int32), records(BOND, 0)
-        bonds = self.problem.bonds[self.tasks][:, self.tasks]
-        pairs = records(BOND, bonds.nnz, task=bonds.indices, cost=bonds.data)
-        return bonds.indptr.astype(np.int32), pairs
+    def _split_penalties(self) -> tuple[Array, RecordArray[SplitPenalty]]:
+        if self.problem.split_penalties is None:
+            return np.zeros(len(self.tasks) + 1, np.int32), SplitPenalty.array(0)
+        split_penalties = self.problem.split_penalties[self.tasks][:, self.tasks]
+        pairs = SplitPenalty.array(
+            split_penalties.nnz, task=split_penalties.indices, cost=split_penalties.data
+        )
+        return split_penalties.indptr.astype(np.int32), pairs
 
 
-def table_bytes(atlas: Atlas) -> int:
+def matrix_bytes(travel_times: TravelTimes) -> int:
     """The size of one travel table for the whole problem."""
-    problem = atlas.problem
-    cells = len(np.unique(problem.ways.exit)) * len(np.unique(problem.ways.entry))
-    return 4 * cells * len(atlas.layers) * (1 + problem.has_tolls)
+    problem = travel_times.problem
+    cells = len(np.unique(problem.orientations.exit)) * len(np.unique(problem.orientations.entry))
+    return 4 * cells * len(travel_times.profiles) * (1 + problem.has_distance_costs)
 
 
 def _first_come(vertices: Array) -> tuple[Array, Array]:
@@ -102,34 +118,42 @@ def _first_come(vertices: Array) -> tuple[Array, Array]:
     return distinct[order], np.argsort(order)[inverse]
 
 
-def _kinds(problem: Problem, levels: int) -> Records:
-    edges, source = problem.graph.edges, problem.kinds
-    seconds = edges.seconds + edges.metres / problem.graph.speeds[edges.profile, 0]
-    toll_a_second = edges.toll.sum() / max(seconds.sum(), 1e-9)
-    kinds = records(KIND, len(source), layer=source.access * levels)
-    for name in ("site", "capacity", "fixed", "per_second", "per_toll"):
-        kinds[name] = source[name]
-    kinds.rate = np.maximum(source.per_second + source.per_toll * toll_a_second, 1e-9)
-    return kinds
+def _vehicle_types(problem: Problem, speed_levels: int) -> LocalVehicleTypes:
+    edges, source = problem.graph.edges, problem.vehicle_types
+    seconds = edges.seconds + edges.metres / problem.graph.speeds[edges.speed_profile, 0]
+    distance_a_second = edges.distance_cost.sum() / max(seconds.sum(), 1e-9)
+    vehicle_types = LocalVehicleTypes.new(len(source), profile=source.access * speed_levels)
+    for name in ("site", "capacity", "fixed", "per_second", "per_distance"):
+        vehicle_types[name] = source[name]
+    vehicle_types.rate = np.maximum(
+        source.per_second + source.per_distance * distance_a_second, 1e-9
+    )
+    return vehicle_types
 
 
-def _quotas_by_kind(problem: Problem) -> Array:
-    rows = [np.flatnonzero(column) for column in problem.quota_kinds.T]
-    table = np.full((len(rows), max(map(len, rows))), -1, np.int32)
-    for kind, quotas in enumerate(rows):
-        table[kind, : len(quotas)] = quotas
-    return table
+def _quotas_by_type(problem: Problem) -> Array:
+    rows = [np.flatnonzero(column) for column in problem.quota_types.T]
+    matrix = np.full((len(rows), max(map(len, rows))), -1, np.int32)
+    for vehicle_type, quotas in enumerate(rows):
+        matrix[vehicle_type, : len(quotas)] = quotas
+    return matrix
 
 
-def _rules(problem: Problem, tasks: Records) -> Records:
-    rules = records(RULES, 1)[0]
+def _rules(problem: Problem, tasks: LocalTasks) -> ActiveRules:
+    rules = ActiveRules.array(1)[0]
     rules.steady, rules.period = problem.steady, problem.graph.period
     rules.windows, rules.reloads = problem.has_windows, problem.reloads
     limited = np.isfinite(tasks.latest).any() or np.isfinite(tasks.due).any()
     rules.timed = limited or rules.windows or problem.objective == "clear"
-    rules.tolls, rules.echelon = problem.has_tolls, (tasks.width > 1).any()
-    rules.bundles, rules.two_way = (problem.tasks.bundle >= 0).any(), (tasks.ways > 1).any()
-    rules.careful = rules.timed or rules.reloads or rules.tolls or rules.echelon
+    rules.distance_costs, rules.echelon = (
+        problem.has_distance_costs,
+        (tasks.trucks_abreast > 1).any(),
+    )
+    rules.same_route_groups, rules.two_way = (
+        (problem.tasks.same_route_group >= 0).any(),
+        (tasks.orientation_count > 1).any(),
+    )
+    rules.careful = rules.timed or rules.reloads or rules.distance_costs or rules.echelon
     if rules.reloads:
         rules.reload_guess = problem.sites.reload_seconds.min() + np.percentile(tasks.reach, 20)
     return rules
@@ -146,18 +170,21 @@ def _rank_among(near: Array, seconds: Array, other: int, value: float) -> None:
 
 
 @compiled
-def _find_near(table: Array, ways: Records, near: Array) -> None:
+def _find_near(matrix: Array, orientations: LocalOrientations, near: Array) -> None:
     """Each task's nearest others; a list that runs short ends with the task itself."""
     tasks = near.shape[1]
     seconds = np.full(near.shape, np.inf)
     for task in range(tasks):
         near[:, task, :] = task
     for task in range(tasks):
-        row, other_row = table[ways[2 * task].exit], table[ways[2 * task + 1].exit]
+        row, other_row = (
+            matrix[orientations[2 * task].exit],
+            matrix[orientations[2 * task + 1].exit],
+        )
         # Starting beside the task fills the lists with good entries early.
         for offset in range(1, tasks):
             other = (task + (offset + 1) // 2 * (1 if offset % 2 else -1)) % tasks
-            one, two = ways[2 * other].entry, ways[2 * other + 1].entry
+            one, two = orientations[2 * other].entry, orientations[2 * other + 1].entry
             value = min(row[one], row[two], other_row[one], other_row[two])
             if value < seconds[AFTER, task, -1]:
                 _rank_among(near[AFTER, task], seconds[AFTER, task], other, value)
@@ -166,9 +193,9 @@ def _find_near(table: Array, ways: Records, near: Array) -> None:
     listed = np.full(tasks, -1)
     for task in range(tasks):
         listed[task] = task
-        for rank in range(near.shape[2]):
+        for nth in range(near.shape[2]):
             for side in (BEFORE, AFTER):
-                other = near[side, task, rank]
+                other = near[side, task, nth]
                 if listed[other] != task:
-                    listed[other], value = task, seconds[side, task, rank]
+                    listed[other], value = task, seconds[side, task, nth]
                     _rank_among(near[EITHER, task], seconds[EITHER, task], other, value)

@@ -14,8 +14,9 @@ from snowroute.errors import InputError
 from snowroute.routing.budget import Budget
 from snowroute.routing.evaluation.evaluator import Solution
 from snowroute.routing.master import Master
-from snowroute.routing.model.problem import Array, Problem, Route
-from snowroute.routing.paths.travel_times import Atlas
+from snowroute.routing.model.problem import Problem, Route
+from snowroute.routing.model.records import Array
+from snowroute.routing.paths.travel_times import TravelTimes
 from snowroute.routing.search.genetic import seeded
 from snowroute.routing.yu.route_builder import RouteBuilder
 from snowroute.routing.yu.savings import Savings
@@ -45,7 +46,7 @@ def search_as_yu(
     builder = RouteBuilder(problem)
     breeder = Breeder(builder, budget)
     savings = Savings(builder, breeder.lone_routes(), budget)
-    best = builder.timer.judge(savings.run())
+    best = builder.evaluator.evaluate(savings.run())
     report(best)
     if not budget.left:
         return best
@@ -53,7 +54,11 @@ def search_as_yu(
     columns.add(list(savings.met)[-_FIRST_COLUMNS:])
     # Each route of the start from every depot, so that the master can share out the trucks.
     columns.add(
-        [Route(int(k), route.ways) for route in best.routes for k in builder.kinds_for(route.tasks)]
+        [
+            Route(int(k), route.orientations)
+            for route in best.routes
+            for k in builder.vehicle_types_for(route.tasks)
+        ]
     )
     idle = 0
     with seeded(seed):
@@ -96,7 +101,7 @@ class Columns:
         for route in routes:
             if self.budget.timed and not self.budget.left:
                 return
-            if not self.builder.time(route).violation:
+            if not self.builder.evaluate_route(route).violation:
                 self.costs[route], self.grown = self._cost(route), True
 
     def update_prices(self) -> None:
@@ -104,16 +109,18 @@ class Columns:
         if master := self._master():
             prices = master.prices(self.budget.left if self.budget.timed else None)
             if not isinstance(prices, Outcome):
-                limited = problem.quota_kinds[np.isfinite(problem.quotas)]
+                limited = problem.quota_types[np.isfinite(problem.quotas)]
                 self._prices = prices[0], prices[1] @ limited
 
     def reduced_cost(self, route: Route) -> float:
         """While the columns hold no plan there are no prices, and every route is welcome."""
         if self._prices is None:
             return -np.inf
-        by_task, by_kind = self._prices
-        trucks = self.builder.time(route).trucks
-        return float(self._cost(route) - by_task[route.tasks].sum() - by_kind[route.kind] * trucks)
+        by_task, by_type = self._prices
+        trucks = self.builder.evaluate_route(route).trucks
+        return float(
+            self._cost(route) - by_task[route.tasks].sum() - by_type[route.vehicle_type] * trucks
+        )
 
     def parents(self, best: Solution) -> list[Route]:
         """The best plan's routes, then the columns of least reduced cost, newest first."""
@@ -130,7 +137,7 @@ class Columns:
             choice = master.choose(start, seconds=min(self.budget.left + 0.01, _MASTER_SECONDS))
         else:
             choice = master.choose(start, nodes=_MASTER_NODES)
-        return self.builder.timer.judge(choice.routes) if choice.routes else best
+        return self.builder.evaluator.evaluate(choice.routes) if choice.routes else best
 
     def _master(self) -> Master | None:
         over = self.budget.stop.is_set() or (self.budget.timed and not self.budget.left)
@@ -139,8 +146,8 @@ class Columns:
         return Master(self.problem, self.costs, self.problem.quotas)
 
     def _cost(self, route: Route) -> float:
-        timed = self.builder.time(route)
-        return timed.cost + self._truck_price * timed.trucks
+        evaluation = self.builder.evaluate_route(route)
+        return evaluation.cost + self._truck_price * evaluation.trucks
 
 
 class _InverseTime(base.Fitness):
@@ -164,10 +171,10 @@ class Breeder:
     def __init__(self, builder: RouteBuilder, budget: Budget) -> None:
         self.builder, self.budget = builder, budget
         problem = builder.problem
-        bundles, numbers = problem.tasks.bundle.tolist(), dict[int, int]()
+        same_route_groups, numbers = problem.tasks.same_route_group.tolist(), dict[int, int]()
         self._gene_of = np.empty(problem.size, dtype=np.int64)
-        for task in Atlas(problem).order.tolist():
-            name = bundles[task] if bundles[task] >= 0 else -1 - task
+        for task in TravelTimes(problem).order.tolist():
+            name = same_route_groups[task] if same_route_groups[task] >= 0 else -1 - task
             self._gene_of[task] = numbers.setdefault(name, len(numbers))
         self._length = max(len(numbers), 2)  # a crossover needs a point between two genes
         self._toolbox = base.Toolbox()
@@ -180,17 +187,22 @@ class Breeder:
         builder, routes = self.builder, []
         by_gene = np.argsort(self._gene_of, kind="stable")
         for tasks in np.split(by_gene, np.cumsum(np.bincount(self._gene_of))[:-1]):
-            ways = builder.by_urgency(builder.order(0, [], tasks.tolist()))
-            options = [Route(int(kind), ways) for kind in builder.kinds_for(tasks)]
+            orientations = builder.by_urgency(builder.order(0, [], tasks.tolist()))
+            options = [
+                Route(int(vehicle_type), orientations)
+                for vehicle_type in builder.vehicle_types_for(tasks)
+            ]
             options.sort(key=builder.estimate)
             valid = (each for each in options[:-1] if builder.seems_valid(each))
-            routes.append(next(valid, options[-1] if options else Route(0, ways)))
+            routes.append(next(valid, options[-1] if options else Route(0, orientations)))
         return routes
 
     def encode(self, route: Route) -> Chromosome:
         genes = np.zeros(self._length, dtype=np.uint8)
         genes[self._gene_of[route.tasks]] = 1
-        return Chromosome(genes.tobytes(), route, 1 / max(self.builder.time(route).seconds, 1e-9))
+        return Chromosome(
+            genes.tobytes(), route, 1 / max(self.builder.evaluate_route(route).seconds, 1e-9)
+        )
 
     def breed(self, parents: list[Route], known: dict[Route, float]) -> list[Route]:
         """Evolve until a population's worth of valid routes is born that are not `known`."""
@@ -220,17 +232,23 @@ class Breeder:
         builder = self.builder
         served = np.frombuffer(bytes(genes), dtype=bool)[self._gene_of]
         tasks = np.flatnonzero(served)
-        kinds = builder.kinds_for(tasks)
-        if not len(tasks) or not len(kinds):
+        vehicle_types = builder.vehicle_types_for(tasks)
+        if not len(tasks) or not len(vehicle_types):
             return None
         parent = max(parents, key=lambda route: served[route.tasks].sum())
-        kept = [way for way in parent.ways if served[way >> 1]]
-        ways = builder.order(parent.kind, kept, np.setdiff1d(tasks, parent.tasks).tolist())
+        kept = [orientation for orientation in parent.orientations if served[orientation >> 1]]
+        orientations = builder.order(
+            parent.vehicle_type, kept, np.setdiff1d(tasks, parent.tasks).tolist()
+        )
         routes = [
-            Route(kind, order)
-            for order in dict.fromkeys([ways, builder.by_urgency(ways)])
-            for kind in ([parent.kind] if parent.kind in kinds else kinds.tolist())
+            Route(vehicle_type, order)
+            for order in dict.fromkeys([orientations, builder.by_urgency(orientations)])
+            for vehicle_type in (
+                [parent.vehicle_type]
+                if parent.vehicle_type in vehicle_types
+                else vehicle_types.tolist()
+            )
         ]
         hopeful = [route for route in routes if not builder.is_hopeless(builder.estimate(route))]
-        valid = [route for route in hopeful if not builder.time(route).violation]
-        return min(valid, key=lambda route: builder.time(route).cost, default=None)
+        valid = [route for route in hopeful if not builder.evaluate_route(route).violation]
+        return min(valid, key=lambda route: builder.evaluate_route(route).cost, default=None)

@@ -5,64 +5,67 @@ from collections.abc import Sequence
 import numpy as np
 
 from snowroute.common.speeds import arrival_time
-from snowroute.routing.evaluation.evaluator import Timed, Timer
-from snowroute.routing.model.problem import FORBIDDEN, NEVER, TOLERANCE, Array, Problem, Route
-from snowroute.routing.paths.shortest import edge_seconds, fill_table, weigh
+from snowroute.routing.evaluation.evaluator import RouteEvaluation, RouteEvaluator
+from snowroute.routing.model.problem import FORBIDDEN, NEVER, TOLERANCE, Problem, Route
+from snowroute.routing.model.records import Array
+from snowroute.routing.paths.shortest import edge_seconds, fill_matrix, weigh
 
 _ESTIMATE_OVER, _ESTIMATE_UNDER = 0.01, 0.15  # the errors allowed for, as shares of a limit
 
 
 class RouteBuilder:
-    """Orders and sifts routes on a table of the quickest travel; the `Timer` then decides."""
+    """Orders and sifts routes on a table of the quickest travel; the evaluator then decides."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.timer = problem, Timer(problem)
-        self._timed: dict[Route, Timed] = {}
-        homes = problem.sites[problem.kinds.site]
+        self.problem, self.evaluator = problem, RouteEvaluator(problem)
+        self._evaluations: dict[Route, RouteEvaluation] = {}
+        homes = problem.sites[problem.vehicle_types.site]
         # The places are the ways, and then each kind's depot.
         self.homes = 2 * problem.size + np.arange(len(homes))
         self.travel = _quickest_travel(
             problem,
-            np.append(problem.ways.exit, homes.exit),
-            np.append(problem.ways.entry, homes.entry),
+            np.append(problem.orientations.exit, homes.exit),
+            np.append(problem.orientations.entry, homes.entry),
         )
         self._service: list[list[float]] = problem.service_seconds.tolist()
         self._paces = _deadhead_paces(problem)
         self._deadlines = np.minimum(problem.tasks.due, problem.tasks.latest)
-        self._loads, self._capacities = problem.tasks["load"], problem.kinds["capacity"]
-        self._reversible = problem.tasks["ways"] == 2
-        has_trucks = ~problem.quota_kinds[problem.quotas < 1].any(axis=0)
-        self._may_serve = (problem.fees[problem.tasks.group] < FORBIDDEN) & has_trucks
+        self._loads, self._capacities = problem.tasks["load"], problem.vehicle_types["capacity"]
+        self._reversible = problem.tasks["orientation_count"] == 2
+        has_trucks = ~problem.quota_types[problem.quotas < 1].any(axis=0)
+        self._may_serve = (
+            problem.assignment_costs[problem.tasks.assignment_row] < FORBIDDEN
+        ) & has_trucks
         self._urgency = list(zip(problem.tasks.earliest, problem.tasks.due, strict=True))
 
-    def time(self, route: Route) -> Timed:
-        if route not in self._timed:
-            self._timed[route] = self.timer.time(route)
-        return self._timed[route]
+    def evaluate_route(self, route: Route) -> RouteEvaluation:
+        if route not in self._evaluations:
+            self._evaluations[route] = self.evaluator.evaluate_route(route)
+        return self._evaluations[route]
 
-    def kinds_for(self, tasks: Array) -> Array:
+    def vehicle_types_for(self, tasks: Array) -> Array:
         """The kinds of route that may serve all of `tasks`, and hold their load."""
         holds = self._capacities + TOLERANCE >= self._loads[tasks].sum()
         return np.flatnonzero(holds & self._may_serve[tasks].all(axis=0))
 
-    def from_nearest_depot(self, ways: tuple[int, ...]) -> Route | None:
-        kinds = self.kinds_for(np.array(ways) >> 1)
-        if not len(kinds):
+    def from_nearest_depot(self, orientations: tuple[int, ...]) -> Route | None:
+        vehicle_types = self.vehicle_types_for(np.array(orientations) >> 1)
+        if not len(vehicle_types):
             return None
-        homes = self.homes[kinds]
-        away = self.travel[homes, ways[0]] + self.travel[ways[-1], homes]
-        return Route(int(kinds[away.argmin()]), ways)
+        homes = self.homes[vehicle_types]
+        away = self.travel[homes, orientations[0]] + self.travel[orientations[-1], homes]
+        return Route(int(vehicle_types[away.argmin()]), orientations)
 
     def estimate(self, route: Route) -> float:
         """The route's seconds by the clock, with no waits and with all deadhead slowing alike."""
-        home, length = self.homes[route.kind], self.problem.graph.period
-        gaps = self.travel[(home, *route.ways), (*route.ways, home)].tolist()
+        home, length = self.homes[route.vehicle_type], self.problem.graph.period
+        gaps = self.travel[(home, *route.orientations), (*route.orientations, home)].tolist()
         clock, last = 0.0, len(self._paces) - 1
-        for way, gap in zip(route.ways, gaps, strict=False):
+        for orientation, gap in zip(route.orientations, gaps, strict=False):
             period = min(int(clock / length), last)
-            end = clock + gap / self._paces[period] + self._service[way][period]
+            end = clock + gap / self._paces[period] + self._service[orientation][period]
             steady = period == last or end <= (period + 1) * length
-            clock = end if steady else self._serve(way, self._drive(gap, clock))
+            clock = end if steady else self._serve(orientation, self._drive(gap, clock))
         return self._drive(gaps[-1], clock)
 
     def is_hopeless(self, seconds: float) -> bool:
@@ -74,43 +77,45 @@ class RouteBuilder:
         limit = min(self.problem.max_seconds, self._deadlines[route.tasks].min(), NEVER)
         if self.estimate(route) < (1 - _ESTIMATE_UNDER) * limit and not self.problem.has_windows:
             return True
-        return not self.time(route).violation
+        return not self.evaluate_route(route).violation
 
     def _drive(self, gap: float, clock: float) -> float:
         return float(arrival_time(clock, gap, np.array(self._paces), self.problem.graph.period))
 
-    def _serve(self, way: int, clock: float) -> float:
-        graph, span = self.problem.graph, self.problem.ways[way]
-        parts = self.problem.parts[span["first_part"] : span["end_part"]]
-        for profile, metres, seconds in parts.tolist():
-            clock = arrival_time(clock + seconds, metres, graph.speeds[profile], graph.period)
+    def _serve(self, orientation: int, clock: float) -> float:
+        graph, span = self.problem.graph, self.problem.orientations[orientation]
+        parts = self.problem.parts[span.first_part : span.end_part]
+        for speed_profile, metres, seconds in parts.tolist():
+            clock = arrival_time(clock + seconds, metres, graph.speeds[speed_profile], graph.period)
         return float(clock)
 
-    def backwards(self, ways: tuple[int, ...]) -> tuple[int, ...] | None:
-        if not self._reversible[np.array(ways) >> 1].all():
+    def backwards(self, orientations: tuple[int, ...]) -> tuple[int, ...] | None:
+        if not self._reversible[np.array(orientations) >> 1].all():
             return None
-        return tuple(way ^ 1 for way in reversed(ways))
+        return tuple(orientation ^ 1 for orientation in reversed(orientations))
 
-    def by_urgency(self, ways: Sequence[int]) -> tuple[int, ...]:
+    def by_urgency(self, orientations: Sequence[int]) -> tuple[int, ...]:
         """The same order, except that earlier windows and deadlines come first."""
-        return tuple(sorted(ways, key=lambda way: self._urgency[way >> 1]))
+        return tuple(sorted(orientations, key=lambda orientation: self._urgency[orientation >> 1]))
 
-    def order(self, kind: int, ways: Sequence[int], more: Sequence[int]) -> tuple[int, ...]:
+    def order(
+        self, vehicle_type: int, orientations: Sequence[int], more: Sequence[int]
+    ) -> tuple[int, ...]:
         """Add the tasks `more` by cheapest insertion, then give each task one chance to move."""
-        home = int(self.homes[kind])
-        stops = [home, *ways, home]
+        home = int(self.homes[vehicle_type])
+        stops = [home, *orientations, home]
         for task in more:
             self._insert(stops, task)
-        for way in stops[1:-1]:
-            stops.remove(way)
-            self._insert(stops, way >> 1)
+        for orientation in stops[1:-1]:
+            stops.remove(orientation)
+            self._insert(stops, orientation >> 1)
         return tuple(stops[1:-1])
 
     def _insert(self, stops: list[int], task: int) -> None:
         places, travel = np.array(stops), self.travel
         before, after = places[:-1], places[1:]
-        ways = np.arange(2 * task, 2 * task + 1 + self._reversible[task])[:, None]
-        detours = travel[before, ways] + travel[ways, after] - travel[before, after]
+        orientations = np.arange(2 * task, 2 * task + 1 + self._reversible[task])[:, None]
+        detours = travel[before, orientations] + travel[orientations, after] - travel[before, after]
         turned, place = divmod(int(detours.argmin()), len(before))
         stops.insert(place + 1, 2 * task + turned)
 
@@ -118,7 +123,7 @@ class RouteBuilder:
 def _deadhead_paces(problem: Problem) -> list[float]:
     """By period: the network's mean deadhead speed, as a share of the travel table's."""
     graph = problem.graph
-    metres = np.bincount(graph.edges.profile, graph.edges.metres, len(graph.speeds)) + 1e-9
+    metres = np.bincount(graph.edges.speed_profile, graph.edges.metres, len(graph.speeds)) + 1e-9
     return (metres @ (1 / graph.speeds.max(axis=1)) / (metres @ (1 / graph.speeds))).tolist()
 
 
@@ -127,6 +132,6 @@ def _quickest_travel(problem: Problem, exits: Array, entries: Array) -> Array:
     roads = weigh(graph, edge_seconds(graph, graph.speeds.max(axis=1), problem.access.max(axis=0)))
     sources, rows = np.unique(exits, return_inverse=True)
     targets, columns = np.unique(entries, return_inverse=True)
-    table = np.empty((len(sources), len(targets)), np.float32)
-    fill_table(roads, sources, targets, table)
-    return table[np.ix_(rows, columns)]
+    matrix = np.empty((len(sources), len(targets)), np.float32)
+    fill_matrix(roads, sources, targets, matrix)
+    return matrix[np.ix_(rows, columns)]

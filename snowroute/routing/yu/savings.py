@@ -11,7 +11,7 @@ from snowroute.routing.model.problem import NEVER, Route
 from snowroute.routing.yu.route_builder import RouteBuilder
 
 _PARTNERS = 12  # that each route's end is offered in one sweep
-# From here on the `Timer` weighs each join. It takes milliseconds a route in a county.
+# From here on the `RouteEvaluator` weighs each join. It takes milliseconds a route in a county.
 _FEW_ROUTES = 100
 
 
@@ -33,7 +33,7 @@ class _Join(NamedTuple):
 
 class _End(NamedTuple):
     route: Route
-    ways: tuple[int, ...]  # its own, or the same backwards
+    orientations: tuple[int, ...]  # its own, or the same backwards
 
 
 class Savings:
@@ -47,8 +47,8 @@ class Savings:
         for route in routes:
             self._add(route)
         problem = builder.problem
-        by_kind = np.where(problem.quota_kinds, problem.quotas[:, None], np.inf).min(axis=0)
-        self._trucks = 0 if problem.objective == "fleet" else min(problem.quotas[0], by_kind.sum())
+        by_type = np.where(problem.quota_types, problem.quotas[:, None], np.inf).min(axis=0)
+        self._trucks = 0 if problem.objective == "fleet" else min(problem.quotas[0], by_type.sum())
 
     def run(self) -> list[Route]:
         """Join the pair of routes that saves most, until none can be joined or time is up."""
@@ -83,26 +83,32 @@ class Savings:
         one, two = self._by_last.get(join.last), self._by_first.get(join.first)
         if one is None or two is None or one.route == two.route:
             return None
-        joined, parts = builder.from_nearest_depot(one.ways + two.ways), (one.route, two.route)
+        joined, parts = (
+            builder.from_nearest_depot(one.orientations + two.orientations),
+            (one.route, two.route),
+        )
         if joined is None:
             return None
-        if join.size != len(joined.ways):
+        if join.size != len(joined.orientations):
             seconds, each = builder.estimate(joined), [self._routes[part] for part in parts]
             # A route with no way to its depot takes for ever, and a join may mend it.
             if builder.is_hopeless(seconds) and max(each) < NEVER:
                 return None
-            size = len(joined.ways)
+            size = len(joined.orientations)
             return join._replace(loss=seconds - sum(each), known=_Known.BY_THE_CLOCK, size=size)
         worthwhile = join.loss < 0
         if len(self._routes) <= _FEW_ROUTES:
-            whole, timed = builder.time(joined), [builder.time(part) for part in parts]
-            broken = sum(each.violation for each in timed)
+            whole, evaluation = (
+                builder.evaluate_route(joined),
+                [builder.evaluate_route(part) for part in parts],
+            )
+            broken = sum(each.violation for each in evaluation)
             if whole.violation and whole.violation >= broken:
                 return None
             if join.known is not _Known.TRULY:
-                loss = whole.seconds - sum(each.seconds for each in timed)
+                loss = whole.seconds - sum(each.seconds for each in evaluation)
                 return join._replace(loss=loss, known=_Known.TRULY)
-            worthwhile = broken > 0 or whole.cost < sum(each.cost for each in timed)
+            worthwhile = broken > 0 or whole.cost < sum(each.cost for each in evaluation)
         elif not builder.seems_valid(joined):
             return None
         if worthwhile or len(self._routes) > self._trucks:
@@ -117,7 +123,7 @@ class Savings:
         valid, waiting = [], [route]
         while waiting:
             part = waiting.pop()
-            if self.met[part] and self.builder.time(part).violation:
+            if self.met[part] and self.builder.evaluate_route(part).violation:
                 waiting += self.met[part]
             else:
                 valid.append(part)
@@ -125,10 +131,16 @@ class Savings:
 
     def _add(self, route: Route) -> None:
         self._routes[route] = self.builder.estimate(route)
-        for ways in filter(None, (route.ways, self.builder.backwards(route.ways))):
-            self._by_first[ways[0]] = self._by_last[ways[-1]] = _End(route, ways)
+        for orientations in filter(
+            None, (route.orientations, self.builder.backwards(route.orientations))
+        ):
+            self._by_first[orientations[0]] = self._by_last[orientations[-1]] = _End(
+                route, orientations
+            )
 
     def _remove(self, route: Route) -> None:
         del self._routes[route]
-        for ways in filter(None, (route.ways, self.builder.backwards(route.ways))):
-            del self._by_first[ways[0]], self._by_last[ways[-1]]
+        for orientations in filter(
+            None, (route.orientations, self.builder.backwards(route.orientations))
+        ):
+            del self._by_first[orientations[0]], self._by_last[orientations[-1]]

@@ -5,7 +5,7 @@ from support.networks import arc_of
 from support.sketches import sketch
 
 from snowroute.network import build_network
-from snowroute.routing.evaluation.evaluator import Timer
+from snowroute.routing.evaluation.evaluator import RouteEvaluator
 from snowroute.routing.evaluation.splitting import feasible
 from snowroute.routing.model.problem import Route
 from snowroute.scenario import load_scenario
@@ -20,11 +20,15 @@ def split(tmp_path):
         scenario = load_scenario(sketch(tmp_path, "O=E O=W", **keys))
         network = build_network(scenario)
         tasks = open_passes(scenario, network).tasks
-        task_on = {run[0][1]: task for task, run in enumerate(tasks.runs)}
+        task_on = {run[0][1]: task for task, run in enumerate(tasks.jobs)}
         arcs = [arc_of(network, road, out) for road in ("O-E", "O-W") for out in (True, False)]
-        whole = Timer(tasks.problem).judge([Route(0, tuple(2 * task_on[arc] for arc in arcs))])
+        whole = RouteEvaluator(tasks.problem).evaluate(
+            [Route(0, tuple(2 * task_on[arc] for arc in arcs))]
+        )
         solution = feasible(tasks.problem, whole)
-        return solution and [round(timed.seconds / 60, 3) for timed in solution.timed]
+        return solution and [
+            round(evaluation.seconds / 60, 3) for evaluation in solution.evaluations
+        ]
 
     return split
 

@@ -8,12 +8,12 @@ from support.instances import random_instance, route_cost
 
 from snowroute.routing.bounds import lower_bound
 from snowroute.routing.budget import Budget
-from snowroute.routing.instances.carp import Edge, Instance
+from snowroute.routing.instances.carp import Instance, Link
+from snowroute.routing.model.problem import tasks_of
 from snowroute.routing.paths import travel_times
 from snowroute.routing.search import driver
 from snowroute.routing.search.crossover import exchange_area
-from snowroute.routing.search.decomposition import tasks_of
-from snowroute.routing.search.state import Search
+from snowroute.routing.search.state import SearchState
 from snowroute.routing.solve import Settings, solve
 
 INSTANCE = random_instance(1, vertices=40, required=60, capacity=15)
@@ -37,15 +37,15 @@ def test_a_population_ends_with_a_valid_solution_that_beats_a_short_run(parts):
     assert answer.cost < INSTANCE.solve(settings(1)).cost
 
 
-def use_districts(monkeypatch):
-    monkeypatch.setattr(driver, "DISTRICT_TASKS", 30)
-    monkeypatch.setattr(driver, "_WHOLE_TABLE_TASKS", 0)
+def use_subproblems(monkeypatch):
+    monkeypatch.setattr(driver, "SUBPROBLEM_TASKS", 30)
+    monkeypatch.setattr(driver, "_WHOLE_MATRIX_TASKS", 0)
     monkeypatch.setattr(travel_times, "is_large", lambda _: True)
 
 
 def test_districts_do_nearly_as_well_as_one_table(monkeypatch):
     whole = INSTANCE.solve(settings(30))
-    use_districts(monkeypatch)
+    use_subproblems(monkeypatch)
     answer = INSTANCE.solve(settings(30))
     assert_valid(answer)
     assert answer.cost < 1.05 * whole.cost
@@ -55,9 +55,9 @@ def test_districts_do_nearly_as_well_as_one_table(monkeypatch):
 @pytest.mark.parametrize("disbanded", [0, 1])
 def test_a_stop_while_a_district_is_tabulated_loses_no_task(monkeypatch, areas, disbanded):
     problem, budget = replace(INSTANCE.problem(), objective="fleet"), Budget(600, timed=True)
-    first, tabulate = solve(problem, settings(1)).solution, travel_times.Atlas.table
-    use_districts(monkeypatch)
-    search = Search(driver.Cooler(problem, budget, map), first, lanes=1, seed=1)
+    first, tabulate = solve(problem, settings(1)).solution, travel_times.TravelTimes.matrix
+    use_subproblems(monkeypatch)
+    search = SearchState(driver.AnnealingDriver(problem, budget, map), first, workers=1, seed=1)
 
     def stop_and_tabulate(*arguments):
         budget.stop.set()
@@ -65,13 +65,13 @@ def test_a_stop_while_a_district_is_tabulated_loses_no_task(monkeypatch, areas, 
 
     def plan(part, limits):
         loose = tasks_of(part.routes[:disbanded])
-        return driver.Run(part.routes[disbanded:], limits, 1.0, 600, 1, loose)
+        return driver.AnnealingJob(part.routes[disbanded:], limits, 1.0, 600, 1, loose)
 
-    monkeypatch.setattr(travel_times.Atlas, "table", stop_and_tabulate)
+    monkeypatch.setattr(travel_times.TravelTimes, "matrix", stop_and_tabulate)
     if areas:
-        search.cool_by_area(first, areas, plan)
+        search.anneal_by_area(first, areas, plan)
     else:
-        search.cool(plan(first, search.limits()))
+        search.anneal(plan(first, search.limits()))
     assert budget.stop.is_set()
     assert sorted(tasks_of(search.best.routes)) == list(range(60))
 
@@ -81,7 +81,7 @@ def test_a_child_has_each_task_once_and_whole_routes_of_both_parents():
     mother, father = (solve(problem, settings(1, seed=seed)).solution.routes for seed in (1, 2))
     for seed in range(10):
         child = exchange_area(
-            travel_times.Atlas(problem), np.random.default_rng(seed), mother, father
+            travel_times.TravelTimes(problem), np.random.default_rng(seed), mother, father
         )
         tasks = [*tasks_of([*child.kept, *child.routes]), *child.loose]
         assert sorted(tasks) == list(range(60))
@@ -91,7 +91,7 @@ def test_a_child_has_each_task_once_and_whole_routes_of_both_parents():
 
 def spokes(lengths):
     """Dead ends around the depot, each of which takes twice its length."""
-    return Instance([Edge(0, n + 1, length, 0) for n, length in enumerate(lengths)], [], 1, 0)
+    return Instance([Link(0, n + 1, length, 0) for n, length in enumerate(lengths)], [], 1, 0)
 
 
 # Eight triples of 50 each, so that eight trucks of 100 have no second to spare.
@@ -111,5 +111,5 @@ def test_a_tight_limit_on_trucks_is_met():
 
 def test_the_bound_counts_the_way_to_distant_work():
     """The road is 10 away and takes 5: 25 with the way there and back, and truly 30."""
-    problem = Instance([Edge(1, 2, 5, 1)], [Edge(0, 1, 10, 0)], 1, 0).problem()
+    problem = Instance([Link(1, 2, 5, 1)], [Link(0, 1, 10, 0)], 1, 0).problem()
     assert 24 <= lower_bound(problem).seconds <= 30

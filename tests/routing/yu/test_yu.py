@@ -12,8 +12,8 @@ from snowroute.errors import InputError
 from snowroute.network import build_network
 from snowroute.plans.build import build_plan
 from snowroute.routing.budget import Budget
-from snowroute.routing.evaluation.evaluator import Timer
-from snowroute.routing.instances.carp import Edge, Instance
+from snowroute.routing.evaluation.evaluator import RouteEvaluator
+from snowroute.routing.instances.carp import Instance, Link
 from snowroute.routing.model.problem import Route
 from snowroute.routing.yu import column_generation, savings
 from snowroute.routing.yu.column_generation import Breeder, Columns, search_as_yu
@@ -48,8 +48,8 @@ def checked_summary(path, *overrides, count=3):
 
 def spokes(stem, loads, capacity):
     """Roads of length 1 that all leave one junction, which is `stem` from the depot."""
-    required = [Edge(1, 2 + number, 1, load) for number, load in enumerate(loads)]
-    return Instance(required, [Edge(0, 1, stem, 0)], capacity, 0).problem()
+    required = [Link(1, 2 + number, 1, load) for number, load in enumerate(loads)]
+    return Instance(required, [Link(0, 1, stem, 0)], capacity, 0).problem()
 
 
 def test_the_search_packs_loads_that_savings_cannot():
@@ -83,13 +83,13 @@ def test_the_master_keeps_to_each_depots_trucks(tmp_path):
 
 
 def test_a_chromosome_becomes_the_best_order_or_nothing():
-    ring = Instance([Edge(0, 1, 2, 1), Edge(2, 1, 3, 1), Edge(2, 0, 4, 2)], [], 3, 0).problem()
+    ring = Instance([Link(0, 1, 2, 1), Link(2, 1, 3, 1), Link(2, 0, 4, 2)], [], 3, 0).problem()
     builder = RouteBuilder(ring)
     breeder, parent = Breeder(builder, generations(1)), Route(0, (0,))
     both = breeder.encode(Route(0, (2, 0)))
     assert (sum(both), len(both)) == (2, 3)
     assert breeder.encode(parent).fitness.values == (1 / 4,)
-    assert builder.time(breeder.decode(both, [parent])).seconds == 2 + 3 + 4
+    assert builder.evaluate_route(breeder.decode(both, [parent])).seconds == 2 + 3 + 4
     assert breeder.decode(bytearray([1, 1, 1]), [parent]) is None  # too heavy
     assert breeder.decode(bytearray(3), [parent]) is None
 
@@ -97,7 +97,7 @@ def test_a_chromosome_becomes_the_best_order_or_nothing():
 def test_reduced_cost_is_what_a_route_saves_on_the_columns():
     builder = RouteBuilder(spokes(10, [1, 1], 2))
     alone = [Route(0, (0,)), Route(0, (2,))]
-    columns = Columns(builder, generations(1), builder.timer.judge(alone))
+    columns = Columns(builder, generations(1), builder.evaluator.evaluate(alone))
     columns.add(alone)
     columns.update_prices()
     assert columns.reduced_cost(Route(0, (0, 2))) == pytest.approx(24 - 2 * 22)
@@ -106,9 +106,11 @@ def test_reduced_cost_is_what_a_route_saves_on_the_columns():
 def test_the_estimate_is_exact_while_deadhead_speeds_hold(tmp_path):
     path = sketch(tmp_path, "O-E E=F O=N", plow={"service_speed": [30, 20, 10]}, period_minutes=2.5)
     problem = prepare(path)[2].problem
-    for ways in np.random.default_rng(0).permuted(np.tile([0, 2, 4, 6], (5, 1)), axis=1).tolist():
-        route = Route(0, tuple(ways))
-        exact = Timer(problem).time(route).seconds
+    for orientations in (
+        np.random.default_rng(0).permuted(np.tile([0, 2, 4, 6], (5, 1)), axis=1).tolist()
+    ):
+        route = Route(0, tuple(orientations))
+        exact = RouteEvaluator(problem).time(route).seconds
         assert RouteBuilder(problem).estimate(route) == pytest.approx(exact)
 
 

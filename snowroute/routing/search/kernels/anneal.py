@@ -3,7 +3,7 @@
 import math
 
 from snowroute.routing.jit import entry, inline, inner
-from snowroute.routing.model.problem import Array, Records
+from snowroute.routing.model.records import Array, RecordArray
 from snowroute.routing.search.kernels.costs import (
     adapt_prices,
     is_feasible,
@@ -24,8 +24,8 @@ from snowroute.routing.search.kernels.linked_routes import (
     undo,
 )
 from snowroute.routing.search.kernels.measure import measure, measure_changed
-from snowroute.routing.search.kernels.orientations import choose_directions
-from snowroute.routing.search.kernels.records import Area, State
+from snowroute.routing.search.kernels.orientations import choose_orientations
+from snowroute.routing.search.kernels.records import AnnealingState, SubproblemArrays, Visit
 from snowroute.routing.search.kernels.recreate import recreate
 from snowroute.routing.search.kernels.reference import by_reference
 from snowroute.routing.search.kernels.rng import uniform
@@ -36,7 +36,7 @@ STEPS_PER_ADAPTATION = 100
 
 
 @inner
-def _keep_if_best(area: Area, state: State) -> None:
+def _keep_if_best(data: SubproblemArrays, state: AnnealingState) -> None:
     control = state.control
     if control.cost >= control.best - 1e-6 or not is_feasible(state):
         return
@@ -44,120 +44,140 @@ def _keep_if_best(area: Area, state: State) -> None:
     control.found += 1
     for index in range(control.slots):
         if state.unsaved[index]:
-            state.unsaved[index], state.best_kinds[index] = False, state.routes[index].kind
-            here = depot_visit(area, index)
-            for _ in range(state.routes[index].size + 1):
+            state.unsaved[index], state.best_vehicle_types[index] = (
+                False,
+                state.routes[index].vehicle_type,
+            )
+            here = depot_visit(data, index)
+            for _ in range(state.routes[index].task_count + 1):
                 state.best_visits[here] = state.visits[here]
                 here = state.visits[here].next
 
 
 @inline
-def _commit(area: Area, state: State) -> None:
+def _commit(data: SubproblemArrays, state: AnnealingState) -> None:
     journal = state.journal
     for slot in range(state.control.routes_saved):
         index = journal.route_ids[slot]
-        tally(area, state, journal.routes[slot], -1)
-        tally(area, state, state.routes[index], 1)
+        tally(data, state, journal.routes[slot], -1)
+        tally(data, state, state.routes[index], 1)
         state.unsaved[index] = True
-    _keep_if_best(area, state)
+    _keep_if_best(data, state)
 
 
 @inline
-def _step(area: Area, state: State, allowance: float, hope: float) -> None:
+def _step(
+    data: SubproblemArrays, state: AnnealingState, allowance: float, estimate_margin: float
+) -> None:
     """Propose a change, and keep it if it costs less than `allowance`.
 
-    One whose estimate is `hope` worse still gets a closer look, which may find it better.
+    One whose estimate is `estimate_margin` worse still gets a closer look, which may clear it.
     """
-    control, rules = state.control, area.rules
+    control, rules = state.control, data.rules
     excess, draw, measured = control.excess, uniform(control), False
     begin_step(state)
     if draw < _HAND_OVERS:
-        proposed = hand_over(area, state)
+        proposed = hand_over(data, state)
     elif draw < control.exchanges:
-        proposed = exchange(area, state, allowance)
+        proposed = exchange(data, state, allowance)
     elif draw < control.exchanges + control.reversals:
-        proposed = reverse(area, state, allowance)
+        proposed = reverse(data, state, allowance)
     else:
-        ruin(area, state)
+        ruin(data, state)
         if rules.careful:
-            measure_changed(area, state)
+            measure_changed(data, state)
             measured = True
-        proposed = recreate(area, state, allowance + hope - step_cost(area, state, excess))
+        proposed = recreate(
+            data, state, allowance + estimate_margin - step_cost(data, state, excess)
+        )
     if proposed and not is_unchanged(state):
         if rules.two_way and (not rules.careful or uniform(control) < 0.5):
             for slot in range(control.routes_saved):
-                choose_directions(area, state, state.journal.route_ids[slot])
-        if rules.careful or step_cost(area, state, excess) < allowance + (
-            0 if rules.steady else hope
+                choose_orientations(data, state, state.journal.route_ids[slot])
+        if rules.careful or step_cost(data, state, excess) < allowance + (
+            0 if rules.steady else estimate_margin
         ):
-            measure_changed(area, state)
+            measure_changed(data, state)
             measured = True
-            if step_cost(area, state, excess) < allowance:
-                _commit(area, state)
+            if step_cost(data, state, excess) < allowance:
+                _commit(data, state)
                 return
-    undo(area, state)
+    undo(data, state)
     if measured:
-        measure_changed(area, state)
+        measure_changed(data, state)
 
 
 @entry
-def anneal(given: tuple[Area, State], steps: int, temperature: float, hope: float) -> int:
+def anneal(
+    given: tuple[SubproblemArrays, AnnealingState],
+    steps: int,
+    temperature: float,
+    estimate_margin: float,
+) -> int:
     """Take up to `steps` steps, and return how many were taken."""
-    area, state = by_reference(given[0]), by_reference(given[1])
+    data, state = by_reference(given[0]), by_reference(given[1])
     control = state.control
     found = control.found
     for step in range(steps):
-        _step(area, state, -temperature * math.log(1 - uniform(control)), hope)
+        _step(data, state, -temperature * math.log(1 - uniform(control)), estimate_margin)
         if control.step % STEPS_PER_ADAPTATION == 0:
-            adapt_prices(area, state)
+            adapt_prices(data, state)
         if control.stop_when_found and control.found > found:
             return step + 1
     return steps
 
 
 @entry
-def load(given: tuple[Area, State], kinds: Array, ends: Array, ways: Array, loose: Array) -> None:
-    """Add routes, whose `ways` stand in one row; insert the `loose` tasks; take stock afresh."""
-    area, state = by_reference(given[0]), by_reference(given[1])
+def load(
+    given: tuple[SubproblemArrays, AnnealingState],
+    vehicle_types: Array,
+    ends: Array,
+    orientations: Array,
+    loose: Array,
+) -> None:
+    """Add routes, whose `orientations` stand in one row, and insert the `loose` tasks."""
+    data, state = by_reference(given[0]), by_reference(given[1])
     start = 0
-    for index in range(len(kinds)):
+    for index in range(len(vehicle_types)):
         begin_step(state)
-        previous = open_route(area, state, kinds[index])
-        for way in ways[start : ends[index]]:
-            put_after(area, state, way, previous)
-            previous = way >> 1
+        previous = open_route(data, state, vehicle_types[index])
+        for orientation in orientations[start : ends[index]]:
+            put_after(data, state, orientation, previous)
+            previous = orientation >> 1
         start = ends[index]
-        measure_changed(area, state)
+        measure_changed(data, state)
     for task in loose:
         begin_step(state)
-        insert(area, state, task, len(loose) > 0, len(loose) > 0)
-        measure_changed(area, state)
+        insert(data, state, task, len(loose) > 0, len(loose) > 0)
+        measure_changed(data, state)
     control = state.control
     control.cost, control.best, control.broken = 0.0, math.inf, 0
     for index in range(control.slots):
-        measure(area, state, index)
-        tally(area, state, state.routes[index], 1)
+        measure(data, state, index)
+        tally(data, state, state.routes[index], 1)
         state.unsaved[index] = True
-    _keep_if_best(area, state)
+    _keep_if_best(data, state)
 
 
 @entry
-def unload(visits: Records, depots: Array, ways: Array, reloads: Array, ends: Array) -> None:
+def unload(
+    visits: RecordArray[Visit], depots: Array, orientations: Array, reloads: Array, ends: Array
+) -> None:
     """Write the routes' ways in one row, and the site of any reload after each."""
     count = 0
     for index, depot in enumerate(depots):
         here = visits[depot].next
         while here != depot:
-            ways[count], reloads[count] = visits[here].way, visits[here].reload
+            orientations[count], reloads[count] = visits[here].orientation, visits[here].reload
             here, count = visits[here].next, count + 1
         ends[index] = count
 
 
 @entry
-def route_costs(given: tuple[Area, State], costs: Array) -> None:
+def route_costs(given: tuple[SubproblemArrays, AnnealingState], costs: Array) -> None:
     """Each route's cost, which is infinite if it passes a limit."""
-    area, state = by_reference(given[0]), by_reference(given[1])
+    data, state = by_reference(given[0]), by_reference(given[1])
     for index in range(len(costs)):
         route = state.routes[index]
-        broken = is_forbidden(route) or passes_limit(area, state, route)
-        costs[index] = math.inf if broken else plain_cost(area, route)
+        broken = is_forbidden(route) or passes_limit(data, state, route)
+        costs[index] = math.inf if broken else plain_cost(data, route)

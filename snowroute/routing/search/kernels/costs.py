@@ -1,106 +1,123 @@
 """What a route costs, and the prices for passing a limit."""
 
 from snowroute.routing.jit import inline, inner
-from snowroute.routing.model.problem import FORBIDDEN, TOLERANCE, Records
-from snowroute.routing.search.kernels.records import LATE, OVERLOAD, OVERTIME, Area, State
+from snowroute.routing.model.problem import FORBIDDEN, TOLERANCE
+from snowroute.routing.search.kernels.records import (
+    LATE,
+    OVERLOAD,
+    OVERTIME,
+    AnnealingState,
+    RouteTotals,
+    SubproblemArrays,
+)
 
 _SLACK = TOLERANCE / 2  # the rest is for the table's rounding
 
 
 @inline
-def plain_cost(area: Area, route: Records) -> float:
-    kind = area.kinds[route.kind]
-    each = kind.fixed + kind.per_second * route.seconds + kind.per_toll * route.toll
-    return route.width * each + route.fee
+def plain_cost(data: SubproblemArrays, route: RouteTotals) -> float:
+    vehicle_type = data.vehicle_types[route.vehicle_type]
+    each = (
+        vehicle_type.fixed
+        + vehicle_type.per_second * route.seconds
+        + vehicle_type.per_distance * route.distance_cost
+    )
+    return route.trucks_abreast * each + route.assignment_cost
 
 
 @inline
-def _felt(state: State, limit: int, excess: float) -> float:
+def _felt(state: AnnealingState, limit: int, excess: float) -> float:
     """With a threshold added, or only an extreme price would be rid of the last small excess."""
     return excess + state.penalties[limit].threshold if excess > _SLACK else 0.0
 
 
 @inline
-def overtime(state: State, seconds: float) -> float:
+def overtime(state: AnnealingState, seconds: float) -> float:
     return _felt(state, OVERTIME, seconds - state.control.max_seconds)
 
 
 @inline
-def overload(area: Area, state: State, route: Records, load: float) -> float:
-    return 0.0 if area.rules.reloads else _felt(state, OVERLOAD, load - route.capacity)
+def overload(
+    data: SubproblemArrays, state: AnnealingState, route: RouteTotals, load: float
+) -> float:
+    return 0.0 if data.rules.reloads else _felt(state, OVERLOAD, load - route.capacity)
 
 
 @inline
-def lateness(state: State, late: float) -> float:
+def lateness(state: AnnealingState, late: float) -> float:
     return _felt(state, LATE, late)
 
 
 @inline
-def is_forbidden(route: Records) -> bool:
-    return route.parted > 0 or route.fee > FORBIDDEN / 2
+def is_forbidden(route: RouteTotals) -> bool:
+    return route.parted > 0 or route.assignment_cost > FORBIDDEN / 2
 
 
 @inline
-def priced_cost(area: Area, state: State, route: Records) -> float:
+def priced_cost(data: SubproblemArrays, state: AnnealingState, route: RouteTotals) -> float:
     return (
-        plain_cost(area, route)
+        plain_cost(data, route)
         + route.time_price * overtime(state, route.seconds)
-        + route.load_price * overload(area, state, route, route.load)
+        + route.load_price * overload(data, state, route, route.load)
         + route.late_price * lateness(state, route.late)
         + FORBIDDEN * route.parted
     )
 
 
 @inline
-def time_cost(state: State, route: Records, seconds: float) -> float:
+def time_cost(state: AnnealingState, route: RouteTotals, seconds: float) -> float:
     """What it costs to make a route longer by `seconds`."""
     extra = overtime(state, route.seconds + seconds) - overtime(state, route.seconds)
-    return route.rate * max(route.width, 1) * seconds + route.time_price * extra
+    return route.rate * max(route.trucks_abreast, 1) * seconds + route.time_price * extra
 
 
 @inline
-def load_cost(area: Area, state: State, route: Records, load: float) -> float:
-    extra = overload(area, state, route, route.load + load) - overload(
-        area, state, route, route.load
+def load_cost(
+    data: SubproblemArrays, state: AnnealingState, route: RouteTotals, load: float
+) -> float:
+    extra = overload(data, state, route, route.load + load) - overload(
+        data, state, route, route.load
     )
     return route.load_price * extra
 
 
 @inner
-def step_cost(area: Area, state: State, excess_before: float) -> float:
+def step_cost(data: SubproblemArrays, state: AnnealingState, excess_before: float) -> float:
     """What the step in hand has added, penalties included."""
     journal = state.journal
     total = FORBIDDEN * (state.control.excess - excess_before)
     for entry in range(state.control.routes_saved):
         new, old = state.routes[journal.route_ids[entry]], journal.routes[entry]
-        total += priced_cost(area, state, new) - priced_cost(area, state, old)
+        total += priced_cost(data, state, new) - priced_cost(data, state, old)
     return total
 
 
 @inline
-def passes_limit(area: Area, state: State, route: Records) -> bool:
-    over = overtime(state, route.seconds) + overload(area, state, route, route.load)
+def passes_limit(data: SubproblemArrays, state: AnnealingState, route: RouteTotals) -> bool:
+    over = overtime(state, route.seconds) + overload(data, state, route, route.load)
     return over + lateness(state, route.late) > 0
 
 
 @inline
-def tally(area: Area, state: State, route: Records, sign: int) -> None:
+def tally(data: SubproblemArrays, state: AnnealingState, route: RouteTotals, sign: int) -> None:
     """Add a route to the running totals, or take it from them."""
     control = state.control
     if is_forbidden(route):
         control.broken += sign
     else:
-        control.cost += sign * (plain_cost(area, route) + control.truck_worth * route.width)
-        control.broken += sign * passes_limit(area, state, route)
+        control.cost += sign * (
+            plain_cost(data, route) + control.truck_worth * route.trucks_abreast
+        )
+        control.broken += sign * passes_limit(data, state, route)
 
 
 @inline
-def is_feasible(state: State) -> bool:
+def is_feasible(state: AnnealingState) -> bool:
     return state.control.broken == 0 and state.control.excess < 0.5
 
 
 @inline
-def _adapted(state: State, limit: int, price: float, excess: float) -> float:
+def _adapted(state: AnnealingState, limit: int, price: float, excess: float) -> float:
     penalty, control = state.penalties[limit], state.control
     penalty.broken += excess > 0
     price *= penalty.change * (control.own_rise if excess > 0 else control.own_fall)
@@ -108,7 +125,7 @@ def _adapted(state: State, limit: int, price: float, excess: float) -> float:
 
 
 @inner
-def adapt_prices(area: Area, state: State) -> None:
+def adapt_prices(data: SubproblemArrays, state: AnnealingState) -> None:
     """Raise a limit's price while too many routes pass it, and further for those that do."""
     control = state.control
     for limit in range(len(state.penalties)):
@@ -120,7 +137,7 @@ def adapt_prices(area: Area, state: State) -> None:
         route = state.routes[index]
         over_time, over_load = (
             overtime(state, route.seconds),
-            overload(area, state, route, route.load),
+            overload(data, state, route, route.load),
         )
         route.time_price = _adapted(state, OVERTIME, route.time_price, over_time)
         route.load_price = _adapted(state, OVERLOAD, route.load_price, over_load)

@@ -1,121 +1,266 @@
-"""The arrays that the compiled search reads (`Area`) and changes (`State`)."""
+"""What the compiled search reads (`SubproblemArrays`) and what it changes (`AnnealingState`).
 
-from typing import Any, NamedTuple
+Indexes are unsigned where they can be, which spares numba a test for counting from the end.
+"""
 
-import numpy as np
+from typing import NamedTuple
 
-from snowroute.routing.model.problem import Array, Records
+from snowroute.routing.model.records import Array, Record, RecordArray, flag, integer, real
+from snowroute.routing.paths.travel_times import Periods
 
-
-def _dtype(**names_by_type: str) -> np.dtype[Any]:
-    fields = [(name, kind) for kind, names in names_by_type.items() for name in names.split()]
-    return np.dtype(fields, align=True)
-
-
-# `entry` and `exit` are columns and rows of the travel table, whose first ones are the sites.
-# Indexes are unsigned where they can be, which spares a test for counting from the end.
-WAY = _dtype(u4="entry exit", f8="toll")
-# `solo` is the cost of the cheapest route for this task alone, `reach` its time from a depot,
-# and `bond` half of the cost of parting it from all its neighbours.
-TASK = _dtype(i4="ways group width rank mate", f8="load earliest latest due size solo reach bond")
-# `layer` is its first layer of the table; `rate` is its cost for a second, tolls included.
-KIND = _dtype(i4="site layer", f8="capacity fixed per_second per_toll rate")
-# Deadhead takes `stretch` times what layer `level` says; service is `pace` times as slow as
-# in the first period; `gain` is deadhead's slowness against service's.
-PERIOD = _dtype(i4="level", f8="end stretch pace gain")
-BOND = _dtype(u4="task", f4="cost")
-# `careful`: estimates miss a rule, so every proposal is measured.
-RULES = _dtype(
-    b1="steady timed windows reloads tolls echelon bundles two_way careful",
-    f8="period reload_guess",
-)
-
-# A task's place in its route's ring, which a depot visit closes. `route` is -1 while it is out.
-# `gap` is the travel time to the next visit, `gain` what a second of it weighs, and `reload`
-# the site at which to reload on the way, or -1.
-VISIT = _dtype(u4="next prev way", i4="route", f4="gap gain", u2="entry exit", i2="reload")
-# What `measure` found at a visit: the clock, work and load so far; by how much the next visit
-# may be pushed (`slack`), and how much of that waiting absorbs (`idle`).
-MARK = _dtype(i4="position", f8="clock worked loaded slack idle")
-# The best site between two places, remembered for as long as the gap stays the same.
-DETOUR = _dtype(i4="exit entry layer site", f8="seconds")
-# `period` and `pace` are those of its last service; `parted` counts broken bundles. Each route
-# has its own prices for passing a limit, so that work drifts towards routes with room.
-ROUTE = _dtype(
-    u4="kind layer period",
-    i4="size width parted",
-    f8="seconds load toll fee late pace capacity rate time_price load_price late_price",
-)
-PRICES = ["time_price", "load_price", "late_price"]
-# What taking the task in hand would cost a route, wherever it went.
-OFFER = _dtype(i8="stamp", f8="cost seconds")
-QUOTA = _dtype(f8="used limit")
-# For each of the `PRICES`: the least that any route pays, the factor by which that last changed,
-# and how many routes pass the limit.
-PENALTY = _dtype(i8="broken", f8="price change lowest highest threshold")
-OVERTIME, OVERLOAD, LATE = 0, 1, 2
-# `broken` counts the routes that break a rule; `rise` and `fall` are factors for all routes'
-# prices, and `own_` ones for a single route's. `exchanges` and `reversals` are shares of the steps.
-CONTROL = _dtype(
-    u8="seed",
-    i8="step offer visits_saved routes_saved removed slots broken found focus",
-    f8="max_seconds margin cost best excess truck_worth "
-    "tolerated rise fall own_rise own_fall exchanges reversals",
-    b1="stop_when_found",
-)
+BEFORE, AFTER, EITHER = 0, 1, 2  # the sides of `SubproblemArrays.near`
+OVERTIME, OVERLOAD, LATE = 0, 1, 2  # the limits that a route may pass at a price
+PRICES = ["time_price", "load_price", "late_price"]  # their fields in `RouteTotals`
 
 
-class Area(NamedTuple):
-    """Some or all of a problem's tasks, numbered from 0, with their travel table."""
+class LocalOrientation(Record):
+    """An `Orientation` as places in the travel matrix, whose first places are the sites."""
 
-    rules: Records
-    tasks: Records
-    ways: Records
-    kinds: Records
-    periods: Records
-    service: Array  # by way and period
-    table: Array  # by layer, exit and entry
-    tolls: Array  # likewise; empty unless needed
+    entry = integer("u4")  # its column
+    exit = integer("u4")  # its row
+    distance_cost = real()
+
+
+class LocalOrientations(LocalOrientation, RecordArray[LocalOrientation]):
+    """An array of them, two for each task."""
+
+
+class LocalTask(Record):
+    """A `Task` of a subproblem. Fields without a comment are copied from it."""
+
+    orientation_count = integer()
+    assignment_row = integer()
+    trucks_abreast = integer()
+    priority = integer()
+    mate = integer()  # the next task of its same-route group, in a cycle
+    load = real()
+    earliest = real()
+    latest = real()
+    due = real()
+    assignment_weight = real()
+    solo = real()  # the cost of the cheapest route for this task alone
+    reach = real()  # seconds from the nearest depot and back, without its service
+    split_penalty = real()  # half of the cost of parting it from all its neighbours
+
+
+class LocalTasks(LocalTask, RecordArray[LocalTask]):
+    """An array of them."""
+
+
+class LocalVehicleType(Record):
+    """A `VehicleType` of a subproblem. Fields without a comment are copied from it."""
+
+    site = integer()
+    profile = integer()  # its first profile of the matrix, to which a speed level is added
+    capacity = real()
+    fixed = real()
+    per_second = real()
+    per_distance = real()
+    rate = real()  # the cost of a second, with the distance that is usually driven in it
+
+
+class LocalVehicleTypes(LocalVehicleType, RecordArray[LocalVehicleType]):
+    """An array of them."""
+
+
+class SplitPenalty(Record):
+    """The cost of putting a task on another route than one of its neighbours."""
+
+    task = integer("u4")  # the neighbour
+    cost = real("f4")
+
+
+class ActiveRules(Record):
+    """Which rules a subproblem has, so that the kernels can skip the others."""
+
+    steady = flag()  # no speed changes
+    timed = flag()  # it matters when a task is served: a window, a deadline, or `clear`
+    windows = flag()  # trucks may have to wait
+    reloads = flag()  # a full truck may not be enough, and there is somewhere to reload
+    distance_costs = flag()
+    echelon = flag()  # some task needs several trucks abreast
+    same_route_groups = flag()
+    two_way = flag()  # some task has two orientations
+    careful = flag()  # the running estimates miss a rule, so every proposal is measured
+    period = real()  # the seconds of one period of speeds
+    reload_guess = real()  # the seconds that a reload typically adds, with its detour
+
+
+class Visit(Record):
+    """A task's place in its route. A route is a circular list, closed by a visit to its depot."""
+
+    next = integer("u4")  # the visit that follows
+    prev = integer("u4")  # the visit before
+    orientation = integer("u4")
+    route = integer(default=-1)  # -1 while the task is taken out
+    gap = real("f4")  # seconds of deadhead to the next visit, at the first speed level
+    gain = real("f4")  # the `Period.gain` at the time of that deadhead
+    entry = integer("u2")  # the orientation's places in the matrix
+    exit = integer("u2")
+    reload = integer("i2", default=-1)  # the site at which to reload before the next visit
+
+
+class Prefix(Record):
+    """What `measure` found of a route up to the end of a visit, and of the rest after it."""
+
+    position = integer()  # in the route; the depot has 0
+    clock = real()  # seconds from the start of the storm
+    worked = real()  # seconds so far, as they would be at the first period's service speeds
+    loaded = real()  # kilograms spread so far
+    slack = real()  # seconds by which the next visit can be delayed before any task is late
+    idle = real()  # seconds of waiting in the rest of the route, which would absorb a delay
+
+
+class Prefixes(Prefix, RecordArray[Prefix]):
+    """An array of `Prefix`."""
+
+
+class Detour(Record):
+    """The best site for a reload after a visit, remembered while the gap stays the same."""
+
+    exit = integer()  # the gap and the profile for which it was found
+    entry = integer()
+    profile = integer(default=-1)
+    site = integer()
+    seconds = real()  # what the reload adds to the gap
+
+
+class RouteTotals(Record):
+    """A route's totals: running estimates during a step, which `measure` then replaces.
+
+    Each route has its own prices for passing a limit, so that work drifts to routes with room.
+    """
+
+    vehicle_type = integer("u4")
+    profile = integer("u4")  # copied from the vehicle type, as are `capacity` and `rate`
+    period = integer("u4")  # that of its last service
+    task_count = integer()  # 0 for a slot that is free
+    trucks_abreast = integer()
+    parted = integer()  # its tasks whose mate is on another route
+    seconds = real()  # from leaving to returning
+    load = real()  # kilograms, over all its loads
+    distance_cost = real()
+    assignment_cost = real()  # with its split penalties
+    late = real()  # seconds by which its most overdue task is late
+    pace = real()  # the `Period.pace` of `period`
+    capacity = real()
+    rate = real()
+    time_price = real()  # cost for each second over the time limit
+    load_price = real()  # cost for each kilogram over the capacity
+    late_price = real()  # cost for each second late
+
+
+class AllRouteTotals(RouteTotals, RecordArray[RouteTotals]):
+    """An array of `RouteTotals`."""
+
+
+class Offer(Record):
+    """What the task in hand would cost a route, wherever in the route it went."""
+
+    stamp = integer("i8")  # the `Control.offer` for which this was worked out
+    cost = real()
+    seconds = real()  # for more reloads
+
+
+class QuotaUse(Record):
+    """The trucks that one quota counts."""
+
+    used = real()
+    limit = real()
+
+
+class Penalty(Record):
+    """The price that all routes pay, at least, for passing one of the limits."""
+
+    broken = integer("i8")  # the routes that passed the limit when prices were last adapted
+    price = real()  # cost for each second or kilogram
+    change = real()  # the factor by which `price` last changed
+    lowest = real()  # the range of the price
+    highest = real()
+    threshold = real()  # seconds or kilograms that are added to any excess
+
+
+class Penalties(Penalty, RecordArray[Penalty]):
+    """An array of `Penalty`."""
+
+
+class Control(Record):
+    """The counters and settings of one annealing run."""
+
+    seed = integer("u8")  # the state of the random numbers
+    step = integer("i8")  # the number of the step in hand
+    offer = integer("i8")  # the number of the insertion in hand
+    visits_saved = integer("i8")  # in the journal, by this step
+    routes_saved = integer("i8")
+    removed = integer("i8")  # the tasks in `AnnealingState.removed`
+    slots = integer("i8")  # the routes that have ever been opened
+    broken = integer("i8")  # the routes that break a rule
+    found = integer("i8")  # how often a better feasible solution has been met
+    focus = integer("i8")  # how often to draw again, to find a task beside deadhead
+    max_seconds = real()  # the time limit of a route, less the margin
+    margin = real()  # seconds kept in hand on every limit, for the matrices' error
+    cost = real()  # of the present routes, with their trucks' worth and without penalties
+    best = real()  # the least `cost` of a feasible solution
+    excess = real()  # the trucks over all quotas
+    truck_worth = real()  # the cost that puts fewer trucks first, under `fleet`
+    tolerated = real()  # the routes that may pass a limit before all prices rise
+    rise = real()  # the factors by which all routes' prices adapt
+    fall = real()
+    own_rise = real()  # and those for one route's own prices
+    own_fall = real()
+    exchanges = real()  # the share of the steps that swap stretches
+    reversals = real()  # the share that reverse one
+    stop_when_found = flag()  # whether to return as soon as `found` rises
+
+
+class SubproblemArrays(NamedTuple):
+    """Some or all of a problem's tasks, numbered from 0, with their travel matrix."""
+
+    rules: ActiveRules
+    tasks: LocalTasks
+    orientations: LocalOrientations
+    vehicle_types: LocalVehicleTypes
+    periods: Periods
+    service: Array  # seconds, by orientation and period
+    matrix: Array  # seconds of deadhead, by profile, exit and entry
+    distance_costs: Array  # likewise; empty unless needed
     reload_seconds: Array  # by site
-    fees: Array
-    kind_quotas: Array  # by kind: the quotas that count it, padded with -1
-    near: Array  # by side (BEFORE, AFTER, EITHER) and task: the nearest tasks
-    bond_first: Array
-    bonds: Records
-
-
-BEFORE, AFTER, EITHER = 0, 1, 2
+    assignment_costs: Array  # by a task's `assignment_row` and vehicle type
+    type_quotas: Array  # by vehicle type: the quotas that count it, padded with -1
+    near: Array  # by side and task: the nearest tasks, in order
+    first_split_penalty: Array  # task t has split_penalties[first[t]:first[t + 1]]
+    split_penalties: RecordArray[SplitPenalty]
 
 
 class Journal(NamedTuple):
     """What the step in hand has changed, as it was before."""
 
-    visit_stamps: Array
-    visit_ids: Array
-    visits: Records
-    route_stamps: Array
+    visit_stamps: Array  # by visit: the step that last saved it
+    visit_ids: Array  # which visit each of `visits` is
+    visits: RecordArray[Visit]
+    route_stamps: Array  # likewise for routes
     route_ids: Array
-    routes: Records
+    routes: AllRouteTotals
 
 
-class State(NamedTuple):
-    """Routes in the making. Visit `len(area.tasks) + r` is the depot of route r."""
+class AnnealingState(NamedTuple):
+    """Routes in the making. Visit t is task t, and visit `len(tasks) + r` the depot of route r."""
 
-    control: Records
+    control: Control
     members: Array  # the tasks in play
-    visits: Records
-    marks: Records
-    detours: Records
-    routes: Records
-    offers: Records
-    quotas: Records
-    penalties: Records
-    deadlines: Array  # by rank, on top of the tasks' own
+    visits: RecordArray[Visit]
+    prefixes: Prefixes  # by visit
+    detours: RecordArray[Detour]  # by visit
+    routes: AllRouteTotals
+    offers: RecordArray[Offer]  # by route
+    quotas: RecordArray[QuotaUse]
+    penalties: Penalties  # by limit
+    deadlines: Array  # seconds, by priority, on top of the tasks' own
     journal: Journal
     removed: Array  # the tasks that wait to be put back
-    holes: Array  # by task: the visit that it last followed
-    numbers: Array  # scratch
-    indexes: Array  # scratch
-    best_visits: Records
-    best_kinds: Array
-    unsaved: Array  # by route: whether it differs from the best
+    last_predecessors: Array  # by task: the visit that it followed when it was last removed
+    numbers: Array  # scratch rows of floats
+    indexes: Array  # scratch rows of integers
+    best_visits: RecordArray[Visit]  # the best feasible solution so far
+    best_vehicle_types: Array  # by route of that solution
+    unsaved: Array  # by route: whether it differs from that solution's

@@ -3,7 +3,7 @@
 from snowroute.routing.jit import inline, inner
 from snowroute.routing.search.kernels.insertion import insert
 from snowroute.routing.search.kernels.measure import measure
-from snowroute.routing.search.kernels.records import Area, State
+from snowroute.routing.search.kernels.records import AnnealingState, SubproblemArrays
 from snowroute.routing.search.kernels.rng import below, uniform
 
 # The chance of each order, added to those before it; the rest is nearest first.
@@ -14,19 +14,19 @@ _LONG = 30  # tasks; a route with more is not worth timing again for each one pu
 
 
 @inline
-def _order(area: Area, state: State) -> None:
+def _order(data: SubproblemArrays, state: AnnealingState) -> None:
     control, keys, removed = state.control, state.numbers[0], state.removed
     draw = uniform(control)
     sign = 2 * below(control, 2) - 1
     for entry in range(control.removed):
         task = removed[entry]
-        record = area.tasks[task]
+        record = data.tasks[task]
         if draw < _AS_REMOVED:
             key = float(sign * entry)
         elif draw < _SHUFFLED:
             key = uniform(control)
         elif draw < _LARGEST_FIRST:
-            key = -(record.load if record.load > 0 else area.service[2 * task, 0])
+            key = -(record.load if record.load > 0 else data.service[2 * task, 0])
         elif draw < _FARTHEST_FIRST:
             key = -record.reach
         else:
@@ -39,20 +39,22 @@ def _order(area: Area, state: State) -> None:
 
 
 @inner
-def recreate(area: Area, state: State, budget: float) -> bool:
+def recreate(data: SubproblemArrays, state: AnnealingState, budget: float) -> bool:
     """Put every task back, unless that comes to cost more than `budget`."""
     control = state.control
-    _order(area, state)
+    _order(data, state)
     draw = uniform(control)
     far, everywhere = draw < _FAR, draw * len(state.members) < _EVERYWHERE
     for entry in range(control.removed):
         task = state.removed[entry]
-        budget -= insert(area, state, task, far, everywhere)
+        budget -= insert(data, state, task, far, everywhere)
         visit = state.visits[task]
-        if area.rules.windows or (area.rules.timed and state.routes[visit.route].size < _LONG):
-            measure(area, state, visit.route)
-        elif area.rules.timed:
-            state.marks[task] = state.marks[visit.prev]
+        if data.rules.windows or (
+            data.rules.timed and state.routes[visit.route].task_count < _LONG
+        ):
+            measure(data, state, visit.route)
+        elif data.rules.timed:
+            state.prefixes[task] = state.prefixes[visit.prev]
         if budget < 0:
             return False
     return True

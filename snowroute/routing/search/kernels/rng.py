@@ -3,13 +3,13 @@
 import numpy as np
 
 from snowroute.routing.jit import inline
-from snowroute.routing.model.problem import Records
+from snowroute.routing.search.kernels.records import Control
 
 
 @inline
-def uniform(control: Records) -> float:
+def uniform(control: Control) -> float:
     """In [0, 1)."""
-    seed = control.seed
+    seed = np.uint64(control.seed)
     seed ^= seed >> np.uint64(12)
     seed ^= seed << np.uint64(25)
     seed ^= seed >> np.uint64(27)
@@ -18,5 +18,5 @@ def uniform(control: Records) -> float:
 
 
 @inline
-def below(control: Records, count: int) -> int:
+def below(control: Control, count: int) -> int:
     return int(uniform(control) * count)

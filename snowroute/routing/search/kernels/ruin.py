@@ -5,7 +5,7 @@ After Christiaens and Vanden Berghe, "Slack induction by string removals" (2020)
 
 from snowroute.routing.jit import inline, inner
 from snowroute.routing.search.kernels.linked_routes import take_out
-from snowroute.routing.search.kernels.records import EITHER, Area, State
+from snowroute.routing.search.kernels.records import EITHER, AnnealingState, SubproblemArrays
 from snowroute.routing.search.kernels.rng import below, uniform
 
 _MEAN_REMOVED, _LONGEST = 13.0, 10.0  # tasks in all, and in one string
@@ -14,15 +14,15 @@ _ONCE_EACH = 0.7
 
 
 @inline
-def remove(area: Area, state: State, task: int) -> None:
-    state.holes[task] = state.visits[task].prev
-    take_out(area, state, task)
+def remove(data: SubproblemArrays, state: AnnealingState, task: int) -> None:
+    state.last_predecessors[task] = state.visits[task].prev
+    take_out(data, state, task)
     state.removed[state.control.removed] = task
     state.control.removed += 1
 
 
 @inline
-def pick_task(state: State) -> int:
+def pick_task(state: AnnealingState) -> int:
     """A random task, more often one beside deadhead, since only there is anything to gain."""
     control = state.control
     task = state.members[below(control, len(state.members))]
@@ -35,10 +35,10 @@ def pick_task(state: State) -> int:
 
 
 @inner
-def _remove_string(area: Area, state: State, task: int, length: int) -> None:
+def _remove_string(data: SubproblemArrays, state: AnnealingState, task: int, length: int) -> None:
     """Remove `length` tasks in a row around `task`, at times sparing a few in their middle."""
-    control, tasks = state.control, len(area.tasks)
-    size = state.routes[state.visits[task].route].size
+    control, tasks = state.control, len(data.tasks)
+    size = state.routes[state.visits[task].route].task_count
     spared = 0
     if 1 < length < size and uniform(control) < _SPARING:
         spared = 1 + below(control, min(size - length, _MOST_SPARED))
@@ -51,37 +51,37 @@ def _remove_string(area: Area, state: State, task: int, length: int) -> None:
             break
         following = state.visits[task].next
         if not spare_from <= position < spare_from + spared:
-            remove(area, state, task)
+            remove(data, state, task)
         task = following
 
 
 @inner
-def _remove_mates(area: Area, state: State) -> None:
+def _remove_mates(data: SubproblemArrays, state: AnnealingState) -> None:
     """Take out the rest of each broken bundle, which frees it to change its route."""
     for entry in range(state.control.removed):
-        mate = area.tasks[state.removed[entry]].mate
+        mate = data.tasks[state.removed[entry]].mate
         while state.visits[mate].route >= 0:
-            remove(area, state, mate)
-            mate = area.tasks[mate].mate
+            remove(data, state, mate)
+            mate = data.tasks[mate].mate
 
 
 @inner
-def ruin(area: Area, state: State) -> None:
+def ruin(data: SubproblemArrays, state: AnnealingState) -> None:
     control = state.control
     seed = pick_task(state)
     longest = min(_LONGEST, len(state.members) / state.quotas[0].used)
     strings = 1 + int(uniform(control) * max(4 * _MEAN_REMOVED / (1 + longest) - 1, 1.0))
     # A long route passes one spot more than once, so it may give more than one string.
     once_each = uniform(control) < _ONCE_EACH
-    for rank in range(-1, area.near.shape[2]):
-        task = seed if rank < 0 else area.near[EITHER, seed, rank]
+    for nth in range(-1, data.near.shape[2]):
+        task = seed if nth < 0 else data.near[EITHER, seed, nth]
         route = state.visits[task].route
         if route < 0 or (once_each and state.journal.route_stamps[route] == control.step):
             continue
-        length = 1 + int(uniform(control) * min(longest, state.routes[route].size))
-        _remove_string(area, state, task, length)
+        length = 1 + int(uniform(control) * min(longest, state.routes[route].task_count))
+        _remove_string(data, state, task, length)
         strings -= 1
         if strings == 0:
             break
-    if area.rules.bundles and uniform(control) < 0.5:
-        _remove_mates(area, state)
+    if data.rules.same_route_groups and uniform(control) < 0.5:
+        _remove_mates(data, state)
