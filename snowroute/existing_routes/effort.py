@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from snowroute.routing.evaluation.evaluator import Solution
 from snowroute.routing.model.problem import Problem, Route
-from snowroute.routing.solve import Result, Settings, Watcher, solve
+from snowroute.routing.solve import Settings, SolverResult, Watcher, solve
 
 _INSTANT = 1e-3  # seconds: enough for a first solution, which is all that is wanted after Ctrl-C
 
@@ -26,7 +26,7 @@ class Effort:
         least_trucks: int = 1,
         exact: bool = True,
         whole: bool = True,
-    ) -> Result:
+    ) -> SolverResult:
         """Search for a `share` of the budget. Only a `whole` plan is shown as the best so far."""
 
         def watch(progress: float, best: Solution | None) -> None:

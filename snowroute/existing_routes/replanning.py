@@ -11,7 +11,7 @@ from snowroute.existing_routes.effort import Effort
 from snowroute.routing.evaluation.evaluator import Solution
 from snowroute.routing.model.problem import FORBIDDEN, Problem, Route
 from snowroute.routing.model.records import Array
-from snowroute.routing.solve import Result
+from snowroute.routing.solve import SolverResult
 
 _HASTENINGS = 4
 _FIRST_STEP = 0.03  # of the clearing times
@@ -19,7 +19,7 @@ _FIRST_STEP = 0.03  # of the clearing times
 
 def replan(
     problem: Problem, start: Sequence[Route], price: float, effort: Effort, least_trucks: int
-) -> Result:
+) -> SolverResult:
     """Search from `start`, with what is left of the effort. `price` is for a metre."""
     share = max(1 - effort.spent, 0.0)
     start = [route for route in (_permitted(problem, each) for each in start) if route.orientations]

@@ -9,7 +9,7 @@ from snowroute.common.arrays import Ints
 from snowroute.files.gis.features import as_code
 from snowroute.network.arcs import arcs_of
 from snowroute.network.geometry import groups
-from snowroute.network.model import Arcs, Turns
+from snowroute.network.model import Arcs, TurnTable
 from snowroute.network.readers.source import Restriction, Source
 from snowroute.network.restrictions import RunFinder, stated_restriction
 from snowroute.network.topology.pieces import Pieces
@@ -17,16 +17,16 @@ from snowroute.network.turns import Run, moves_of, turns_of
 from snowroute.scenario import schema
 
 
-class Graph(NamedTuple):
+class RoadGraph(NamedTuple):
     arcs: Arcs
-    turns: Turns
+    turns: TurnTable
     banned: tuple[Run, ...]
     unplaced: list[Restriction]  # the scenario's banned turns that fit no turn
 
 
 def graph_of(
     source: Source, pieces: Pieces, rules: schema.Turns, site_nodes: Collection[int] = ()
-) -> Graph:
+) -> RoadGraph:
     """A truck may always turn round at `site_nodes`."""
     roads = pieces.roads
     arcs = arcs_of(roads)
@@ -46,7 +46,9 @@ def graph_of(
         return arcs.piece[run[-2]] == arcs.piece[run[-1]] and arcs.head[run[-2]] in site_nodes
 
     banned = tuple(sorted(run for run in runs if not turns_at_a_site(run)))
-    return Graph(arcs, turns_of(roads, arcs, moves, rules, site_nodes, banned), banned, unplaced)
+    return RoadGraph(
+        arcs, turns_of(roads, arcs, moves, rules, site_nodes, banned), banned, unplaced
+    )
 
 
 def drivable_parts(source: Source, pieces: Pieces, rules: schema.Turns) -> Ints:

@@ -28,7 +28,7 @@ class Arcs(NamedTuple):
     lanes: Ints  # in this direction; at least 1
 
 
-class Turns(NamedTuple):
+class TurnTable(NamedTuple):
     """The legal moves from one state to the next, sorted by `source`.
 
     A state is an arc. The first states are the arcs themselves, in order; after them come
@@ -77,7 +77,7 @@ class Network:
     roads: gpd.GeoDataFrame
     nodes: Floats  # lon and lat
     arcs: Arcs
-    turns: Turns
+    turns: TurnTable
     depots: dict[str, Site]
     stores: dict[str, Site]
     source_crs: str  # WKT

@@ -10,7 +10,7 @@ import pandas as pd
 from snowroute.common.arrays import Flags, Floats, Ints
 from snowroute.network.arcs import successions
 from snowroute.network.geometry import Plane, best_of_each, deflection, headings_from_ends
-from snowroute.network.model import Arcs, Turn, Turns
+from snowroute.network.model import Arcs, Turn, TurnTable
 from snowroute.scenario import schema
 
 AHEAD_DEGREES = 40
@@ -44,7 +44,7 @@ def turns_of(
     rules: schema.Turns,
     site_nodes: Collection[int],
     banned: Collection[Run],
-) -> Turns:
+) -> TurnTable:
     node = arcs.head[moves.source]
     open_ends = roads.loc[~roads["closed"], ["u", "v"]].to_numpy().ravel()
     intersection = np.bincount(open_ends)[node] > 2
@@ -59,7 +59,7 @@ def turns_of(
         [kind == Turn.ACROSS, kind >= Turn.U_TURN], [rules.left_seconds, rules.u_turn_seconds], 0.0
     ).astype(float)
     free = bool(legal.all() and not banned and not seconds.any())
-    return Turns(state_arc, source, target, kind, seconds, free)
+    return TurnTable(state_arc, source, target, kind, seconds, free)
 
 
 def _kinds(

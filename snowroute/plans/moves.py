@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snowroute.network.model import Turn, Turns
+from snowroute.network.model import Turn, TurnTable
 
 AT_REST = -1  # the state of a truck that leaves its depot or a reload: no turn rule applies
 
@@ -16,7 +16,7 @@ class Move(NamedTuple):
 
 
 class LegalMoves:
-    def __init__(self, turns: Turns) -> None:
+    def __init__(self, turns: TurnTable) -> None:
         states = np.arange(len(turns.state_arc) + 1)
         self._first = np.searchsorted(turns.source, states).tolist()
         self._onto = turns.state_arc[turns.target].tolist()

@@ -56,7 +56,7 @@ class Settings:
                 raise InputError(f"{name} is {value}. Give a whole number of at least {least}.")
 
 
-class Result(NamedTuple):
+class SolverResult(NamedTuple):
     solution: Solution | None  # may pass a limit; None if it is proven that every solution does
     proven: bool
     steps: int = 0
@@ -70,12 +70,12 @@ def solve(
     start: Sequence[Route] = (),
     least_trucks: int = 1,
     watch: Watcher | None = None,
-) -> Result:
+) -> SolverResult:
     """Search from `start`, which may leave tasks out. Ctrl-C ends the search with its best."""
     if settings.exact and settings.method == "annealing":
         exact = solve_exactly(problem)
         if exact is not None:
-            return Result(exact.solution, proven=True)
+            return SolverResult(exact.solution, proven=True)
     compile_search()
     if is_large(problem):
         compile_hierarchy()
@@ -92,7 +92,7 @@ def solve(
     )
     if hurried and not stopped and solver.search and solver.budget.timed:
         log.warning("The search had too little time for so many roads. Raise --seconds.")
-    return Result(solution, False, solver.budget.steps, stopped)
+    return SolverResult(solution, False, solver.budget.steps, stopped)
 
 
 class _Solver:

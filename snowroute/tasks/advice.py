@@ -14,7 +14,7 @@ from snowroute.routing.evaluation.evaluator import Solution
 from snowroute.routing.evaluation.reach import Obstacle, reach
 from snowroute.routing.evaluation.splitting import feasible
 from snowroute.routing.model.problem import Problem, Route
-from snowroute.routing.solve import Result, Settings, solve
+from snowroute.routing.solve import Settings, SolverResult, solve
 from snowroute.tasks.merging import PassRun
 from snowroute.tasks.task_set import TaskSet
 
@@ -25,7 +25,7 @@ _LAST_RESORT = "raise both the trucks and the time limits, or loosen the sectors
 
 
 def why_no_plan(
-    tasks: TaskSet, too_slow: Sequence[PassRun], result: Result, settings: Settings
+    tasks: TaskSet, too_slow: Sequence[PassRun], result: SolverResult, settings: Settings
 ) -> str:
     """Find out by short searches with more trucks, and with more time.
 

@@ -5,7 +5,7 @@ from snowroute.network.model import Network
 from snowroute.routing.bounds import lower_bound
 from snowroute.routing.evaluation.evaluator import Solution
 from snowroute.routing.evaluation.splitting import feasible
-from snowroute.routing.solve import Result, Settings, Watcher, solve
+from snowroute.routing.solve import Settings, SolverResult, Watcher, solve
 from snowroute.scenario import Scenario
 from snowroute.tasks.advice import why_no_plan
 from snowroute.tasks.itinerary import Bounds, Draft
@@ -36,7 +36,7 @@ def draft_anew(
 
 
 def within_limits(
-    result: Result, tasks: TaskSet, prepared: Prepared, settings: Settings
+    result: SolverResult, tasks: TaskSet, prepared: Prepared, settings: Settings
 ) -> Solution:
     """The result's solution, or a `NoPlanError` that says which limit to relax."""
     solution = feasible(tasks.problem, result.solution)

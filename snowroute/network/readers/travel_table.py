@@ -14,7 +14,7 @@ from snowroute.files.gis.layers import DEGREES
 from snowroute.files.tables import Row, Table, read_table
 from snowroute.network.arcs import arcs_of, successions
 from snowroute.network.classes import classify
-from snowroute.network.model import Arcs, Network, Site, Turn, Turns
+from snowroute.network.model import Arcs, Network, Site, Turn, TurnTable
 from snowroute.scenario import Scenario, units_of
 
 MAX_TABLE_SEGMENTS = 1000
@@ -137,11 +137,11 @@ def _layout(scenario: Scenario, segments: list[Row]) -> tuple[Floats, tuple[str,
     return np.vstack(rings), ("The travel table gives no coordinates, so the map is schematic.",)
 
 
-def _turns(arcs: Arcs, sites: int) -> Turns:
+def _turns(arcs: Arcs, sites: int) -> TurnTable:
     source, target = successions(arcs)
     onward = arcs.head[source] >= sites
     source, target = source[onward], target[onward]
     kind: Ints = np.full(len(source), Turn.AHEAD, np.int64)
-    return Turns(
+    return TurnTable(
         np.arange(len(arcs.piece)), source, target, kind, np.zeros(len(source)), free=False
     )

@@ -16,7 +16,7 @@ from snowroute.routing.model.records import Array, Record, RecordArray, integer,
 
 NEVER = 1e7  # seconds: the travel time where there is no path
 FORBIDDEN = 1e10  # the assignment cost of what a truck may not do
-TOLERANCE = 2e-3  # seconds or kilograms by which rounding may pass a limit
+TOLERANCE = 5e-4  # seconds or kilograms by which rounding may pass a limit; the check allows 1e-3
 
 
 class Edge(Record):
