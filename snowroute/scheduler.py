@@ -28,8 +28,8 @@ from snowroute.reports.fleet import write_fleet_report
 from snowroute.transit import options
 from snowroute.transit.deadhead_times import deadhead_times
 from snowroute.transit.gtfs_writer import write_feed
-from snowroute.transit.result_tables import Record, block_rows, shift_rows, write_tables
-from snowroute.transit.solution import Solution
+from snowroute.transit.result_tables import CsvRow, block_rows, shift_rows, write_tables
+from snowroute.transit.scheduled_timetable import ScheduledTimetable
 from snowroute.transit.terminals import great_circle_metres, positions
 from snowroute.transit.timetable import Timetable
 from snowroute.transit.trip_table import read_route_types
@@ -44,8 +44,8 @@ _Path = str | os.PathLike[str]
 @dataclass(frozen=True)
 class FleetResult:
     summary: dict[str, Any]  # as in fleet.json
-    blocks: list[Record]  # the rows of blocks.csv
-    shifts: list[Record]  # the rows of shifts.csv
+    blocks: list[CsvRow]  # the rows of blocks.csv
+    shifts: list[CsvRow]  # the rows of shifts.csv
 
 
 def schedule_fleet(
@@ -125,17 +125,17 @@ def schedule_fleet(
         "roads": roads and Path(roads).name,
         "shift": options.amount("--shift", shift),
     }
-    solution = Solution(table, rules, schedule, given)
-    for note in solution.summary["notes"]:
+    scheduled = ScheduledTimetable(table, rules, schedule, given)
+    for note in scheduled.summary["notes"]:
         log.warning("%s", note)
 
     if out is not None:
         with output_folder(Path(out), "fleet") as folder:
-            write_tables(solution, folder)
-            write_fleet_report(solution, folder / "report.html")
+            write_tables(scheduled, folder)
+            write_fleet_report(scheduled, folder / "report.html")
             if table.date:
-                write_feed(solution, folder)
-    return FleetResult(solution.summary, list(block_rows(solution)), list(shift_rows(solution)))
+                write_feed(scheduled, folder)
+    return FleetResult(scheduled.summary, list(block_rows(scheduled)), list(shift_rows(scheduled)))
 
 
 def _schedule(trips: list[Trip], rules: FleetRules, seconds: float) -> Schedule:

@@ -26,7 +26,7 @@ MAX_VARIABLES = 60_000
 _Copies = set[tuple[int, float]]  # trip and departure time
 
 
-class Answer(NamedTuple):
+class ExactFleetResult(NamedTuple):
     trips: list[Trip] | None  # shifted, each with the type that runs it; None if none was found
     proven: bool  # that these are the best or, with None, that nothing meets the demand
 
@@ -37,11 +37,11 @@ def fewest_vehicles_below(
     period: int | None,
     known: int,
     deadline: Deadline,
-) -> Answer:
+) -> ExactFleetResult:
     """The shifts that give the smallest fleet, if that is smaller than the `known` one."""
     model = _Model.build(trips, times, period, deadline)
     if model is None:
-        return Answer(None, False)
+        return ExactFleetResult(None, False)
     return model.minimise(model.vehicles, [model.vehicles <= known - 1], deadline)
 
 
@@ -51,11 +51,11 @@ def least_shifts(
     period: int | None,
     vehicles: int,
     deadline: Deadline,
-) -> Answer:
+) -> ExactFleetResult:
     """The fewest trips moved, and then the fewest seconds, for a fleet of this size."""
     model = _Model.build(trips, times, period, deadline, least_shift=True)
     if model is None:
-        return Answer(None, False)
+        return ExactFleetResult(None, False)
     moves = [(runs, abs(shift)) for _, shift, _, runs in model.choices if shift]
     moved, limit = pulp.lpSum(runs for runs, _ in moves), model.vehicles <= vehicles
     fewest = model.minimise(moved, [limit], deadline)
@@ -63,7 +63,7 @@ def least_shifts(
         return fewest
     seconds = pulp.LpAffineExpression(moves)
     least = model.minimise(seconds, [limit, moved <= moved.value()], deadline, warm=True)
-    return least if least.trips else Answer(fewest.trips, False)
+    return least if least.trips else ExactFleetResult(fewest.trips, False)
 
 
 def cheapest_fleet(
@@ -73,11 +73,11 @@ def cheapest_fleet(
     deadhead_cost: float,
     most_vehicles: int,
     deadline: Deadline,
-) -> Answer:
+) -> ExactFleetResult:
     """The cheapest mix of types. `costs` is in falling order; `deadhead_cost` is for a second."""
     model = _Model.build(trips, times, None, deadline, types=list(costs))
     if model is None:
-        return Answer(None, False)
+        return ExactFleetResult(None, False)
     cost = pulp.lpSum(costs[name] * count for name, count in model.fleets.items())
     cost += deadhead_cost * model.deadhead
     return model.minimise(cost, [model.vehicles <= most_vehicles], deadline)
@@ -191,7 +191,7 @@ class _Model:
 
     def minimise(
         self, objective: Any, limits: Sequence[Any], deadline: Deadline, *, warm: bool = False
-    ) -> Answer:
+    ) -> ExactFleetResult:
         problem = self._problem.copy()
         problem.setObjective(objective)
         for limit in limits:
@@ -199,10 +199,10 @@ class _Model:
         start = {v: v.varValue for v in problem.variables() if v.varValue} if warm else None
         outcome = milp.solve(problem, seconds=deadline.left(), start=start, stop=deadline.stop)
         if not outcome.has_solution:
-            return Answer(None, outcome is milp.Outcome.INFEASIBLE)
+            return ExactFleetResult(None, outcome is milp.Outcome.INFEASIBLE)
         result = list(self._trips)
         for index, shift, name, runs in self.choices:
             if runs.varValue:
                 trip = result[index].shifted(shift)
                 result[index] = replace(trip, vehicle_type=name or trip.vehicle_type)
-        return Answer(result, outcome is milp.Outcome.OPTIMAL)
+        return ExactFleetResult(result, outcome is milp.Outcome.OPTIMAL)

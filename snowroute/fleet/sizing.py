@@ -20,7 +20,7 @@ from snowroute.fleet.deadheads.reduction import DeadheadRule, unit_reduction_dea
 from snowroute.fleet.deadheads.times import joined
 from snowroute.fleet.deadline import Deadline
 from snowroute.fleet.rules import FleetRules
-from snowroute.fleet.shifts.least_shifts import best_shifts, calm
+from snowroute.fleet.shifts.least_shifts import best_shifts, relink_for_less_shift
 from snowroute.fleet.shifts.links import chain_count, links_of
 from snowroute.fleet.shifts.perturbation import perturb
 from snowroute.fleet.shifts.relinking import fewer_chains
@@ -60,7 +60,7 @@ def size_fleet(trips: Sequence[Trip], rules: FleetRules, deadline: Deadline) -> 
         own = [trips[index] for index in part]
         allowed = deadline.share(len(own) / waiting)
         shifted, own_bound = save_vehicles(own, rules, allowed.share(0.65))
-        shifted, own_least = settle(own, shifted, rules, allowed)
+        shifted, own_least = minimise_shifts(own, shifted, rules, allowed)
         for index, trip in zip(part, shifted, strict=True):
             result[index] = trip
         bound, least, waiting = bound + own_bound, least and own_least, waiting - len(own)
@@ -88,15 +88,17 @@ def save_vehicles(
     for start in (best, trips):  # a search that is stuck often does better afresh
         if fewest > bound and not deadline.passed():
             links = links_of(trips, chain_up(start, rules))
-            keep_if_better(timed(trips, arrays, fewer_chains(arrays, links, enough, rng, deadline)))
+            keep_if_better(
+                shifted_to_fit(trips, arrays, fewer_chains(arrays, links, enough, rng, deadline))
+            )
     if fewest > bound and rules.exact:
-        answer = exact.fewest_vehicles_below(trips, rules.deadheads, rules.period, fewest, deadline)
-        keep_if_better(answer.trips or best)
-        bound = fewest if answer.proven else bound
+        solved = exact.fewest_vehicles_below(trips, rules.deadheads, rules.period, fewest, deadline)
+        keep_if_better(solved.trips or best)
+        bound = fewest if solved.proven else bound
     return best, bound
 
 
-def settle(
+def minimise_shifts(
     trips: Sequence[Trip], shifted: list[Trip], rules: FleetRules, deadline: Deadline
 ) -> tuple[list[Trip], bool]:
     """Smaller shifts that need no more vehicles, and whether they are proven the least."""
@@ -108,21 +110,21 @@ def settle(
         return vehicles_needed(solution, rules), sum(map(bool, moves)), sum(moves)
 
     arrays, links = TripArrays.of(trips, rules.deadheads), links_of(trips, chain_up(shifted, rules))
-    links = calm(arrays, links, np.random.default_rng(rules.seed), deadline)
-    calmer = timed(trips, arrays, links)
+    links = relink_for_less_shift(arrays, links, np.random.default_rng(rules.seed), deadline)
+    relinked = shifted_to_fit(trips, arrays, links)
     # The links are one day's; only rotations and Ceder's rules can come out worse for them.
     exact_flow = rules.deadhead_rule is DeadheadRule.EXACT
-    best = calmer if exact_flow and not rules.period else min(calmer, shifted, key=score)
+    best = relinked if exact_flow and not rules.period else min(relinked, shifted, key=score)
     if not (rules.exact and exact_flow):
         return best, False
     vehicles = vehicles_needed(best, rules) if rules.period else chain_count(links)
-    answer = exact.least_shifts(trips, rules.deadheads, rules.period, vehicles, deadline)
-    if answer.trips is None:
+    solved = exact.least_shifts(trips, rules.deadheads, rules.period, vehicles, deadline)
+    if solved.trips is None:
         return best, False
-    return min(best, answer.trips, key=score), answer.proven
+    return min(best, solved.trips, key=score), solved.proven
 
 
-def timed(trips: Sequence[Trip], arrays: TripArrays, links: Ints) -> list[Trip]:
+def shifted_to_fit(trips: Sequence[Trip], arrays: TripArrays, links: Ints) -> list[Trip]:
     shifts = best_shifts(arrays, links)
     return [trip.shifted(int(shift)) for trip, shift in zip(trips, shifts, strict=True)]
 

@@ -17,7 +17,7 @@ from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.shifts.links import (
     NONE,
     Cut,
-    Restriction,
+    RelinkingRules,
     chain_count,
     cut_moments,
     exchange_tails,
@@ -25,7 +25,7 @@ from snowroute.fleet.shifts.links import (
     paths_of,
     without_one_chain,
 )
-from snowroute.fleet.sizing import chain_up, save_vehicles, settle, timed
+from snowroute.fleet.sizing import chain_up, minimise_shifts, save_vehicles, shifted_to_fit
 
 _FRUITLESS_SWEEPS = 12
 _TRIES = 4
@@ -132,8 +132,8 @@ class _Search:
             while failures < _TRIES and not deadline.passed():
                 ends = np.zeros(len(links), dtype=bool)
                 ends[[p[-1] for p in paths_of(links) if self._ranks[p].min() == rank]] = True
-                restriction = Restriction(ends, self._ranks, may_follow)
-                found = without_one_chain(self._arrays, links, self._rng, None, restriction)
+                allowed = RelinkingRules(ends, self._ranks, may_follow)
+                found = without_one_chain(self._arrays, links, self._rng, None, allowed)
                 if found is not None and (new_cost := self.record(found)) < cost:
                     links, cost, failures = found, new_cost, 0
                 else:
@@ -184,13 +184,13 @@ class _Search:
         rules, most = self._rules, len(self._trips)
         proofs: list[bool] = []
         while most >= bound and all(proofs):
-            answer = exact.cheapest_fleet(
+            solved = exact.cheapest_fleet(
                 self._trips, rules.deadheads, rules.costs, rules.deadhead_cost, most, deadline
             )
-            proofs.append(answer.proven)
-            if answer.trips is None:
+            proofs.append(solved.proven)
+            if solved.trips is None:
                 break
-            fleets = _by_type(answer.trips)
+            fleets = _by_type(solved.trips)
             chains = [c for own in fleets for c in self._chain_up(own, own[0].vehicle_type)]
             self.record(links_of(self._trips, chains))
             most = min(most, len(chains)) - 1
@@ -205,7 +205,7 @@ class _Search:
     def finish(self, deadline: Deadline) -> list[Chain]:
         """The cheapest links as chains, with each type's trips moved no more than they must be."""
         links = self.cheapest()
-        shifted = timed(self._trips, self._arrays, links)
+        shifted = shifted_to_fit(self._trips, self._arrays, links)
         fleets: dict[int, list[int]] = {}
         for path in paths_of(links):
             fleets.setdefault(self._ranks[path].min(), []).extend(path)
@@ -214,6 +214,6 @@ class _Search:
             trips = [shifted[index] for index in own]
             if not self._rules.deadhead_cost:  # else a smaller shift might buy a longer deadhead
                 original = [self._trips[index] for index in own]
-                trips, _ = settle(original, trips, self._rules, deadline.share(0.5))
+                trips, _ = minimise_shifts(original, trips, self._rules, deadline.share(0.5))
             chains += self._chain_up(trips, self._names[rank])
         return chains

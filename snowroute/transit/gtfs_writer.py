@@ -12,7 +12,7 @@ from pathlib import Path
 from snowroute.files.tables import format_clock
 from snowroute.transit.feed import Feed, Frame
 from snowroute.transit.gtfs import feed_seconds, stop_order
-from snowroute.transit.solution import Solution
+from snowroute.transit.scheduled_timetable import ScheduledTimetable
 
 log = logging.getLogger(__name__)
 
@@ -24,13 +24,13 @@ _IN_SEAT_TRANSFERS = ("4", "5")
 _Rows = Iterable[Sequence[str]]
 
 
-def write_feed(solution: Solution, folder: Path) -> None:
+def write_feed(scheduled: ScheduledTimetable, folder: Path) -> None:
     """The file is named for the date, because on others its blocks may not hold."""
-    rewriter = _Rewriter(solution)
-    feed, path = rewriter.feed, folder / f"gtfs-{solution.timetable.date}.zip"
-    huge = len(solution.timetable.templates) > _RUNS_FOR_ZIP64
+    rewriter = _Rewriter(scheduled)
+    feed, path = rewriter.feed, folder / f"gtfs-{scheduled.timetable.date}.zip"
+    huge = len(scheduled.timetable.templates) > _RUNS_FOR_ZIP64
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.comment = f"Blocks and times for {solution.timetable.date}".encode()
+        archive.comment = f"Blocks and times for {scheduled.timetable.date}".encode()
         for name in sorted(feed.members):
             rewritten = rewriter.table(name)
             with archive.open(name, "w", force_zip64=huge) as member:
@@ -42,17 +42,17 @@ def write_feed(solution: Solution, folder: Path) -> None:
 
 
 class _Rewriter:
-    def __init__(self, solution: Solution) -> None:
-        timetable, shifts = solution.timetable, solution.schedule.shifts
+    def __init__(self, scheduled: ScheduledTimetable) -> None:
+        timetable, shifts = scheduled.timetable, scheduled.schedule.shifts
         self.feed = Feed(timetable.source)
-        self._departs = solution.departures
+        self._departs = scheduled.departures
         self._templates = set(timetable.templates.values())
         self._runs: dict[str, list[str]] = defaultdict(list)  # the new trips of each in the feed
         for name in self._departs:
             self._runs[timetable.templates.get(name, name)].append(name)
         self._retimed = self._templates | {timetable.templates.get(name, name) for name in shifts}
-        carried = {name: f"{solution.block_of[name]}-next" for name in solution.carried_over}
-        self._blocks = solution.block_of | carried
+        carried = {name: f"{scheduled.block_of[name]}-next" for name in scheduled.carried_over}
+        self._blocks = scheduled.block_of | carried
 
     def table(self, name: str) -> _Rows | None:
         """A file's new rows, the header first, or None if it needs no change."""

@@ -1,26 +1,26 @@
-"""A solution's tables: the blocks, the shifted trips, the agency's blocks and the rest."""
+"""The result as tables: the blocks, the shifted trips, the agency's blocks and the rest."""
 
 import json
 from collections.abc import Iterator
 from pathlib import Path
 
 from snowroute.files.tables import format_clock, write_csv
-from snowroute.transit.solution import Solution
+from snowroute.transit.scheduled_timetable import ScheduledTimetable
 
-Record = dict[str, str | int | float]
+CsvRow = dict[str, str | int | float]
 
 
-def write_tables(solution: Solution, folder: Path) -> None:
-    summary = json.dumps(solution.summary, indent=2, ensure_ascii=False)
+def write_tables(scheduled: ScheduledTimetable, folder: Path) -> None:
+    summary = json.dumps(scheduled.summary, indent=2, ensure_ascii=False)
     (folder / "fleet.json").write_text(summary + "\n", encoding="utf-8")
-    tables: dict[str, Iterator[Record]] = {
-        "blocks.csv": block_rows(solution),
-        "vehicles.csv": _vehicle_rows(solution),
-        "shifts.csv": shift_rows(solution),
-        "agency.csv": _agency_rows(solution),
+    tables: dict[str, Iterator[CsvRow]] = {
+        "blocks.csv": block_rows(scheduled),
+        "vehicles.csv": _vehicle_rows(scheduled),
+        "shifts.csv": shift_rows(scheduled),
+        "agency.csv": _agency_rows(scheduled),
         "left_out.csv": (
             {"trip_id": trip_id, "reason": reason}
-            for reason, ids in solution.timetable.left_out.items()
+            for reason, ids in scheduled.timetable.left_out.items()
             for trip_id in ids
         ),
     }
@@ -29,12 +29,12 @@ def write_tables(solution: Solution, folder: Path) -> None:
             write_csv(folder / name, list(rows[0]), (row.values() for row in rows))
 
 
-def block_rows(solution: Solution) -> Iterator[Record]:
-    schedule, terminals = solution.schedule, solution.timetable.terminals
+def block_rows(scheduled: ScheduledTimetable) -> Iterator[CsvRow]:
+    schedule, terminals = scheduled.schedule, scheduled.timetable.terminals
     for number, block in enumerate(schedule.blocks):
         for trip in block:
             yield {
-                "block": solution.block_names[number],
+                "block": scheduled.block_names[number],
                 "trip_id": trip.id,
                 "from": trip.origin,
                 "depart": format_clock(trip.depart),
@@ -48,9 +48,9 @@ def block_rows(solution: Solution) -> Iterator[Record]:
             }
 
 
-def shift_rows(solution: Solution) -> Iterator[Record]:
-    for trip in sorted(solution.timetable.trips, key=lambda trip: trip.depart):
-        if seconds := solution.schedule.shifts.get(trip.id):
+def shift_rows(scheduled: ScheduledTimetable) -> Iterator[CsvRow]:
+    for trip in sorted(scheduled.timetable.trips, key=lambda trip: trip.depart):
+        if seconds := scheduled.schedule.shifts.get(trip.id):
             yield {
                 "trip_id": trip.id,
                 "route": trip.line,
@@ -59,12 +59,12 @@ def shift_rows(solution: Solution) -> Iterator[Record]:
                 "old_depart": format_clock(trip.depart),
                 "new_depart": format_clock(trip.depart + seconds),
                 "shift_minutes": round(seconds / 60, 2),
-                "block": solution.block_of[trip.id],
+                "block": scheduled.block_of[trip.id],
             }
 
 
-def _vehicle_rows(solution: Solution) -> Iterator[Record]:
-    schedule, names = solution.schedule, solution.block_names
+def _vehicle_rows(scheduled: ScheduledTimetable) -> Iterator[CsvRow]:
+    schedule, names = scheduled.schedule, scheduled.block_names
     rotation = {k: n for n, cycle in enumerate(schedule.rotations(), 1) for k in cycle}
     for number, block in enumerate(schedule.blocks):
         service = [trip.duration for trip in block if trip.kind == "service"]
@@ -85,13 +85,13 @@ def _vehicle_rows(solution: Solution) -> Iterator[Record]:
         }
 
 
-def _agency_rows(solution: Solution) -> Iterator[Record]:
-    for name, block in solution.agency_blocks.items():
+def _agency_rows(scheduled: ScheduledTimetable) -> Iterator[CsvRow]:
+    for name, block in scheduled.agency_blocks.items():
         yield {
             "agency_block": name,
             "start": format_clock(block[0].depart),
             "end": format_clock(max(trip.arrive for trip in block)),
             "trips": len(block),
-            "undrivable_links": solution.undrivable_links(block),
-            "new_blocks": "; ".join(dict.fromkeys(solution.block_of[trip.id] for trip in block)),
+            "undrivable_links": scheduled.undrivable_links(block),
+            "new_blocks": "; ".join(dict.fromkeys(scheduled.block_of[trip.id] for trip in block)),
         }

@@ -53,7 +53,9 @@ def _chain_shifts(trips: TripArrays, path: Ints, gaps: Floats) -> Floats:
     return chosen - unmoved
 
 
-def calm(trips: TripArrays, links: Ints, rng: np.random.Generator, deadline: Deadline) -> Ints:
+def relink_for_less_shift(
+    trips: TripArrays, links: Ints, rng: np.random.Generator, deadline: Deadline
+) -> Ints:
     """Links with no more chains that need fewer and smaller shifts."""
 
     def score(candidate: Ints) -> tuple[int, float]:

@@ -36,7 +36,7 @@ class Cut(NamedTuple):
     deadhead: Floats  # zero there
 
 
-class Restriction(NamedTuple):
+class RelinkingRules(NamedTuple):
     """Which chain to save, and which classes of trip may follow which on the way."""
 
     ends: Flags  # the last trips of the chains that may be saved
@@ -98,7 +98,7 @@ def without_one_chain(
     links: Ints,
     rng: np.random.Generator,
     limits: Windows | None = None,
-    restriction: Restriction | None = None,
+    allowed: RelinkingRules | None = None,
 ) -> Ints | None:
     """Links with one chain fewer, if an augmenting path is found.
 
@@ -108,13 +108,13 @@ def without_one_chain(
     the search repeats.
     """
     limits = limits or Windows(trips.earliest, trips.latest)
-    restriction = restriction or Restriction(
+    allowed = allowed or RelinkingRules(
         links == NONE, np.zeros_like(links), np.ones((1, 1), dtype=bool)
     )
     pinned = limits
     for _ in range(_MAX_PINNINGS):
         pinned = windows(trips, links, pinned)
-        found = _augmented(trips, links, pinned, rng, restriction)
+        found = _augmented(trips, links, pinned, rng, allowed)
         if found is None:
             return None
         needed = windows(trips, found, limits)
@@ -134,14 +134,14 @@ def _augmented(
     links: Ints,
     window: Windows,
     rng: np.random.Generator,
-    restriction: Restriction,
+    allowed: RelinkingRules,
 ) -> Ints | None:
     """Breadth first from the chains' last trips, a whole level of freed vehicles at a time."""
     before = predecessors(links)
     arrive = window.earliest + trips.duration
     unreached = np.ones(len(trips), dtype=bool)
     level_of = np.zeros(len(trips), dtype=int)
-    ends, classes, may_follow = restriction
+    ends, classes, may_follow = allowed
     levels = [np.flatnonzero(ends)]
     while True:
         able = [levels[-1][column[classes[levels[-1]]]] for column in may_follow.T]

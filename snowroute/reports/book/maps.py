@@ -33,7 +33,7 @@ _MANY_ROUTES = 60
 _Streets = list[tuple[str, Any]]  # names, and their lines on the page
 
 
-class Course(NamedTuple):
+class RouteLines(NamedTuple):
     """One route on the ground, in metres."""
 
     legs: gpd.GeoDataFrame
@@ -65,10 +65,10 @@ class MapMaker:
         """Points that the overview must show."""
         return shapely.get_coordinates([*self._legs.geometry, *self._unserved])
 
-    def course(self, route: int) -> Course:
+    def route_lines(self, route: int) -> RouteLines:
         legs = self._legs[self._legs["route"] == route]
         lines, directions = legs.geometry.to_numpy(), self._handout.directions[route][:-1]
-        return Course(legs, directions, [joined(lines[line.legs]) for line in directions])
+        return RouteLines(legs, directions, [joined(lines[line.legs]) for line in directions])
 
     def draw_overview(self, paper: Paper, view: View, enlarged: Mapping[str, View]) -> None:
         names = self._handout.plan.routes.set_index("route")["name"]
@@ -89,26 +89,26 @@ class MapMaker:
                     lettering.route_number(tags[names[route]], lines, style, colour)
 
     def draw_route(
-        self, course: Course, paper: Paper, view: View, enlarged: Mapping[str, View]
+        self, route_lines: RouteLines, paper: Paper, view: View, enlarged: Mapping[str, View]
     ) -> None:
         outlines = view.outlines(enlarged)
-        runs = sorted(self._runs(view, course), key=lambda run: run[0] == SERVICE)
+        runs = sorted(self._runs(view, route_lines), key=lambda run: run[0] == SERVICE)
         steps = {
             index: seen
-            for index, seen in enumerate(map(view.seen, course.steps))
+            for index, seen in enumerate(map(view.seen, route_lines.steps))
             if len(seen) and not _better_enlarged(seen, outlines.values())
         }
-        own_streets, other_streets = self._streets(view, course)
+        own_streets, other_streets = self._streets(view, route_lines)
         with self._map(paper, view):
             for stroke, points in runs:
                 paper.lines([points], stroke)
             for index, seen in steps.items():
-                line = course.directions[index]
+                line = route_lines.directions[index]
                 stroke, offset = self._look(line.serves, max(line.lane - 1, 0))
                 for points in points_of(seen):
                     symbols.arrows(paper, shifted(points, offset), stroke)
             drawn = [points for _, points in runs]
-            with self._lettering(paper, view, course.legs, enlarged, drawn) as lettering:
+            with self._lettering(paper, view, route_lines.legs, enlarged, drawn) as lettering:
                 for name, lines in own_streets:
                     needed = not _better_enlarged(lines, outlines.values())
                     lettering.street_name(name, lines, Style(6.5), 4.8, needed=needed)
@@ -154,9 +154,9 @@ class MapMaker:
             return SERVICE, self._side * (_SERVICE_OFFSET + lane * _LANE_OFFSET)
         return DEADHEAD, self._side * _DEADHEAD_OFFSET
 
-    def _runs(self, view: View, course: Course) -> Iterator[tuple[Stroke, Floats]]:
+    def _runs(self, view: View, route_lines: RouteLines) -> Iterator[tuple[Stroke, Floats]]:
         """The route's lines, each on its own side of the road, unbroken while the work stays."""
-        legs = course.legs[course.legs["piece"] >= 0]
+        legs = route_lines.legs[route_lines.legs["piece"] >= 0]
         lines = view.shapes(legs.geometry.to_numpy())
         in_view = shapely.intersects(shapely.box(*view.box.inset(-10)), lines)
         rows = zip(in_view, legs["action"] == "service", legs["lane"], lines, strict=True)
@@ -165,9 +165,9 @@ class MapMaker:
                 stroke, offset = self._look(serves, lane)
                 yield stroke, shifted(shapely.get_coordinates([row[3] for row in run]), offset)
 
-    def _streets(self, view: View, course: Course) -> tuple[_Streets, _Streets]:
+    def _streets(self, view: View, route_lines: RouteLines) -> tuple[_Streets, _Streets]:
         """The route's streets, and the longest of the others."""
-        driven = set(course.legs["piece"])
+        driven = set(route_lines.legs["piece"])
         own: dict[str, list[int]] = defaultdict(list)
         others: dict[str, list[int]] = defaultdict(list)
         for piece in self._roads.query(shapely.box(*view.ground)).tolist():

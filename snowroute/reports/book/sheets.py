@@ -10,9 +10,9 @@ import numpy as np
 import shapely
 
 from snowroute.reports.book import symbols, views
-from snowroute.reports.book.maps import Course, MapMaker
+from snowroute.reports.book.maps import MapMaker, RouteLines
 from snowroute.reports.book.paper import SIZES, Box, Paper, Style
-from snowroute.reports.book.table import Column, Row, paginate
+from snowroute.reports.book.table import Column, PrintedRow, paginate
 from snowroute.reports.book.views import View
 from snowroute.reports.colours import MUTED
 from snowroute.reports.handout import Handout
@@ -90,7 +90,7 @@ class SheetMaker:
         """The routes, with the page on which each begins, and the unserved roads."""
         plan, words = self._handout.plan, self._handout.words
         routes = [
-            Row(
+            PrintedRow(
                 [
                     route_title(route.name),
                     route.depot,
@@ -106,7 +106,7 @@ class SheetMaker:
             for route in plan.routes.itertuples()
         ]
         unserved = [
-            Row([road.road, road.reason, words.short_distance(road.distance)])
+            PrintedRow([road.road, road.reason, words.short_distance(road.distance)])
             for road in unserved_roads(plan)
         ]
         return [
@@ -116,16 +116,16 @@ class SheetMaker:
 
     def route(self, route: Any, *, enlarge: bool = True) -> list[Sheet]:
         """The route's map, its enlargements and its directions."""
-        title, course = route_title(route.name), self._maps.course(route.route)
-        view = views.fitted(self._map_box, shapely.get_coordinates(course.steps))
+        title, route_lines = route_title(route.name), self._maps.route_lines(route.route)
+        view = views.fitted(self._map_box, shapely.get_coordinates(route_lines.steps))
         groups = self._enlargements(
-            partial(views.enlargements_of_steps, view, course.steps), enlarge
+            partial(views.enlargements_of_steps, view, route_lines.steps), enlarge
         )
-        key = _key(course.legs, [(symbols.DEADHEAD, "Drive only")])
+        key = _key(route_lines.legs, [(symbols.DEADHEAD, "Drive only")])
         content = _MapContent(
-            partial(self._maps.draw_route, course), self._facts[route.route], key, "steps"
+            partial(self._maps.draw_route, route_lines), self._facts[route.route], key, "steps"
         )
-        rows = self._direction_rows(route.route, _map_letters(course, _merged(groups)))
+        rows = self._direction_rows(route.route, _map_letters(route_lines, _merged(groups)))
         return [
             *self._map_sheets(title, "Map", content, view, groups),
             *self._table(title, "Directions", _DIRECTION_COLUMNS, rows),
@@ -156,10 +156,10 @@ class SheetMaker:
         more = (Sheet(heading, "Enlarged", partial(draw_enlarged, group)) for group in groups)
         return [Sheet(heading, subject, draw_whole), *more]
 
-    def _direction_rows(self, route: int, letters: list[str]) -> list[Row]:
+    def _direction_rows(self, route: int, letters: list[str]) -> list[PrintedRow]:
         words, lines = self._handout.words, self._handout.directions[route]
         return [
-            Row(
+            PrintedRow(
                 [
                     str(number),
                     *line.prompt,
@@ -176,7 +176,7 @@ class SheetMaker:
         ]
 
     def _table(
-        self, heading: str, subject: str, columns: Sequence[Column], rows: list[Row]
+        self, heading: str, subject: str, columns: Sequence[Column], rows: list[PrintedRow]
     ) -> list[Sheet]:
         return [Sheet(heading, subject, draw) for draw in paginate(columns, rows, self._body)]
 
@@ -205,10 +205,10 @@ def _key(legs: Any, lines: Sequence[symbols.KeyEntry]) -> list[symbols.KeyEntry]
     return [(symbols.SERVICE, "Plow or salt"), *lines, ("depot", "Depot"), *reload]
 
 
-def _map_letters(course: Course, enlarged: Mapping[str, View]) -> list[str]:
+def _map_letters(route_lines: RouteLines, enlarged: Mapping[str, View]) -> list[str]:
     """For each step, an enlargement that shows its start; the same one for as long as it can."""
     letters = [""]
-    for step in course.steps:
+    for step in route_lines.steps:
         start = np.array(step.coords[0])
         at_all = [letter for letter, view in enlarged.items() if view.holds(start, margin=0)]
         # Even one at the very edge, since the route's own map leaves such a step's number out.

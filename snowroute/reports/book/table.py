@@ -20,7 +20,7 @@ class Column(NamedTuple):
     stressed: bool = False  # bold in a shaded row
 
 
-class Row(NamedTuple):
+class PrintedRow(NamedTuple):
     cells: Sequence[str]
     shaded: bool = False
 
@@ -32,7 +32,7 @@ class _SetRow(NamedTuple):
 
 
 def paginate(
-    columns: Sequence[Column], rows: Sequence[Row], box: Box
+    columns: Sequence[Column], rows: Sequence[PrintedRow], box: Box
 ) -> list[Callable[[Paper], None]]:
     """A function that draws each page of the table. Columns with nothing in them are left out."""
     if not rows:

@@ -15,13 +15,13 @@ from snowroute.reports.fleet.figures import BOUNDS, headline, mix_in_words, opti
 from snowroute.reports.page import write_page
 from snowroute.transit.dates import spell_date
 from snowroute.transit.result_tables import shift_rows
-from snowroute.transit.solution import Solution
+from snowroute.transit.scheduled_timetable import ScheduledTimetable
 
 _MOST_ROWS = 500  # of a table; the CSV files hold them all
 
 
-def write_fleet_report(solution: Solution, path: Path) -> None:
-    timetable, schedule, summary = solution.timetable, solution.schedule, solution.summary
+def write_fleet_report(scheduled: ScheduledTimetable, path: Path) -> None:
+    timetable, schedule, summary = scheduled.timetable, scheduled.schedule, scheduled.summary
     number = {terminal: k for k, terminal in enumerate(timetable.terminals)}
     runs = [trip for block in schedule.blocks for trip in block]
     stays = schedule.upkeep.stays if schedule.upkeep else [[] for _ in schedule.blocks]
@@ -31,13 +31,13 @@ def write_fleet_report(solution: Solution, path: Path) -> None:
     data = {
         "span": span,
         "colours": list(zip((line for line, _ in lines.most_common()), PALETTE, strict=False)),
-        "terminals": _terminals(solution, runs, span),
+        "terminals": _terminals(scheduled, runs, span),
         "blocks": [
             {
-                "name": solution.block_names[k],
+                "name": scheduled.block_names[k],
                 "number": k + 1,
                 "type": schedule.types[k] if schedule.types else "",
-                "next": solution.block_names[schedule.following[k]] if schedule.following else "",
+                "next": scheduled.block_names[schedule.following[k]] if schedule.following else "",
                 "stays": stays[k],
                 "trips": [
                     (
@@ -60,12 +60,12 @@ def write_fleet_report(solution: Solution, path: Path) -> None:
         units="vehicles and minutes; times past 24:00 are on the next day",
         credit=". ".join(timetable.credits) + ".",
         data=data,
-        solution=solution,
+        scheduled=scheduled,
         summary=summary,
         headline=list(headline(summary)),
-        options="; ".join(options_in_words(solution.options)),
+        options="; ".join(options_in_words(scheduled.options)),
         bounds={BOUNDS[name]: value for name, value in schedule.bounds.items()},
-        shifts=list(shift_rows(solution)),
+        shifts=list(shift_rows(scheduled)),
         rotations=schedule.rotations(),
         has_places=any(terminal.position for terminal in timetable.terminals.values()),
         mix_in_words=mix_in_words,
@@ -73,11 +73,13 @@ def write_fleet_report(solution: Solution, path: Path) -> None:
     )
 
 
-def _terminals(solution: Solution, runs: list[Trip], span: Interval) -> list[dict[str, Any]]:
+def _terminals(
+    scheduled: ScheduledTimetable, runs: list[Trip], span: Interval
+) -> list[dict[str, Any]]:
     """Each terminal's deficit function as timetabled, and as run with deadheads and shifts."""
-    before = _deficits(solution.timetable.trips, solution.rules)
-    after = _deficits(runs, solution.rules)
-    names = Counter(terminal.name for terminal in solution.timetable.terminals.values())
+    before = _deficits(scheduled.timetable.trips, scheduled.rules)
+    after = _deficits(runs, scheduled.rules)
+    names = Counter(terminal.name for terminal in scheduled.timetable.terminals.values())
 
     def within_span(intervals: list[Interval]) -> list[Interval]:
         return [(max(start, span[0]), min(end, span[1])) for start, end in intervals]
@@ -91,7 +93,7 @@ def _terminals(solution: Solution, runs: list[Trip], span: Interval) -> list[dic
             "peaks": within_span(after[key].peaks()),
             "hollows": within_span(after[key].hollows()),
         }
-        for key, terminal in solution.timetable.terminals.items()
+        for key, terminal in scheduled.timetable.terminals.items()
     ]
 
 

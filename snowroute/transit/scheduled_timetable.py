@@ -18,7 +18,7 @@ _SAVINGS = ("by_deadheads", "by_shifts")
 
 
 @dataclass(frozen=True)
-class Solution:
+class ScheduledTimetable:
     timetable: Timetable
     rules: FleetRules
     schedule: Schedule
