@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snowroute.routing.model.problem import NEVER, Route
+from snowroute.routing.model.problem import NEVER, TOLERANCE, Route
 from snowroute.routing.model.records import Array, RecordArray
 from snowroute.routing.search.kernels import anneal as kernel
 from snowroute.routing.search.kernels.records import (
+    LATE,
+    OVERTIME,
     PRICES,
     AllRouteTotals,
     AnnealingState,
@@ -25,6 +27,7 @@ from snowroute.routing.search.penalties import LAXEST, PenaltyState, length_of_r
 from snowroute.routing.search.subproblem import Subproblem
 
 _ESTIMATE_MARGIN = 0.2  # of a typical task: by how much an estimate may be too high
+_MATRIX_ROUNDING = 2.0**-24  # the share by which a travel time may be off in single precision
 
 
 class Limits(NamedTuple):
@@ -118,15 +121,24 @@ class Annealer:
         """Let `run` return as soon as it meets a better feasible solution."""
         self.state.control.stop_when_found = True
 
-    def finish(self, priority: int) -> float:
-        """When the present routes end their service of a rank."""
-        members = self.state.members
-        of_priority = members[self.arrays.tasks.priority[members] == priority]
-        return float(self.state.prefixes.clock[of_priority].max(initial=0))
+    def tighten_deadline(self, priority: int) -> None:
+        """Ask for a priority's service to end a little sooner than on the present routes.
 
-    def set_deadline(self, priority: int, seconds: float) -> None:
-        """Change a rank's deadline, and forget the best solution so far."""
-        self.state.deadlines[priority] = seconds
+        Routes leave as late as the deadlines allow, to spare waiting. So their end is read as
+        the evaluator reads it: with each leaving as early as its time limit allows.
+        """
+        control, members = self.state.control, self.state.members
+        if self.arrays.rules.windows:
+            control.leave_early = True
+            self._measure_all()
+            control.leave_early = False
+        of_priority = members[self.arrays.tasks.priority[members] == priority]
+        finish = float(self.state.prefixes.clock[of_priority].max(initial=0)) + control.margin
+        self.state.deadlines[priority] = finish * 0.999 - 0.01
+        self._measure_all()
+
+    def _measure_all(self) -> None:
+        """Time every route anew, and let the next feasible solution replace the best."""
         nothing = np.empty(0, dtype=np.int64)
         kernel.load((self.arrays, self.state), nothing, nothing, nothing, nothing)
 
@@ -174,6 +186,21 @@ def _base_prices(subproblem: Subproblem) -> Array:
     return np.array([rate, per_load, rate])
 
 
+def _tolerances(subproblem: Subproblem, limits: Limits) -> Array:
+    """By limit: the excess that counts as none, so that a route may meet a limit exactly.
+
+    The matrix's rounding gets the benefit of the doubt, until the evaluator has refused a
+    solution and so caused a margin.
+    """
+    tasks = subproblem.arrays.tasks
+    deadlines = np.concatenate([tasks.latest, tasks.due, limits.deadlines])
+    seconds = np.zeros(len(PRICES))
+    if not limits.margin:
+        seconds[OVERTIME] = np.nan_to_num(subproblem.problem.max_seconds, posinf=0)
+        seconds[LATE] = deadlines[deadlines < NEVER].max(initial=0)
+    return TOLERANCE / 2 + _MATRIX_ROUNDING * seconds
+
+
 def _new_state(
     subproblem: Subproblem, members: Array, routes: int, limits: Limits, seed: int
 ) -> AnnealingState:
@@ -208,7 +235,7 @@ def _new_state(
         routes=AllRouteTotals.new(slots),
         offers=Offer.array(slots),
         quotas=QuotaUse.array(len(limits.quotas), limit=limits.quotas),
-        penalties=Penalties.new(len(PRICES)),
+        penalties=Penalties.new(len(PRICES), tolerance=_tolerances(subproblem, limits)),
         deadlines=np.array(limits.deadlines, dtype=np.float64),
         journal=journal,
         removed=np.zeros(slots, np.int64),

@@ -62,6 +62,7 @@ class AnnealingResult(NamedTuple):
     succeeded: bool
     samples: list[tuple[Route, float]]  # good routes met on the way, with their costs
     spent: float
+    margin: float = 0.0  # seconds: the `Limits.margin` that the run ended with
 
 
 class AnnealingDriver:
@@ -149,6 +150,7 @@ class AnnealingDriver:
             best is not None,
             samples,
             worker_budget.spent,
+            now.limits.margin,
         )
 
     def _rounds(self, job: AnnealingJob, tabulates: bool, workers: int) -> int:
@@ -224,8 +226,7 @@ class AnnealingDriver:
             job.until_feasible and annealer.found
         ):
             if job.makespan_priority is not None and annealer.found > found:
-                finish = annealer.finish(job.makespan_priority) + job.limits.margin
-                annealer.set_deadline(job.makespan_priority, finish * 0.999 - 0.01)
+                annealer.tighten_deadline(job.makespan_priority)
                 found = annealer.found
             penalty_state = job.schedule.penalty_state(
                 job.hot, start + trucks_abreast * progress, steps, annealer.size

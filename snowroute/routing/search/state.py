@@ -20,6 +20,7 @@ from snowroute.routing.search.pool import Pool
 _MASTER_SHARE = 0.02  # of the time, for one call
 _MASTER_SECONDS = 1.5  # at most, since it cannot be interrupted
 _MASTER_NODES = 50
+_ROUNDING_MARGIN = 0.02  # seconds: a smaller margin was caused by rounding, and not by the storm
 
 
 class SearchState:
@@ -27,6 +28,7 @@ class SearchState:
         self.driver, self.problem, self.budget = driver, driver.problem, driver.budget
         self.best, self.workers = first, workers
         self.pool, self.rng = Pool(), np.random.default_rng(seed)
+        self._margin = 0.0  # seconds; see `_learn_from`
 
     def offer(self, solution: Solution) -> None:
         if solution.score < self.best.score:
@@ -42,8 +44,14 @@ class SearchState:
         if best.feasible and problem.objective == "fleet":
             quotas[0] = best.trucks
         if best.feasible and problem.objective == "clear":
-            deadlines = best.finish
-        return Limits(quotas, deadlines)
+            deadlines = best.finish + self._margin
+        return Limits(quotas, deadlines, self._margin)
+
+    def _learn_from(self, annealed: AnnealingResult) -> None:
+        """Pool a run's routes. If rounding hid a breach from it, keep later runs clear of that."""
+        self.pool.add(annealed.samples)
+        if not annealed.succeeded and self._margin < annealed.margin < _ROUNDING_MARGIN:
+            self._margin = annealed.margin
 
     def anneal(self, job: AnnealingJob) -> AnnealingResult:
         """One run on the whole solution, with every lane."""
@@ -52,7 +60,7 @@ class SearchState:
         except OutOfTimeError:
             return AnnealingResult(self.best, False, [], 0.0)
         self.budget.charge(annealed.spent)
-        self.pool.add(annealed.samples)
+        self._learn_from(annealed)
         self.collect(annealed.solution)
         return annealed
 
@@ -69,7 +77,7 @@ class SearchState:
 
         results: list[AnnealingResult] = list(self.driver.map(anneal, range(len(jobs))))
         for annealed in results:
-            self.pool.add(annealed.samples)
+            self._learn_from(annealed)
         self.budget.charge(
             sum(annealed.spent for annealed in results) / min(self.workers, len(jobs))
         )

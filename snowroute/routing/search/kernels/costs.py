@@ -1,7 +1,7 @@
 """What a route costs, and the prices for passing a limit."""
 
 from snowroute.routing.jit import inline, inner
-from snowroute.routing.model.problem import FORBIDDEN, TOLERANCE
+from snowroute.routing.model.problem import FORBIDDEN
 from snowroute.routing.search.kernels.records import (
     LATE,
     OVERLOAD,
@@ -10,8 +10,6 @@ from snowroute.routing.search.kernels.records import (
     RouteTotals,
     SubproblemArrays,
 )
-
-_SLACK = TOLERANCE / 2  # the rest is for the table's rounding
 
 
 @inline
@@ -28,7 +26,8 @@ def plain_cost(data: SubproblemArrays, route: RouteTotals) -> float:
 @inline
 def _felt(state: AnnealingState, limit: int, excess: float) -> float:
     """With a threshold added, or only an extreme price would be rid of the last small excess."""
-    return excess + state.penalties[limit].threshold if excess > _SLACK else 0.0
+    penalty = state.penalties[limit]
+    return excess + penalty.threshold if excess > penalty.tolerance else 0.0
 
 
 @inline

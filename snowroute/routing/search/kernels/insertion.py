@@ -10,6 +10,7 @@ from snowroute.routing.search.kernels.linked_routes import (
     open_route,
     put_after,
     reload_guess,
+    vehicle_type_cost,
 )
 from snowroute.routing.search.kernels.measure import time_to_spare
 from snowroute.routing.search.kernels.records import (
@@ -180,10 +181,7 @@ def _try_new_route(
     record = data.tasks[task]
     for index in range(len(data.vehicle_types)):
         vehicle_type = data.vehicle_types[index]
-        base = (
-            data.assignment_costs[record.assignment_row, index] * record.assignment_weight
-            + record.split_penalty
-        )
+        base = vehicle_type_cost(data, task, index) + record.split_penalty
         base += FORBIDDEN * excess_from(data, state, index, record.trucks_abreast)
         base += FORBIDDEN * (record.load > vehicle_type.capacity)
         for orientation in range(2 * task, 2 * task + record.orientation_count):

@@ -1,12 +1,16 @@
 """Changing routes, with running estimates of their totals, and taking a change back."""
 
 from snowroute.routing.jit import inline, inner
+from snowroute.routing.model.problem import FORBIDDEN
 from snowroute.routing.search.kernels.records import (
     AnnealingState,
     RouteTotals,
     SubproblemArrays,
     Visit,
 )
+
+# Dearer than trucks over a quota: a plan with too many trucks at least shows what is lacking.
+_FORBIDDEN_ASSIGNMENT = 100 * FORBIDDEN
 
 
 @inline
@@ -72,15 +76,19 @@ def set_trucks_abreast(
 
 
 @inline
+def vehicle_type_cost(data: SubproblemArrays, task: int, vehicle_type: int) -> float:
+    """What it costs to give a task to a vehicle type. What is forbidden is so at any weight."""
+    record = data.tasks[task]
+    cost = data.assignment_costs[record.assignment_row, vehicle_type]
+    return _FORBIDDEN_ASSIGNMENT if cost >= FORBIDDEN else cost * record.assignment_weight
+
+
+@inline
 def assignment_cost(
     data: SubproblemArrays, state: AnnealingState, task: int, route: int, vehicle_type: int
 ) -> float:
     """What a task costs on a route apart from driving: its fee, and its bonds with other routes."""
-    record = data.tasks[task]
-    total = (
-        data.assignment_costs[record.assignment_row, vehicle_type] * record.assignment_weight
-        + record.split_penalty
-    )
+    total = vehicle_type_cost(data, task, vehicle_type) + data.tasks[task].split_penalty
     for index in range(data.first_split_penalty[task], data.first_split_penalty[task + 1]):
         split_penalty = data.split_penalties[index]
         if state.visits[split_penalty.task].route == route:

@@ -188,7 +188,9 @@ def measure(data: SubproblemArrays, state: AnnealingState, index: int) -> None:
     route.late = _gather_slack(data, state, index)
     start = state.prefixes[depot_visit(data, index)]
     delay = max(min(start.idle, start.slack), 0.0)
-    if rules.steady or delay == 0:
+    if state.control.leave_early:
+        delay = min(delay, max(route.seconds - state.control.max_seconds, 0.0))
+    if delay == 0 or (rules.steady and not state.control.leave_early):
         route.seconds -= delay
     else:
         distance_cost = route.distance_cost

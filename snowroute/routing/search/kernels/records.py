@@ -178,6 +178,7 @@ class Penalty(Record):
     lowest = real()  # the range of the price
     highest = real()
     threshold = real()  # seconds or kilograms that are added to any excess
+    tolerance = real()  # seconds or kilograms of excess that are put down to rounding
 
 
 class Penalties(Penalty, RecordArray[Penalty]):
@@ -211,6 +212,7 @@ class Control(Record):
     exchanges = real()  # the share of the steps that swap stretches
     reversals = real()  # the share that reverse one
     stop_when_found = flag()  # whether to return as soon as `found` rises
+    leave_early = flag()  # whether routes leave no later than their time limit makes them
 
 
 class SubproblemArrays(NamedTuple):
