@@ -1,24 +1,26 @@
-"""The numba decorators, and where their compiled code is cached."""
+"""The decorators that compile kernels with numba, and where the compiled code is cached.
+
+Python calls a `compiled` or an `entry` kernel. Only other kernels call an `allocating`, `inner` or
+`inline` one. With NUMBA_DISABLE_JIT=1 in the environment, all of them run as plain Python.
+"""
 
 import hashlib
 import logging
 import os
 import re
-import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
+import numpy as np
 import platformdirs
-from numba.core import event, types
-from numba.core.caching import FunctionCache
-from numba.core.types.containers import BaseAnonymousTuple, BaseTuple
 
 from snowroute.common import speeds
 from snowroute.common.stopping import ctrl_c_deferred
+from snowroute.routing import numba_internals
+from snowroute.routing.numba_internals import JIT_DISABLED, DispensableCache
 
 log = logging.getLogger(__name__)
 
@@ -32,7 +34,7 @@ def cache_folder() -> Path | None:
     Numba notices a change only in a function's own file, not in those that it calls, so the
     folder is named after all of them.
     """
-    digest = hashlib.sha256(numba.__version__.encode())
+    digest = hashlib.sha256(numba_internals.VERSION.encode())
     digest.update(os.fsencode(__file__))  # numba compiles anew for each installation
     for source in [Path(speeds.__file__), *sorted(Path(__file__).parent.rglob("*.py"))]:
         text = source.read_bytes()
@@ -49,46 +51,12 @@ def cache_folder() -> Path | None:
     return folder
 
 
-class _DispensableCache(FunctionCache):
-    """Numba's own ends the run on a full disk, and on a file that a power cut left short."""
-
-    unsaved = False
-
-    def load_overload(self, *arguments: Any) -> Any:
-        try:
-            return super().load_overload(*arguments)
-        except Exception:  # unpickling raises anything
-            shutil.rmtree(self.cache_path, ignore_errors=True)
-            return None
-
-    def save_overload(self, *arguments: Any) -> None:
-        try:
-            super().save_overload(*arguments)
-        except Exception as error:  # saving unpickles the index too
-            if not _DispensableCache.unsaved:
-                log.warning(
-                    "The compiled code cannot be kept in %s (%s), so the next run compiles again. "
-                    "Free some space, or set NUMBA_CACHE_DIR to another folder.",
-                    cache_folder(),
-                    error,
-                )
-            _DispensableCache.unsaved = True
-
-
-class _BeforeEachPass(event.Listener):
-    def __init__(self, action: Callable[[], None]) -> None:
-        self.action = action
-
-    def on_start(self, _: event.Event) -> None:
-        self.action()
-
-    def on_end(self, _: event.Event) -> None:
-        pass
-
-
 @contextmanager
 def first_use(what: str) -> Iterator[None]:
-    """Say so if the kernels that the block calls have yet to be compiled."""
+    """Tell the user if the kernels that the block calls, named `what`, have yet to be compiled."""
+    if JIT_DISABLED:
+        yield
+        return
     folder = cache_folder()
     done = folder / f"{what}.done" if folder else None
     if done is None:
@@ -96,28 +64,19 @@ def first_use(what: str) -> Iterator[None]:
     elif not done.exists():
         log.info("Compiling %s for this computer. This happens once, in under a minute.", what)
     # LLVM calls back into Python, where Ctrl-C would print a traceback and then be lost.
-    with ctrl_c_deferred() as heed, event.install_listener("numba:run_pass", _BeforeEachPass(heed)):
+    with ctrl_c_deferred() as heed, numba_internals.before_each_pass(heed):
         yield
-    if done and not _DispensableCache.unsaved:
+    if done and not DispensableCache.unsaved:
         with suppress(OSError):
             done.touch()
 
 
-def _njit(function: F, **options: bool) -> F:
-    return cast(F, numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function))
-
-
 def compiled(function: F, *, allocates: bool = True) -> F:
     """A kernel that Python calls. It releases the interpreter's lock, so threads run it at once."""
-    folder, usual = cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or "")
-    try:
-        dispatcher: Any = _njit(function, cache=folder is not None, nogil=True, _nrt=allocates)
-        if folder:
-            dispatcher._cache = _DispensableCache(function)
-        return cast(F, dispatcher)
-    finally:
-        numba.config.CACHE_DIR = usual
+    if JIT_DISABLED:
+        # Compiled code overflows and divides by zero in silence, and the kernels rely on that.
+        return np.errstate(all="ignore")(function)
+    return cast(F, numba_internals.for_python(function, allocates=allocates, folder=cache_folder()))
 
 
 def entry(function: F) -> F:
@@ -125,35 +84,28 @@ def entry(function: F) -> F:
     return compiled(function, allocates=False)
 
 
-def _widen(kind: Any) -> Any:
-    if isinstance(kind, types.Integer):
-        return types.int64
-    if isinstance(kind, BaseAnonymousTuple):
-        return BaseTuple.from_types([_widen(each) for each in kind])
-    return kind
-
-
-def _internal(function: F, **options: bool) -> F:
-    """Compiled once for all sizes of integer, where numba would compile it again for each."""
-    dispatcher: Any = _njit(function, no_cpython_wrapper=True, **options)
-    resolve = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(_widen, args)), kws)
-    return cast(F, dispatcher)
+def _for_kernels(function: F, *, allocates: bool = False, inline: bool = False) -> F:
+    if JIT_DISABLED:
+        return function
+    return cast(F, numba_internals.for_kernels(function, allocates=allocates, inline=inline))
 
 
 def allocating(function: F) -> F:
     """A function that only kernels call, and that may make arrays and lists."""
-    return _internal(function, _nrt=True)
+    return _for_kernels(function, allocates=True)
 
 
 def inner(function: F) -> F:
     """A function that only kernels call. It cannot allocate, and so counts no references."""
-    return _internal(function, _nrt=False)
+    return _for_kernels(function)
 
 
 def inline(function: F) -> F:
     """An `inner` function that is too small or too hot to be worth a call."""
-    return _internal(function, _nrt=False, forceinline=True)
+    return _for_kernels(function, inline=True)
 
 
-arrival_time = inline(speeds.arrival_time)
+# In an `entry` kernel: a named tuple as one pointer, which is cheap to pass to other kernels.
+by_reference: Any = (lambda target: target) if JIT_DISABLED else numba_internals.by_reference
+
+arrival_time = inline(speeds.arrival_time)  # for kernels to call

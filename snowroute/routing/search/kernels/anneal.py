@@ -2,7 +2,7 @@
 
 import math
 
-from snowroute.routing.jit import entry, inline, inner
+from snowroute.routing.jit import by_reference, entry, inline, inner
 from snowroute.routing.model.records import Array, RecordArray
 from snowroute.routing.search.kernels.costs import (
     adapt_prices,
@@ -27,7 +27,6 @@ from snowroute.routing.search.kernels.measure import measure, measure_changed
 from snowroute.routing.search.kernels.orientations import choose_orientations
 from snowroute.routing.search.kernels.records import AnnealingState, SubproblemArrays, Visit
 from snowroute.routing.search.kernels.recreate import recreate
-from snowroute.routing.search.kernels.reference import by_reference
 from snowroute.routing.search.kernels.rng import uniform
 from snowroute.routing.search.kernels.ruin import ruin
 
