@@ -72,7 +72,7 @@ def _drive_stops(
         stop.arrive = min(arrival, clock + NEVER)
         stop.start = max(stop.arrive, stop.earliest)
         clock = stop.end = serve(graph, parts, stop, stop.start + stop.pause)
-    return np.array(edges)
+    return np.array(edges, dtype=np.int32)
 
 
 class RouteEvaluation(NamedTuple):
