@@ -1,7 +1,7 @@
 """Giving each feature its class."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
@@ -16,20 +16,28 @@ from snowroute.scenario.schema import RoadClass, Scenario
 log = logging.getLogger(__name__)
 
 
-def classify(features: Features, classes: Mapping[str, RoadClass]) -> Ints:
-    """Each feature's class, by its place in `classes`."""
-    found = np.full(len(features), -1)
+def classify(
+    features: Features, classes: Mapping[str, RoadClass], used_elsewhere: Collection[str] = ()
+) -> Ints:
+    """Each feature's class, by its place in `classes`.
+
+    Warns of each class that gets no road, unless it is one of `used_elsewhere`.
+    """
+    found, names = np.full(len(features), -1), np.array(list(classes), object)
     idle = []
+    rest = next((name for name, kind in classes.items() if not kind.match), None)
     # A class with no `match` takes the rest, wherever it stands.
     for index, (name, kind) in sorted(enumerate(classes.items()), key=lambda c: not c[1][1].match):
         matching = features.matching(kind.match or {}, f"classes.{name}.match")
         taken = matching & (found < 0)
         found[taken] = index
-        if name == UNMATCHED and not kind.match:
-            features.warn_of(taken, "Roads that match no class are driven but never served")
-        elif kind.service != "none" and not taken.any():
-            why = features.describe(kind.match or ())
-            why = "Other classes took them first." if matching.any() else why
+        if name == rest and kind.service == "none":
+            # Every scenario has such a fallback, stated or added. Empty, it shows that all is well.
+            if name.rstrip("_") == UNMATCHED:
+                features.warn_of(taken, "Roads that match no class are driven but never served")
+        elif not (taken.any() or name in used_elsewhere):
+            takers = names[np.unique(found[matching])].tolist()
+            why = _why_empty(features, name, kind, takers, rest)
             idle.append(f"No road is in the class '{name}'. {why}")
     if (found < 0).any():
         raise InputError('Some roads match no class. Add [classes.other] with service = "none".')
@@ -39,6 +47,22 @@ def classify(features: Features, classes: Mapping[str, RoadClass]) -> Ints:
     for message in idle:
         log.warning("%s", message)
     return found
+
+
+def _why_empty(
+    features: Features, name: str, kind: RoadClass, takers: list[str], rest: str | None
+) -> str:
+    """The cause and the fix. `takers` are the classes that got the roads that it matches."""
+    if not kind.match:
+        cause = "other classes match every road" if name == rest else f"'{rest}' takes the rest"
+        return f"It has no `match`, and {cause}. Give it a `match`, or remove it."
+    if not takers:
+        return f"{features.describe(kind.match)} Correct its `match`, or remove the class."
+    earlier = ", ".join(f"'{taker}'" for taker in takers)
+    return (
+        f"The first class that matches wins, and its roads went to {earlier}. "
+        f"Put it higher in the scenario, or narrow the `match` of {earlier}."
+    )
 
 
 def with_classes(table: pd.DataFrame, source: Source, scenario: Scenario) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """From a scenario file, those that it extends and `--set` options, to one resolved scenario."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from pathlib import Path
@@ -97,13 +97,16 @@ def _absolute(text: str, folder: Path) -> str:
 def _merged(base: Keys, changes: Keys, section: str = "") -> Keys:
     rivals = _RIVALS.get(section, set())
     merged = {k: v for k, v in base.items() if not (k in rivals and rivals & changes.keys())}
-    if section == "classes":  # a new class is tried before the inherited ones
-        merged = {name: None for name in changes if name not in base} | merged
     for key, value in changes.items():
         both_tables = isinstance(value, dict) and isinstance(merged.get(key), dict)
         deep = both_tables and key not in _REPLACED_WHOLE
         merged[key] = _merged(merged[key], value, key) if deep else value
-    return merged
+    return _new_classes_first(merged, base) if section == "classes" else merged
+
+
+def _new_classes_first(classes: Keys, inherited: Collection[str]) -> Keys:
+    """The first class that matches a road wins, so one added last would often get no road."""
+    return {name: keys for name, keys in classes.items() if name not in inherited} | classes
 
 
 def _remove(keys: Keys, dotted_keys: Any, path: Path) -> None:
@@ -130,6 +133,7 @@ def _parts(dotted: str) -> list[str]:
 
 def _overridden(keys: Keys, overrides: Sequence[str], path: Path) -> Keys:
     known = {s: list(keys[s]) for s in _DEFINED_BY if isinstance(keys.get(s), dict)}
+    inherited = set(_classes_in(keys))
     for override in overrides:
         dotted, equals, text = override.partition("=")
         if not (equals and dotted.strip()):
@@ -137,8 +141,13 @@ def _overridden(keys: Keys, overrides: Sequence[str], path: Path) -> Keys:
         parts, value = _parts(dotted), _override_value(text)
         if parts == ["remove"]:
             _remove(keys, value, path)
+            inherited &= _classes_in(keys).keys()
         else:
             _set(keys, parts, value, path.parent)
+            if parts == ["classes"]:  # a whole new table, whose order stands as typed
+                inherited = set(_classes_in(keys))
+    if classes := _classes_in(keys):
+        keys["classes"] = _new_classes_first(classes, inherited)
     for section, names in known.items():
         entries = keys.get(section)
         if f"{section}_from" in keys:
@@ -150,6 +159,10 @@ def _overridden(keys: Keys, overrides: Sequence[str], path: Path) -> Keys:
                     f"one, also set its `{_DEFINED_BY[section]}`."
                 )
     return keys
+
+
+def _classes_in(keys: Keys) -> Keys:
+    return keys["classes"] if isinstance(keys.get("classes"), dict) else {}
 
 
 def _override_value(text: str) -> Any:

@@ -63,7 +63,7 @@ def test_rank_goes_by_priority_then_deadline_then_order(load):
         *(f"classes.{n}={{match={{x=1}}, service_speed=9{k}}}" for n, k in extra.items())
     )
     ranks = {name: kind.priority for name, kind in rules_of(scenario).classes.items()}
-    assert ranks == {"c": 0, "d": 0, "b": 1, "main": 2, "a": 3, "other": 4}
+    assert ranks == {"c": 0, "d": 0, "b": 1, "a": 2, "main": 3, "other": 4}
 
 
 @pytest.mark.parametrize(

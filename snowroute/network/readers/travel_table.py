@@ -113,7 +113,8 @@ def _classes(scenario: Scenario, table: Table, segments: list[Row], pairs: int) 
     driven = [name for name, kind in classes.items() if kind.service == "none" and not kind.match]
     if not driven:
         raise InputError('A travel table needs a class with service = "none" and no `match`.')
-    return [list(classes)[index] for index in classify(features, classes)] + driven[:1] * pairs
+    found = classify(features, classes, used_elsewhere=driven[:1])
+    return [list(classes)[index] for index in found] + driven[:1] * pairs
 
 
 def _layout(scenario: Scenario, segments: list[Row]) -> tuple[Floats, tuple[str, ...]]:
