@@ -38,6 +38,7 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str:
 
 
 def require_known_format(source: object, found: int, known: int) -> None:
+    """Refuse the file `source` if its format number, `found`, is newer than the `known` one."""
     if found > known:
         raise InputError(
             f"{source} has format {found}, from a newer snowroute; this one reads format {known}. "

@@ -54,6 +54,7 @@ def search_settings(
     seed: int,
     threads: int | None,
 ) -> Settings:
+    """The search's settings from a user's options, with the scenario's method and default time."""
     if seconds is not None and generations is not None:
         raise InputError("Give seconds or generations, not both.")
     seconds = scenario.search.seconds if seconds is None else seconds
@@ -63,6 +64,10 @@ def search_settings(
 def plan_scenario(
     scenario: Scenario, settings: Settings, out: Path | None = None, watch: Watcher | None = None
 ) -> Plan:
+    """Plan and check a loaded scenario, and save the plan in the folder `out`, if one is given.
+
+    `watch` is told of the search's progress and its best routes so far.
+    """
     if out is not None:
         check_destination(out, "plan")
     network = build_network(scenario)
@@ -81,6 +86,7 @@ def plan_scenario(
 
 
 def save_plan(plan: Plan, out: Path) -> None:
+    """Write a plan's folder, with its map. It appears whole or not at all."""
     with output_folder(out, "plan", outdates=["exports"]) as new, plain_folder(new) as staging:
         write_plan(plan, staging, home=out)
         style_geopackage(plan, staging / "routes.gpkg")

@@ -14,7 +14,7 @@ from snowroute.files.gis.layers import MAX_FEATURES
 from snowroute.files.tables.grids import MAX_TABLE_ROWS
 from snowroute.network.topology.mesh import MAX_VERTICES
 from snowroute.scenario.consistency import MAX_SITES
-from snowroute.studies.variants import MAX_RUNS
+from snowroute.studies.comparison.variants import MAX_RUNS
 from snowroute.tasks.passes import MAX_PASSES
 from snowroute.transit.feed import MAX_FEED_BYTES, MAX_FEED_ROWS
 from snowroute.transit.timetable import MAX_TRIPS

@@ -1,4 +1,7 @@
-"""The command line: arguments in, progress and messages out."""
+"""The command line: arguments in, progress and messages out.
+
+Start at `commands.plan`. `console` turns the log and errors into messages and exit statuses.
+"""
 
 from typing import Annotated
 
@@ -52,4 +55,5 @@ def _options(
 
 
 def main() -> None:
+    """Run the command line. This is what the `snowroute` program calls."""
     app(prog_name="snowroute")

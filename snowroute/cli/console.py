@@ -32,6 +32,7 @@ class _StderrHandler(logging.Handler):
 
 
 def print_json(result: Mapping[str, Any]) -> None:
+    """Print the one JSON object of a command that was given `--json`."""
     sys.stdout.write(json.dumps(result, indent=2, allow_nan=False) + "\n")
 
 

@@ -14,6 +14,7 @@ _MOST_ROUTES_LISTED = 40
 
 
 def print_summary(plan: "Plan") -> None:
+    """Print a plan's routes, classes, depots and headline figures, in the scenario's units."""
     from snowroute.scenario.units import units_of
 
     summary, units = plan.summary, units_of(plan.scenario)

@@ -9,7 +9,7 @@ from snowroute.cli.console import stdout
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """A heading that starts with > stands over figures."""
+    """Print rows of text under headings. A heading that starts with > stands over figures."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for heading in headings:
         if heading.startswith(">"):
@@ -23,7 +23,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 
 
 def print_figures(rows: Iterable[tuple[str, str, str]]) -> None:
-    """Each row is a label, its figure and a remark."""
+    """Print headline figures. Each row is a label, its figure and a remark."""
     table = Table.grid(padding=(0, 2))
     table.add_column(no_wrap=True)
     table.add_column(style="bold", justify="right", no_wrap=True)

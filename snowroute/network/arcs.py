@@ -8,6 +8,7 @@ from snowroute.network.model import Arcs
 
 
 def arcs_of(roads: gpd.GeoDataFrame) -> Arcs:
+    """An arc for each direction in which an open piece of `roads` may be driven."""
     legal = roads[["forward", "backward"]].to_numpy() & ~roads[["closed"]].to_numpy()
     piece, side = np.nonzero(legal)
     ends = roads[["u", "v"]].to_numpy(np.int64)

@@ -17,6 +17,7 @@ log = logging.getLogger(__name__)
 
 
 def closed_by_match(features: Features, closures: dict[str, Closure]) -> Flags:
+    """Whether each feature is closed by a closure that goes by columns."""
     closed = np.zeros(len(features), bool)
     for name, closure in closures.items():
         if closure.match:
@@ -30,6 +31,7 @@ def closed_by_match(features: Features, closures: dict[str, Closure]) -> Flags:
 
 
 def closed_by_area(roads: gpd.GeoDataFrame, closures: dict[str, Closure]) -> Flags:
+    """Whether each piece enters a closure's polygons. To touch their edge is not to enter."""
     closed = np.zeros(len(roads), bool)
     for name, closure in closures.items():
         if not closure.match:
@@ -41,7 +43,7 @@ def closed_by_area(roads: gpd.GeoDataFrame, closures: dict[str, Closure]) -> Fla
 
 
 def sectors_of(roads: gpd.GeoDataFrame, features: Features, scenario: Scenario) -> Texts:
-    """Each piece's depot, or empty. The column wins over the polygons."""
+    """The depot that must serve each piece, or "" for any. The column wins over the polygons."""
     spec = scenario.roads
     values = features.text(spec.sector, "roads.sector")[roads["feature"]]
     if areas := spec.sector_areas:

@@ -28,6 +28,7 @@ _COLUMNS = [
 
 
 def build_network(scenario: Scenario) -> Network:
+    """Read a scenario's roads or travel table, and make the network that is planned on."""
     if scenario.roads.table:
         return table_network(scenario, scenario.roads.table)
     source = roads_only(read_source(scenario.roads), scenario.roads)
@@ -35,6 +36,7 @@ def build_network(scenario: Scenario) -> Network:
 
 
 def scenario_pieces(scenario: Scenario, source: Source) -> Pieces:
+    """The roads cut at their junctions, each piece with its class, closure and sector."""
     attributes = attributes_of(source, scenario.roads, units_of(scenario).metres)
     attributes = with_classes(attributes, source, scenario)
     attributes["closed"] |= closed_by_match(source.features, scenario.closures)
@@ -46,6 +48,7 @@ def scenario_pieces(scenario: Scenario, source: Source) -> Pieces:
 
 
 def network_of(scenario: Scenario, source: Source, pieces: Pieces) -> Network:
+    """Place the depots and stores on the pieces, and list the arcs and the legal turns."""
     places = {
         f"{section}.{name}": np.array([site.lon, site.lat])
         for section, stated in (("depots", scenario.depots), ("stores", scenario.stores))
@@ -77,6 +80,7 @@ def network_of(scenario: Scenario, source: Source, pieces: Pieces) -> Network:
 
 
 def notes_on(source: Source, pieces: Pieces) -> tuple[str, ...]:
+    """What the reader of a plan should know was assumed about the road file."""
     if source.is_osm or (pieces.roads["forward"] != pieces.roads["backward"]).any():
         return ()
     return ("The road file gives no one-ways, so every road is taken as two-way.",)

@@ -13,13 +13,16 @@ from snowroute.network.topology.pieces import Pieces
 
 
 def node_graph(arcs: Arcs, weights: Floats, nodes: int) -> csr_array:
-    """Of parallel arcs, which a sparse matrix would add up, only the lightest is kept."""
+    """A sparse matrix of the arcs' `weights` from node to node, for SciPy's shortest paths.
+
+    Of parallel arcs, which a sparse matrix would add up, only the lightest is kept.
+    """
     kept = best_of_each(numbered(arcs.tail, arcs.head), weights)
     return csr_array((weights[kept], (arcs.tail[kept], arcs.head[kept])), shape=(nodes, nodes))
 
 
 def driving_metres(pieces: Pieces, points: Floats) -> tuple[Floats, Floats]:
-    """The distance by road from each point (lon, lat) to each, and each one's from the roads.
+    """Metres by road from each point (lon, lat) to each, and metres from each to the roads.
 
     A point counts from the nearest node of the main network, so every distance is finite.
     """

@@ -21,16 +21,20 @@ class Plane:
         self._projection = Proj(proj="stere", lon_0=lon, lat_0=lat, ellps="WGS84")
 
     def to_metres(self, points: Floats) -> Floats:
+        """Rows of (lon, lat) as rows of metres east and north of the middle."""
         return np.column_stack(self._projection(*points.T))
 
     def to_degrees(self, points: Floats) -> Floats:
+        """Rows of metres east and north of the middle as rows of (lon, lat)."""
         return np.column_stack(self._projection(points[:, 0], points[:, 1], inverse=True))
 
     def flatten(self, shapes: Shapes) -> Shapes:
+        """Shapes in longitude and latitude as shapes in this plane's metres."""
         return shapely.transform(np.asarray(shapes), self.to_metres)
 
 
 def metres_between(first: Floats, second: Floats) -> Floats:
+    """Metres over the Earth between points (lon, lat), row by row; either may be one point."""
     first, second = np.broadcast_arrays(np.atleast_2d(first), np.atleast_2d(second))
     return np.asarray(_EARTH.inv(*first.T.copy(), *second.T.copy())[2])
 

@@ -15,6 +15,7 @@ _CORNER_DEGREES = 135
 
 
 def along_section(roads: gpd.GeoDataFrame, plane: Plane) -> Flags:
+    """Whether each piece is drawn in its section's first direction; true if it has no section."""
     along = np.ones(len(roads), bool)
     named = roads[roads["section"] != ""]
     if len(named):

@@ -28,7 +28,11 @@ _NO_ISLAND_METRES = 1000  # a site this near the main network belongs to it
 
 
 def placed(pieces: Pieces, part: Ints, places: dict[str, Floats]) -> tuple[Pieces, dict[str, Site]]:
-    """Snap each place, which goes by its scenario key, splitting a piece where no node is close."""
+    """Put each depot and store on a node, splitting a piece where no node is close.
+
+    `places` holds (lon, lat) by scenario key, such as "depots.north". `part` is each piece's
+    drivable part of the network, or -1. Returns the new pieces, and the sites by the same keys.
+    """
     roads, nodes, plane = pieces.roads, pieces.nodes, pieces.plane
     main, island = fit_for_a_site(roads, part)
     flat = plane.flatten(roads.geometry)

@@ -1,4 +1,8 @@
-"""Scenario files: their schema, units, inheritance and storms."""
+"""Scenario files: their schema, units, inheritance and storms.
+
+Start at `schema` for the keys, and at `loading` for how a file becomes a `Scenario`, which is in
+the user's units. `rules` gives the same in metres, seconds and kilograms, for planning.
+"""
 
 from snowroute.scenario.loading import load_scenario
 from snowroute.scenario.rules import Rules, rules_of

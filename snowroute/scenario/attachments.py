@@ -31,6 +31,10 @@ _Keys = dict[str, Any]
 
 
 def with_tables_read(scenario: Scenario, source: str) -> Scenario:
+    """The scenario with its files of sites, banned turns, snowfall and speeds read into its keys.
+
+    `source` is the scenario's file, for messages.
+    """
     keys, storm = scenario.model_dump(), scenario.storm
     for section, file in (("depots", scenario.depots_from), ("stores", scenario.stores_from)):
         if file:

@@ -13,6 +13,7 @@ _Faults = Iterator[str]
 
 
 def check_consistency(scenario: Scenario, source: str) -> None:
+    """Raise `InputError`, naming the file `source`, for the first keys that do not fit together."""
     for check in (_sizes, _roads, _classes, _sites, _trucks, _areas, _today):
         for fault in check(scenario):
             raise InputError(f"{source}: {fault}")

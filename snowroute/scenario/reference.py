@@ -30,7 +30,10 @@ _TYPE_NAMES = {"string": "text", "integer": "whole number", "boolean": "true or 
 
 
 def json_schema() -> _Json:
-    """For files as typed: TOML has no null, and any key may be left to an extended scenario."""
+    """The JSON schema by which an editor checks a scenario file as it is typed.
+
+    TOML has no null, and any key may be left to an extended scenario.
+    """
 
     def for_toml(node: Any) -> Any:
         if isinstance(node, list):
@@ -53,6 +56,7 @@ def json_schema() -> _Json:
 
 
 def reference_files() -> dict[str, str]:
+    """The text of the manual's page of keys and of the JSON schema, by file name."""
     schema = json_schema()
     page = _INTRODUCTION + "".join(f"{line}\n" for line in _sections("", schema, schema["$defs"]))
     return {SCHEMA_FILE: json.dumps(schema, indent=1) + "\n", PAGE_FILE: page}

@@ -15,50 +15,59 @@ from snowroute.scenario.units import units_of
 
 @dataclass(frozen=True)
 class ClassRules:
-    name: str
-    service: str
-    lanes: str
-    service_speeds: Floats  # one for each period; every profile of a scenario has one length
-    deadhead_speeds: Floats
-    salt_per_metre: float  # on one lane
-    deadline: float
+    """How one class of roads is served and driven."""
+
+    name: str  # as in [classes.NAME]
+    service: str  # "each-direction", "either-direction", or "none" if it is only driven
+    lanes: str  # "single", "each" (a pass a lane) or "echelon" (trucks abreast)
+    service_speeds: Floats  # metres a second in each period; all profiles have one length
+    deadhead_speeds: Floats  # likewise, while only driving
+    salt_per_metre: float  # kilograms, on one lane
+    deadline: float  # seconds by which its service must end
     priority: int  # 0 is cleared first: by `priority`, else by deadline, else by order in the file
-    windows: tuple[tuple[float, float], ...]
+    windows: tuple[tuple[float, float], ...]  # seconds at which each opens and closes
 
 
 @dataclass(frozen=True)
 class TruckRules:
-    name: str
-    capacity: float
-    count: float
-    cost_per_truck: float
-    cost_per_second: float
-    cost_per_metre: float
-    serves: frozenset[str]
-    drives: frozenset[str]
+    """What one type of truck carries, costs and may do."""
+
+    name: str  # as in [trucks.NAME]
+    capacity: float  # kilograms of salt
+    count: float  # the most that may be used
+    cost_per_truck: float  # money, for each that is used
+    cost_per_second: float  # money
+    cost_per_metre: float  # money
+    serves: frozenset[str]  # the classes that it may serve
+    drives: frozenset[str]  # the classes that it may drive on, those that it serves among them
 
 
 @dataclass(frozen=True)
 class DepotRules:
-    name: str
-    trucks: float
-    trucks_by_type: dict[str, float]  # has every type
+    """How many trucks one depot may send out."""
+
+    name: str  # as in [depots.NAME]
+    trucks: float  # the most, of all types together
+    trucks_by_type: dict[str, float]  # the most of each type; it has every type
 
 
 @dataclass(frozen=True)
 class Rules:
-    objective: str
-    period: float
-    max_route: float
-    max_trucks: float
-    both_directions_together: bool
-    classes: dict[str, ClassRules]
+    """All that a plan must keep to. Classes, truck types and depots go by their names."""
+
+    objective: str  # what is minimised: the scenario's `objective`
+    period: float  # seconds for which each speed of a profile holds
+    max_route: float  # seconds that a route may take
+    max_trucks: float  # the most trucks, of all depots together
+    both_directions_together: bool  # a piece's two directions must be on one route
+    classes: dict[str, ClassRules]  # in the scenario's order
     trucks: dict[str, TruckRules]  # never empty: a scenario without types has one, "truck"
-    depots: dict[str, DepotRules]
-    reloads: dict[str, float]  # how long a reload takes at each depot and store
+    depots: dict[str, DepotRules]  # in the scenario's order
+    reloads: dict[str, float]  # seconds that a reload takes at each depot and store
 
 
 def rules_of(scenario: Scenario) -> Rules:
+    """A scenario's rules, converted from its own units, with every default filled in."""
     trucks = scenario.trucks or {"truck": Truck()}
     reloads = dict.fromkeys(scenario.depots, scenario.reload_minutes * 60)
     for name, store in scenario.stores.items():

@@ -40,6 +40,8 @@ class OneWay(Section):
 
 
 class Layer(Section):
+    """A layer of a GIS file."""
+
     file: Path
     """The file, relative to the scenario."""
     layer: str | None = None
@@ -138,6 +140,8 @@ class RoadClass(Section):
 
 
 class Place(Section):
+    """Where a depot or a store lies."""
+
     lon: float | None = None
     """Longitude in degrees, negative in the west. Optional only with a travel table."""
     lat: float | None = None

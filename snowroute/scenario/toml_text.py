@@ -39,6 +39,7 @@ _MAX_MENDED_LINES = 500
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """The keys of one scenario file, whatever its encoding, or an `InputError` with the fix."""
     text = decode_text(read_bytes(path, MAX_SCENARIO_BYTES), str(path))
     try:
         return parse_toml(unicodedata.normalize("NFC", text))
@@ -47,7 +48,10 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def parse_toml(text: str) -> dict[str, Any]:
-    """Lines that do not parse are tried again with straight quotes; valid text is left alone."""
+    """The keys of TOML text as people type it. `ValueError` gives the line and the fix.
+
+    Lines that do not parse are tried again with straight quotes; valid text is left alone.
+    """
     lines = [_with_forward_slashes(line) for line in re.split(r"\r\n?|\n", text)]
     for _ in range(_MAX_MENDED_LINES):
         try:
@@ -70,6 +74,7 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 
 def toml_value(value: Any) -> str:
+    """A value as TOML text on one line."""
     if isinstance(value, dict):
         pairs = ", ".join(f"{toml_key(key)} = {toml_value(item)}" for key, item in value.items())
         return f"{{ {pairs} }}"
@@ -79,6 +84,7 @@ def toml_value(value: Any) -> str:
 
 
 def toml_key(key: str) -> str:
+    """A key as TOML text, in quotes if it needs them."""
     return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else toml_value(key)
 
 

@@ -7,22 +7,26 @@ from snowroute.scenario.schema import Scenario
 
 @dataclass(frozen=True)
 class Units:
+    """A system of units: the size of each in metres or kilograms, and its label."""
+
     metres: float  # in one unit of distance
     kilograms: float  # in one unit of mass
     ton_kilograms: float  # in the ton by which salt is priced
     depth_metres: float  # in one unit of snow depth
-    distance: str
-    speed: str
-    mass: str
-    salt_rate: str
-    depth: str
+    distance: str  # the label: "mi" or "km"
+    speed: str  # "mph" or "km/h"
+    mass: str  # "lb" or "kg"
+    salt_rate: str  # "lb/lane-mi" or "kg/lane-km"
+    depth: str  # "in" or "cm"
 
     @property
     def metres_per_second(self) -> float:
+        """Metres a second in one unit of speed."""
         return self.metres / 3600
 
     @property
     def kilograms_per_metre(self) -> float:
+        """Kilograms a metre of lane in one unit of salt rate."""
         return self.kilograms / self.metres
 
 
@@ -34,4 +38,5 @@ UNITS = {
 
 
 def units_of(scenario: Scenario) -> Units:
+    """The units in which a scenario, and any plan of it, states its figures."""
     return UNITS[scenario.units]

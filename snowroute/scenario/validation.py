@@ -35,6 +35,7 @@ _WANTED = {
 
 
 def validated(keys: dict[str, Any], source: str) -> Scenario:
+    """The keys as a `Scenario`, or an `InputError` that names the file `source` and the key."""
     try:
         return Scenario.model_validate(keys)
     except ValidationError as error:

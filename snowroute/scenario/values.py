@@ -48,6 +48,11 @@ Snowfall = Literal["light", "medium", "heavy"] | Amount | list[Amount]
 
 
 class Section(BaseModel):
+    """A table of a scenario file. It refuses unknown keys, and cannot be changed once read.
+
+    The docstrings of a subclass and of its fields become the manual's reference.
+    """
+
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
     )

@@ -19,18 +19,21 @@ from snowroute.scenario import Scenario
 _FILE = "$file"
 
 
-class Packed(NamedTuple):
+class PackedScenario(NamedTuple):
+    """A scenario that names its files by their contents, and so is the same on any machine."""
+
     text: str  # JSON, in which a path is a digest of the file's contents and then its name
-    sources: dict[str, Path]  # by digest
+    sources: dict[str, Path]  # where each file is on this machine, by digest
 
 
 class Packer:
-    """Reads each file once, however many scenarios name it."""
+    """Packs scenarios. It reads each file once, however many scenarios name it."""
 
     def __init__(self) -> None:
         self._digests: dict[Path, str] = {}
 
-    def pack(self, scenario: Scenario) -> Packed:
+    def pack(self, scenario: Scenario) -> PackedScenario:
+        """The scenario with digests for its paths. Roads given by a place are downloaded."""
         sources = {}
 
         def reference(path: Path) -> dict[str, str]:
@@ -43,11 +46,11 @@ class Packer:
         if roads.place or roads.bbox:  # downloaded here, once, and not by every worker
             file = downloaded(roads.place, roads.bbox)
             keys["roads"] |= {"file": file, "place": None, "bbox": None}
-        return Packed(json.dumps(keys, default=reference), sources)
+        return PackedScenario(json.dumps(keys, default=reference), sources)
 
 
-def parcel(source: Path) -> bytes:
-    """A zip of all that belongs to a path."""
+def bundle_of(source: Path) -> bytes:
+    """A zip of all that belongs to a path, such as the parts of a shapefile."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(
         buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
@@ -57,9 +60,12 @@ def parcel(source: Path) -> bytes:
     return buffer.getvalue()
 
 
-def unpack(text: str, parcels: dict[str, bytes], folder: Path) -> Scenario:
-    """The packed scenario, reading its files from `folder`."""
-    for digest, content in parcels.items():
+def unpack(text: str, bundles: dict[str, bytes], folder: Path) -> Scenario:
+    """Extract the `bundles`, which go by digest, into `folder`, and return the scenario there.
+
+    `text` is that of a `PackedScenario`.
+    """
+    for digest, content in bundles.items():
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             archive.extractall(folder / digest)
 

@@ -15,8 +15,8 @@ from typing import Any
 from snowroute.errors import InputError
 from snowroute.plans.plan import Plan
 from snowroute.routing.solve import Settings
-from snowroute.studies.bundles import parcel, unpack
-from snowroute.studies.runs import VERSION, Outcome, Run, attempt
+from snowroute.studies.bundles import bundle_of, unpack
+from snowroute.studies.runs import VERSION, Run, RunRecord, attempt
 
 log = logging.getLogger(__name__)
 
@@ -29,9 +29,12 @@ _ONE_AT_A_TIME = threading.Lock()
 
 
 def run_on_cluster(
-    runs: Sequence[Run], address: str, finished: Callable[[Run, Outcome], None]
+    runs: Sequence[Run], address: str, finished: Callable[[Run, RunRecord], None]
 ) -> None:
-    """The scheduler gives the runs of a worker that stops to the others."""
+    """Do the runs on the Dask cluster at `address`, calling `finished` as each is saved.
+
+    The scheduler gives the runs of a worker that stops to the others.
+    """
     with _connect(address) as client:
         from distributed import KilledWorker
 
@@ -42,9 +45,9 @@ def run_on_cluster(
         def collect() -> None:
             for future in [future for future in waiting if future.done()]:
                 run = waiting[future]
-                outcome = run.save(*future.result())
+                record = run.save(*future.result())
                 del waiting[future]  # which frees the plan on its worker
-                finished(run, outcome)
+                finished(run, record)
 
         try:
             while waiting:
@@ -80,8 +83,8 @@ def _submit(client: Any, runs: Sequence[Run]) -> dict[Any, Run]:
     with warnings.catch_warnings():
         # Scattered data would be lost with its worker; the scheduler keeps a task's arguments.
         warnings.filterwarnings("ignore", "Sending large graph")
-        parcels = {
-            digest: client.submit(bytes, parcel(path), key=f"snowroute-files-{digest}")
+        bundles = {
+            digest: client.submit(bytes, bundle_of(path), key=f"snowroute-files-{digest}")
             for digest, path in sources.items()
         }
     return {
@@ -89,7 +92,7 @@ def _submit(client: Any, runs: Sequence[Run]) -> dict[Any, Run]:
             _do,
             VERSION,
             run.packed.text,
-            {digest: parcels[digest] for digest in run.packed.sources},
+            {digest: bundles[digest] for digest in run.packed.sources},
             run.settings,
             pure=False,
         ): run
@@ -98,21 +101,21 @@ def _submit(client: Any, runs: Sequence[Run]) -> dict[Any, Run]:
 
 
 def _do(
-    version: str, text: str, parcels: dict[str, bytes], settings: Settings
-) -> tuple[Outcome, Plan | None]:
+    version: str, text: str, bundles: dict[str, bytes], settings: Settings
+) -> tuple[RunRecord, Plan | None]:
     if version != VERSION:
         raise InputError(f"A worker has snowroute {VERSION}. Install {version} on every worker.")
     with _ONE_AT_A_TIME, TemporaryDirectory(ignore_cleanup_errors=True) as folder:
 
         def without_scratch_paths(message: str) -> str:
-            for digest in parcels:
+            for digest in bundles:
                 message = message.replace(f"{Path(folder, digest)}{os.sep}", "")
             return message
 
         try:
-            outcome, plan = attempt(unpack(text, parcels, Path(folder)), settings)
+            record, plan = attempt(unpack(text, bundles, Path(folder)), settings)
         except InputError as error:
             raise InputError(without_scratch_paths(str(error))) from None
-    outcome.warnings = list(map(without_scratch_paths, outcome.warnings))
+    record.warnings = list(map(without_scratch_paths, record.warnings))
     # This machine's kind of path may not exist on the planner's, which has the scenario anyway.
-    return outcome, plan and replace(plan, scenario=None)  # type: ignore[arg-type]
+    return record, plan and replace(plan, scenario=None)  # type: ignore[arg-type]

@@ -16,37 +16,42 @@ from snowroute.scenario import Scenario, load_scenario
 from snowroute.scenario.schema import Season, SeasonStorm
 from snowroute.scenario.toml_text import toml_value
 from snowroute.studies.comparison import KIND, RunOptions, compare
-from snowroute.studies.results import Result
-from snowroute.studies.variants import Variant, require_few_runs
+from snowroute.studies.comparison.results import VariantResult
+from snowroute.studies.comparison.variants import Variant, require_few_runs
 
 log = logging.getLogger(__name__)
 
 
 class Need(NamedTuple):
-    storm: str
-    storms_a_season: float
-    trucks: int
+    """The trucks that one kind of storm takes."""
+
+    storm: str  # as in [season.storms.NAME]
+    storms_a_season: float  # how many an average season brings
+    trucks: int  # in its best plan
     hours: float  # for which each is paid
 
 
 class Contract(NamedTuple):
     """The expected costs of a season with so many trucks under contract."""
 
-    contracted: int
-    retainers: float
-    owned: float
-    hired: float
-    shortfall: float
-    total: float
-    storms_short: float
+    contracted: int  # how many trucks
+    retainers: float  # money, for having them under contract
+    owned: float  # money, for running the agency's own trucks
+    hired: float  # money, for running the contracted ones
+    shortfall: float  # money, for the trucks that are still missing
+    total: float  # the sum of those four
+    storms_short: float  # storms a season in which trucks are missing
 
 
 class Hiring(NamedTuple):
-    needs: list[Need]
-    contracts: list[Contract]
+    """The result of `snowroute hire`."""
+
+    needs: list[Need]  # one for each kind of storm
+    contracts: list[Contract]  # one for each number of trucks, from 0
 
     @property
     def best(self) -> Contract:
+        """The contract of the least expected cost; of equals, the smallest."""
         return min(self.contracts, key=lambda contract: contract.total)
 
 
@@ -122,9 +127,9 @@ def _has_trucks(limit: int | dict[str, int] | None) -> bool:
     return any(limit.values()) if isinstance(limit, dict) else bool(limit)
 
 
-def _need(name: str, storm: SeasonStorm, result: Result) -> Need:
-    _, outcome = result.best
-    if not (summary := outcome.summary):
-        raise NoPlanError(f"The storm '{name}' has no plan. {outcome.reason}")
+def _need(name: str, storm: SeasonStorm, result: VariantResult) -> Need:
+    _, record = result.best
+    if not (summary := record.summary):
+        raise NoPlanError(f"The storm '{name}' has no plan. {record.reason}")
     hours = storm.hours or summary["total_minutes"] / 60 / summary["trucks"]
     return Need(name, storm.count, summary["trucks"], hours)

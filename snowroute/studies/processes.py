@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any
 from snowroute.errors import InputError
 
 if TYPE_CHECKING:
-    from snowroute.studies.runs import Outcome, Run
+    from snowroute.studies.runs import Run, RunRecord
 
 _MOST_ON_WINDOWS = 61
 _WAKE_SECONDS = 0.2  # on Windows, Ctrl-C does not end a wait that has no time limit
@@ -28,9 +28,12 @@ _saving: Any = None
 
 
 def run_locally(
-    runs: Sequence["Run"], processes: int, finished: Callable[["Run", "Outcome"], None]
+    runs: Sequence["Run"], processes: int, finished: Callable[["Run", "RunRecord"], None]
 ) -> None:
-    """Each process saves its own runs, so that stopping this one loses none that has finished."""
+    """Do the runs, up to `processes` at once, calling `finished` as each is saved.
+
+    Each process saves its own runs, so that stopping this one loses none that has finished.
+    """
     context = multiprocessing.get_context("spawn")
     count = min(processes, len(runs), _MOST_ON_WINDOWS)
     (far_end, lifeline), saving = context.Pipe(duplex=False), context.Semaphore(count)
@@ -55,12 +58,12 @@ def run_locally(
     lifeline.close()
 
 
-def _do(run: "Run") -> "Outcome":
+def _do(run: "Run") -> "RunRecord":
     from snowroute.studies.runs import attempt
 
-    outcome, plan = attempt(run.scenario, run.settings)
+    record, plan = attempt(run.scenario, run.settings)
     with _saving:
-        return run.save(outcome, plan)
+        return run.save(record, plan)
 
 
 def _start(lifeline: Any, saving: Any, level: int) -> None:
@@ -69,7 +72,7 @@ def _start(lifeline: Any, saving: Any, level: int) -> None:
     # A search that saw Ctrl-C would pass off its best plan so far as a finished run.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_when_cut, args=(lifeline,), daemon=True).start()
-    news = logging.StreamHandler()  # such as "compiling"; warnings come back with the outcome
+    news = logging.StreamHandler()  # such as "compiling"; warnings come back with the record
     news.addFilter(lambda record: level <= record.levelno < logging.WARNING)
     logger = logging.getLogger("snowroute")
     logger.addHandler(news)

@@ -3,7 +3,7 @@ from support.networks import CLASSES, tiny_network, write_scenario
 
 from snowroute import plan_routes
 from snowroute.scenario import load_scenario
-from snowroute.studies.variants import load_variants
+from snowroute.studies.comparison.variants import load_variants
 
 JUNCTIONS = {"a": (0, 0), "b": (1200, 0), "c": (0, 750)}
 ROADS = [("a", "b", {"name": "Main St"}), ("a", "c", {"name": "Side St"})]

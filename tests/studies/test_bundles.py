@@ -5,7 +5,7 @@ import pytest
 from snowroute import InputError
 from snowroute.network import build_network
 from snowroute.scenario import load_scenario
-from snowroute.studies.bundles import Packer, parcel, unpack
+from snowroute.studies.bundles import Packer, bundle_of, unpack
 
 
 @pytest.fixture
@@ -18,9 +18,9 @@ def town(root, tmp_path):
 def test_a_shapefile_travels_with_all_its_parts(town, tmp_path):
     scenario = load_scenario(town)
     roads, packed = build_network(scenario).roads, Packer().pack(scenario)
-    parcels = {digest: parcel(path) for digest, path in packed.sources.items()}
+    bundles = {digest: bundle_of(path) for digest, path in packed.sources.items()}
     shutil.rmtree(tmp_path / "here")
-    assert build_network(unpack(packed.text, parcels, tmp_path / "there")).roads.equals(roads)
+    assert build_network(unpack(packed.text, bundles, tmp_path / "there")).roads.equals(roads)
 
 
 def test_contents_count_and_places_do_not(town, root, tmp_path):

@@ -16,7 +16,7 @@ def test_ctrl_c_keeps_the_finished_run_and_ends_the_other(root, tmp_path):
         for scenario in map(load_scenario, [write_star(tmp_path), root / "scenarios/town.toml"])
     )
 
-    def press_ctrl_c(run, outcome):
+    def press_ctrl_c(run, record):
         raise KeyboardInterrupt
 
     others = set(multiprocessing.active_children())

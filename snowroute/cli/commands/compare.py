@@ -11,7 +11,7 @@ from snowroute.cli.tables import print_table
 from snowroute.errors import CheckError
 
 if TYPE_CHECKING:
-    from snowroute.reports.comparison.model import Comparison
+    from snowroute.studies.comparison.table import Comparison
 
 _IN_THE_TERMINAL = ("trucks", "truck_hours", "deadhead_distance", "clear_minutes", "cost")
 
@@ -42,7 +42,7 @@ def compare(
     """Plan several scenarios, or a sweep over keys, and compare them on one page."""
     with reporting(as_json):
         from snowroute.studies import comparison
-        from snowroute.studies.variants import load_variants
+        from snowroute.studies.comparison.variants import load_variants
 
         options = comparison.RunOptions(seconds, generations, seed, seeds, threads, scheduler)
         variants = load_variants(scenarios, overrides or (), sweeps or (), seeds)
@@ -53,7 +53,7 @@ def compare(
         else:
             _print_table(study.comparison)
             stdout.print(f"Open {page}", soft_wrap=True)
-        if any(outcome.faulty for result in study.results for _, outcome in result.runs):
+        if any(record.faulty for result in study.results for _, record in result.runs):
             stderr.print("Error: a plan failed its check and was left out. Please report this.")
             raise typer.Exit(CheckError.exit_status)
 

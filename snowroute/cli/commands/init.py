@@ -12,6 +12,8 @@ from snowroute.errors import InputError
 
 
 class UnitSystem(StrEnum):
+    """The choices of `--units`."""
+
     us = "us"
     metric = "metric"
 

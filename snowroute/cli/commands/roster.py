@@ -35,8 +35,7 @@ def roster(
     with reporting(as_json):
         from snowroute.files.outputs import check_destination, output_folder
         from snowroute.plans.store import load_plan
-        from snowroute.reports.roster import write_roster
-        from snowroute.studies.roster import RosterOptions, build_roster
+        from snowroute.studies.roster import RosterOptions, build_roster, write_roster
 
         options = RosterOptions(hours, dict(map(_interval, every or ())), service, shift, moves)
         check_destination(out, "roster")

@@ -1,4 +1,7 @@
-"""The one reader of GIS layers, as people really save them."""
+"""The one reader of GIS layers, as people really save them.
+
+Start at `layers.read_layer`, which returns `Features`.
+"""
 
 from snowroute.files.gis.features import Features
 from snowroute.files.gis.layers import LayerInfo, list_layers, read_layer, to_degrees

@@ -27,18 +27,22 @@ _SHAPEFILE_NAME_LENGTH = 10
 
 @dataclass(frozen=True)
 class Features:
-    """Methods that take a `key` name that scenario key in their errors."""
+    """The features of one GIS layer: a shape and a row of columns for each.
+
+    A method's `key` is the scenario key that named the column, and is quoted if it is missing.
+    """
 
     source: str  # the file, for messages
     table: pd.DataFrame  # indexed by the source's own feature numbers
     shapes: Shapes  # in longitude and latitude
     crs: str  # the source's, as WKT
-    layer: str = ""
+    layer: str = ""  # the layer's name in its file
 
     def __len__(self) -> int:
         return len(self.shapes)
 
     def subset(self, rows: NDArray[Any]) -> Self:
+        """The features that `rows` picks, by position or as a mask. They keep their numbers."""
         return replace(self, table=self.table.iloc[rows], shapes=self.shapes[rows])
 
     def find(self, *names: str) -> str | None:
@@ -53,6 +57,7 @@ class Features:
         return None
 
     def column(self, name: str, key: str) -> str:
+        """The file's own spelling of the column `name`, which must exist."""
         found = self.find(name)
         if found is None and len(name) == _SHAPEFILE_NAME_LENGTH:
             longer = [c for c in self.table.columns if c.casefold().startswith(name.casefold())]
@@ -67,6 +72,7 @@ class Features:
         return self._mapped(name, key, as_text, object)
 
     def codes(self, name: str | None, key: str = "") -> Texts:
+        """A column as the text by which values are compared; see `as_code`."""
         return self._mapped(name, key, as_code, object)
 
     def numbers(self, name: str | None, key: str = "") -> Floats:
@@ -74,16 +80,19 @@ class Features:
         return self._mapped(name, key, _as_number, float)
 
     def holds(self, name: str | None, values: Iterable[object], key: str = "") -> Flags:
+        """Whether each feature has one of `values` in the column `name`."""
         wanted = set(map(as_code, values))
         return self._mapped(name, key, lambda value: as_code(value) in wanted, bool)
 
     def matching(self, match: Mapping[str, Iterable[object]], key: str) -> Flags:
+        """Whether each feature has, in every column of `match`, one of the values listed for it."""
         found = np.ones(len(self), bool)
         for name, values in match.items():
             found &= self.holds(name, values, key)
         return found
 
     def common_values(self, name: str, most: int) -> dict[str, int]:
+        """A column's `most` commonest values, each with its count. Empty cells are left out."""
         counts = pd.Series(self.text(name)).value_counts().drop("", errors="ignore")
         return {value: int(count) for value, count in counts.head(most).items()}
 
@@ -93,6 +102,7 @@ class Features:
         return " ".join(f"'{name}' holds: {values or 'nothing'}." for name, values in held.items())
 
     def warn_of(self, at_fault: Flags, problem: str) -> None:
+        """Warn of `problem` if any feature is `at_fault`, naming some by their numbers."""
         warn_of(self.table.index[at_fault], problem)
 
     def _mapped(self, name: str | None, key: str, convert: Callable[[Any], Any], kind: type) -> Any:
@@ -107,6 +117,7 @@ class Features:
 
 
 def warn_of(feature_numbers: pd.Index, problem: str) -> None:
+    """Warn of `problem` if there are such features, with their count and first numbers."""
     if count := len(feature_numbers):
         log.warning(
             "%s: %d in all, with the feature numbers %s", problem, count, listed(feature_numbers)
@@ -114,6 +125,7 @@ def warn_of(feature_numbers: pd.Index, problem: str) -> None:
 
 
 def as_text(value: object) -> str:
+    """A cell as trimmed text: empty for a null, and "31" for 31.0."""
     if isinstance(value, float | np.floating) and float(value).is_integer():
         return str(int(value))
     text = "" if value is None else unicodedata.normalize("NFC", str(value)).strip()

@@ -37,6 +37,7 @@ _FORMATS = "a shapefile (plain or zipped), GeoPackage, GeoJSON or file geodataba
 
 
 def require_file(path: Path) -> None:
+    """Raise `InputError` if `path` does not exist, or is a file over the limit of size."""
     if not os.path.exists(path):  # noqa: PTH110 - pathlib raises for a name too long
         there = os.path.isdir(path.parent) and os.access(path.parent, os.R_OK)  # noqa: PTH112
         hint = did_you_mean(path.name, (p.name for p in path.parent.iterdir())) if there else ""

@@ -39,12 +39,15 @@ _DBF_CODE_PAGE_BYTE = 29
 
 
 class LayerInfo(NamedTuple):
-    name: str
+    """What is known of a layer before its features are read."""
+
+    name: str  # as the key `layer` names it
     kind: str  # a `Kind`, "mixed" or "table"
-    features: int
+    features: int  # how many it has
 
 
 def list_layers(path: Path) -> list[LayerInfo]:
+    """The layers in a GIS file, folder or archive."""
     with data_sets(path) as files, _gdal(path):
         return list(_layers(files))
 
@@ -81,6 +84,7 @@ def likely_roads(layers: list[LayerInfo]) -> list[LayerInfo]:
 
 
 def to_degrees(x: float, y: float, crs: str) -> tuple[float, float]:
+    """The longitude and latitude of a point in the coordinate system `crs`."""
     return Transformer.from_crs(_parsed_crs(crs), DEGREES, always_xy=True).transform(x, y)
 
 

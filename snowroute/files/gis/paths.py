@@ -11,10 +11,12 @@ _MISREAD = re.compile("[!;]")
 
 
 def is_plain(path: Path) -> bool:
+    """Whether pyogrio takes this path for what it is."""
     return not _MISREAD.search(str(path))
 
 
 def plain_name(name: str) -> str:
+    """A file's name with "_" for each character that pyogrio would misread."""
     return _MISREAD.sub("_", name)
 
 

@@ -1,4 +1,7 @@
-"""The one reader of CSV and Excel tables, as people really save them, and the one CSV writer."""
+"""The one reader of CSV and Excel tables, as people really save them, and the one CSV writer.
+
+Start at `reading.read_table`, which returns a `Table` of `Row`s.
+"""
 
 from snowroute.files.tables.reading import Row, Table, column_key, is_table, read_table
 from snowroute.files.tables.text import decode_text, read_bytes

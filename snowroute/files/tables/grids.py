@@ -31,11 +31,12 @@ class Grid(NamedTuple):
     """One way to read a file: a sheet, or its text split at one separator."""
 
     top: list[list[str]]  # the rows among which the header may be
-    rest: Iterator[list[str]]
-    decimal_mark: str | None = None
+    rest: Iterator[list[str]]  # the rows after those, read as they are needed
+    decimal_mark: str | None = None  # the one that the kind of file suggests, if any
 
 
 def read_grids(path: Path) -> Iterator[Grid]:
+    """Each way to read a file: every sheet of a workbook, or text split at each separator."""
     data = read_bytes(path, MAX_TABLE_BYTES)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path} is an old or protected workbook. Save it as .xlsx or CSV.")

@@ -23,9 +23,10 @@ class Row:
 
     table: "Table" = field(repr=False, compare=False)
     line: int  # as a spreadsheet numbers it
-    cells: Mapping[str, str]
+    cells: Mapping[str, str]  # text, by `column_key` of the heading
 
     def get(self, column: str) -> str:
+        """The cell's text, which may be empty."""
         return self.cells.get(column, "")
 
     def text(self, column: str) -> str:
@@ -38,6 +39,7 @@ class Row:
         return text
 
     def number(self, column: str, low: float = -math.inf, high: float = math.inf) -> float:
+        """The cell's number, which must lie from `low` to `high`."""
         text = self.text(column)
         try:
             value = parse_number(text, self.table.decimal_mark)
@@ -64,10 +66,12 @@ class Row:
 
 @dataclass
 class Table:
-    name: str
+    """The rows of a CSV file or a sheet, below its header."""
+
+    name: str  # the file, for messages
     headings: dict[str, str]  # each column's key, in order, and its heading as the file spells it
-    default_decimal_mark: str | None = None
-    rows: list[Row] = field(default_factory=list)
+    default_decimal_mark: str | None = None  # taken where the numbers do not show one
+    rows: list[Row] = field(default_factory=list)  # without empty ones
 
     @cached_property
     def decimal_mark(self) -> str | None:
@@ -117,12 +121,12 @@ def read_table(
 
 
 def is_table(path: Path) -> bool:
-    """For a key that may name either a table or a GIS file."""
+    """Whether a file's suffix is a table's, for a key that may also name a GIS file."""
     return path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
 
 
 def column_key(heading: str) -> str:
-    """`Trip ID`, ` trip-id ` and `TRIP_ID` are all `trip_id`."""
+    """The key by which a column goes: `Trip ID`, ` trip-id ` and `TRIP_ID` are all `trip_id`."""
     return re.sub(r"[\s_-]+", "_", heading.strip().casefold())
 
 

@@ -12,6 +12,7 @@ log = logging.getLogger(__name__)
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    """A file's contents, or an `InputError` if it is unreadable or has over `limit` bytes."""
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name a file in it.")

@@ -38,11 +38,13 @@ _TIGER = {"freeway": ["S1100", "S1630"], "main": ["S1200"], "local": ["S1400", "
 
 
 class ClassGuess(NamedTuple):
-    name: str
-    match: dict[str, list[str]]
+    """A class of roads for the scenario that `init` writes."""
+
+    name: str  # as in [classes.NAME]
+    match: dict[str, list[str]]  # the values of each column; empty if it takes the rest
     kind: str  # freeway, main, collector, local or other; it sets the speeds
-    served: bool
-    remark: str = ""
+    served: bool  # false if it is only driven
+    remark: str = ""  # a comment for the scenario file
 
 
 _REST = ClassGuess("other", {}, "other", False, "every other road is only driven")
@@ -50,7 +52,10 @@ _LOCAL_REST = ClassGuess("local", {}, "local", True, "every other road is a loca
 
 
 def guess_classes(source: Source) -> list[ClassGuess]:
-    """The last takes the rest. At least one is served, and none is empty."""
+    """Classes for a road file, in the order in which they are tried.
+
+    The last takes the rest. At least one is served, and only the last may be empty.
+    """
     features = source.features
     guesses = _not_public(features) + _public(source)
     left = np.ones(len(features), bool)

@@ -60,17 +60,21 @@ class RoadFile:
     """A road file as snowroute would read it without being told."""
 
     keys: dict[str, Any]  # for `roads`, without the file or place
-    spec: Roads
-    layers: list[LayerInfo]
+    spec: Roads  # the scenario's `roads`, with those keys set
+    layers: list[LayerInfo]  # all that the file has
     lines: Source  # every line
     roads: Source  # those that `keep` leaves
 
     def pieces(self) -> Pieces:
+        """The roads cut at their junctions, with no classes yet."""
         return pieces_of(self.roads, attributes_of(self.roads, self.spec, 1), self.spec.join_metres)
 
 
 def open_road_file(spec: Roads) -> RoadFile:
-    """`spec` gives the file or place, and may give its layer and coordinate system."""
+    """Read a road file, and guess what its columns mean.
+
+    `spec` gives the file or place, and may give its layer and coordinate system.
+    """
     layers = layers_of(spec.file)
     if spec.layer is None and sum(layer.kind in ("line", "mixed") for layer in layers) > 1:
         spec = spec.model_copy(update={"layer": likely_roads(layers)[0].name})
@@ -93,6 +97,7 @@ def open_road_file(spec: Roads) -> RoadFile:
 
 
 def layers_of(path: Path | None) -> list[LayerInfo]:
+    """The layers of a GIS file; none for OpenStreetMap or a download."""
     return list_layers(path) if path and not is_osm(path) else []
 
 

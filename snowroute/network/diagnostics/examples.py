@@ -10,7 +10,10 @@ _FOLDERS = ("scenarios", "network_data")
 
 
 def copy_examples(folder: Path, *, replace: bool) -> list[Path]:
-    """Returns the scenarios. Nothing is copied if a file that the user changed is in the way."""
+    """Copy the example scenarios and their data, and return the scenarios' paths.
+
+    Nothing is copied if a file that the user changed is in the way.
+    """
     package = Path(__file__).parents[2]
     # A wheel carries the examples inside the package, and a checkout beside it.
     home = package / "examples" if (package / "examples").is_dir() else package.parent

@@ -28,15 +28,16 @@ FAULTS = {
 
 @dataclass(frozen=True)
 class Health:
-    """Shares are of the length of the open roads."""
+    """How well the roads hang together. Shares are of the length of the open roads, from 0 to 1."""
 
-    parts: int
+    parts: int  # how many groups of open roads there are with no road between them
     connected_share: float  # in the largest connected part
     drivable_share: float  # that a truck can reach and leave, given one-ways and turns
     faults: gpd.GeoDataFrame  # `fault`, `road_id`, `road_name`, `metres` (a length or a gap)
 
 
 def health_of(source: Source, pieces: Pieces, rules: schema.Turns) -> Health:
+    """Find the roads that trucks cannot use under these `rules` of turning, and why."""
     roads = pieces.roads
     is_open = ~roads["closed"].to_numpy()
     metres = roads["metres"].to_numpy() * is_open

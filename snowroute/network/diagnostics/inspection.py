@@ -28,14 +28,17 @@ _RARE_TAG_SHARE = 0.01
 
 @dataclass(frozen=True)
 class Inspection:
+    """What `snowroute inspect` prints, and what it draws."""
+
     report: dict[str, Any]  # plain JSON, with distances in its `distance_unit`
-    roads: gpd.GeoDataFrame
+    roads: gpd.GeoDataFrame  # the pieces, in longitude and latitude
     faults: gpd.GeoDataFrame | None  # a travel table has no drawing to be at fault
-    source_crs: str
-    credit: str
+    source_crs: str  # the road file's coordinate system, as WKT
+    credit: str  # the line that names the source of the roads
 
 
 def inspect_roads(path: Path, layer: str | None = None, crs: str | None = None) -> Inspection:
+    """Inspect a road file that has no scenario, guessing its columns and units."""
     file = open_road_file(schema.Roads(file=path, layer=layer, crs=crs))
     pieces = file.pieces()
     units = UNITS[units_at(*np.median(pieces.nodes, axis=0))]
@@ -44,6 +47,7 @@ def inspect_roads(path: Path, layer: str | None = None, crs: str | None = None) 
 
 
 def inspect_scenario(scenario: Scenario) -> Inspection:
+    """Inspect the roads as a scenario reads them, with its classes, depots and stores."""
     spec, units = scenario.roads, units_of(scenario)
     if spec.table:
         network = build_network(scenario)
@@ -59,6 +63,7 @@ def inspect_scenario(scenario: Scenario) -> Inspection:
 
 
 def faults_of(inspection: Inspection) -> gpd.GeoDataFrame:
+    """The faults in the drawing. To ask for those of a travel table is an `InputError`."""
     if inspection.faults is None:
         raise InputError("A travel table has no drawing, and so no faults to write. Drop --out.")
     return inspection.faults

@@ -34,8 +34,10 @@ _KEEPING_LEFT = shapely.union_all(
 
 
 def units_at(lon: float, lat: float) -> str:
+    """The units likely to be used at a place: "us" or "metric"."""
     return "us" if shapely.contains_xy(_UNITED_STATES, lon, lat) else "metric"
 
 
 def keeps_left(lon: float, lat: float) -> bool:
+    """Whether traffic at a place is likely to drive on the left."""
     return bool(shapely.contains_xy(_KEEPING_LEFT, lon, lat))

@@ -32,7 +32,10 @@ _TWO_WAY = ("", "b", "both", "n", "no", 0)
 
 
 def attributes_of(source: Source, spec: Roads, unit_metres: float) -> pd.DataFrame:
-    """One row for each feature, from 0. `metres` and the lanes are NaN where they are unknown."""
+    """What the file's columns say of each road: its id, name, directions, lanes and levels.
+
+    There is a row for each feature, from 0. `metres` and the lanes are NaN where they are unknown.
+    """
     features = source.features
     forward, backward = _directions(source, spec)
     lanes_forward, lanes_backward = _lanes(source, spec, forward & backward)
@@ -69,7 +72,7 @@ def attributes_of(source: Source, spec: Roads, unit_metres: float) -> pd.DataFra
 
 
 def level_columns(source: Source, spec: Roads) -> tuple[str, str] | None:
-    """The columns for a line's start and end."""
+    """The columns that give the level of a line's start and of its end, as at an overpass."""
     if spec.level is False or source.is_osm:
         return None
     if spec.level:

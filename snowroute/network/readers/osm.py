@@ -56,10 +56,12 @@ _Way = tuple[dict[str, str], list[int]]
 
 
 def is_osm(path: Path) -> bool:
+    """Whether a file's name is that of an OpenStreetMap extract."""
     return path.name.lower().endswith(tuple(_FORMATS))
 
 
 def read_osm(path: Path) -> Source:
+    """An extract's ways that have a `highway` tag, and its turn restrictions."""
     require_file(path)
     kind = next(kind for suffix, kind in _FORMATS.items() if path.name.lower().endswith(suffix))
     # On Windows, osmium opens a file by its name in the local code page.
@@ -95,6 +97,7 @@ def read_osm(path: Path) -> Source:
 
 
 def open_to_trucks(ways: Features) -> Flags:
+    """Whether each way is a road for motor vehicles, and not barred to them."""
     access = ways.codes(None)
     for tag in _ACCESS_TAGS:
         stated = ways.codes(tag)

@@ -26,6 +26,7 @@ def read_source(spec: Roads) -> Source:
 
 
 def roads_only(source: Source, spec: Roads) -> Source:
+    """The lines that `roads.keep` leaves or, without it, that the file itself marks as roads."""
     features = source.features
     if spec.keep:
         kept = features.matching(spec.keep, "roads.keep")

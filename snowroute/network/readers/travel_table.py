@@ -23,7 +23,10 @@ _SCHEMATIC_DEGREES = 0.05
 
 
 def table_network(scenario: Scenario, path: Path) -> Network:
-    """A row from a segment to itself is its service; any other is from one's end to one's start."""
+    """The network of a travel table, with a one-way piece for each row.
+
+    A row from a segment to itself is its service; any other is from one's end to one's start.
+    """
     table = read_table(path, ["from", "to", "minutes"], _ALIASES)
     sites = [*scenario.depots, *scenario.stores]
     segments, pairs = _sorted_rows(table, sites)

@@ -17,7 +17,9 @@ _STEPS_A_DEGREE = 1e7  # vertices within about a centimetre are one
 
 @dataclass(frozen=True)
 class Mesh:
-    """`segments` stand in drawing order, with these columns:
+    """Lines as straight segments between shared vertices.
+
+    `segments` stand in drawing order, with these columns:
 
     - `feature`, and `line`, which numbers the parts of all features;
     - `u`, `v`: its vertices, as rows of `points`; `u_level`, `v_level`;
@@ -26,7 +28,7 @@ class Mesh:
     - `forward`, `backward`, `closed`, `limited_access`, `ramp`, `may_enter`, `rank`: its feature's.
     """
 
-    points: Floats
+    points: Floats  # each vertex's (lon, lat)
     segments: pd.DataFrame
 
     def halves(self, at_u: str, at_v: str | None = None) -> np.ndarray:
@@ -40,6 +42,7 @@ class Mesh:
         return half
 
     def degrees(self) -> Ints:
+        """How many segments meet at each vertex."""
         return np.bincount(self.halves("u", "v"), minlength=len(self.points))
 
     def directions(self, flat: Floats) -> np.ndarray:
@@ -54,12 +57,14 @@ class Mesh:
         return sums
 
     def line_ends(self) -> Flags:
+        """Whether a line starts or ends at each vertex."""
         ends = np.zeros(len(self.points), bool)
         ends[self.halves("u", "v")[self.halves("first", "last")]] = True
         return ends
 
 
 def mesh_of(source: Source, attributes: pd.DataFrame) -> Mesh:
+    """Break the lines into segments, which share a vertex wherever they have a point in common."""
     if (count := shapely.get_num_coordinates(source.features.shapes).sum()) > MAX_VERTICES:
         raise InputError(
             f"{source.features.source}: its roads have {count:,} vertices, over the limit of "

@@ -22,17 +22,22 @@ _ROUNDING_METRES = 0.02  # ends this close were drawn to meet
 
 @dataclass(frozen=True)
 class Pieces:
+    """The roads cut at their junctions, with what was mended on the way."""
+
     roads: gpd.GeoDataFrame  # `feature`, `u`, `v`, and the columns of the features' attributes
-    nodes: Floats
-    plane: Plane
-    mesh: Mesh
-    attributes: pd.DataFrame
+    nodes: Floats  # each node's (lon, lat); `u` and `v` are rows of it
+    plane: Plane  # the flat map on which distances and angles are measured
+    mesh: Mesh  # the mended segments of which the pieces are made
+    attributes: pd.DataFrame  # a row for each feature; `feature` is a row of it
     joins: pd.DataFrame  # the near misses that were closed
     twins: gpd.GeoDataFrame  # what was drawn twice, and dropped
 
 
 def pieces_of(source: Source, attributes: pd.DataFrame, join_metres: float) -> Pieces:
-    """In OpenStreetMap the shared nodes are the junctions. Other drawings need mending first."""
+    """Cut the roads at their junctions, closing gaps of up to `join_metres`.
+
+    In OpenStreetMap the shared nodes are the junctions. Other drawings need mending first.
+    """
     mesh = mesh_of(source, attributes)
     if mesh.segments.empty:
         raise InputError(f"{source.features.source} has no line longer than a centimetre.")

@@ -1,5 +1,4 @@
-"""The page, the workbook and the CSV of a comparison."""
+"""The drawings of a comparison's page: trade-off `charts`, and `maps` of plans side by side.
 
-from snowroute.reports.comparison.report import write_comparison
-
-__all__ = ["write_comparison"]
+The page's template is here too. `studies.comparison.report` chooses what is drawn, and fills it.
+"""

@@ -2,25 +2,15 @@
 
 import base64
 import io
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import matplotlib as mpl
 import numpy as np
-from matplotlib.figure import Figure as Canvas
+from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from snowroute.reports.colours import ALERT, INK, MUTED, PALETTE, ROAD
-from snowroute.reports.comparison.model import Comparison, Figure, Measure, Row
 
-_TRADE_OFFS = (
-    ("trucks", "clear_minutes"),
-    ("trucks", "truck_hours"),
-    ("truck_hours", "clear_minutes"),
-    ("cost", "clear_minutes"),
-    ("trucks", "on_time_percent"),
-)
-_AGAINST_A_SWEPT_KEY = ("trucks", "truck_hours", "clear_minutes")
 _MOST_LABELS = 40
 _NEAR = 0.06  # of the chart's width and height
 _STYLE = {
@@ -38,59 +28,38 @@ _STYLE = {
 
 
 class Chart(NamedTuple):
-    title: str
+    """A drawn chart, ready for a page."""
+
+    title: str  # its caption
     image: str  # a data URI
 
 
-class _Point(NamedTuple):
-    number: int
-    x: Figure
-    y: Figure
-    flagged: bool
+class Coordinate(NamedTuple):
+    """Where a point stands on one axis, and the ends of the bar through it, in the axis's unit."""
+
+    value: float  # of the best seed
+    low: float  # the least over all seeds
+    high: float  # the greatest
 
 
-def charts(comparison: Comparison) -> list[Chart]:
-    """Those that have something to show."""
-    drawn = []
-    for x, y in _axes(comparison):
-        points = list(_points(comparison.rows, x, y))
-        if len({point.x.value for point in points}) > 1:
-            with mpl.rc_context(_STYLE):  # type: ignore[arg-type]
-                drawn.append(_chart(x, y, points))
-    return drawn
+class ChartPoint(NamedTuple):
+    """One scenario in a chart."""
+
+    number: int  # its label; 1 is the baseline
+    x: Coordinate  # across
+    y: Coordinate  # up
+    flagged: bool  # marked as not like for like with the baseline
 
 
-def _axes(comparison: Comparison) -> list[tuple[Measure, Measure]]:
-    measures = {measure.key: measure for measure in comparison.measures}
-    baseline = comparison.rows[0]
-    swept = [
-        Measure(column, key, "", 1)
-        for column, key in zip(baseline.sweep_columns(), baseline.swept, strict=True)
-    ]
-    return [
-        *((measures[x], measures[y]) for x, y in _TRADE_OFFS),
-        *((x, measures[y]) for x in swept for y in _AGAINST_A_SWEPT_KEY),
-    ]
+def draw_chart(title: str, x_heading: str, y_heading: str, points: list[ChartPoint]) -> Chart:
+    """Draw the points, each with its number and its ranges, under these headings of the axes."""
+    with mpl.rc_context(_STYLE):  # type: ignore[arg-type]
+        return Chart(title, _image(x_heading, y_heading, points))
 
 
-def _points(rows: list[Row], x: Measure, y: Measure) -> Iterator[_Point]:
-    for number, row in enumerate(rows, 1):
-        figures = row.figures | _swept_numbers(row)
-        if x.key in figures and y.key in figures:
-            yield _Point(number, figures[x.key], figures[y.key], bool(row.flags))
-
-
-def _swept_numbers(row: Row) -> dict[str, Figure]:
-    return {
-        key: Figure(value, value, value)
-        for key, value in row.sweep_columns().items()
-        if not isinstance(value, str)
-    }
-
-
-def _chart(x: Measure, y: Measure, points: list[_Point]) -> Chart:
-    canvas = Canvas(figsize=(4.2, 3), layout="constrained")
-    axes = canvas.add_subplot(xlabel=x.heading, ylabel=y.heading)
+def _image(x_heading: str, y_heading: str, points: list[ChartPoint]) -> str:
+    canvas = Figure(figsize=(4.2, 3), layout="constrained")
+    axes = canvas.add_subplot(xlabel=x_heading, ylabel=y_heading)
     across, up = [point.x for point in points], [point.y for point in points]
     axes.hlines([f.value for f in up], [f.low for f in across], [f.high for f in across], ROAD)
     axes.vlines([f.value for f in across], [f.low for f in up], [f.high for f in up], ROAD)
@@ -111,16 +80,15 @@ def _chart(x: Measure, y: Measure, points: list[_Point]) -> Chart:
     axes.margins(0.12)
     svg = io.BytesIO()
     canvas.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
-    image = f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}"
-    return Chart(f"{y.label} against {x.label.lower()}", image)
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}"
 
 
-def _crowds(points: list[_Point]) -> list[list[_Point]]:
+def _crowds(points: list[ChartPoint]) -> list[list[ChartPoint]]:
     """Points so near each other that they must share a label."""
     places = np.array([(point.x.value, point.y.value) for point in points])
     ends = [(p.x.low, p.y.low) for p in points] + [(p.x.high, p.y.high) for p in points]
     near = (np.abs(places[:, None] - places) <= _NEAR * np.ptp(ends, axis=0)).all(axis=2)
-    crowds: dict[int, list[_Point]] = {}
+    crowds: dict[int, list[ChartPoint]] = {}
     for index, point in enumerate(points):
         first = next((first for first in crowds if near[index, first]), index)
         crowds.setdefault(first, []).append(point)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
@@ -10,7 +11,6 @@ import shapely
 from snowroute.plans.plan import Plan
 from snowroute.plans.store import load_plan, read_document
 from snowroute.reports.colours import route_colours
-from snowroute.reports.comparison.model import Row
 from snowroute.reports.polylines import encode_lines
 from snowroute.reports.wording import duration, route_title
 
@@ -20,26 +20,31 @@ _MOST_BYTES = 15_000_000
 
 @dataclass
 class Maps:
-    plans: list[dict[str, Any]] = field(default_factory=list)
+    """The plans' lines as plain JSON, for the page's script to draw."""
+
+    plans: list[dict[str, Any]] = field(default_factory=list)  # routes, depots and unserved roads
     networks: list[list[str]] = field(default_factory=list)  # plans on the same roads share one
-    credits: list[str] = field(default_factory=list)
+    credits: list[str] = field(default_factory=list)  # the sources of the roads, each once
 
 
-def draw_maps(rows: Sequence[Row]) -> Maps:
-    """The first plans, as many as keep the page small enough to send."""
+def draw_maps(plans: Sequence[tuple[str, Path | None]]) -> Maps:
+    """Draw the first plans, as many as keep the page small enough to send.
+
+    Each is a scenario's name and its plan's folder, or None if it has no plan.
+    """
     maps, size = Maps(), 0
-    for number, row in enumerate(rows, 1):
-        if row.plan is None:
+    for number, (name, folder) in enumerate(plans, 1):
+        if folder is None:
             continue
-        if (credit := read_document(row.plan).credit) not in maps.credits:
+        if (credit := read_document(folder).credit) not in maps.credits:
             maps.credits.append(credit)
         if len(maps.plans) == MOST_MAPS or size > _MOST_BYTES:
             continue
-        plan = load_plan(row.plan)
+        plan = load_plan(folder)
         if (network := _joined(plan.roads)) not in maps.networks:
             maps.networks.append(network)
             size += len(str(network))
-        label = {"number": number, "name": row.name, "network": maps.networks.index(network)}
+        label = {"number": number, "name": name, "network": maps.networks.index(network)}
         maps.plans.append(label | _drawing(plan))
         size += len(str(maps.plans[-1]))
     return maps

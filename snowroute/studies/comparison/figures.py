@@ -3,16 +3,16 @@
 from collections.abc import Iterator, Sequence
 
 from snowroute.common.phrases import counted
-from snowroute.reports.comparison.model import Comparison, Figure, Measure, Row
 from snowroute.scenario.units import UNITS, Units, units_of
-from snowroute.studies.results import Result
-from snowroute.studies.runs import Outcome
+from snowroute.studies.comparison.results import VariantResult
+from snowroute.studies.comparison.table import Comparison, ComparisonRow, Figure, Measure
+from snowroute.studies.runs import RunRecord
 
 _SAME_LENGTH = 0.005  # miles or kilometres
 
 
-def tabulate(results: Sequence[Result]) -> Comparison:
-    """The first result is the baseline, and gives the units."""
+def tabulate(results: Sequence[VariantResult]) -> Comparison:
+    """The table of these results. The first is the baseline, and gives the units."""
     units = units_of(results[0].variant.scenario)
     baseline = _figures(results[0], units, {})
     rows = [
@@ -21,8 +21,8 @@ def tabulate(results: Sequence[Result]) -> Comparison:
     classes = {
         name: None
         for result in results
-        for outcome in result.planned
-        for name in (outcome.summary or {})["classes"]
+        for record in result.planned
+        for name in (record.summary or {})["classes"]
     }
     scenario = results[0].variant.scenario
     return Comparison(scenario, _measures(units, list(classes)), rows, len(results[0].runs))
@@ -49,8 +49,8 @@ def _measures(units: Units, classes: list[str]) -> list[Measure]:
     ]
 
 
-def _values(outcome: Outcome, units: Units) -> dict[str, float]:
-    if not (summary := outcome.summary):
+def _values(record: RunRecord, units: Units) -> dict[str, float]:
+    if not (summary := record.summary):
         return {}
     own = UNITS[summary["units"]]
     plain = ("trucks", "routes", "clear_minutes", "longest_route_minutes", "deadhead_minutes")
@@ -60,14 +60,14 @@ def _values(outcome: Outcome, units: Units) -> dict[str, float]:
         values[key] = summary[key] * own.metres / units.metres
     values["truck_hours"] = summary["total_minutes"] / 60
     values["salt"] = summary["salt"] * own.kilograms / units.kilograms
-    values["on_time_percent"] = None if outcome.chance is None else 100 * outcome.chance
+    values["on_time_percent"] = None if record.chance is None else 100 * record.chance
     for name, figures in summary["classes"].items():
         values[f"{name}_clear_minutes"] = figures["clear_minutes"]
     return {key: round(value, 4) for key, value in values.items() if value is not None}
 
 
-def _figures(result: Result, units: Units, baseline: dict[str, Figure]) -> dict[str, Figure]:
-    by_seed = [_values(outcome, units) for outcome in result.planned]
+def _figures(result: VariantResult, units: Units, baseline: dict[str, Figure]) -> dict[str, Figure]:
+    by_seed = [_values(record, units) for record in result.planned]
     figures = {}
     for key, value in _values(result.best[1], units).items():
         seen = [values[key] for values in by_seed if key in values]
@@ -79,24 +79,24 @@ def _figures(result: Result, units: Units, baseline: dict[str, Figure]) -> dict[
     return figures
 
 
-def _row(result: Result, units: Units, baseline: dict[str, Figure]) -> Row:
-    run, outcome = result.best
+def _row(result: VariantResult, units: Units, baseline: dict[str, Figure]) -> ComparisonRow:
+    run, record = result.best
     figures = _figures(result, units, baseline)
     flags = list(_flags(result, figures, units))
-    notes = [*outcome.warnings, *(outcome.summary or {}).get("notes", ())]
-    return Row(
+    notes = [*record.warnings, *(record.summary or {}).get("notes", ())]
+    return ComparisonRow(
         name=result.variant.scenario.name,
         swept=result.variant.swept,
         figures=figures,
-        plan=run.folder if outcome.summary else None,
-        reason=outcome.reason,
+        plan=run.folder if record.summary else None,
+        reason=record.reason,
         flags=flags,
         notes=[note for note in notes if not note.startswith(tuple(flags))],
         seeds={run.settings.seed: _values(own, units) for run, own in result.runs},
     )
 
 
-def _flags(result: Result, figures: dict[str, Figure], units: Units) -> Iterator[str]:
+def _flags(result: VariantResult, figures: dict[str, Figure], units: Units) -> Iterator[str]:
     """Why a row that looks better may not be."""
     if not (summary := result.best[1].summary):
         return

@@ -4,34 +4,38 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from snowroute.studies.runs import Outcome, Run
-from snowroute.studies.variants import Variant
+from snowroute.studies.comparison.variants import Variant
+from snowroute.studies.runs import Run, RunRecord
 
 
 @dataclass(frozen=True)
-class Result:
-    variant: Variant
-    runs: list[tuple[Run, Outcome]]
+class VariantResult:
+    """The finished runs of one variant."""
+
+    variant: Variant  # the scenario that was planned
+    runs: list[tuple[Run, RunRecord]]  # one for each seed
 
     @cached_property
-    def best(self) -> tuple[Run, Outcome]:
+    def best(self) -> tuple[Run, RunRecord]:
         """The run that is best by the scenario's own objective: the plan that one would drive."""
         return min(self.runs, key=lambda pair: _rank(pair[1].summary))
 
     @property
-    def planned(self) -> list[Outcome]:
-        return [outcome for _, outcome in self.runs if outcome.summary]
+    def planned(self) -> list[RunRecord]:
+        """The records of the runs that found a plan."""
+        return [record for _, record in self.runs if record.summary]
 
     def as_json(self) -> dict[str, Any]:
-        run, outcome = self.best
+        """The best run's summary, with each seed's trucks and minutes, as plain JSON."""
+        run, record = self.best
         return {
-            **(outcome.summary or {}),
+            **(record.summary or {}),
             "name": self.variant.scenario.name,
             "swept": self.variant.swept,
-            "feasible": outcome.summary is not None,
-            "reason": outcome.reason or None,
-            "chance": outcome.chance,
-            "plan": str(run.folder) if outcome.summary else None,
+            "feasible": record.summary is not None,
+            "reason": record.reason or None,
+            "chance": record.chance,
+            "plan": str(run.folder) if record.summary else None,
             "seed": run.settings.seed,
             "seeds": [
                 {"seed": each.settings.seed}

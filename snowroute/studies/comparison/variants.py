@@ -20,14 +20,19 @@ _TOKEN = re.compile(r""""[^"]*"|'[^']*'|.""", re.DOTALL)
 
 
 class Variant(NamedTuple):
+    """One scenario of a comparison: a file, under one combination of the swept values."""
+
     scenario: Scenario  # its name is unique within the comparison
-    swept: dict[str, str]  # values as they were typed
+    swept: dict[str, str]  # each swept key's value, as it was typed
 
 
 def load_variants(
     paths: Sequence[Path], overrides: Sequence[str], sweeps: Sequence[str], seeds: int
 ) -> list[Variant]:
-    """Load them all before any is planned, so that a slip costs no time."""
+    """Load each file under each combination of `sweeps`, which apply after `overrides`.
+
+    All are loaded before any is planned, so that a slip costs no time.
+    """
     if not paths:
         raise InputError("Name at least one scenario file.")
     values: dict[str, list[str]] = {}
@@ -50,6 +55,7 @@ def load_variants(
 
 
 def require_few_runs(runs: int) -> None:
+    """Raise `InputError` if a study of so many runs is over the limit."""
     if runs > MAX_RUNS:
         raise InputError(
             f"That makes {runs:,} runs, and the limit is {MAX_RUNS:,}. "

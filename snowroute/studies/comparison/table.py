@@ -1,4 +1,4 @@
-"""What a comparison shows. `studies` computes it."""
+"""The table of a comparison: a row for each scenario, and a column for each measure."""
 
 import re
 from dataclasses import dataclass
@@ -9,50 +9,59 @@ from snowroute.scenario import Scenario
 
 
 class Figure(NamedTuple):
+    """One cell of the table: a scenario's result by one measure, in that measure's unit."""
+
     value: float  # of the best seed
-    low: float  # over all seeds
-    high: float
+    low: float  # the least over all seeds
+    high: float  # the greatest
     change: float | None = None  # from the baseline
     within_noise: bool = False  # its range meets the baseline's
 
 
 class Measure(NamedTuple):
-    key: str
-    label: str
-    unit: str
-    decimals: int
-    more_is_better: bool = False
+    """One column of the table, such as trucks or deadhead distance."""
+
+    key: str  # its heading in the CSV
+    label: str  # its name for people
+    unit: str  # such as "min"; empty for a count or money
+    decimals: int  # how many are shown
+    more_is_better: bool = False  # otherwise less is
     of_class: bool = False  # a class's clearing time
 
     @property
     def heading(self) -> str:
+        """The label with its unit."""
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
     def text(self, value: float) -> str:
+        """A value as it is shown, without its unit."""
         return f"{value:,.{self.decimals}f}"
 
     def change_text(self, figure: Figure) -> str:
-        """Empty if it is too small to show, and marked with "~" if it may be noise."""
+        """The change from the baseline: empty if too small to show, with "~" if it may be noise."""
         before = figure.value - (figure.change or 0)
         # Between the rounded figures, so that the table adds up as it is read.
         change = round(figure.value, self.decimals) - round(round(before, 4), self.decimals)
         return f"{'~ ' * figure.within_noise}{change:+,.{self.decimals}f}" if change else ""
 
     def range_text(self, figure: Figure) -> str:
+        """The range over the seeds, as "LOW to HIGH"; empty if the two look the same."""
         low, high = self.text(figure.low), self.text(figure.high)
         return "" if low == high else f"{low} to {high}"
 
 
 @dataclass(frozen=True)
-class Row:
-    name: str
-    swept: dict[str, str]
+class ComparisonRow:
+    """One scenario's figures, and what to beware in them."""
+
+    name: str  # unique within the comparison
+    swept: dict[str, str]  # each swept key's value, as it was typed
     figures: dict[str, Figure]  # by measure; empty if there is no plan
     plan: Path | None  # the best seed's folder
     reason: str  # why there is no plan
     flags: list[str]  # why the figures are not like for like
-    notes: list[str]
-    seeds: dict[int, dict[str, float]]
+    notes: list[str]  # the best run's warnings, and its plan's notes
+    seeds: dict[int, dict[str, float]]  # each seed's values, by measure
 
     def sweep_columns(self) -> dict[str, float | str]:
         """The swept values, as numbers where they are, under headings that no measure has."""
@@ -64,10 +73,12 @@ class Row:
 
 @dataclass(frozen=True)
 class Comparison:
-    baseline: Scenario
-    measures: list[Measure]
-    rows: list[Row]  # the first is the baseline's
-    seeds: int
+    """The whole table, in the baseline's units."""
+
+    baseline: Scenario  # the scenario against which the others are measured
+    measures: list[Measure]  # the columns
+    rows: list[ComparisonRow]  # the first is the baseline's
+    seeds: int  # how many runs each scenario had
 
     @property
     def title(self) -> str:
@@ -81,7 +92,7 @@ class Comparison:
         return f"{first}, against {others:,} more"
 
     def in_use(self) -> list[Measure]:
-        """Without those, such as salt, for which no scenario has a figure."""
+        """The measures, without those, such as salt, for which no scenario has a figure."""
         keys = {
             key
             for row in self.rows

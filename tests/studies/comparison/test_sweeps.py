@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from support.studies import write_star
 
 from snowroute import InputError
-from snowroute.studies.variants import load_variants, parse_sweep
+from snowroute.studies.comparison.variants import load_variants, parse_sweep
 
 
 @pytest.mark.parametrize(

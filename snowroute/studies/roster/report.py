@@ -8,20 +8,21 @@ import pandas as pd
 from snowroute.files.tables import write_csv
 from snowroute.reports.colours import route_colours, text_colour_on
 from snowroute.reports.page import write_page
-from snowroute.reports.roster.model import Duty, Roster
 from snowroute.reports.wording import Wording, plan_title, route_tags, route_title
 from snowroute.reports.workbook import write_workbook
+from snowroute.studies.roster.results import Duty, Roster
 
 _MOST_TICKS = 12
 
 
 def write_roster(roster: Roster, folder: Path) -> None:
+    """Write the roster's page, workbook and CSV into `folder`."""
     plan, words = roster.plan, Wording(roster.plan.scenario)
     colours = route_colours(plan.legs, plan.roads)
     hours = math.ceil(max(duty.end for duty in roster.duties) / 3600)
     write_page(
         folder / "roster.html",
-        "roster/roster.html",
+        "templates/roster.html",
         title=plan_title(plan),
         kind="Storm roster",
         units=words.units,

@@ -7,17 +7,18 @@ from typing import Any
 import pandas as pd
 
 from snowroute.files.tables import write_csv
-from snowroute.reports.comparison.charts import charts
 from snowroute.reports.comparison.maps import draw_maps
-from snowroute.reports.comparison.model import Comparison, Figure, Row
 from snowroute.reports.page import write_page
 from snowroute.reports.wording import Wording
 from snowroute.reports.workbook import write_workbook
+from snowroute.studies.comparison.table import Comparison, ComparisonRow, Figure
+from snowroute.studies.comparison.trade_offs import trade_off_charts
 
 
 def write_comparison(comparison: Comparison, folder: Path, *, home: Path) -> None:
-    """Write into `folder`, with links to the plans as they will be from `home`."""
-    rows, maps = comparison.rows, draw_maps(comparison.rows)
+    """Write the three files into `folder`, with links to the plans as they will be from `home`."""
+    rows = comparison.rows
+    maps = draw_maps([(row.name, row.plan) for row in rows])
     links = [row.plan.relative_to(home.absolute()).as_posix() if row.plan else "" for row in rows]
     title = comparison.title
     units, credit = Wording(comparison.baseline).units, "; ".join(maps.credits)
@@ -31,7 +32,7 @@ def write_comparison(comparison: Comparison, folder: Path, *, home: Path) -> Non
         data={"plans": maps.plans, "networks": maps.networks},
         comparison=comparison,
         links=links,
-        charts=charts(comparison),
+        charts=trade_off_charts(comparison),
         mapped=maps.plans,
     )
     table = _scenarios(comparison, links)
@@ -52,11 +53,11 @@ def write_comparison(comparison: Comparison, folder: Path, *, home: Path) -> Non
     )
 
 
-def _remarks(row: Row) -> str:
+def _remarks(row: ComparisonRow) -> str:
     return row.reason or " ".join(row.flags)
 
 
-def _labels(row: Row) -> dict[str, Any]:
+def _labels(row: ComparisonRow) -> dict[str, Any]:
     return {"name": row.name, **row.sweep_columns()}
 
 

@@ -1,4 +1,8 @@
-"""Comparing scenarios: variants -> runs -> results -> page, workbook and CSV."""
+"""Comparing scenarios: variants -> runs -> results -> table -> page, workbook and CSV.
+
+Start at `compare`. `variants` loads the scenarios, `results` gathers each one's seeds, `figures`
+works out the `table`, and `report` writes it, with the charts of `trade_offs`.
+"""
 
 import logging
 from collections.abc import Sequence
@@ -11,16 +15,16 @@ from snowroute.common.phrases import counted
 from snowroute.errors import InputError
 from snowroute.files.outputs import output_folder
 from snowroute.planner import search_settings
-from snowroute.reports.comparison import write_comparison
-from snowroute.reports.comparison.model import Comparison
 from snowroute.routing.solve import usable_cores
 from snowroute.studies.bundles import Packer
 from snowroute.studies.cluster import run_on_cluster
-from snowroute.studies.figures import tabulate
+from snowroute.studies.comparison.figures import tabulate
+from snowroute.studies.comparison.report import write_comparison
+from snowroute.studies.comparison.results import VariantResult
+from snowroute.studies.comparison.table import Comparison
+from snowroute.studies.comparison.variants import Variant, load_variants
 from snowroute.studies.processes import run_locally
-from snowroute.studies.results import Result
-from snowroute.studies.runs import Outcome, Run
-from snowroute.studies.variants import Variant, load_variants
+from snowroute.studies.runs import Run, RunRecord
 
 log = logging.getLogger(__name__)
 
@@ -31,12 +35,12 @@ KIND = "comparison"
 class RunOptions:
     """How long each run searches, with which seeds, and where."""
 
-    seconds: float | None = None
-    generations: int | None = None
-    seed: int = 0
-    seeds: int = 3
-    threads: int | None = None
-    scheduler: str | None = None
+    seconds: float | None = None  # of search in each run; by default the scenario's
+    generations: int | None = None  # in place of seconds, for a result that repeats
+    seed: int = 0  # the first; the others count up from it
+    seeds: int = 3  # how many runs each scenario gets
+    threads: int | None = None  # how many runs go at once; by default one a core
+    scheduler: str | None = None  # the address of a Dask cluster, to run there instead
 
     def __post_init__(self) -> None:
         if self.seeds < 1:
@@ -44,10 +48,13 @@ class RunOptions:
 
 
 class Study(NamedTuple):
-    results: list[Result]
-    comparison: Comparison
+    """A finished comparison: its runs, and the table made of them."""
+
+    results: list[VariantResult]  # one for each variant, the baseline's first
+    comparison: Comparison  # has a row for each of those
 
     def summaries(self) -> list[dict[str, Any]]:
+        """Each scenario's summary as plain JSON, as `--json` prints it."""
         pairs = zip(self.results, self.comparison.rows, strict=True)
         return [result.as_json() | {"flags": row.flags} for result, row in pairs]
 
@@ -77,14 +84,18 @@ def compare_scenarios(
 
 
 def compare(variants: Sequence[Variant], options: RunOptions, out: Path) -> Study:
+    """Plan each variant with each seed, and write the comparison in the folder `out`.
+
+    The first variant is the baseline. Runs that have already finished in `out` are reused.
+    """
     packer = Packer()
     runs = [_runs_of(variant, options, packer, out) for variant in variants]
     with output_folder(out, KIND, add=True):
         pass  # claims the folder, so that an interrupted comparison can go on in it
     # Seed by seed, so that bad input in any scenario shows early.
-    outcomes = _finish([run for same_seed in zip(*runs, strict=True) for run in same_seed], options)
+    records = _finish([run for same_seed in zip(*runs, strict=True) for run in same_seed], options)
     results = [
-        Result(variant, [(run, outcomes[run.folder]) for run in own])
+        VariantResult(variant, [(run, records[run.folder]) for run in own])
         for variant, own in zip(variants, runs, strict=True)
     ]
     comparison = tabulate(results)
@@ -106,17 +117,17 @@ def _runs_of(variant: Variant, options: RunOptions, packer: Packer, out: Path) -
     ]
 
 
-def _finish(runs: list[Run], options: RunOptions) -> dict[Path, Outcome]:
-    outcomes = {run.folder: outcome for run in runs if (outcome := run.recall())}
-    to_do = [run for run in runs if run.folder not in outcomes]
-    reused = f"; {len(outcomes):,} finished earlier" if outcomes else ""
+def _finish(runs: list[Run], options: RunOptions) -> dict[Path, RunRecord]:
+    records = {run.folder: record for run in runs if (record := run.recall())}
+    to_do = [run for run in runs if run.folder not in records]
+    reused = f"; {len(records):,} finished earlier" if records else ""
     log.info("%s to do%s.", counted(len(to_do), "run"), reused)
 
-    def finished(run: Run, outcome: Outcome) -> None:
-        outcomes[run.folder] = outcome
+    def finished(run: Run, record: RunRecord) -> None:
+        records[run.folder] = record
         name, seed = run.scenario.name, run.settings.seed
-        news = counted(outcome.summary["trucks"], "truck") if outcome.summary else "no plan"
-        log.info("[%d/%d] %s, seed %d: %s", len(outcomes), len(runs), name, seed, news)
+        news = counted(record.summary["trucks"], "truck") if record.summary else "no plan"
+        log.info("[%d/%d] %s, seed %d: %s", len(records), len(runs), name, seed, news)
 
     try:
         if to_do and options.scheduler:
@@ -126,4 +137,4 @@ def _finish(runs: list[Run], options: RunOptions) -> dict[Path, Outcome]:
     except KeyboardInterrupt:
         log.info("Finished runs are kept, and the same command goes on from them.")
         raise
-    return outcomes
+    return records

@@ -19,8 +19,8 @@ from snowroute.fleet.rules import FleetRules
 from snowroute.network.arcs import arcs_of
 from snowroute.network.distances import node_graph
 from snowroute.plans.plan import Plan
-from snowroute.reports.roster.model import Duty, Roster, Saving
 from snowroute.scenario import rules_of, units_of
+from snowroute.studies.roster.results import Duty, Roster, Saving
 
 MAX_HOURS = 240
 MAX_TRIPS = 10_000
@@ -31,10 +31,10 @@ _SEARCH_SECONDS = 30
 class RosterOptions:
     """How long the routes are repeated, and on what terms."""
 
-    hours: float
+    hours: float  # for which routes keep leaving
     every: Mapping[str, float]  # minutes between passes, by class
     service_minutes: float = 0  # after each run, for fuel, checks or a change of driver
-    shift_minutes: float = 0
+    shift_minutes: float = 0  # by which a run may leave early or late
     moves: bool = False  # whether a truck may go on from another depot
 
     def __post_init__(self) -> None:
@@ -59,6 +59,7 @@ class _Round(NamedTuple):
 
 
 def build_roster(plan: Plan, options: RosterOptions) -> Roster:
+    """Repeat a plan's routes through the storm, and chain the runs onto as few trucks as it can."""
     intervals = _intervals(plan, options)
     rounds = {each.trip.id: each for each in _rounds(plan, options, intervals)}
     leeways = [0, options.shift_minutes] if options.shift_minutes else [0]

@@ -5,11 +5,11 @@ from support.studies import write_star
 
 from snowroute import plan_routes
 from snowroute.routing.solve import Settings
-from snowroute.studies.bundles import Packed
-from snowroute.studies.figures import tabulate
-from snowroute.studies.results import Result
-from snowroute.studies.runs import Outcome, Run
-from snowroute.studies.variants import Variant
+from snowroute.studies.bundles import PackedScenario
+from snowroute.studies.comparison.figures import tabulate
+from snowroute.studies.comparison.results import VariantResult
+from snowroute.studies.comparison.variants import Variant
+from snowroute.studies.runs import Run, RunRecord
 
 
 @pytest.fixture(scope="module")
@@ -21,12 +21,12 @@ def result(tmp_path_factory):
     def make(*changes):
         runs = [
             (
-                Run(plan.scenario, Packed("", {}), Settings(seed=seed), folder),
-                Outcome(summary=plan.summary | own) if own else Outcome(reason="None found."),
+                Run(plan.scenario, PackedScenario("", {}), Settings(seed=seed), folder),
+                RunRecord(summary=plan.summary | own) if own else RunRecord(reason="None found."),
             )
             for seed, own in enumerate(changes)
         ]
-        return Result(Variant(plan.scenario, {}), runs)
+        return VariantResult(Variant(plan.scenario, {}), runs)
 
     return make
 

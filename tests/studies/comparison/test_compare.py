@@ -11,7 +11,7 @@ from support.networks import CLASSES
 from support.studies import write_star
 
 from snowroute.check import check_folder
-from snowroute.reports.comparison import report
+from snowroute.studies.comparison import report
 
 BASE, HURRIED, IMPOSSIBLE, SMALLER, TODAY = HOSTILE_NAMES
 
