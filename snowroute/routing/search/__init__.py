@@ -1,1 +1,13 @@
-"""The genetic search and its annealing runs. Start at `state`, then `objectives` and `genetic`."""
+"""The heuristic search: a genetic algorithm whose mutation is simulated annealing.
+
+`routing.solve` runs its stages, and docs/search.md explains them. From the top down:
+
+- `objectives` and `genetic` (with `crossover`) are the stages. They describe `AnnealingJob`s.
+- `state` runs those jobs, and keeps the best solution and the `pool` of routes for the master.
+- `driver` runs one job in rounds, over threads (`decomposition`), and has its results evaluated.
+- `annealer` holds one run's routes, on a `subproblem`'s arrays and under `penalties`.
+- `kernels/` takes the steps, in compiled code, which `warmup` compiles.
+
+Start at `objectives.minimise_fleet`, and follow its job down. "Effort" is always in the unit of
+the `Budget`: seconds, or the steps of one worker where the search must be repeatable.
+"""

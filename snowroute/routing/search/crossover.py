@@ -12,12 +12,14 @@ from snowroute.routing.search.decomposition import centres
 
 
 class Child(NamedTuple):
+    """A solution from two parents, of which `routes` and `unassigned` have yet to be annealed."""
+
     kept: list[Route]  # as they were in the mother
     routes: list[Route]  # the father's, and those of the mother's that lost tasks to them
-    loose: Array  # tasks that neither parent's routes gave it
+    unassigned: Array  # tasks that neither parent's routes gave it
 
 
-def exchange_area(
+def exchange_routes(
     travel_times: TravelTimes,
     rng: np.random.Generator,
     mother: Sequence[Route],
@@ -27,12 +29,12 @@ def exchange_area(
     spot = travel_times.positions[rng.integers(travel_times.problem.size)]
     distances = np.linalg.norm(centres(travel_times, father) - spot, axis=1)
     count = int(rng.integers(1, max(len(father) // 2, 1) + 1))
-    gifts = [father[index] for index in np.argsort(distances, kind="stable")[:count]]
+    from_father = [father[index] for index in np.argsort(distances, kind="stable")[:count]]
     given = np.zeros(travel_times.problem.size, dtype=bool)
-    given[tasks_of(gifts)] = True
+    given[tasks_of(from_father)] = True
     by_overlap = sorted(mother, key=lambda route: -given[route.tasks].mean())
     lost = tasks_of(by_overlap[:count])
-    child = Child([], gifts, rng.permutation(lost[~given[lost]]))
+    child = Child([], from_father, rng.permutation(lost[~given[lost]]))
     for route in by_overlap[count:]:
         orientations = tuple(
             orientation for orientation in route.orientations if not given[orientation >> 1]

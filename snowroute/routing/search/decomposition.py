@@ -10,13 +10,14 @@ from snowroute.routing.paths.travel_times import TravelTimes
 
 
 def centres(travel_times: TravelTimes, routes: Sequence[Route]) -> Array:
+    """By route: the mean of its tasks' `TravelTimes.positions`, in seconds from landmarks."""
     return np.array([travel_times.positions[route.tasks].mean(axis=0) for route in routes])
 
 
-def cut(
+def partition_routes(
     travel_times: TravelTimes, routes: Sequence[Route], count: int, rng: np.random.Generator
 ) -> list[list[Route]]:
-    """Up to `count` groups of about equal work, along borders that differ each time."""
+    """Up to `count` groups of neighbouring routes with about equal tasks, different each time."""
     count = min(count, len(routes))
     if count <= 1:
         return [list(routes)]
@@ -30,13 +31,13 @@ def cut(
     sizes = np.cumsum([len(route.orientations) for route in ordered])
     first = count // 2
     middle = int(np.abs(sizes[:-1] - sizes[-1] * first / count).argmin()) + 1
-    return cut(travel_times, ordered[:middle], first, rng) + cut(
+    return partition_routes(travel_times, ordered[:middle], first, rng) + partition_routes(
         travel_times, ordered[middle:], count - first, rng
     )
 
 
-def cut_tasks(travel_times: TravelTimes, tasks: Array, count: int) -> list[Array]:
-    """Groups of neighbouring tasks, for where there are no routes yet. Bundles stay whole."""
+def partition_tasks(travel_times: TravelTimes, tasks: Array, count: int) -> list[Array]:
+    """Up to `count` groups of neighbouring tasks, which part no same-route group."""
     problem = travel_times.problem
     tasks = travel_times.order[np.isin(travel_times.order, tasks)]
     groups = np.arange(len(tasks)) * count // len(tasks)
@@ -65,7 +66,9 @@ def share_quotas(
     return shares
 
 
-def trim(problem: Problem, routes: Sequence[Route], quotas: Array) -> tuple[list[Route], Array]:
+def trim_to_quotas(
+    problem: Problem, routes: Sequence[Route], quotas: Array
+) -> tuple[list[Route], Array]:
     """The routes that fit the quotas, and the tasks of the small ones that had to go."""
     if not np.isfinite(quotas).any():
         return list(routes), tasks_of([])

@@ -1,6 +1,8 @@
-"""Annealing a solution from hot to cold, in districts that are cut afresh for each round.
+"""Running one annealing job from hot to cold, in rounds.
 
-Districts let threads share one solution, and spare a large network the full travel table.
+Each round partitions the routes afresh into groups that are annealed apart. That lets threads share
+one solution, and spares a large network a travel matrix for all its tasks. Between rounds the
+evaluator judges what the kernels took to be feasible.
 """
 
 import math
@@ -16,11 +18,16 @@ from snowroute.routing.model.problem import Problem, Route, tasks_of
 from snowroute.routing.model.records import Array
 from snowroute.routing.paths.travel_times import Mapper, TravelTimes
 from snowroute.routing.search.annealer import Annealer, Limits
-from snowroute.routing.search.decomposition import cut, cut_tasks, share_quotas, trim
-from snowroute.routing.search.penalties import LENIENT, STRICTEST, PenaltySchedule
+from snowroute.routing.search.decomposition import (
+    partition_routes,
+    partition_tasks,
+    share_quotas,
+    trim_to_quotas,
+)
+from snowroute.routing.search.penalties import HIGHEST_SCALE, LENIENT, PenaltySchedule
 from snowroute.routing.search.subproblem import Subproblem, matrix_bytes
 
-SUBPROBLEM_TASKS = 2_500
+SUBPROBLEM_TASKS = 2_500  # about so many in each, where one matrix cannot hold all tasks
 _WHOLE_MATRIX_BYTES = 400e6
 _WHOLE_MATRIX_TASKS = 10_000
 _ROUTES_A_WORKER, _TASKS_A_WORKER = 4, 150  # fewer leave too little to exchange
@@ -30,42 +37,54 @@ _SAMPLED_BELOW = 0.1  # the temperature under which routes are good enough for t
 
 @dataclass(frozen=True)
 class AnnealingJob:
-    """What to anneal, and how."""
+    """What to anneal, under which limits, and for how long."""
 
-    routes: Sequence[Route]
+    routes: Sequence[Route]  # where to start
     limits: Limits
-    hot: float
-    effort: float
+    start_temperature: float  # in units of a typical task's cost
+    effort: float  # seconds, or steps of one worker, as the `Budget` counts
     seed: int
-    loose: Array = field(default_factory=lambda: tasks_of([]))
+    # The tasks that are on none of `routes`, and are inserted first.
+    unassigned: Array = field(default_factory=lambda: tasks_of([]))
+    # By route: its penalty scales at the end of the round before.
     penalty_scales: Mapping[Route, Array] = field(default_factory=dict)
-    span: tuple[float, float] = (0.0, 1.0)  # the part of the whole cooling that this is
-    schedule: PenaltySchedule = LENIENT
-    fresh: bool = False  # whether to forget its start, so as to end somewhere new
-    until_feasible: bool = False
-    makespan_priority: int | None = None  # a rank whose deadline tightens each time that it is met
+    span: tuple[float, float] = (0.0, 1.0)  # the part of the whole cooling that a round is
+    schedule: PenaltySchedule = LENIENT  # how the penalty prices move
+    forget_start: bool = False  # whether to forget the best while hot, so as to end somewhere new
+    until_feasible: bool = False  # whether to stop at the first solution that keeps the limits
+    makespan_priority: int | None = None  # one whose deadline tightens each time that it is met
 
 
 class OutOfTimeError(Exception):
-    """Time was up before a run's tables were ready, so it has no solution with every task."""
+    """Time was up before a run's matrix was ready, so it has no solution with every task."""
 
 
-class _Annealed(NamedTuple):
-    last: Mapping[Route, Array]  # with the strictness of each
-    best: list[Route] | None
+class _RoundResult(NamedTuple):
+    """What one round, or one group's part in it, ended with."""
+
+    last: Mapping[Route, Array]  # the routes at its end, with their penalty scales
+    best: list[Route] | None  # the best that the kernels took to be feasible, if any
     samples: list[tuple[Route, float]]
     spent: float
 
 
 class AnnealingResult(NamedTuple):
+    """What an `AnnealingJob` ended with."""
+
     solution: Solution  # the best that keeps the run's limits, or else the last
-    succeeded: bool
+    succeeded: bool  # whether `solution` keeps the job's limits
     samples: list[tuple[Route, float]]  # good routes met on the way, with their costs
-    spent: float
+    spent: float  # the effort that it took
     margin: float = 0.0  # seconds: the `Limits.margin` that the run ended with
 
 
 class AnnealingDriver:
+    """Runs annealing jobs on one problem, with the travel times and the evaluator that they share.
+
+    `mapper` is `map`, or a thread pool's. `whole_problem` is the subproblem of all the tasks, or
+    None if its travel matrix would be too large.
+    """
+
     def __init__(self, problem: Problem, budget: Budget, mapper: Mapper) -> None:
         self.problem, self.budget, self.map = problem, budget, mapper
         self.travel_times, self.evaluator = TravelTimes(problem), RouteEvaluator(problem)
@@ -74,32 +93,34 @@ class AnnealingDriver:
             and matrix_bytes(self.travel_times) <= _WHOLE_MATRIX_BYTES
         )
         small = fits or problem.size <= SUBPROBLEM_TASKS
-        self.whole = (
+        self.whole_problem = (
             Subproblem(self.travel_times, np.arange(problem.size), mapper) if small else None
         )
 
     def subproblems_for(self, tasks: int, workers: int) -> int:
-        """How many districts `tasks` need, if there is no table for them all."""
+        """How many subproblems so many `tasks` need: 1 if one travel matrix can hold them."""
         count = round(tasks / SUBPROBLEM_TASKS)
-        return 1 if self.whole or count <= 1 else workers * math.ceil(count / workers)
+        return 1 if self.whole_problem or count <= 1 else workers * math.ceil(count / workers)
 
-    def build(self, routes: Sequence[Route], loose: Array, limits: Limits) -> list[Route]:
-        """Insert the `loose` tasks, the farthest first, passing no limit that can be kept."""
+    def build(self, routes: Sequence[Route], unassigned: Array, limits: Limits) -> list[Route]:
+        """`routes` with the `unassigned` tasks inserted, farthest first, avoiding penalties."""
 
-        def insert(routes: Sequence[Route], loose: Array, limits: Limits) -> list[Route]:
-            subproblem = self.whole or Subproblem(
-                self.travel_times, np.append(tasks_of(routes), loose)
+        def insert(routes: Sequence[Route], unassigned: Array, limits: Limits) -> list[Route]:
+            subproblem = self.whole_problem or Subproblem(
+                self.travel_times, np.append(tasks_of(routes), unassigned)
             )
-            reach = subproblem.arrays.tasks.reach[subproblem.number[loose]]
-            order = loose[np.argsort(-reach, kind="stable")]
-            return list(Annealer(subproblem, routes, order, limits, 1, {}, STRICTEST).current())
+            depot_seconds = subproblem.arrays.tasks.depot_seconds[subproblem.local_task[unassigned]]
+            order = unassigned[np.argsort(-depot_seconds, kind="stable")]
+            return list(Annealer(subproblem, routes, order, limits, 1, {}, HIGHEST_SCALE).current())
 
-        if not len(loose):
+        if not len(unassigned):
             return list(routes)
-        if self.whole:
-            return insert(routes, loose, limits)
+        if self.whole_problem:
+            return insert(routes, unassigned, limits)
         unlimited = limits._replace(quotas=np.full_like(limits.quotas, np.inf))
-        groups = cut_tasks(self.travel_times, loose, self.subproblems_for(len(loose), 1))
+        groups = partition_tasks(
+            self.travel_times, unassigned, self.subproblems_for(len(unassigned), 1)
+        )
         built = self.map(lambda group: insert([], group, unlimited), groups)
         return [*routes, *(route for group in built for route in group)]
 
@@ -109,54 +130,60 @@ class AnnealingDriver:
         workers: int = 1,
         report: Callable[[Solution], object] = lambda _: None,
     ) -> AnnealingResult:
-        """Anneal on `workers` threads, and `report` each round's best."""
-        if not (self.budget.left or len(job.loose)):
+        """Run a job on `workers` threads, and `report` each better solution within its limits."""
+        if not (self.budget.left or len(job.unassigned)):
             return AnnealingResult(self.evaluator.evaluate(job.routes), False, [], 0.0)
         worker_budget, rng = WorkerBudget(self.budget, job.effort), np.random.default_rng(job.seed)
-        tasks = np.append(tasks_of(job.routes), job.loose)
+        tasks = np.append(tasks_of(job.routes), job.unassigned)
         needed = self.subproblems_for(len(tasks), workers)
-        subproblem = self.whole or (self._subproblem_of(job) if needed == 1 else None)
+        subproblem = self.whole_problem or (self._subproblem_of(job) if needed == 1 else None)
         rounds = self._rounds(job, subproblem is None, workers)
-        best, unevaluated, samples, now = None, None, [], job
+        best, unevaluated, samples, current = None, None, [], job
         for index in range(rounds):
-            most = min(workers, len(now.routes) // _ROUTES_A_WORKER, len(tasks) // _TASKS_A_WORKER)
+            most = min(
+                workers, len(current.routes) // _ROUTES_A_WORKER, len(tasks) // _TASKS_A_WORKER
+            )
             count = most if subproblem else needed
             start, end = index / rounds, (index + 1) / rounds
             effort = job.effort * end - worker_budget.spent
             if effort <= 0 and index < rounds - 1:
                 continue
-            now = replace(now, span=(start, end), effort=effort)
-            result = self._round(subproblem, now, 1 if len(now.loose) else count, workers, rng)
+            current = replace(current, span=(start, end), effort=effort)
+            result = self._round(
+                subproblem, current, 1 if len(current.unassigned) else count, workers, rng
+            )
             worker_budget.steps += int(result.spent)
             samples += result.samples
-            now = replace(
-                now, routes=list(result.last), loose=tasks[:0], penalty_scales=result.last
+            current = replace(
+                current, routes=list(result.last), unassigned=tasks[:0], penalty_scales=result.last
             )
             unevaluated = result.best or unevaluated
-            due = (
+            evaluation_due = (
                 int(_EVALUATIONS * start**2) < int(_EVALUATIONS * end**2)
                 or worker_budget.progress == 1
             )
-            if unevaluated and (due or job.until_feasible or job.makespan_priority is not None):
+            if unevaluated and (
+                evaluation_due or job.until_feasible or job.makespan_priority is not None
+            ):
                 found, unevaluated = self.evaluator.evaluate(unevaluated), None
-                now = replace(now, limits=_learn(now, found))
-                if _keeps(found, job) and (best is None or found.score <= best.score):
+                current = replace(current, limits=_next_limits(current, found))
+                if _keeps_limits(found, job) and (best is None or found.score <= best.score):
                     best = found
                     report(best)
             if worker_budget.progress == 1 or (best and job.until_feasible):
                 break
         return AnnealingResult(
-            best or self.evaluator.evaluate(now.routes),
+            best or self.evaluator.evaluate(current.routes),
             best is not None,
             samples,
             worker_budget.spent,
-            now.limits.margin,
+            current.limits.margin,
         )
 
-    def _rounds(self, job: AnnealingJob, tabulates: bool, workers: int) -> int:
-        """Enough rounds to move borders and to learn the tables' error, but none too short."""
+    def _rounds(self, job: AnnealingJob, builds_matrices: bool, workers: int) -> int:
+        """Enough rounds to move borders and to learn the matrix's error, but none too short."""
         steps = self.budget.rough_steps(job.effort)
-        if tabulates:
+        if builds_matrices:
             return int(np.clip(steps * workers / (100 * self.problem.size), 1, 30))
         least, most = 1 if self.problem.steady else 4, 200 if workers > 1 else 2 * _EVALUATIONS
         return int(np.clip(steps / (20 * self.problem.size + 20_000), least, most))
@@ -168,8 +195,9 @@ class AnnealingDriver:
         count: int,
         workers: int,
         rng: np.random.Generator,
-    ) -> _Annealed:
-        groups = cut(self.travel_times, job.routes, count, rng)
+    ) -> _RoundResult:
+        """Partition the routes into `count` groups, share out the quotas, and anneal each group."""
+        groups = partition_routes(self.travel_times, job.routes, count, rng)
         whole = len(groups) == 1
         shares = (
             [job.limits.quotas]
@@ -188,51 +216,54 @@ class AnnealingDriver:
             for group, quotas in zip(groups, shares, strict=True)
         ]
         mapper = map if whole or workers == 1 else self.map
-        results: list[_Annealed] = list(mapper(lambda each: self._anneal(subproblem, each), jobs))
+        results: list[_RoundResult] = list(
+            mapper(lambda each: self._anneal(subproblem, each), jobs)
+        )
         feasible = all(result.best is not None for result in results)
-        return _Annealed(
+        return _RoundResult(
             {route: scale for result in results for route, scale in result.last.items()},
             [route for result in results for route in result.best or []] if feasible else None,
             [sample for result in results for sample in result.samples],
             waves * max(result.spent for result in results),
         )
 
-    def _anneal(self, subproblem: Subproblem | None, job: AnnealingJob) -> _Annealed:
+    def _anneal(self, subproblem: Subproblem | None, job: AnnealingJob) -> _RoundResult:
+        """Anneal one group for one round, in chunks of steps between which it cools."""
         worker_budget = WorkerBudget(self.budget, job.effort)
         try:
             subproblem = subproblem or self._subproblem_of(job)
         except OutOfTimeError:
-            if len(job.loose):
+            if len(job.unassigned):
                 raise
-            return _Annealed(dict.fromkeys(job.routes, np.ones(3)), list(job.routes), [], 0.0)
-        routes, dropped = trim(self.problem, job.routes, job.limits.quotas)
-        loose = np.append(job.loose, dropped)
+            return _RoundResult(dict.fromkeys(job.routes, np.ones(3)), list(job.routes), [], 0.0)
+        routes, dropped = trim_to_quotas(self.problem, job.routes, job.limits.quotas)
+        unassigned = np.append(job.unassigned, dropped)
         annealer = Annealer(
             subproblem,
             routes,
-            loose,
+            unassigned,
             job.limits,
             job.seed,
             job.penalty_scales,
-            job.schedule.first_price,
+            job.schedule.first_scale,
         )
         if job.until_feasible or job.makespan_priority is not None:
-            annealer.pause_when_found()
+            annealer.pause_on_improvement()
         samples: dict[Route, float] = {}
-        found = sampled = 0
-        start, trucks_abreast = job.span[0], job.span[1] - job.span[0]
-        steps = self.budget.rough_steps(job.effort) / trucks_abreast
+        improvements = sampled = 0
+        start, span = job.span[0], job.span[1] - job.span[0]
+        steps = self.budget.rough_steps(job.effort) / span
         while (progress := worker_budget.progress) < 1 and not (
-            job.until_feasible and annealer.found
+            job.until_feasible and annealer.improvements
         ):
-            if job.makespan_priority is not None and annealer.found > found:
+            if job.makespan_priority is not None and annealer.improvements > improvements:
                 annealer.tighten_deadline(job.makespan_priority)
-                found = annealer.found
+                improvements = annealer.improvements
             penalty_state = job.schedule.penalty_state(
-                job.hot, start + trucks_abreast * progress, steps, annealer.size
+                job.start_temperature, start + span * progress, steps, annealer.size
             )
             worker_budget.count(annealer.run(worker_budget.next_chunk(), penalty_state))
-            if job.fresh and penalty_state.temperature > job.hot / 2:
+            if job.forget_start and penalty_state.temperature > job.start_temperature / 2:
                 annealer.forget_best()
             if (
                 penalty_state.temperature < _SAMPLED_BELOW
@@ -241,10 +272,10 @@ class AnnealingDriver:
                 samples.update(annealer.current())
                 sampled = worker_budget.steps
         good = [(route, cost) for route, cost in samples.items() if cost < np.inf]
-        return _Annealed(annealer.penalty_scales(), annealer.best(), good, worker_budget.spent)
+        return _RoundResult(annealer.penalty_scales(), annealer.best(), good, worker_budget.spent)
 
     def _subproblem_of(self, job: AnnealingJob) -> Subproblem:
-        """A district's tables take seconds, which Ctrl-C should not have to wait for."""
+        """A job's own subproblem. Its matrix takes seconds, which Ctrl-C should not wait for."""
 
         def map_in_time(job: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
             for item in items:
@@ -253,16 +284,19 @@ class AnnealingDriver:
                 yield job(item)
 
         return Subproblem(
-            self.travel_times, np.append(tasks_of(job.routes), job.loose), map_in_time
+            self.travel_times, np.append(tasks_of(job.routes), job.unassigned), map_in_time
         )
 
 
-def _keeps(solution: Solution, job: AnnealingJob) -> bool:
+def _keeps_limits(solution: Solution, job: AnnealingJob) -> bool:
     return solution.feasible and solution.trucks <= job.limits.quotas[0]
 
 
-def _learn(job: AnnealingJob, found: Solution) -> Limits:
-    """The limits for the next round, given what the tables took to be feasible."""
+def _next_limits(job: AnnealingJob, found: Solution) -> Limits:
+    """The limits for the next round, given a solution that the kernels took to be feasible.
+
+    The margin grows by more than what the evaluator found it over a limit, and otherwise shrinks.
+    """
     error = max(max(evaluation.overtime, evaluation.late) for evaluation in found.evaluations)
     margin = job.limits.margin + 1.2 * error if error else 0.9 * job.limits.margin
     deadlines = job.limits.deadlines.copy()

@@ -12,20 +12,20 @@ from deap import base, tools
 from snowroute.routing.evaluation.evaluator import Solution
 from snowroute.routing.model.problem import tasks_of
 from snowroute.routing.search.annealer import Limits
-from snowroute.routing.search.crossover import exchange_area
+from snowroute.routing.search.crossover import exchange_routes
 from snowroute.routing.search.driver import AnnealingJob
-from snowroute.routing.search.penalties import HOT, LENIENT, careful_schedule
+from snowroute.routing.search.penalties import HOT, LENIENT, conservative_schedule
 from snowroute.routing.search.state import SearchState
 
-_MOST_MEMBERS = 10
+_LARGEST_POPULATION = 10
 _FOUNDING, _FOUNDING_ALONE = 0.35, 0.55  # of the budget, for several members or for one
 _STALE_GENERATIONS = 600  # without a gain, after which more time is unlikely to bring one
 _ALIKE = 0.08  # two members differ in at least this share of their tasks
-_CROSSING = 0.4  # of the effort, the rest being mutation's
-_CHILD_STEPS, _AREA_STEPS = 100, 400  # for each task
-_CHILD_HEAT = 0.1
-_AREA_ROUTES = 13  # give or take a factor of two
-_MASTER_AT = (0.0, 0.7, 0.95)  # of the budget
+_CROSSOVER_SHARE = 0.4  # of the effort, the rest being mutation's
+_CHILD_STEPS, _AREA_STEPS = 100, 400  # annealing steps for each task of a child, and of an area
+_CHILD_TEMPERATURE = 0.1
+_AREA_ROUTES = 13  # in one area of a mutation, give or take a factor of two
+_MASTER_AT = (0.0, 0.7, 0.95)  # the shares of the budget after which the master is consulted
 _RANDOM_LOCK = threading.Lock()
 
 
@@ -50,6 +50,8 @@ class _Score(base.Fitness):
 
 
 class Individual:
+    """A member of the population: a whole solution, with its score as DEAP's fitness."""
+
     def __init__(self, solution: Solution) -> None:
         self.solution, self.fitness = solution, _Score(solution.score)
         routes = solution.routes
@@ -65,26 +67,38 @@ class Individual:
 
 
 class Evolution:
-    def __init__(self, search: SearchState, rate: float, *, crossover: bool, master: bool) -> None:
-        """`rate` is the steps that one lane takes for a unit of effort."""
-        self.search, self.rate, self.crossover = search, rate, crossover
+    """The last stage of the search, which improves `search.best` until the budget is spent."""
+
+    def __init__(
+        self, search: SearchState, step_rate: float, *, crossover: bool, master: bool
+    ) -> None:
+        """`step_rate` is the steps that one worker takes for a unit of effort.
+
+        `crossover` and `master` say whether to use those parts.
+        """
+        self.search, self.step_rate, self.crossover = search, step_rate, crossover
         self.master_due = list(_MASTER_AT) if master else []
         size, left = search.problem.size, search.budget.left
         # Depth beats breadth: another member comes only when each can be annealed thoroughly.
-        members = _FOUNDING * left * search.workers * rate / (size * (500 + 2 * size))
-        self.members = int(np.clip(members, 1, _MOST_MEMBERS)) if search.driver.whole else 1
-        self.founding = left * (_FOUNDING_ALONE if self.members == 1 else _FOUNDING)
+        population_size = _FOUNDING * left * search.workers * step_rate / (size * (500 + 2 * size))
+        self.population_size = (
+            int(np.clip(population_size, 1, _LARGEST_POPULATION))
+            if search.driver.whole_problem
+            else 1
+        )
+        self.founding = left * (_FOUNDING_ALONE if self.population_size == 1 else _FOUNDING)
         # Which suits a problem better cannot be told beforehand, so they take turns.
-        self.schedules = (LENIENT, careful_schedule(size, len(search.best.routes)))
+        self.schedules = (LENIENT, conservative_schedule(size, len(search.best.routes)))
         self.toolbox = base.Toolbox()
         self.toolbox.register("select", tools.selTournament, k=1, tournsize=2)
-        self.toolbox.register("mate", exchange_area, search.driver.travel_times, search.rng)
+        self.toolbox.register("mate", exchange_routes, search.driver.travel_times, search.rng)
         self.toolbox.register("mutate", self._anneal_areas)
-        self.toolbox.register("survive", tools.selBest, k=self.members)
+        self.toolbox.register("survive", tools.selBest, k=self.population_size)
 
     def run(self) -> None:
+        """Found a population and breed from it, consulting the master now and then."""
         search, budget = self.search, self.search.budget
-        population = self._admit([], self._found())
+        population = self._admit([], self._first_population())
         stale, owed = 0, 0.0  # the effort by which crossover is behind its share
         while budget.left and stale < _STALE_GENERATIONS:
             before = search.best
@@ -97,23 +111,25 @@ class Evolution:
                 offspring = self._cross(population)
             else:
                 offspring = [self.toolbox.mutate(self._select(population).solution)]
-            owed += (_CROSSING - crossing) * (left - budget.left)
+            owed += (_CROSSOVER_SHARE - crossing) * (left - budget.left)
             population = self._admit(population, offspring)
             stale = stale + 1 if search.best is before else 0
         if self.master_due:
             search.consult_master()
 
-    def _found(self) -> list[Solution]:
-        """The first population: the best solution so far, melted and annealed anew."""
+    def _first_population(self) -> list[Solution]:
+        """The best solution so far, annealed anew from hot for each member."""
         search = self.search
-        workers = search.workers if self.members >= search.workers else 1
-        waves = self.members // workers
+        workers = search.workers if self.population_size >= search.workers else 1
+        waves = self.population_size // workers
         founders: list[Solution] = []
         for _ in range(waves):
             routes, limits, effort = search.best.routes, search.limits(), self.founding / waves
             schedules = [self.schedules[(len(founders) + worker) % 2] for worker in range(workers)]
             jobs = [
-                AnnealingJob(routes, limits, HOT, effort, search.seed(), schedule=each, fresh=True)
+                AnnealingJob(
+                    routes, limits, HOT, effort, search.seed(), schedule=each, forget_start=True
+                )
                 for each in schedules
             ]
             results = search.anneal_side_by_side(jobs) if workers > 1 else [search.anneal(jobs[0])]
@@ -125,7 +141,7 @@ class Evolution:
             return self.toolbox.select(population)[0]
 
     def _cross(self, population: list[Individual]) -> list[Solution]:
-        """A child for each lane, annealed where its parents' routes meet."""
+        """A child for each worker, annealed where its parents' routes meet."""
         search, limits = self.search, self.search.limits()
         children, jobs = [], []
         for _ in range(search.workers):
@@ -133,16 +149,18 @@ class Evolution:
             father = self._select([each for each in population if each is not mother])
             child = self.toolbox.mate(mother.solution.routes, father.solution.routes)
             own = limits._replace(quotas=limits.quotas - search.problem.trucks_used(child.kept))
-            effort = _CHILD_STEPS * (search.problem.size - len(tasks_of(child.kept))) / self.rate
+            effort = (
+                _CHILD_STEPS * (search.problem.size - len(tasks_of(child.kept))) / self.step_rate
+            )
             seed = search.seed()
             jobs.append(
                 AnnealingJob(
                     child.routes,
                     own,
-                    _CHILD_HEAT,
+                    _CHILD_TEMPERATURE,
                     effort,
                     seed,
-                    child.loose,
+                    child.unassigned,
                     schedule=self.schedules[1],
                 )
             )
@@ -155,7 +173,7 @@ class Evolution:
         ]
 
     def _anneal_areas(self, parent: Solution) -> Solution:
-        """Anneal each area on its own, so that bad luck in one cannot undo a gain in another."""
+        """The mutation. Areas are annealed apart, so bad luck in one cannot undo another's gain."""
         search, rng = self.search, self.search.rng
         count = math.ceil(len(parent.routes) / (_AREA_ROUTES * 2 ** rng.uniform(-1, 1)))
         count = max(count, search.driver.subproblems_for(search.problem.size, search.workers))
@@ -163,9 +181,14 @@ class Evolution:
         most = search.budget.left * search.workers / search.problem.size
 
         def plan(part: Solution, limits: Limits) -> AnnealingJob:
-            effort = min(_AREA_STEPS / self.rate, most) * len(tasks_of(part.routes))
-            hot, schedule = HOT * 2 ** rng.uniform(-3, 0), self.schedules[rng.integers(2)]
-            return AnnealingJob(part.routes, limits, hot, effort, search.seed(), schedule=schedule)
+            effort = min(_AREA_STEPS / self.step_rate, most) * len(tasks_of(part.routes))
+            start_temperature, schedule = (
+                HOT * 2 ** rng.uniform(-3, 0),
+                self.schedules[rng.integers(2)],
+            )
+            return AnnealingJob(
+                part.routes, limits, start_temperature, effort, search.seed(), schedule=schedule
+            )
 
         return search.anneal_by_area(parent, count, plan)
 

@@ -8,14 +8,15 @@ _MOST_ROUTES = 4_000
 _MOST_VISITS = 100_000  # the master's model grows with this
 
 
-class Pool:
-    """For each kind of truck and set of tasks, the cheapest route."""
+class RoutePool:
+    """For each vehicle type and set of tasks, the cheapest route. The oldest make way for new."""
 
     def __init__(self) -> None:
         self._routes: dict[tuple[int, int], tuple[Route, float]] = {}
         self._visits = 0
 
     def add(self, costed: Iterable[tuple[Route, float]]) -> None:
+        """Add routes that break no rule, each with its cost."""
         for route, cost in costed:
             key = (
                 route.vehicle_type,
@@ -29,4 +30,5 @@ class Pool:
             self._visits -= len(oldest.orientations)
 
     def costs(self) -> dict[Route, float]:
+        """The routes in the pool, and their costs."""
         return dict(self._routes.values())

@@ -8,14 +8,14 @@ from snowroute.routing.evaluation.evaluator import Solution
 from snowroute.routing.master import Master
 from snowroute.routing.model.problem import Route
 from snowroute.routing.search.annealer import Limits
-from snowroute.routing.search.decomposition import cut, share_quotas
+from snowroute.routing.search.decomposition import partition_routes, share_quotas
 from snowroute.routing.search.driver import (
     AnnealingDriver,
     AnnealingJob,
     AnnealingResult,
     OutOfTimeError,
 )
-from snowroute.routing.search.pool import Pool
+from snowroute.routing.search.pool import RoutePool
 
 _MASTER_SHARE = 0.02  # of the time, for one call
 _MASTER_SECONDS = 1.5  # at most, since it cannot be interrupted
@@ -24,21 +24,29 @@ _ROUNDING_MARGIN = 0.02  # seconds: a smaller margin was caused by rounding, and
 
 
 class SearchState:
+    """One search in progress. Its stages run their annealing jobs through this.
+
+    `best` is the evaluated solution with the least score so far, and starts as `first`. `workers`
+    is the number of runs that go on at once.
+    """
+
     def __init__(self, driver: AnnealingDriver, first: Solution, workers: int, seed: int) -> None:
         self.driver, self.problem, self.budget = driver, driver.problem, driver.budget
         self.best, self.workers = first, workers
-        self.pool, self.rng = Pool(), np.random.default_rng(seed)
+        self.pool, self.rng = RoutePool(), np.random.default_rng(seed)
         self._margin = 0.0  # seconds; see `_learn_from`
 
     def offer(self, solution: Solution) -> None:
+        """Make a solution the best, if its score is less."""
         if solution.score < self.best.score:
             self.best = solution
 
     def seed(self) -> int:
+        """A new seed, drawn from the search's own."""
         return int(self.rng.integers(2**63))
 
     def limits(self) -> Limits:
-        """The problem's limits, and those that keep what has been won of its first goals."""
+        """The problem's limits, tightened to keep the best solution's trucks or ends of service."""
         problem, best = self.problem, self.best
         quotas, deadlines = problem.quotas.astype(float), np.full(problem.priorities, np.inf)
         if best.feasible and problem.objective == "fleet":
@@ -54,7 +62,7 @@ class SearchState:
             self._margin = annealed.margin
 
     def anneal(self, job: AnnealingJob) -> AnnealingResult:
-        """One run on the whole solution, with every lane."""
+        """Run a job on the whole solution with every worker, and keep the result if it is best."""
         try:
             annealed = self.driver.anneal(job, self.workers, self.offer)
         except OutOfTimeError:
@@ -67,12 +75,16 @@ class SearchState:
     def anneal_side_by_side(
         self, jobs: list[AnnealingJob], areas: Sequence[Solution] = ()
     ) -> list[AnnealingResult]:
-        """Several runs, each in one lane. The `areas` that they are of stay if time is up."""
+        """Run several jobs, each on one worker. The caller decides what to keep.
+
+        If the jobs are of `areas`, an area comes back as it was when time is up before its job
+        starts.
+        """
 
         def anneal(index: int) -> AnnealingResult:
             try:
                 return self.driver.anneal(jobs[index])
-            except OutOfTimeError:  # only without a whole table, where every run is of an area
+            except OutOfTimeError:  # only with no whole matrix, where each job is of an area
                 return AnnealingResult(areas[index], False, [], 0.0)
 
         results: list[AnnealingResult] = list(self.driver.map(anneal, range(len(jobs))))
@@ -86,9 +98,13 @@ class SearchState:
     def anneal_by_area(
         self, whole: Solution, count: int, plan: Callable[[Solution, Limits], AnnealingJob]
     ) -> Solution:
-        """Cut a solution into `count` areas, anneal each as `plan` says, and keep what gains."""
+        """Cut a solution into `count` areas of neighbouring routes, and anneal each on its own.
+
+        `plan` makes the job for an area and its share of the limits. The result has each area's new
+        routes where they gain, and its old ones otherwise.
+        """
         evaluate, limits = self.driver.evaluator.evaluate, self.limits()
-        groups = cut(self.driver.travel_times, whole.routes, count, self.rng)
+        groups = partition_routes(self.driver.travel_times, whole.routes, count, self.rng)
         shares = share_quotas(self.problem, groups, limits.quotas, self.rng)
         parts = [evaluate(group) for group in groups]
         jobs = [
@@ -106,6 +122,7 @@ class SearchState:
         return self.collect(evaluate(routes))
 
     def collect(self, solution: Solution) -> Solution:
+        """Pool a solution's feasible routes, `offer` it, and return it."""
         pairs = zip(solution.routes, solution.evaluations, strict=True)
         self.pool.add(
             (route, evaluation.cost) for route, evaluation in pairs if not evaluation.violation

@@ -1,4 +1,4 @@
-"""A district: some or all of a problem's tasks, laid out for the compiled search."""
+"""Some or all of a problem's tasks, laid out in arrays for the compiled search."""
 
 import numpy as np
 
@@ -18,23 +18,34 @@ from snowroute.routing.search.kernels.records import (
     SubproblemArrays,
 )
 
-_NEIGHBOURS = 64
+_NEIGHBOURS = 64  # the nearest tasks that are listed for each
 
 
 class Subproblem:
+    """Chosen tasks, numbered afresh from 0, with the travel matrix between them and the sites.
+
+    Attributes:
+        tasks: by local task, its number in the problem.
+        orientations: by local orientation, its number in the problem.
+        local_task: by task of the problem, its local number, or -1.
+        arrays: what the kernels read.
+        typical_cost: the cost of serving a typical task and driving to a near one. Temperatures
+            and penalty thresholds are multiples of it.
+    """
+
     def __init__(self, travel_times: TravelTimes, tasks: Array, mapper: Mapper = map) -> None:
         problem = self.problem = travel_times.problem
         chosen = np.zeros(problem.size, dtype=bool)
         chosen[tasks] = True
         # Neighbours get near numbers, so that the search stays within the processor's cache.
         self.tasks = travel_times.order[chosen[travel_times.order]]
-        self.number = np.full(problem.size, -1)
-        self.number[self.tasks] = np.arange(len(self.tasks))
+        self.local_task = np.full(problem.size, -1)
+        self.local_task[self.tasks] = np.arange(len(self.tasks))
         self.orientations = (2 * self.tasks[:, None] + [0, 1]).ravel()
 
         sites, orientations = len(problem.sites), problem.orientations[self.orientations]
-        exits, rows = _first_come(orientations.exit)
-        entries, columns = _first_come(orientations.entry)
+        exits, rows = _distinct_in_order(orientations.exit)
+        entries, columns = _distinct_in_order(orientations.entry)
         matrix = travel_times.matrix(
             np.append(problem.sites.exit, exits), np.append(problem.sites.entry, entries), mapper
         )
@@ -62,12 +73,13 @@ class Subproblem:
             near,
             *self._split_penalties(),
         )
-        # What a typical task costs: the scale of the annealing temperatures.
         hops = matrix.seconds[
             0, local_orientations.exit[::2], local_orientations.entry[2 * near[AFTER, :, :4].T]
         ]
         hop = float(np.median(np.where(hops < NEVER, hops, 0)))
-        self.unit = max(float(service[:, 0].mean()) + hop, 1e-6) * float(vehicle_types.rate.mean())
+        self.typical_cost = max(float(service[:, 0].mean()) + hop, 1e-6) * float(
+            vehicle_types.rate.mean()
+        )
 
     def _tasks(
         self,
@@ -77,10 +89,10 @@ class Subproblem:
         service: Array,
     ) -> LocalTasks:
         problem = self.problem
-        tasks = LocalTasks.new(len(self.tasks), mate=self.number[problem.mates[self.tasks]])
+        tasks = LocalTasks.new(len(self.tasks), mate=self.local_task[problem.mates[self.tasks]])
         for name in LocalTasks.fields.keys() & Task.fields.keys():
             tasks[name] = problem.tasks[name][self.tasks]
-        tasks.solo = tasks.reach = np.inf
+        tasks.solo_cost = tasks.depot_seconds = np.inf
         for vehicle_type in np.unique(vehicle_types):
             profile, site = matrix[vehicle_type["profile"]], vehicle_type["site"]
             trips = (
@@ -89,7 +101,10 @@ class Subproblem:
                 .min(axis=1)
             )
             cost = vehicle_type["fixed"] + vehicle_type["rate"] * (trips + service[::2, 0])
-            tasks.solo, tasks.reach = np.minimum(tasks.solo, cost), np.minimum(tasks.reach, trips)
+            tasks.solo_cost, tasks.depot_seconds = (
+                np.minimum(tasks.solo_cost, cost),
+                np.minimum(tasks.depot_seconds, trips),
+            )
         if problem.split_penalties is not None:
             tasks.split_penalty = problem.split_penalties[self.tasks].sum(axis=1) / 2
         return tasks
@@ -105,13 +120,13 @@ class Subproblem:
 
 
 def matrix_bytes(travel_times: TravelTimes) -> int:
-    """The size of one travel table for the whole problem."""
+    """The bytes that one travel matrix for the whole problem would take."""
     problem = travel_times.problem
     cells = len(np.unique(problem.orientations.exit)) * len(np.unique(problem.orientations.entry))
     return 4 * cells * len(travel_times.profiles) * (1 + problem.has_distance_costs)
 
 
-def _first_come(vertices: Array) -> tuple[Array, Array]:
+def _distinct_in_order(vertices: Array) -> tuple[Array, Array]:
     """The distinct vertices in order of appearance, and each one's place among them."""
     distinct, first, inverse = np.unique(vertices, return_index=True, return_inverse=True)
     order = np.argsort(first)
@@ -132,19 +147,21 @@ def _vehicle_types(problem: Problem, speed_levels: int) -> LocalVehicleTypes:
 
 
 def _quotas_by_type(problem: Problem) -> Array:
+    """By vehicle type: the quotas that count it, padded with -1."""
     rows = [np.flatnonzero(column) for column in problem.quota_types.T]
-    matrix = np.full((len(rows), max(map(len, rows))), -1, np.int32)
+    padded = np.full((len(rows), max(map(len, rows))), -1, np.int32)
     for vehicle_type, quotas in enumerate(rows):
-        matrix[vehicle_type, : len(quotas)] = quotas
-    return matrix
+        padded[vehicle_type, : len(quotas)] = quotas
+    return padded
 
 
 def _rules(problem: Problem, tasks: LocalTasks) -> ActiveRules:
+    """Which rules the kernels must apply to these tasks."""
     rules = ActiveRules.array(1)[0]
     rules.steady, rules.period = problem.steady, problem.graph.period
     rules.windows, rules.reloads = problem.has_windows, problem.reloads
     limited = np.isfinite(tasks.latest).any() or np.isfinite(tasks.due).any()
-    rules.timed = limited or rules.windows or problem.objective == "clear"
+    rules.clock_matters = limited or rules.windows or problem.objective == "clear"
     rules.distance_costs, rules.echelon = (
         problem.has_distance_costs,
         (tasks.trucks_abreast > 1).any(),
@@ -153,14 +170,19 @@ def _rules(problem: Problem, tasks: LocalTasks) -> ActiveRules:
         (problem.tasks.same_route_group >= 0).any(),
         (tasks.orientation_count > 1).any(),
     )
-    rules.careful = rules.timed or rules.reloads or rules.distance_costs or rules.echelon
+    rules.measure_always = (
+        rules.clock_matters or rules.reloads or rules.distance_costs or rules.echelon
+    )
     if rules.reloads:
-        rules.reload_guess = problem.sites.reload_seconds.min() + np.percentile(tasks.reach, 20)
+        rules.typical_reload = problem.sites.reload_seconds.min() + np.percentile(
+            tasks.depot_seconds, 20
+        )
     return rules
 
 
 @inline
-def _rank_among(near: Array, seconds: Array, other: int, value: float) -> None:
+def _insert_sorted(near: Array, seconds: Array, other: int, value: float) -> None:
+    """Put the task `other` among the `near` ones, if its `value` in seconds is low enough."""
     slot = len(near) - 1
     if value < seconds[slot]:
         while slot > 0 and seconds[slot - 1] > value:
@@ -187,9 +209,9 @@ def _find_near(matrix: Array, orientations: LocalOrientations, near: Array) -> N
             one, two = orientations[2 * other].entry, orientations[2 * other + 1].entry
             value = min(row[one], row[two], other_row[one], other_row[two])
             if value < seconds[AFTER, task, -1]:
-                _rank_among(near[AFTER, task], seconds[AFTER, task], other, value)
+                _insert_sorted(near[AFTER, task], seconds[AFTER, task], other, value)
             if value < seconds[BEFORE, other, -1]:
-                _rank_among(near[BEFORE, other], seconds[BEFORE, other], task, value)
+                _insert_sorted(near[BEFORE, other], seconds[BEFORE, other], task, value)
     listed = np.full(tasks, -1)
     for task in range(tasks):
         listed[task] = task
@@ -198,4 +220,4 @@ def _find_near(matrix: Array, orientations: LocalOrientations, near: Array) -> N
                 other = near[side, task, nth]
                 if listed[other] != task:
                     listed[other], value = task, seconds[side, task, nth]
-                    _rank_among(near[EITHER, task], seconds[EITHER, task], other, value)
+                    _insert_sorted(near[EITHER, task], seconds[EITHER, task], other, value)

@@ -49,6 +49,7 @@ def compile_search() -> None:
 
 @cache
 def compile_hierarchy() -> None:
+    """Run the contraction hierarchy's kernels once, on two junctions."""
     with first_use("the travel tables"):
         ends = np.arange(2)
         hierarchy = Hierarchy(2, ends, ends[::-1])

@@ -12,7 +12,7 @@ from snowroute.routing.instances.carp import Instance, Link
 from snowroute.routing.model.problem import tasks_of
 from snowroute.routing.paths import travel_times
 from snowroute.routing.search import driver
-from snowroute.routing.search.crossover import exchange_area
+from snowroute.routing.search.crossover import exchange_routes
 from snowroute.routing.search.state import SearchState
 from snowroute.routing.solve import Settings, solve
 
@@ -43,7 +43,7 @@ def use_subproblems(monkeypatch):
     monkeypatch.setattr(travel_times, "is_large", lambda _: True)
 
 
-def test_districts_do_nearly_as_well_as_one_table(monkeypatch):
+def test_subproblems_do_nearly_as_well_as_one_matrix(monkeypatch):
     whole = INSTANCE.solve(settings(30))
     use_subproblems(monkeypatch)
     answer = INSTANCE.solve(settings(30))
@@ -52,8 +52,8 @@ def test_districts_do_nearly_as_well_as_one_table(monkeypatch):
 
 
 @pytest.mark.parametrize("areas", [0, 1, 2])
-@pytest.mark.parametrize("disbanded", [0, 1])
-def test_a_stop_while_a_district_is_tabulated_loses_no_task(monkeypatch, areas, disbanded):
+@pytest.mark.parametrize("removed", [0, 1])
+def test_a_stop_while_a_subproblem_gets_its_matrix_loses_no_task(monkeypatch, areas, removed):
     problem, budget = replace(INSTANCE.problem(), objective="fleet"), Budget(600, timed=True)
     first, tabulate = solve(problem, settings(1)).solution, travel_times.TravelTimes.matrix
     use_subproblems(monkeypatch)
@@ -64,8 +64,8 @@ def test_a_stop_while_a_district_is_tabulated_loses_no_task(monkeypatch, areas, 
         return tabulate(*arguments)
 
     def plan(part, limits):
-        loose = tasks_of(part.routes[:disbanded])
-        return driver.AnnealingJob(part.routes[disbanded:], limits, 1.0, 600, 1, loose)
+        unassigned = tasks_of(part.routes[:removed])
+        return driver.AnnealingJob(part.routes[removed:], limits, 1.0, 600, 1, unassigned)
 
     monkeypatch.setattr(travel_times.TravelTimes, "matrix", stop_and_tabulate)
     if areas:
@@ -80,10 +80,10 @@ def test_a_child_has_each_task_once_and_whole_routes_of_both_parents():
     problem = INSTANCE.problem()
     mother, father = (solve(problem, settings(1, seed=seed)).solution.routes for seed in (1, 2))
     for seed in range(10):
-        child = exchange_area(
+        child = exchange_routes(
             travel_times.TravelTimes(problem), np.random.default_rng(seed), mother, father
         )
-        tasks = [*tasks_of([*child.kept, *child.routes]), *child.loose]
+        tasks = [*tasks_of([*child.kept, *child.routes]), *child.unassigned]
         assert sorted(tasks) == list(range(60))
         assert set(child.kept) <= set(mother)
         assert child.routes[0] in father
@@ -98,7 +98,7 @@ def spokes(lengths):
 TRIPLES = [length for n in range(8) for length in (26 + n, 13 + n % 3, 11 - n - n % 3)]
 
 
-def test_trucks_are_shed_until_every_one_is_full():
+def test_trucks_are_removed_until_every_one_is_full():
     problem = replace(spokes(TRIPLES).problem(), max_seconds=100, objective="fleet")
     solution = solve(problem, settings(50)).solution
     assert (solution.feasible, solution.trucks, solution.seconds) == (True, 8, 800)

@@ -1,4 +1,7 @@
-"""The annealing loop, and the way routes get into and out of it."""
+"""The simulated annealing loop, and the kernels by which `Annealer` loads and reads routes.
+
+These take `given`, the pair of the subproblem's arrays and the state.
+"""
 
 import math
 
@@ -13,11 +16,10 @@ from snowroute.routing.search.kernels.costs import (
     step_cost,
     tally,
 )
-from snowroute.routing.search.kernels.exchange import exchange, hand_over, reverse
+from snowroute.routing.search.kernels.exchange import change_vehicle_type, cross_exchange, two_opt
 from snowroute.routing.search.kernels.insertion import insert
 from snowroute.routing.search.kernels.linked_routes import (
     begin_step,
-    depot_visit,
     is_unchanged,
     open_route,
     put_after,
@@ -25,23 +27,29 @@ from snowroute.routing.search.kernels.linked_routes import (
 )
 from snowroute.routing.search.kernels.measure import measure, measure_changed
 from snowroute.routing.search.kernels.orientations import choose_orientations
-from snowroute.routing.search.kernels.records import AnnealingState, SubproblemArrays, Visit
+from snowroute.routing.search.kernels.records import (
+    AnnealingState,
+    SubproblemArrays,
+    Visit,
+    depot_visit,
+)
 from snowroute.routing.search.kernels.recreate import recreate
 from snowroute.routing.search.kernels.rng import uniform
 from snowroute.routing.search.kernels.ruin import ruin
 
-_HAND_OVERS = 0.01  # of the steps
+_TYPE_CHANGE_SHARE = 0.01  # of the steps
 STEPS_PER_ADAPTATION = 100
 
 
 @inner
 def _keep_if_best(data: SubproblemArrays, state: AnnealingState) -> None:
+    """If the present routes are the best feasible ones yet, copy those that have changed."""
     control = state.control
     if control.cost >= control.best - 1e-6 or not is_feasible(state):
         return
     control.best = control.cost
-    control.found += 1
-    for index in range(control.slots):
+    control.improvements += 1
+    for index in range(control.route_slots):
         if state.unsaved[index]:
             state.unsaved[index], state.best_vehicle_types[index] = (
                 False,
@@ -55,6 +63,7 @@ def _keep_if_best(data: SubproblemArrays, state: AnnealingState) -> None:
 
 @inline
 def _commit(data: SubproblemArrays, state: AnnealingState) -> None:
+    """Accept the step in hand."""
     journal = state.journal
     for slot in range(state.control.routes_saved):
         index = journal.route_ids[slot]
@@ -73,27 +82,27 @@ def _step(
     One whose estimate is `estimate_margin` worse still gets a closer look, which may clear it.
     """
     control, rules = state.control, data.rules
-    excess, draw, measured = control.excess, uniform(control), False
+    excess, draw, measured = control.quota_excess, uniform(control), False
     begin_step(state)
-    if draw < _HAND_OVERS:
-        proposed = hand_over(data, state)
-    elif draw < control.exchanges:
-        proposed = exchange(data, state, allowance)
-    elif draw < control.exchanges + control.reversals:
-        proposed = reverse(data, state, allowance)
+    if draw < _TYPE_CHANGE_SHARE:
+        proposed = change_vehicle_type(data, state)
+    elif draw < control.exchange_share:
+        proposed = cross_exchange(data, state, allowance)
+    elif draw < control.exchange_share + control.reversal_share:
+        proposed = two_opt(data, state, allowance)
     else:
         ruin(data, state)
-        if rules.careful:
+        if rules.measure_always:
             measure_changed(data, state)
             measured = True
         proposed = recreate(
             data, state, allowance + estimate_margin - step_cost(data, state, excess)
         )
     if proposed and not is_unchanged(state):
-        if rules.two_way and (not rules.careful or uniform(control) < 0.5):
+        if rules.two_way and (not rules.measure_always or uniform(control) < 0.5):
             for slot in range(control.routes_saved):
                 choose_orientations(data, state, state.journal.route_ids[slot])
-        if rules.careful or step_cost(data, state, excess) < allowance + (
+        if rules.measure_always or step_cost(data, state, excess) < allowance + (
             0 if rules.steady else estimate_margin
         ):
             measure_changed(data, state)
@@ -113,15 +122,19 @@ def anneal(
     temperature: float,
     estimate_margin: float,
 ) -> int:
-    """Take up to `steps` steps, and return how many were taken."""
+    """Take up to `steps` steps, and return how many were taken.
+
+    `temperature` is a cost: a step that adds so much is accepted with the chance 1/e. For
+    `estimate_margin`, also a cost, see `_step`.
+    """
     data, state = by_reference(given[0]), by_reference(given[1])
     control = state.control
-    found = control.found
+    before = control.improvements
     for step in range(steps):
         _step(data, state, -temperature * math.log(1 - uniform(control)), estimate_margin)
         if control.step % STEPS_PER_ADAPTATION == 0:
             adapt_prices(data, state)
-        if control.stop_when_found and control.found > found:
+        if control.pause_on_improvement and control.improvements > before:
             return step + 1
     return steps
 
@@ -132,9 +145,13 @@ def load(
     vehicle_types: Array,
     ends: Array,
     orientations: Array,
-    loose: Array,
+    unassigned: Array,
 ) -> None:
-    """Add routes, whose `orientations` stand in one row, and insert the `loose` tasks."""
+    """Add routes, insert the `unassigned` tasks in their order, and measure everything.
+
+    Route r has `vehicle_types[r]` and `orientations[ends[r - 1]:ends[r]]`. The best cost so far is
+    forgotten, so the next feasible solution counts as an improvement.
+    """
     data, state = by_reference(given[0]), by_reference(given[1])
     start = 0
     for index in range(len(vehicle_types)):
@@ -145,13 +162,13 @@ def load(
             previous = orientation >> 1
         start = ends[index]
         measure_changed(data, state)
-    for task in loose:
+    for task in unassigned:
         begin_step(state)
-        insert(data, state, task, len(loose) > 0, len(loose) > 0)
+        insert(data, state, task, len(unassigned) > 0, len(unassigned) > 0)
         measure_changed(data, state)
     control = state.control
     control.cost, control.best, control.broken = 0.0, math.inf, 0
-    for index in range(control.slots):
+    for index in range(control.route_slots):
         measure(data, state, index)
         tally(data, state, state.routes[index], 1)
         state.unsaved[index] = True
@@ -162,7 +179,10 @@ def load(
 def unload(
     visits: RecordArray[Visit], depots: Array, orientations: Array, reloads: Array, ends: Array
 ) -> None:
-    """Write the routes' ways in one row, and the site of any reload after each."""
+    """Write out the routes that start at the visits `depots`, in the form that `load` takes.
+
+    `reloads` gets the site at which to reload after each task, or -1.
+    """
     count = 0
     for index, depot in enumerate(depots):
         here = visits[depot].next
@@ -174,7 +194,7 @@ def unload(
 
 @entry
 def route_costs(given: tuple[SubproblemArrays, AnnealingState], costs: Array) -> None:
-    """Each route's cost, which is infinite if it passes a limit."""
+    """Fill `costs` with each route's cost, which is infinite if it breaks a rule."""
     data, state = by_reference(given[0]), by_reference(given[1])
     for index in range(len(costs)):
         route = state.routes[index]

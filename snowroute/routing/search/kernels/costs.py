@@ -1,4 +1,4 @@
-"""What a route costs, and the prices for passing a limit."""
+"""What a route and a step cost, whether they are feasible, and how the penalty prices adapt."""
 
 from snowroute.routing.jit import inline, inner
 from snowroute.routing.model.problem import FORBIDDEN
@@ -10,10 +10,14 @@ from snowroute.routing.search.kernels.records import (
     RouteTotals,
     SubproblemArrays,
 )
+from snowroute.routing.search.kernels.rules.salt import overload
+from snowroute.routing.search.kernels.rules.time_limit import overtime
+from snowroute.routing.search.kernels.rules.windows import lateness
 
 
 @inline
 def plain_cost(data: SubproblemArrays, route: RouteTotals) -> float:
+    """A route's cost in the objective's unit, without any penalty for passing a limit."""
     vehicle_type = data.vehicle_types[route.vehicle_type]
     each = (
         vehicle_type.fixed
@@ -24,36 +28,14 @@ def plain_cost(data: SubproblemArrays, route: RouteTotals) -> float:
 
 
 @inline
-def _felt(state: AnnealingState, limit: int, excess: float) -> float:
-    """With a threshold added, or only an extreme price would be rid of the last small excess."""
-    penalty = state.penalties[limit]
-    return excess + penalty.threshold if excess > penalty.tolerance else 0.0
-
-
-@inline
-def overtime(state: AnnealingState, seconds: float) -> float:
-    return _felt(state, OVERTIME, seconds - state.control.max_seconds)
-
-
-@inline
-def overload(
-    data: SubproblemArrays, state: AnnealingState, route: RouteTotals, load: float
-) -> float:
-    return 0.0 if data.rules.reloads else _felt(state, OVERLOAD, load - route.capacity)
-
-
-@inline
-def lateness(state: AnnealingState, late: float) -> float:
-    return _felt(state, LATE, late)
-
-
-@inline
 def is_forbidden(route: RouteTotals) -> bool:
+    """Whether a route breaks a hard rule: it parts a group, or has a task that it may not."""
     return route.parted > 0 or route.assignment_cost > FORBIDDEN / 2
 
 
 @inline
 def priced_cost(data: SubproblemArrays, state: AnnealingState, route: RouteTotals) -> float:
+    """A route's cost with its penalties, which is what the annealing minimises."""
     return (
         plain_cost(data, route)
         + route.time_price * overtime(state, route.seconds)
@@ -63,28 +45,14 @@ def priced_cost(data: SubproblemArrays, state: AnnealingState, route: RouteTotal
     )
 
 
-@inline
-def time_cost(state: AnnealingState, route: RouteTotals, seconds: float) -> float:
-    """What it costs to make a route longer by `seconds`."""
-    extra = overtime(state, route.seconds + seconds) - overtime(state, route.seconds)
-    return route.rate * max(route.trucks_abreast, 1) * seconds + route.time_price * extra
-
-
-@inline
-def load_cost(
-    data: SubproblemArrays, state: AnnealingState, route: RouteTotals, load: float
-) -> float:
-    extra = overload(data, state, route, route.load + load) - overload(
-        data, state, route, route.load
-    )
-    return route.load_price * extra
-
-
 @inner
 def step_cost(data: SubproblemArrays, state: AnnealingState, excess_before: float) -> float:
-    """What the step in hand has added, penalties included."""
+    """The cost that the step in hand has added, penalties included.
+
+    `excess_before` is `Control.quota_excess` at the start of the step.
+    """
     journal = state.journal
-    total = FORBIDDEN * (state.control.excess - excess_before)
+    total = FORBIDDEN * (state.control.quota_excess - excess_before)
     for entry in range(state.control.routes_saved):
         new, old = state.routes[journal.route_ids[entry]], journal.routes[entry]
         total += priced_cost(data, state, new) - priced_cost(data, state, old)
@@ -93,30 +61,33 @@ def step_cost(data: SubproblemArrays, state: AnnealingState, excess_before: floa
 
 @inline
 def passes_limit(data: SubproblemArrays, state: AnnealingState, route: RouteTotals) -> bool:
+    """Whether a route breaks a soft limit: its time, its load or a deadline."""
     over = overtime(state, route.seconds) + overload(data, state, route, route.load)
     return over + lateness(state, route.late) > 0
 
 
 @inline
 def tally(data: SubproblemArrays, state: AnnealingState, route: RouteTotals, sign: int) -> None:
-    """Add a route to the running totals, or take it from them."""
+    """Add a route to `Control.cost` and `Control.broken`, or with a `sign` of -1 take it out."""
     control = state.control
     if is_forbidden(route):
         control.broken += sign
     else:
         control.cost += sign * (
-            plain_cost(data, route) + control.truck_worth * route.trucks_abreast
+            plain_cost(data, route) + control.fleet_weight * route.trucks_abreast
         )
         control.broken += sign * passes_limit(data, state, route)
 
 
 @inline
 def is_feasible(state: AnnealingState) -> bool:
-    return state.control.broken == 0 and state.control.excess < 0.5
+    """Whether the present routes keep every rule, as far as the travel matrix can tell."""
+    return state.control.broken == 0 and state.control.quota_excess < 0.5
 
 
 @inline
 def _adapted(state: AnnealingState, limit: int, price: float, excess: float) -> float:
+    """One route's next price for a limit. Counts the route if it passes the limit."""
     penalty, control = state.penalties[limit], state.control
     penalty.broken += excess > 0
     price *= penalty.change * (control.own_rise if excess > 0 else control.own_fall)
@@ -132,7 +103,7 @@ def adapt_prices(data: SubproblemArrays, state: AnnealingState) -> None:
         change = control.rise if penalty.broken > control.tolerated else control.fall
         price = min(max(penalty.price * change, penalty.lowest), penalty.highest)
         penalty.price, penalty.change, penalty.broken = price, price / penalty.price, 0
-    for index in range(control.slots):
+    for index in range(control.route_slots):
         route = state.routes[index]
         over_time, over_load = (
             overtime(state, route.seconds),

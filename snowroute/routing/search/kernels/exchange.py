@@ -1,50 +1,52 @@
-"""Swapping two stretches of any length, in one route or between two.
+"""The moves on whole segments of routes: cross-exchange, 2-opt and a change of vehicle type.
 
-One stretch may be empty, which moves the other, and both may be tails. This shifts whole loops
-and neighbourhoods, which removing short strings cannot.
+These shift whole loops and neighbourhoods, which removing short strings cannot. Each returns
+whether it changed the routes. `allowance` is the most cost that the step may add.
 """
 
 from snowroute.routing.jit import inline, inner
-from snowroute.routing.search.kernels.costs import load_cost, time_cost
-from snowroute.routing.search.kernels.linked_routes import (
+from snowroute.routing.search.kernels.linked_routes import open_route, put_after, take_out
+from snowroute.routing.search.kernels.records import (
+    AFTER,
+    AnnealingState,
+    SubproblemArrays,
     depot_visit,
-    excess_from,
-    open_route,
-    put_after,
-    reload_guess,
-    take_out,
 )
-from snowroute.routing.search.kernels.records import AFTER, AnnealingState, SubproblemArrays
 from snowroute.routing.search.kernels.rng import below, uniform
 from snowroute.routing.search.kernels.ruin import pick_task
+from snowroute.routing.search.kernels.rules.quotas import added_quota_excess
+from snowroute.routing.search.kernels.rules.salt import added_reload_seconds, load_cost
+from snowroute.routing.search.kernels.rules.time_limit import time_cost
 
 _NEAREST = 10  # tasks among which to find the first cut
 _SECOND_CUTS, _PARTNERS = 18, 4  # tried along one route, and for each of them in the other
-_INTO_DEPOT_LEG = _WHOLE_ROUTE = 0.1
+_INTO_DEPOT_LEG = 0.1  # the chance that a swap cuts a leg from or to a depot
+_WHOLE_ROUTE = 0.1  # the chance that a reversal is of a whole route
 
-# The visit before a stretch, and its last visit. It is empty if they are the same.
-Stretch = tuple[int, int]
+# The visit before a segment, and its last visit. It is empty if they are the same.
+Segment = tuple[int, int]
 
 
 @inline
-def _work(state: AnnealingState, stretch: Stretch) -> float:
-    """The work within a stretch that is not empty."""
-    before = state.visits[stretch[0]]
+def _work(state: AnnealingState, segment: Segment) -> float:
+    """The seconds within a segment that is not empty, at the first period's speeds."""
+    before = state.visits[segment[0]]
     return (
-        state.prefixes[stretch[1]].worked
-        - state.prefixes[stretch[0]].worked
+        state.prefixes[segment[1]].worked
+        - state.prefixes[segment[0]].worked
         - before.gap * before.gain
     )
 
 
 @inline
-def _load(state: AnnealingState, stretch: Stretch) -> float:
-    return state.prefixes[stretch[1]].loaded - state.prefixes[stretch[0]].loaded
+def _load(state: AnnealingState, segment: Segment) -> float:
+    """The kilograms that a segment spreads."""
+    return state.prefixes[segment[1]].loaded - state.prefixes[segment[0]].loaded
 
 
 @inline
 def _replacement_seconds(
-    data: SubproblemArrays, state: AnnealingState, old: Stretch, new: Stretch
+    data: SubproblemArrays, state: AnnealingState, old: Segment, new: Segment
 ) -> float:
     """How much longer the route of `old` gets with `new` in its place."""
     before, last = state.visits[old[0]], state.visits[old[1]]
@@ -64,8 +66,8 @@ def _replacement_seconds(
 
 
 @inner
-def _swap_cost(data: SubproblemArrays, state: AnnealingState, one: Stretch, two: Stretch) -> float:
-    """An estimate, which is infinite if the stretches run backwards, touch or are both empty."""
+def _swap_cost(data: SubproblemArrays, state: AnnealingState, one: Segment, two: Segment) -> float:
+    """An estimate, which is infinite if the segments run backwards, touch or are both empty."""
     prefixes = state.prefixes
     start_one, end_one = prefixes[one[0]].position, prefixes[one[1]].position
     start_two, end_two = prefixes[two[0]].position, prefixes[two[1]].position
@@ -81,44 +83,49 @@ def _swap_cost(data: SubproblemArrays, state: AnnealingState, one: Stretch, two:
         return time_cost(state, route_one, seconds_one + seconds_two)
     load = _load(state, two) - _load(state, one)
     cost = load_cost(data, state, route_one, load) + load_cost(data, state, route_two, -load)
-    cost += time_cost(state, route_one, seconds_one + reload_guess(data, route_one, load))
-    return cost + time_cost(state, route_two, seconds_two + reload_guess(data, route_two, -load))
+    cost += time_cost(state, route_one, seconds_one + added_reload_seconds(data, route_one, load))
+    return cost + time_cost(
+        state, route_two, seconds_two + added_reload_seconds(data, route_two, -load)
+    )
 
 
 @inline
-def _lift(data: SubproblemArrays, state: AnnealingState, stretch: Stretch, count: int) -> int:
-    """Take a stretch out, adding its ways to the `count` in the scratch row."""
-    task = stretch[0]
-    while task != stretch[1]:
-        task = state.visits[stretch[0]].next
-        state.indexes[0, count] = state.visits[task].orientation
+def _take_out_segment(
+    data: SubproblemArrays, state: AnnealingState, segment: Segment, count: int
+) -> int:
+    """Add a segment's orientations to the `count` in the scratch row, and return the new count."""
+    task = segment[0]
+    while task != segment[1]:
+        task = state.visits[segment[0]].next
+        state.scratch_integers[0, count] = state.visits[task].orientation
         take_out(data, state, task)
         count += 1
     return count
 
 
 @inline
-def _lay(
+def _put_segment(
     data: SubproblemArrays, state: AnnealingState, previous: int, start: int, end: int
 ) -> None:
+    """Link in the scratch row's orientations from `start` to `end`, after the visit `previous`."""
     for entry in range(start, end):
-        orientation = state.indexes[0, entry]
+        orientation = state.scratch_integers[0, entry]
         put_after(data, state, orientation, previous)
         previous = orientation >> 1
 
 
 @inner
-def _swap(data: SubproblemArrays, state: AnnealingState, one: Stretch, two: Stretch) -> None:
-    middle = _lift(data, state, one, state.control.removed)
-    end = _lift(data, state, two, middle)
-    _lay(data, state, two[0], state.control.removed, middle)
-    _lay(data, state, one[0], middle, end)
+def _swap(data: SubproblemArrays, state: AnnealingState, one: Segment, two: Segment) -> None:
+    middle = _take_out_segment(data, state, one, state.control.removed)
+    end = _take_out_segment(data, state, two, middle)
+    _put_segment(data, state, two[0], state.control.removed, middle)
+    _put_segment(data, state, one[0], middle, end)
 
 
 @inner
 def _best_second_cut(
     data: SubproblemArrays, state: AnnealingState, here: int, there: int, allowance: float
-) -> tuple[Stretch, Stretch, bool]:
+) -> tuple[Segment, Segment, bool]:
     """Given a cut after `here` and one after `there`, the best swap that starts or ends at them."""
     visits, control = state.visits, state.control
     route, other = visits[here].route, visits[there].route
@@ -149,8 +156,11 @@ def _best_second_cut(
 
 
 @inner
-def exchange(data: SubproblemArrays, state: AnnealingState, allowance: float) -> bool:
-    """Make a swap that links a random task to a near one, if one seems within `allowance`."""
+def cross_exchange(data: SubproblemArrays, state: AnnealingState, allowance: float) -> bool:
+    """Swap two segments of any length, in one route or two, so as to link two near tasks.
+
+    One segment may be empty, which moves the other, and both may be tails.
+    """
     control = state.control
     task = pick_task(state)
     side = below(control, 2)
@@ -161,8 +171,8 @@ def exchange(data: SubproblemArrays, state: AnnealingState, allowance: float) ->
         (task, state.visits[other].prev) if side == AFTER else (state.visits[task].prev, other)
     )
     if uniform(control) < _INTO_DEPOT_LEG:
-        # A route's way out or way home passes many tasks that are near none of its own.
-        other = state.members[below(control, len(state.members))]
+        # A route's leg from or to its depot passes many tasks that are near none of its own.
+        other = state.active_tasks[below(control, len(state.active_tasks))]
         depot = depot_visit(data, state.visits[other].route)
         there = depot if uniform(control) < 0.5 else state.visits[depot].prev
     if here == there:
@@ -174,41 +184,41 @@ def exchange(data: SubproblemArrays, state: AnnealingState, allowance: float) ->
 
 
 @inner
-def hand_over(data: SubproblemArrays, state: AnnealingState) -> bool:
-    """Give a route, or its tail, to a truck of a random kind.
+def change_vehicle_type(data: SubproblemArrays, state: AnnealingState) -> bool:
+    """Give a random route, or its tail, to a random vehicle type.
 
-    If none of that kind is free, a route of that kind takes over this one's truck.
+    If the quotas leave no truck of that type, the route swaps trucks with one that has one.
     """
     control = state.control
-    task = state.members[below(control, len(state.members))]
+    task = state.active_tasks[below(control, len(state.active_tasks))]
     index = state.visits[task].route
     depot, old_type = depot_visit(data, index), state.routes[index].vehicle_type
     vehicle_type, last = below(control, len(data.vehicle_types)), state.visits[depot].prev
-    if excess_from(data, state, vehicle_type, 1) == 0 and uniform(control) < 0.5:
+    if added_quota_excess(data, state, vehicle_type, 1) == 0 and uniform(control) < 0.5:
         empty = open_route(data, state, vehicle_type)
         _swap(data, state, (state.visits[task].prev, last), (empty, empty))
         return True
     if vehicle_type == old_type:
         return False
-    count = _lift(data, state, (depot, last), control.removed)
-    if excess_from(data, state, vehicle_type, 1) == 0:
-        _lay(data, state, open_route(data, state, vehicle_type), control.removed, count)
+    count = _take_out_segment(data, state, (depot, last), control.removed)
+    if added_quota_excess(data, state, vehicle_type, 1) == 0:
+        _put_segment(data, state, open_route(data, state, vehicle_type), control.removed, count)
         return True
-    offset = below(control, control.slots)
-    for slot in range(control.slots):
-        other = (slot + offset) % control.slots
+    offset = below(control, control.route_slots)
+    for slot in range(control.route_slots):
+        other = (slot + offset) % control.route_slots
         if state.routes[other].task_count and state.routes[other].vehicle_type == vehicle_type:
             rival = depot_visit(data, other)
-            end = _lift(data, state, (rival, state.visits[rival].prev), count)
-            _lay(data, state, rival, control.removed, count)
-            _lay(data, state, depot, count, end)
+            end = _take_out_segment(data, state, (rival, state.visits[rival].prev), count)
+            _put_segment(data, state, rival, control.removed, count)
+            _put_segment(data, state, depot, count, end)
             return True
     return False
 
 
 @inner
-def reverse(data: SubproblemArrays, state: AnnealingState, allowance: float) -> bool:
-    """Drive the stretch between two near tasks of one route, or a whole route, backwards."""
+def two_opt(data: SubproblemArrays, state: AnnealingState, allowance: float) -> bool:
+    """Drive the segment between two near tasks of one route, or a whole route, backwards."""
     control, visits = state.control, state.visits
     before = pick_task(state)
     last = data.near[AFTER, before, below(control, min(_NEAREST, data.near.shape[2]))]
@@ -233,8 +243,8 @@ def reverse(data: SubproblemArrays, state: AnnealingState, allowance: float) -> 
     ]
     if time_cost(state, route, seconds - visits[before].gap - visits[last].gap) >= allowance:
         return False
-    for entry in range(_lift(data, state, (before, last), control.removed)):
-        orientation = state.indexes[0, entry]
+    for entry in range(_take_out_segment(data, state, (before, last), control.removed)):
+        orientation = state.scratch_integers[0, entry]
         put_after(
             data, state, orientation ^ (data.tasks[orientation >> 1].orientation_count - 1), before
         )

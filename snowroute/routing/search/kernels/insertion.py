@@ -1,18 +1,12 @@
-"""The cheapest place for one task, by estimates that take constant time."""
+"""The cheapest place for one task, by estimates that take constant time.
+
+Each `_try_` function returns the better of what it finds and the `best` so far. `group_route` is
+the route that the task's same-route group binds it to, or -1.
+"""
 
 from snowroute.routing.jit import inline, inner
 from snowroute.routing.model.problem import FORBIDDEN
-from snowroute.routing.search.kernels.costs import lateness, load_cost, overtime, time_cost
-from snowroute.routing.search.kernels.linked_routes import (
-    assignment_cost,
-    depot_visit,
-    excess_from,
-    open_route,
-    put_after,
-    reload_guess,
-    vehicle_type_cost,
-)
-from snowroute.routing.search.kernels.measure import time_to_spare
+from snowroute.routing.search.kernels.linked_routes import assignment_cost, open_route, put_after
 from snowroute.routing.search.kernels.records import (
     AFTER,
     BEFORE,
@@ -21,78 +15,46 @@ from snowroute.routing.search.kernels.records import (
     AnnealingState,
     Offer,
     SubproblemArrays,
+    depot_visit,
 )
 from snowroute.routing.search.kernels.rng import uniform
+from snowroute.routing.search.kernels.rules.assignment_costs import vehicle_type_cost
+from snowroute.routing.search.kernels.rules.echelon import added_trucks_cost
+from snowroute.routing.search.kernels.rules.quotas import added_quota_excess
+from snowroute.routing.search.kernels.rules.salt import added_reload_seconds, load_cost
+from snowroute.routing.search.kernels.rules.same_route_groups import route_of_group
+from snowroute.routing.search.kernels.rules.time_limit import overtime, time_cost
+from snowroute.routing.search.kernels.rules.windows import (
+    lateness,
+    time_to_spare,
+    timed_insertion_cost,
+)
 
-_NEAREST = 8  # on each side
-_BLINK = 0.01
+_NEAREST = 8  # tasks on each side, beside which to try
+_BLINK = 0.01  # the chance of overlooking a place
 
-# The cost, the way, and the visit to follow; or -1 - kind for a new route.
+# The cost, the orientation, and the visit to follow; or, for a new route, -1 - its vehicle type.
 Insertion = tuple[float, int, int]
-
-
-@inner
-def _route_of_group(data: SubproblemArrays, state: AnnealingState, task: int) -> int:
-    """The route that holds others of the task's bundle, or -1."""
-    mate = data.tasks[task].mate
-    while mate != task and state.visits[mate].route < 0:
-        mate = data.tasks[mate].mate
-    return state.visits[mate].route
 
 
 @inline
 def _offer(
-    data: SubproblemArrays, state: AnnealingState, task: int, index: int, bound_to: int
+    data: SubproblemArrays, state: AnnealingState, task: int, index: int, group_route: int
 ) -> Offer:
+    """What the task would cost a route wherever it went, worked out once for each insertion."""
     offer = state.offers[index]
     if offer.stamp != state.control.offer:
         route, record = state.routes[index], data.tasks[task]
-        offer.stamp, offer.seconds = state.control.offer, reload_guess(data, route, record.load)
+        offer.stamp, offer.seconds = (
+            state.control.offer,
+            added_reload_seconds(data, route, record.load),
+        )
         offer.cost = load_cost(data, state, route, record.load)
         offer.cost += assignment_cost(data, state, task, index, route.vehicle_type)
-        wider = record.trucks_abreast - route.trucks_abreast
-        if wider > 0:
-            offer.cost += wider * (
-                route.rate * route.seconds + data.vehicle_types[route.vehicle_type].fixed
-            )
-            offer.cost += FORBIDDEN * excess_from(data, state, route.vehicle_type, wider)
-        if (bound_to >= 0 and bound_to != index) or record.load > route.capacity:
+        offer.cost += added_trucks_cost(data, state, route, task)
+        if (group_route >= 0 and group_route != index) or record.load > route.capacity:
             offer.cost += FORBIDDEN
     return offer
-
-
-@inline
-def _timed_cost(
-    data: SubproblemArrays,
-    state: AnnealingState,
-    orientation: int,
-    previous: int,
-    there: float,
-    on: float,
-) -> float:
-    """The cost of the time and lateness that a task adds where windows or deadlines apply."""
-    before, prefix, task = (
-        state.visits[previous],
-        state.prefixes[previous],
-        data.tasks[orientation >> 1],
-    )
-    route = state.routes[before.route]
-    scale = before.gain * route.pace
-    arrival = prefix.clock + there
-    start = max(arrival, task.earliest)
-    period = min(int(start / data.rules.period), len(data.periods) - 1)
-    end = start + data.service[orientation, period]
-    push = end + on - before.gap - prefix.clock
-    late = max(push - prefix.slack, -time_to_spare(state, task, start, end), route.late)
-    seconds = (there + on - before.gap) * scale + data.service[orientation, route.period]
-    if previous < len(data.tasks):
-        seconds = max(seconds + start - arrival - prefix.idle, min(seconds, 0.0))
-    elif data.rules.windows:
-        # Leaving late spares the wait for this task, but not the wait after it.
-        opening = data.tasks[before.next].earliest
-        seconds += max(opening - on - (end - start) - task.latest, 0.0)
-    extra_late = lateness(state, late) - lateness(state, route.late)
-    return time_cost(state, route, seconds) + route.late_price * extra_late
 
 
 @inline
@@ -101,24 +63,29 @@ def _try_gap(
     state: AnnealingState,
     task: int,
     previous: int,
-    bound_to: int,
+    group_route: int,
     best: Insertion,
 ) -> Insertion:
+    """The gap after the visit `previous`, in each of the task's orientations."""
     before = state.visits[previous]
-    offer = _offer(data, state, task, before.route, bound_to)
+    offer = _offer(data, state, task, before.route, group_route)
     if offer.cost >= best[0]:
         return best
     route, entry = state.routes[before.route], state.visits[before.next].entry
     for orientation in range(2 * task, 2 * task + data.tasks[task].orientation_count):
-        there = float(data.matrix[route.profile, before.exit, data.orientations[orientation].entry])
-        on = (
+        seconds_to = float(
+            data.matrix[route.profile, before.exit, data.orientations[orientation].entry]
+        )
+        seconds_from = (
             float(data.matrix[route.profile, data.orientations[orientation].exit, entry])
             + offer.seconds
         )
-        if data.rules.timed:
-            cost = offer.cost + _timed_cost(data, state, orientation, previous, there, on)
+        if data.rules.clock_matters:
+            cost = offer.cost + timed_insertion_cost(
+                data, state, orientation, previous, seconds_to, seconds_from
+            )
         else:
-            travel = (there + on - before.gap) * before.gain * route.pace
+            travel = (seconds_to + seconds_from - before.gap) * before.gain * route.pace
             cost = offer.cost + time_cost(
                 state, route, travel + data.service[orientation, route.period]
             )
@@ -129,15 +96,17 @@ def _try_gap(
 
 
 @inner
-def _try_near(data: SubproblemArrays, state: AnnealingState, task: int, bound_to: int) -> Insertion:
-    """The hole that the task left, and the gaps beside its nearest tasks."""
+def _try_near(
+    data: SubproblemArrays, state: AnnealingState, task: int, group_route: int
+) -> Insertion:
+    """The gap that the task came from, and those beside its nearest tasks."""
     best, predecessor = (float("inf"), 0, 0), state.last_predecessors[task]
     if (
         predecessor >= 0
         and state.visits[predecessor].route >= 0
         and state.routes[state.visits[predecessor].route].task_count
     ):
-        best = _try_gap(data, state, task, predecessor, bound_to, best)
+        best = _try_gap(data, state, task, predecessor, group_route, best)
     for side in (BEFORE, AFTER):
         wanted = _NEAREST
         for nth in range(data.near.shape[2]):
@@ -145,7 +114,7 @@ def _try_near(data: SubproblemArrays, state: AnnealingState, task: int, bound_to
             visit = state.visits[other]
             if visit.route >= 0:
                 previous = other if side == BEFORE else visit.prev
-                best = _try_gap(data, state, task, previous, bound_to, best)
+                best = _try_gap(data, state, task, previous, group_route, best)
                 wanted -= 1
                 if wanted == 0:
                     break
@@ -157,19 +126,19 @@ def _try_far(
     data: SubproblemArrays,
     state: AnnealingState,
     task: int,
-    bound_to: int,
+    group_route: int,
     best: Insertion,
     every: bool,
 ) -> Insertion:
-    """Every deadhead, or else just each route's way out and way home, which may pass close by."""
-    for index in range(state.control.slots):
+    """`every` deadhead, or else just each route's first and last, which may pass close by."""
+    for index in range(state.control.route_slots):
         size = state.routes[index].task_count
-        if size == 0 or _offer(data, state, task, index, bound_to).cost >= best[0]:
+        if size == 0 or _offer(data, state, task, index, group_route).cost >= best[0]:
             continue
         previous = depot_visit(data, index)
         for _ in range(size + 1 if every else 2):
             if state.visits[previous].gap > 0 or best[0] >= FORBIDDEN or data.rules.windows:
-                best = _try_gap(data, state, task, previous, bound_to, best)
+                best = _try_gap(data, state, task, previous, group_route, best)
             previous = state.visits[previous].prev
     return best
 
@@ -178,14 +147,15 @@ def _try_far(
 def _try_new_route(
     data: SubproblemArrays, state: AnnealingState, task: int, best: Insertion
 ) -> Insertion:
+    """A route for the task alone, with each vehicle type."""
     record = data.tasks[task]
     for index in range(len(data.vehicle_types)):
         vehicle_type = data.vehicle_types[index]
         base = vehicle_type_cost(data, task, index) + record.split_penalty
-        base += FORBIDDEN * excess_from(data, state, index, record.trucks_abreast)
+        base += FORBIDDEN * added_quota_excess(data, state, index, record.trucks_abreast)
         base += FORBIDDEN * (record.load > vehicle_type.capacity)
         for orientation in range(2 * task, 2 * task + record.orientation_count):
-            there = float(
+            seconds_to = float(
                 data.matrix[
                     vehicle_type.profile, vehicle_type.site, data.orientations[orientation].entry
                 ]
@@ -195,8 +165,8 @@ def _try_new_route(
                     vehicle_type.profile, data.orientations[orientation].exit, vehicle_type.site
                 ]
             )
-            start, service = max(there, record.earliest), data.service[orientation, 0]
-            seconds = there + service + home
+            start, service = max(seconds_to, record.earliest), data.service[orientation, 0]
+            seconds = seconds_to + service + home
             late = lateness(state, -time_to_spare(state, record, start, start + service))
             cost = base + record.trucks_abreast * (vehicle_type.fixed + vehicle_type.rate * seconds)
             cost += state.penalties[OVERTIME].price * overtime(state, seconds)
@@ -210,14 +180,18 @@ def _try_new_route(
 def insert(
     data: SubproblemArrays, state: AnnealingState, task: int, far: bool, everywhere: bool
 ) -> float:
-    """Put a task where it costs least, and return the estimate of that cost."""
+    """Put a task where it costs least, and return the estimate of that cost.
+
+    Places beside its nearest tasks are always tried. `far` adds each route's legs from and to its
+    depot, and `everywhere` every deadhead.
+    """
     state.control.offer += 1
-    bound_to = _route_of_group(data, state, task) if data.rules.same_route_groups else -1
-    best = _try_near(data, state, task, bound_to)
-    lost = best[0] >= FORBIDDEN
-    if far or everywhere or lost:
-        best = _try_far(data, state, task, bound_to, best, everywhere or lost)
-    if bound_to < 0 and best[0] > data.tasks[task].solo:
+    group_route = route_of_group(data, state, task) if data.rules.same_route_groups else -1
+    best = _try_near(data, state, task, group_route)
+    nowhere_near = best[0] >= FORBIDDEN
+    if far or everywhere or nowhere_near:
+        best = _try_far(data, state, task, group_route, best, everywhere or nowhere_near)
+    if group_route < 0 and best[0] > data.tasks[task].solo_cost:
         best = _try_new_route(data, state, task, best)
     cost, orientation, previous = best
     if previous < 0:

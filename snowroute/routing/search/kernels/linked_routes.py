@@ -1,25 +1,26 @@
-"""Changing routes, with running estimates of their totals, and taking a change back."""
+"""Routes as circular linked lists of visits: changing them, and taking a change back.
+
+Each change updates running estimates of the route's totals in constant time, and first saves what
+it overwrites in the `Journal`.
+"""
 
 from snowroute.routing.jit import inline, inner
-from snowroute.routing.model.problem import FORBIDDEN
 from snowroute.routing.search.kernels.records import (
     AnnealingState,
     RouteTotals,
     SubproblemArrays,
     Visit,
+    depot_visit,
 )
-
-# Dearer than trucks over a quota: a plan with too many trucks at least shows what is lacking.
-_FORBIDDEN_ASSIGNMENT = 100 * FORBIDDEN
-
-
-@inline
-def depot_visit(data: SubproblemArrays, route: int) -> int:
-    return len(data.tasks) + route
+from snowroute.routing.search.kernels.rules.assignment_costs import vehicle_type_cost
+from snowroute.routing.search.kernels.rules.echelon import set_trucks_abreast
+from snowroute.routing.search.kernels.rules.salt import added_reload_seconds
+from snowroute.routing.search.kernels.rules.split_penalties import split_cost
 
 
 @inline
 def begin_step(state: AnnealingState) -> None:
+    """Start a step, with an empty journal and no removed tasks."""
     control = state.control
     control.step += 1
     control.visits_saved = control.routes_saved = control.removed = 0
@@ -27,6 +28,7 @@ def begin_step(state: AnnealingState) -> None:
 
 @inline
 def edit_visit(state: AnnealingState, index: int) -> Visit:
+    """A visit that may now be changed, having been saved in the journal."""
     control, journal = state.control, state.journal
     if journal.visit_stamps[index] != control.step:
         journal.visit_stamps[index] = control.step
@@ -38,6 +40,7 @@ def edit_visit(state: AnnealingState, index: int) -> Visit:
 
 @inline
 def edit_route(state: AnnealingState, index: int) -> RouteTotals:
+    """A route's totals that may now be changed, having been saved in the journal."""
     control, journal = state.control, state.journal
     if journal.route_stamps[index] != control.step:
         journal.route_stamps[index] = control.step
@@ -48,65 +51,16 @@ def edit_route(state: AnnealingState, index: int) -> RouteTotals:
 
 
 @inline
-def excess_from(
-    data: SubproblemArrays, state: AnnealingState, vehicle_type: int, trucks: int
-) -> float:
-    """By how much more the quotas would be exceeded with further trucks of a kind."""
-    excess = 0.0
-    for column in range(data.type_quotas.shape[1]):
-        index = data.type_quotas[vehicle_type, column]
-        if index >= 0:
-            over = state.quotas[index].used - state.quotas[index].limit
-            excess += max(over + trucks, 0.0) - max(over, 0.0)
-    return excess
-
-
-@inline
-def set_trucks_abreast(
-    data: SubproblemArrays, state: AnnealingState, route: RouteTotals, trucks_abreast: int
-) -> None:
-    change = trucks_abreast - route.trucks_abreast
-    if change:
-        state.control.excess += excess_from(data, state, route.vehicle_type, change)
-        for column in range(data.type_quotas.shape[1]):
-            index = data.type_quotas[route.vehicle_type, column]
-            if index >= 0:
-                state.quotas[index].used += change
-        route.trucks_abreast = trucks_abreast
-
-
-@inline
-def vehicle_type_cost(data: SubproblemArrays, task: int, vehicle_type: int) -> float:
-    """What it costs to give a task to a vehicle type. What is forbidden is so at any weight."""
-    record = data.tasks[task]
-    cost = data.assignment_costs[record.assignment_row, vehicle_type]
-    return _FORBIDDEN_ASSIGNMENT if cost >= FORBIDDEN else cost * record.assignment_weight
-
-
-@inline
 def assignment_cost(
     data: SubproblemArrays, state: AnnealingState, task: int, route: int, vehicle_type: int
 ) -> float:
-    """What a task costs on a route apart from driving: its fee, and its bonds with other routes."""
-    total = vehicle_type_cost(data, task, vehicle_type) + data.tasks[task].split_penalty
-    for index in range(data.first_split_penalty[task], data.first_split_penalty[task + 1]):
-        split_penalty = data.split_penalties[index]
-        if state.visits[split_penalty.task].route == route:
-            total -= split_penalty.cost
-    return total
-
-
-@inline
-def reload_guess(data: SubproblemArrays, route: RouteTotals, load: float) -> float:
-    """The time that the route would gain or lose in reloads with `load` more."""
-    if not data.rules.reloads:
-        return 0.0
-    trips = int((route.load + load) / route.capacity) - int(route.load / route.capacity)
-    return trips * data.rules.reload_guess
+    """What a task costs on the route with this index, wherever in the route it stands."""
+    return vehicle_type_cost(data, task, vehicle_type) + split_cost(data, state, task, route)
 
 
 @inner
 def take_out(data: SubproblemArrays, state: AnnealingState, task: int) -> None:
+    """Unlink a task from its route. A route that loses its last task frees its trucks."""
     visit = edit_visit(state, task)
     route = edit_route(state, visit.route)
     before, after = edit_visit(state, visit.prev), edit_visit(state, visit.next)
@@ -114,7 +68,7 @@ def take_out(data: SubproblemArrays, state: AnnealingState, task: int) -> None:
     travel = (gap - before.gap - visit.gap) * before.gain * route.pace
     load = data.tasks[task].load
     route.seconds += travel - data.service[visit.orientation, route.period]
-    route.seconds += reload_guess(data, route, -load)
+    route.seconds += added_reload_seconds(data, route, -load)
     route.load -= load
     route.assignment_cost -= assignment_cost(data, state, task, visit.route, route.vehicle_type)
     route.task_count -= 1
@@ -129,6 +83,7 @@ def take_out(data: SubproblemArrays, state: AnnealingState, task: int) -> None:
 def put_after(
     data: SubproblemArrays, state: AnnealingState, orientation: int, previous: int
 ) -> None:
+    """Link a task into a route, in the given orientation, after the visit `previous`."""
     task = orientation >> 1
     visit, before = edit_visit(state, task), edit_visit(state, previous)
     route, after = edit_route(state, before.route), edit_visit(state, before.next)
@@ -142,7 +97,7 @@ def put_after(
     travel = (float(gap) + visit.gap - before.gap) * before.gain * route.pace
     load = data.tasks[task].load
     route.seconds += (
-        travel + data.service[orientation, route.period] + reload_guess(data, route, load)
+        travel + data.service[orientation, route.period] + added_reload_seconds(data, route, load)
     )
     route.load += load
     route.assignment_cost += assignment_cost(data, state, task, before.route, route.vehicle_type)
@@ -156,11 +111,11 @@ def put_after(
 
 @inner
 def open_route(data: SubproblemArrays, state: AnnealingState, vehicle_type: int) -> int:
-    """Make an empty route ready for a kind of truck, and return its depot visit."""
+    """Make a free slot an empty route of a vehicle type, and return its depot visit."""
     index = 0
     while state.routes[index].task_count:
         index += 1
-    state.control.slots = max(state.control.slots, index + 1)
+    state.control.route_slots = max(state.control.route_slots, index + 1)
     route, record = edit_route(state, index), data.vehicle_types[vehicle_type]
     route.vehicle_type, route.profile, route.period, route.pace = (
         vehicle_type,
@@ -179,6 +134,7 @@ def open_route(data: SubproblemArrays, state: AnnealingState, vehicle_type: int)
 
 @inline
 def is_unchanged(state: AnnealingState) -> bool:
+    """Whether the step in hand has put everything back where it was."""
     journal = state.journal
     for entry in range(state.control.visits_saved):
         old, new = journal.visits[entry], state.visits[journal.visit_ids[entry]]
@@ -195,6 +151,7 @@ def is_unchanged(state: AnnealingState) -> bool:
 
 @inner
 def undo(data: SubproblemArrays, state: AnnealingState) -> None:
+    """Take back the step in hand. Prefixes are not saved: if it measured, measure again."""
     journal = state.journal
     for entry in range(state.control.visits_saved):
         state.visits[journal.visit_ids[entry]] = journal.visits[entry]
@@ -206,3 +163,12 @@ def undo(data: SubproblemArrays, state: AnnealingState) -> None:
             route.vehicle_type = old.vehicle_type
         set_trucks_abreast(data, state, route, old.trucks_abreast)
         state.routes[index] = old
+
+
+@inline
+def remove_for_reinsertion(data: SubproblemArrays, state: AnnealingState, task: int) -> None:
+    """Take a task out, and list it in `AnnealingState.removed` for `recreate` to put back."""
+    state.last_predecessors[task] = state.visits[task].prev
+    take_out(data, state, task)
+    state.removed[state.control.removed] = task
+    state.control.removed += 1

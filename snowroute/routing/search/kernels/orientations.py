@@ -1,8 +1,8 @@
-"""The best direction of each task along a route, by dynamic programming."""
+"""The best orientation of each task along a route, by dynamic programming."""
 
 from snowroute.routing.jit import inline, inner
-from snowroute.routing.search.kernels.linked_routes import depot_visit, edit_visit
-from snowroute.routing.search.kernels.records import AnnealingState, SubproblemArrays
+from snowroute.routing.search.kernels.linked_routes import edit_visit
+from snowroute.routing.search.kernels.records import AnnealingState, SubproblemArrays, depot_visit
 
 
 @inline
@@ -23,12 +23,13 @@ def _turn_round(data: SubproblemArrays, state: AnnealingState, index: int, task:
 
 @inner
 def choose_orientations(data: SubproblemArrays, state: AnnealingState, index: int) -> None:
+    """Turn round those of a route's tasks that make it quickest, keeping their order."""
     route, depot = state.routes[index], depot_visit(data, index)
     if route.task_count == 0:
         return
     matrix = data.matrix[route.profile]
     # By task, as it is (0) or turned (1): whether the task before it is then best turned.
-    came_turned = state.indexes
+    came_turned = state.scratch_integers
     kept = turned = 0.0
     kept_exit = turned_exit = state.visits[depot].exit
     here = state.visits[depot].next

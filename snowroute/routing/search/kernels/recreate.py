@@ -8,14 +8,15 @@ from snowroute.routing.search.kernels.rng import below, uniform
 
 # The chance of each order, added to those before it; the rest is nearest first.
 _AS_REMOVED, _SHUFFLED, _LARGEST_FIRST, _FARTHEST_FIRST = 0.2, 0.55, 0.8, 0.94
-_FAR = 0.2  # the chance of trying every route's way out and way home
+_FAR = 0.2  # the chance of trying every route's legs from and to its depot
 _EVERYWHERE = 8  # over the number of tasks: the chance of trying every deadhead
 _LONG = 30  # tasks; a route with more is not worth timing again for each one put back
 
 
 @inline
 def _order(data: SubproblemArrays, state: AnnealingState) -> None:
-    control, keys, removed = state.control, state.numbers[0], state.removed
+    """Sort the removed tasks into an order that is drawn at random."""
+    control, keys, removed = state.control, state.scratch_floats[0], state.removed
     draw = uniform(control)
     sign = 2 * below(control, 2) - 1
     for entry in range(control.removed):
@@ -28,9 +29,9 @@ def _order(data: SubproblemArrays, state: AnnealingState) -> None:
         elif draw < _LARGEST_FIRST:
             key = -(record.load if record.load > 0 else data.service[2 * task, 0])
         elif draw < _FARTHEST_FIRST:
-            key = -record.reach
+            key = -record.depot_seconds
         else:
-            key = record.reach
+            key = record.depot_seconds
         slot = entry
         while slot > 0 and keys[slot - 1] > key:
             keys[slot], removed[slot] = keys[slot - 1], removed[slot - 1]
@@ -40,20 +41,20 @@ def _order(data: SubproblemArrays, state: AnnealingState) -> None:
 
 @inner
 def recreate(data: SubproblemArrays, state: AnnealingState, budget: float) -> bool:
-    """Put every task back, unless that comes to cost more than `budget`."""
+    """Put every task back and return True, or give up once that costs more than `budget`."""
     control = state.control
     _order(data, state)
     draw = uniform(control)
-    far, everywhere = draw < _FAR, draw * len(state.members) < _EVERYWHERE
+    far, everywhere = draw < _FAR, draw * len(state.active_tasks) < _EVERYWHERE
     for entry in range(control.removed):
         task = state.removed[entry]
         budget -= insert(data, state, task, far, everywhere)
         visit = state.visits[task]
         if data.rules.windows or (
-            data.rules.timed and state.routes[visit.route].task_count < _LONG
+            data.rules.clock_matters and state.routes[visit.route].task_count < _LONG
         ):
             measure(data, state, visit.route)
-        elif data.rules.timed:
+        elif data.rules.clock_matters:
             state.prefixes[task] = state.prefixes[visit.prev]
         if budget < 0:
             return False

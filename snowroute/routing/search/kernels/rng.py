@@ -8,7 +8,7 @@ from snowroute.routing.search.kernels.records import Control
 
 @inline
 def uniform(control: Control) -> float:
-    """In [0, 1)."""
+    """A random number from 0 up to, but not including, 1."""
     seed = np.uint64(control.seed)
     seed ^= seed >> np.uint64(12)
     seed ^= seed << np.uint64(25)
@@ -19,4 +19,5 @@ def uniform(control: Control) -> float:
 
 @inline
 def below(control: Control, count: int) -> int:
+    """A random whole number from 0 to `count` - 1."""
     return int(uniform(control) * count)

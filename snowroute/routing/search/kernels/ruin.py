@@ -4,33 +4,26 @@ After Christiaens and Vanden Berghe, "Slack induction by string removals" (2020)
 """
 
 from snowroute.routing.jit import inline, inner
-from snowroute.routing.search.kernels.linked_routes import take_out
+from snowroute.routing.search.kernels.linked_routes import remove_for_reinsertion
 from snowroute.routing.search.kernels.records import EITHER, AnnealingState, SubproblemArrays
 from snowroute.routing.search.kernels.rng import below, uniform
+from snowroute.routing.search.kernels.rules.same_route_groups import remove_mates
 
 _MEAN_REMOVED, _LONGEST = 13.0, 10.0  # tasks in all, and in one string
-_SPARING, _MOST_SPARED = 0.3, 8
-_ONCE_EACH = 0.7
-
-
-@inline
-def remove(data: SubproblemArrays, state: AnnealingState, task: int) -> None:
-    state.last_predecessors[task] = state.visits[task].prev
-    take_out(data, state, task)
-    state.removed[state.control.removed] = task
-    state.control.removed += 1
+_SPARING, _MOST_SPARED = 0.3, 8  # the chance of sparing a string's middle, and its most tasks
+_ONCE_EACH = 0.7  # the chance that no route gives more than one string
 
 
 @inline
 def pick_task(state: AnnealingState) -> int:
     """A random task, more often one beside deadhead, since only there is anything to gain."""
     control = state.control
-    task = state.members[below(control, len(state.members))]
-    for _ in range(control.focus):
+    task = state.active_tasks[below(control, len(state.active_tasks))]
+    for _ in range(control.redraws):
         visit = state.visits[task]
         if visit.gap > 0 or state.visits[visit.prev].gap > 0:
             break
-        task = state.members[below(control, len(state.members))]
+        task = state.active_tasks[below(control, len(state.active_tasks))]
     return task
 
 
@@ -51,25 +44,16 @@ def _remove_string(data: SubproblemArrays, state: AnnealingState, task: int, len
             break
         following = state.visits[task].next
         if not spare_from <= position < spare_from + spared:
-            remove(data, state, task)
+            remove_for_reinsertion(data, state, task)
         task = following
 
 
 @inner
-def _remove_mates(data: SubproblemArrays, state: AnnealingState) -> None:
-    """Take out the rest of each broken bundle, which frees it to change its route."""
-    for entry in range(state.control.removed):
-        mate = data.tasks[state.removed[entry]].mate
-        while state.visits[mate].route >= 0:
-            remove(data, state, mate)
-            mate = data.tasks[mate].mate
-
-
-@inner
 def ruin(data: SubproblemArrays, state: AnnealingState) -> None:
+    """Remove strings of tasks around a random task, and list them for `recreate`."""
     control = state.control
     seed = pick_task(state)
-    longest = min(_LONGEST, len(state.members) / state.quotas[0].used)
+    longest = min(_LONGEST, len(state.active_tasks) / state.quotas[0].used)
     strings = 1 + int(uniform(control) * max(4 * _MEAN_REMOVED / (1 + longest) - 1, 1.0))
     # A long route passes one spot more than once, so it may give more than one string.
     once_each = uniform(control) < _ONCE_EACH
@@ -84,4 +68,4 @@ def ruin(data: SubproblemArrays, state: AnnealingState) -> None:
         if strings == 0:
             break
     if data.rules.same_route_groups and uniform(control) < 0.5:
-        _remove_mates(data, state)
+        remove_mates(data, state)
