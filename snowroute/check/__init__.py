@@ -8,12 +8,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from snowroute.check import clock, coverage, driving, figures, reach, salt, trucks
-from snowroute.check.evidence import gather
+from snowroute.check.editions import EDITIONS, as_notes
+from snowroute.check.evidence import Evidence, gather
 from snowroute.check.faults import Fault
 from snowroute.errors import CheckError, InputError
 from snowroute.network import build_network
 from snowroute.network.model import Network
-from snowroute.plans.plan import Plan
+from snowroute.plans.plan import CHECK_EDITION, Plan
 from snowroute.plans.store import read_document, read_plan
 
 _RULES = (
@@ -70,12 +71,24 @@ def check_plan(plan: Plan, network: Network | None = None) -> Verdict:
                 "The source roads cannot be read, so the plan was checked against its own copy "
                 f"of them, and its turns and unserved passes were taken on trust. {error}"
             )
-    evidence = gather(plan, network)
-    faults = tuple(fault for rule in _RULES for fault in rule(evidence))
+    evidence = gather(plan, network, EDITIONS[CHECK_EDITION])
+    faults = _faults(evidence)
+    if faults and plan.check_edition < CHECK_EDITION:
+        findings, faults = faults, _faults(gather(plan, network, EDITIONS[plan.check_edition]))
+        known = {(fault.rule, fault.route, fault.seq, fault.road_id) for fault in faults}
+        notes += as_notes(f for f in findings if (f.rule, f.route, f.seq, f.road_id) not in known)
+    if plan.check_edition > CHECK_EDITION:
+        notes.append(
+            "This plan is from a later release, whose rules may differ. Upgrade snowroute."
+        )
     if network and not evidence.ground.as_saved:
         notes.append("The source roads differ from the plan's own copy of them.")
     against = "source" if network else "saved"
     return Verdict(faults, len(evidence.routes), len(plan.legs), against, tuple(notes))
+
+
+def _faults(evidence: Evidence) -> tuple[Fault, ...]:
+    return tuple(fault for rule in _RULES for fault in rule(evidence))
 
 
 def check_folder(folder: Path) -> Verdict:

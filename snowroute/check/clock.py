@@ -1,9 +1,8 @@
 """The legs keep the clock, their windows, the deadlines and the limit on a route's time."""
 
 import math
-from bisect import bisect_right
-from collections.abc import Iterator, Sequence
-from itertools import accumulate, pairwise
+from collections.abc import Iterator
+from itertools import pairwise
 
 from snowroute.check.evidence import Evidence, Leg, Route
 from snowroute.check.faults import Fault, differs
@@ -12,35 +11,10 @@ _SLACK = 0.001  # seconds
 _DEPARTURE_SLACK = 1.0  # a late departure is found by a search, not by a formula
 
 
-class Odometer:
-    """How far a truck that had driven since time zero would have come, and the inverse.
-
-    On purpose, this is not the arithmetic of `speeds.arrival_time`.
-    """
-
-    def __init__(self, speeds: Sequence[float], period: float) -> None:
-        self._speeds = speeds
-        self._times = [index * period for index in range(len(speeds))]
-        self._readings = [0.0, *accumulate(speed * period for speed in speeds[:-1])]
-
-    def arrival(self, depart: float, metres: float) -> float:
-        now = max(bisect_right(self._times, depart) - 1, 0)
-        goal = self._readings[now] + (depart - self._times[now]) * self._speeds[now] + metres
-        then = max(bisect_right(self._readings, goal) - 1, 0)
-        return self._times[then] + (goal - self._readings[then]) / self._speeds[then]
-
-
 class _Clock:
     def __init__(self, evidence: Evidence) -> None:
         self._rules, self._from_table = evidence.rules, evidence.ground.from_table
-        self._odometers = {
-            (road.name, action): Odometer(speeds.tolist(), self._rules.period)
-            for road in self._rules.classes.values()
-            for action, speeds in [
-                ("service", road.service_speeds),
-                ("deadhead", road.deadhead_speeds),
-            ]
-        }
+        self._speedometer = evidence.speedometer
 
     def end(self, leg: Leg, start: float) -> float:
         """When a drive or a reload that begins at `start`, after its turn, ends; NaN if unknown."""
@@ -50,8 +24,7 @@ class _Clock:
             return math.nan
         if self._from_table:
             return start + getattr(leg.road, f"{leg.action}_seconds")
-        odometer = self._odometers.get((leg.road.class_name, leg.action))
-        return odometer.arrival(start, leg.road.metres) if odometer else math.nan
+        return self._speedometer.arrival(leg.road.class_name, leg.action, start, leg.road.metres)
 
     def earliest_end(self, route: Route) -> float:
         now = 0.0

@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 import geopandas as gpd
 import shapely
 
+from snowroute.check.editions import Edition
 from snowroute.check.faults import Fault
 from snowroute.check.ground import Ground, Road, plain_lines
+from snowroute.check.speeds import Speedometer
 from snowroute.network.model import Network
 from snowroute.plans.moves import AT_REST, LegalMoves, Move
 from snowroute.plans.plan import COLUMNS, TURN_WORDS, Plan
@@ -90,6 +92,8 @@ class Evidence:
     plan: Plan
     rules: Rules
     units: Units
+    edition: Edition
+    speedometer: Speedometer
     ground: Ground
     routes: list[Route]  # those that have both a row and legs
     omissions: list[Omission]
@@ -105,7 +109,7 @@ class Evidence:
                     yield route, leg, leg.road, leg.duty
 
 
-def gather(plan: Plan, network: Network | None) -> Evidence:
+def gather(plan: Plan, network: Network | None, edition: Edition) -> Evidence:
     rules, units = rules_of(plan.scenario), units_of(plan.scenario)
     ground = Ground(plan, network, rules, units.metres)
     legs_of = defaultdict(list)
@@ -127,7 +131,8 @@ def gather(plan: Plan, network: Network | None) -> Evidence:
         Omission(row, *place)
         for row, place in zip(_rows(plan.unserved, "unserved"), places, strict=True)
     ]
-    return Evidence(plan, rules, units, ground, routes, omissions)
+    speedometer = Speedometer(plan.scenario, edition)
+    return Evidence(plan, rules, units, edition, speedometer, ground, routes, omissions)
 
 
 def _rows(layer: gpd.GeoDataFrame, name: str) -> list[Any]:

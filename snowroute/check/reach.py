@@ -6,7 +6,7 @@ slowest speeds of the storm. So this rule may miss a needless omission, but blam
 
 import math
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -43,6 +43,11 @@ def unserved_with_cause(evidence: Evidence) -> Iterator[Fault]:
 class _Scout:
     def __init__(self, evidence: Evidence, network: Network) -> None:
         self._rules, self._ground, self._network = evidence.rules, evidence.ground, network
+        openings = [first for road in self._rules.classes.values() for first, _ in road.windows]
+        until = max(openings, default=0) + self._rules.max_route
+        if not evidence.edition.storm_outlasts_limits:
+            until = math.inf  # never stricter than that edition was
+        self._slowest_speed = cache(partial(evidence.speedometer.slowest, until=until))
         self._round_trips = cache(self._out_and_back)
         self._states: dict[tuple[int, bool], list[int]] = {}
         arcs, state_arc = network.arcs, network.turns.state_arc
@@ -72,8 +77,7 @@ class _Scout:
     def _slowest(self, road: Road, action: str) -> float:
         if self._ground.from_table:
             return getattr(road, f"{action}_seconds")
-        rules = self._ground.class_of(road)
-        return road.metres / getattr(rules, f"{action}_speeds").min() if rules else math.nan
+        return road.metres / self._slowest_speed(road.class_name, action)
 
     def _out_and_back(self, depot: str, truck: str) -> tuple[Floats, Floats]:
         """For each state, the seconds from the depot to its start, and from its end back."""

@@ -9,6 +9,7 @@ from snowroute.network.model import Turn
 from snowroute.scenario.schema import Scenario
 
 CRS = "EPSG:4326"
+CHECK_EDITION = 2  # the edition of the check that new plans must pass; see `check.editions`
 
 _PASS = {"piece": int, "forward": bool, "lane": int, "window": int}
 _ROAD = {"road_id": str, "road_name": str, "class": str}
@@ -110,5 +111,6 @@ class Plan:
     legs: gpd.GeoDataFrame
     depots: gpd.GeoDataFrame
     unserved: gpd.GeoDataFrame
-    source_crs: str  # WKT
-    credit: str
+    source_crs: str  # the coordinate system of the source roads, as WKT
+    credit: str  # for the foot of every page
+    check_edition: int = CHECK_EDITION  # the edition of the check that it was made for

@@ -11,7 +11,7 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 import pyogrio
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, PositiveInt, ValidationError
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from snowroute.errors import InputError, require_known_format
@@ -40,6 +40,7 @@ class Document(BaseModel):
     relative_paths: dict[str, str]  # each of the scenario's files, from the plan's folder
     source_crs: str
     credit: str
+    check_edition: PositiveInt = 1  # snowroute 0.1.0 wrote none
 
 
 def write_plan(plan: Plan, folder: Path, *, home: Path | None = None) -> None:
@@ -62,6 +63,7 @@ def write_plan(plan: Plan, folder: Path, *, home: Path | None = None) -> None:
         relative_paths=relative_paths,
         source_crs=plan.source_crs,
         credit=plan.credit,
+        check_edition=plan.check_edition,
     )
     # ASCII, so that a script that names no encoding reads it rightly on Windows too.
     text = json.dumps(document.model_dump(mode="json", by_alias=True), indent=2)
@@ -104,6 +106,7 @@ def read_plan(folder: Path, document: Document, *, lenient: bool) -> Plan:
         summary=document.summary,
         source_crs=document.source_crs,
         credit=document.credit,
+        check_edition=document.check_edition,
         **layers,
     )
 

@@ -6,6 +6,7 @@ from statistics import NormalDist
 import numpy as np
 
 from snowroute.common.arrays import Floats
+from snowroute.errors import InputError
 from snowroute.files.tables import DAY, HOUR, parse_clock
 from snowroute.scenario.schema import RoadClass, Scenario
 from snowroute.scenario.units import UNITS, units_of
@@ -30,14 +31,29 @@ _INCHES_AN_HOUR = {"light": 0.25, "medium": 0.75, "heavy": 1.25}
 # goes by depth alone is assumed.
 _SLOWDOWN_BY_INCHES = ((0.0, 1.0), (0.625, 17 / 25), (1.25, 15 / 25), (1.875, 10 / 25))
 
+_LEAST_HORIZON = 2 * DAY
+_MOST_TIMED_PERIODS = 50_000  # in which speeds still change before the last route ends
 
-def speed_profiles(scenario: Scenario) -> dict[str, tuple[Floats, Floats]]:
-    """Service and deadhead speeds in metres a second, all of one length and as short as can be."""
+
+def speed_profiles(
+    scenario: Scenario, until: float | None = None
+) -> dict[str, tuple[Floats, Floats]]:
+    """For each class, its service and deadhead speeds in metres a second, one for each period.
+
+    All have one length, as short as can be, since the last speed holds from then on. They are
+    right up to the second `until`, which by default is the `search_horizon`.
+    """
     stated = {name: _stated_speeds(scenario, kind) for name, kind in scenario.classes.items()}
-    periods = max(len(speeds) for pair in stated.values() for speeds in pair)
+    period = scenario.period_minutes * 60
+    until = search_horizon(scenario) if until is None else until
+    changing = math.ceil(min(until, _last_change(scenario) + period) / period)
+    if changing > 2 * _MOST_TIMED_PERIODS:  # `until` may be up to twice what a route needs
+        raise InputError(
+            f"A route runs through more than {_MOST_TIMED_PERIODS:,} periods of changing speeds. "
+            "Raise `period_minutes`, or set `max_route_minutes`."
+        )
+    periods = max(changing, *(len(speeds) for pair in stated.values() for speeds in pair))
     storm = scenario.storm
-    if storm.snowfall is not None or storm.slow_hours:
-        periods = max(periods, _periods_in_reach(scenario))
     starts = np.arange(periods) * scenario.period_minutes * 60.0
     profiles = np.empty((len(stated), 2, periods))
     for profile, (name, pair) in zip(profiles, stated.items(), strict=True):
@@ -53,8 +69,27 @@ def speed_profiles(scenario: Scenario) -> dict[str, tuple[Floats, Floats]]:
     }
 
 
+def search_horizon(scenario: Scenario) -> float:
+    """The second up to which the search knows the speeds; infinite if it knows them for good.
+
+    Slow hours come again every day, so a table of speeds must end somewhere. It covers two days
+    and every route that keeps the limits, within `MAX_PERIODS`. A plan's own times have no horizon.
+    """
+    classes, period = scenario.classes.values(), scenario.period_minutes * 60
+    closings = [
+        seconds_between(scenario.start, opens) + seconds_between(opens, closes)
+        for kind in classes
+        for opens, closes in kind.windows
+    ]
+    deadlines = [kind.deadline_minutes * 60 for kind in classes if kind.deadline_minutes]
+    longest = (scenario.max_route_minutes or DAY / 60) * 60
+    wanted = max(_LEAST_HORIZON, max([0, *closings, *deadlines]) + longest)
+    horizon = min(math.ceil(wanted / period), MAX_PERIODS) * period
+    return math.inf if _last_change(scenario) + period <= horizon else horizon
+
+
 def seconds_between(first: str, second: str) -> int:
-    """From one clock time to the next time that the clock shows the other."""
+    """The seconds from one clock time to the next time that the clock shows the other."""
     seconds = parse_clock(second) - parse_clock(first)
     return seconds if seconds >= 0 else seconds % DAY
 
@@ -75,26 +110,45 @@ def _stated_speeds(scenario: Scenario, kind: RoadClass) -> tuple[Floats, Floats]
     return converted(kind.service_speed, service), converted(kind.deadhead_speed, deadhead)
 
 
-def _periods_in_reach(scenario: Scenario) -> int:
-    """Enough periods for any route. One that waits for a window may run into the next day."""
-    waits = any(kind.windows for kind in scenario.classes.values())
-    minutes = (scenario.max_route_minutes or DAY / 60) + waits * DAY / 60
-    return math.ceil(min(minutes / scenario.period_minutes, MAX_PERIODS))
+def _last_change(scenario: Scenario) -> float:
+    """The second after which neither snow nor the time of day changes any speed."""
+    storm = scenario.storm
+    if storm.slow_hours:
+        return math.inf
+    if isinstance(storm.snowfall, list):
+        return len(storm.snowfall) * HOUR
+    rate = _inches_an_hour(scenario)
+    return _slowdown_curve(scenario)[-1, 0] / rate * HOUR if rate else 0.0
+
+
+def _inches(scenario: Scenario) -> float:
+    """In the scenario's unit of depth."""
+    return units_of(scenario).depth_metres / UNITS["us"].depth_metres
+
+
+def _inches_an_hour(scenario: Scenario) -> float:
+    """The rate of a snowfall that never stops, or else 0."""
+    snowfall = scenario.storm.snowfall
+    if isinstance(snowfall, str):
+        return _INCHES_AN_HOUR[snowfall]
+    return snowfall * _inches(scenario) if isinstance(snowfall, int | float) else 0.0
+
+
+def _slowdown_curve(scenario: Scenario) -> Floats:
+    """Rows of a depth in inches and the share of the service speed that it leaves."""
+    stated = scenario.storm.slowdown
+    own = {0.0: 1.0} | {depth * _inches(scenario): factor for depth, factor in stated or ()}
+    return np.array(sorted(own.items()) if stated else _SLOWDOWN_BY_INCHES)
 
 
 def _snow_factors(scenario: Scenario, starts: Floats) -> Floats:
     """The share of the bare-road speed that is left by the snow fallen before each period."""
-    storm = scenario.storm
-    inches = units_of(scenario).depth_metres / UNITS["us"].depth_metres
-    if isinstance(storm.snowfall, list):  # it stops snowing when the list ends
-        fallen = np.cumsum([0, *storm.snowfall]) * inches
+    snowfall, curve = scenario.storm.snowfall, _slowdown_curve(scenario)
+    if isinstance(snowfall, list):  # it stops snowing when the list ends
+        fallen = np.cumsum([0, *snowfall]) * _inches(scenario)
         depths = np.interp(starts / HOUR, np.arange(len(fallen)), fallen)
-    elif isinstance(storm.snowfall, str):
-        depths = _INCHES_AN_HOUR[storm.snowfall] * starts / HOUR
     else:
-        depths = (storm.snowfall or 0) * inches * starts / HOUR
-    own = {0.0: 1.0} | {depth * inches: factor for depth, factor in storm.slowdown or ()}
-    curve = np.array(sorted(own.items()) if storm.slowdown else _SLOWDOWN_BY_INCHES)
+        depths = _inches_an_hour(scenario) * starts / HOUR
     return np.interp(depths, curve[:, 0], curve[:, 1])
 
 

@@ -3,14 +3,9 @@
 from dataclasses import replace
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from numpy import array
 from support.town import OUT_AND_BACK, at
 
 from snowroute.check import check_plan
-from snowroute.check.clock import Odometer
-from snowroute.common.speeds import arrival_time
 from snowroute.tasks.itinerary import Unserved
 
 TWO_DEPOTS = {"west": at("A"), "east": at("C")}
@@ -267,14 +262,3 @@ def test_a_pass_that_a_truck_could_make_may_not_be_unserved(town):
     small = town(max_route_minutes=5.1)
     faults = small.faults(small.plan("A=B=A", unserved=["BC", "CB"]))
     assert [(fault.rule, fault.road_id) for fault in faults] == [("servable", "BC")] * 2
-
-
-@given(
-    st.floats(0, 20_000),
-    st.floats(0, 50_000),
-    st.lists(st.floats(0.5, 40), min_size=1, max_size=6),
-    st.floats(1, 3600),
-)
-def test_the_checks_own_clock_agrees_with_the_plans(depart, metres, speeds, period):
-    expected = arrival_time(depart, metres, array(speeds), period)
-    assert Odometer(speeds, period).arrival(depart, metres) == pytest.approx(expected, abs=1e-6)

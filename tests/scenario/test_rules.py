@@ -130,8 +130,10 @@ def test_a_forecast_may_begin_later_and_pass_midnight(load, write, times):
 def test_slow_hours_apply_to_their_part_of_a_period(load):
     slow = "storm.slow_hours=[{start='15:00', end='16:45', factor=0.5, classes=['main']}]"
     scenario = load(slow, "max_route_minutes=240")
-    assert speeds(scenario) == (pytest.approx([18, 13.5, 18]), pytest.approx([36, 54, 72]))
-    assert speeds(scenario, "other")[1] == pytest.approx([54] * 3)
+    service, deadhead = speeds(scenario)
+    assert service[:3] == pytest.approx([18, 13.5, 18])
+    assert deadhead[:3] == deadhead[48:51] == pytest.approx([36, 54, 72]), "and again the next day"
+    assert speeds(scenario, "other")[1] == pytest.approx([54] * len(service))
 
 
 def test_measured_speeds_are_averaged_over_each_period(load, write):
