@@ -46,7 +46,7 @@ def test_too_large_a_network_is_refused_before_the_search(scenario, tmp_path, mo
 @pytest.mark.parametrize(
     ("limit", "fix"),
     [
-        ("network.mesh.MAX_VERTICES", "Simplify the lines"),
+        ("network.topology.mesh.MAX_VERTICES", "Simplify the lines"),
         ("scenario.consistency.MAX_SITES", "2 depots and stores"),
         ("scenario.consistency.MAX_CLASSES", "classes"),
     ],
