@@ -10,11 +10,13 @@ from snowroute.fleet.deadheads.connections import best_deadheads
 from snowroute.fleet.deadheads.times import service_trips
 from snowroute.fleet.deadline import Deadline
 from snowroute.fleet.maintenance.stays import maintain, review
-from snowroute.fleet.rotations import joining_deadheads, require_balance, rotate
+from snowroute.fleet.rotations.balance import joining_deadheads, require_balance
+from snowroute.fleet.rotations.twins import rotate
 from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.schedule import Schedule
 from snowroute.fleet.sizing import Sizing, chain_up, size_fleet, vehicles_needed
-from snowroute.fleet.vehicle_types import cheapest_mix, type_of
+from snowroute.fleet.vehicle_types.mixes import type_of
+from snowroute.fleet.vehicle_types.search import cheapest_mix
 
 
 def build_schedule(

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from snowroute.chains import Chain
 from snowroute.fleet.maintenance.stays import Upkeep
-from snowroute.fleet.vehicle_types import TradeOff
+from snowroute.fleet.vehicle_types.mixes import TradeOff
 
 
 @dataclass

@@ -9,9 +9,9 @@ import pandas as pd
 from snowroute.plans.plan import Plan
 from snowroute.reports import colours
 from snowroute.reports.directions import Direction, directions
+from snowroute.reports.directions.streets import road_names
 from snowroute.reports.page import write_page
 from snowroute.reports.polylines import encode_lines
-from snowroute.reports.streets import road_names
 from snowroute.reports.unserved import unserved_roads
 from snowroute.reports.wording import (
     Wording,

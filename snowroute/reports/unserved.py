@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from snowroute.plans.plan import Plan
 from snowroute.reports.directions import UNNAMED
-from snowroute.reports.streets import road_names
+from snowroute.reports.directions.streets import road_names
 
 
 class UnservedRoad(NamedTuple):

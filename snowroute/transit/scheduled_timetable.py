@@ -10,7 +10,7 @@ from snowroute.chains import Chain, most_at_once
 from snowroute.fleet.deadheads.times import deadhead_seconds, service_trips
 from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.schedule import Schedule
-from snowroute.fleet.vehicle_types import TradeOff
+from snowroute.fleet.vehicle_types.mixes import TradeOff
 from snowroute.transit.timetable import Timetable
 
 FORMAT = 1

@@ -20,8 +20,8 @@ from snowroute.reports.book.symbols import DEADHEAD, SERVICE, UNSERVED
 from snowroute.reports.book.views import View
 from snowroute.reports.colours import INK, MUTED, text_colour_on
 from snowroute.reports.directions import Direction
+from snowroute.reports.directions.streets import local_crs, road_names
 from snowroute.reports.handout import Handout
-from snowroute.reports.streets import local_crs, road_names
 from snowroute.reports.wording import route_tags
 
 _ROAD = "#b4bcc4"  # darker than on screen, to survive a photocopier

@@ -1,9 +1,7 @@
-"""The cheapest fleet when a trip needs a vehicle of its own type or a dearer one (Ceder)."""
+"""The search for the cheapest mix: Ceder's steps, then exchanges, then the exact model."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -26,31 +24,11 @@ from snowroute.fleet.shifts.links import (
     without_one_chain,
 )
 from snowroute.fleet.sizing import chain_up, minimise_shifts, save_vehicles, shifted_to_fit
+from snowroute.fleet.vehicle_types.mixes import Mix, TradeOff, mix_of, type_of
 
 _FRUITLESS_SWEEPS = 12
 _TRIES = 4
 _PENNY = 1e-6
-
-
-class Mix(NamedTuple):
-    vehicles: int
-    cost: float
-    by_type: dict[str, int]
-
-
-@dataclass(frozen=True)
-class TradeOff:
-    chosen: Mix
-    one_type: Mix  # Ceder's (N1, C1): the fewest vehicles, all of the dearest type
-    separate_fleets: Mix  # his (N2, C2): each type runs only its own trips
-    frontier: list[Mix]  # by fleet size; each is cheaper than the one before
-    proven_cheapest: bool
-
-
-def type_of(chain: Chain, rules: FleetRules) -> str:
-    """The cheapest type that may run the whole chain."""
-    needed = {trip.vehicle_type for trip in chain}
-    return next((name for name in rules.costs if name in needed), "")
 
 
 def cheapest_mix(
@@ -71,24 +49,19 @@ def cheapest_mix(
     proven = rules.exact and search.solve_exactly(bound, deadline.share(0.7))
     chains = search.finish(deadline)
 
-    chosen = _mix([type_of(chain, rules) for chain in chains], deadhead_seconds(chains), rules)
+    chosen = mix_of([type_of(chain, rules) for chain in chains], deadhead_seconds(chains), rules)
     dearest = [next(iter(rules.costs))] * chain_count(one_type)
     frontier: list[Mix] = []
     for mix in sorted([chosen, *map(search.mix, search.best.values())], key=lambda m: m[:2]):
         if not frontier or mix.cost < frontier[-1].cost - _PENNY:
             frontier.append(mix)
-    bounding = _mix(dearest, search.deadhead(one_type), rules), search.mix(separate)
+    bounding = mix_of(dearest, search.deadhead(one_type), rules), search.mix(separate)
     return chains, bound, TradeOff(chosen, *bounding, frontier, proven)
 
 
 def _by_type(trips: Sequence[Trip]) -> list[list[Trip]]:
     names = dict.fromkeys(trip.vehicle_type for trip in trips)
     return [[trip for trip in trips if trip.vehicle_type == name] for name in names]
-
-
-def _mix(types: list[str], deadhead: float, rules: FleetRules) -> Mix:
-    cost = sum(rules.costs[name] for name in types) + rules.deadhead_cost * deadhead
-    return Mix(len(types), round(cost, 9), {name: types.count(name) for name in rules.costs})
 
 
 class _Search:
@@ -107,7 +80,7 @@ class _Search:
 
     def mix(self, links: Ints) -> Mix:
         types = [self._names[self._ranks[path].min()] for path in paths_of(links)]
-        return _mix(types, self.deadhead(links), self._rules)
+        return mix_of(types, self.deadhead(links), self._rules)
 
     def record(self, links: Ints) -> float:
         count, cost, _ = self.mix(links)

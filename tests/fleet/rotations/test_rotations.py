@@ -19,7 +19,7 @@ from support.timetables import (
 
 from snowroute.errors import InputError, NoPlanError
 from snowroute.fleet.deadheads.times import DeadheadTimes
-from snowroute.fleet.rotations import linis_graph
+from snowroute.fleet.rotations.linis_graph import linis_graph
 from snowroute.transit.trip_table import read_trip_table
 
 DAY = 86_400

@@ -6,9 +6,9 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from snowroute.plans.plan import Plan
-from snowroute.reports import prompts
-from snowroute.reports.prompts import Prompt
-from snowroute.reports.streets import Streets, Way
+from snowroute.reports.directions import prompts
+from snowroute.reports.directions.prompts import Prompt
+from snowroute.reports.directions.streets import Streets, Way
 
 UNNAMED = "unnamed road"
 _SERVING = ("Plow", "Salt")

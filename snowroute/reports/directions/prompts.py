@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from snowroute.reports.streets import Streets, Way
+from snowroute.reports.directions.streets import Streets, Way
 
 _DEAD_AHEAD_DEGREES = 12
 _STRAIGHT_DEGREES = 25

@@ -1,0 +1,33 @@
+"""Fleets of several vehicle types, and what they cost."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from snowroute.chains import Chain
+from snowroute.fleet.rules import FleetRules
+
+
+class Mix(NamedTuple):
+    vehicles: int
+    cost: float
+    by_type: dict[str, int]
+
+
+@dataclass(frozen=True)
+class TradeOff:
+    chosen: Mix
+    one_type: Mix  # Ceder's (N1, C1): the fewest vehicles, all of the dearest type
+    separate_fleets: Mix  # his (N2, C2): each type runs only its own trips
+    frontier: list[Mix]  # by fleet size; each is cheaper than the one before
+    proven_cheapest: bool
+
+
+def type_of(chain: Chain, rules: FleetRules) -> str:
+    """The cheapest type that may run the whole chain."""
+    needed = {trip.vehicle_type for trip in chain}
+    return next((name for name in rules.costs if name in needed), "")
+
+
+def mix_of(types: list[str], deadhead: float, rules: FleetRules) -> Mix:
+    cost = sum(rules.costs[name] for name in types) + rules.deadhead_cost * deadhead
+    return Mix(len(types), round(cost, 9), {name: types.count(name) for name in rules.costs})

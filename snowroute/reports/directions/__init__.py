@@ -1,0 +1,8 @@
+"""Turn-by-turn directions for the drivers. Start at `steps.directions`.
+
+`streets` knows what meets at each junction, and `prompts` decides what to say there.
+"""
+
+from snowroute.reports.directions.steps import UNNAMED, Direction, directions
+
+__all__ = ["UNNAMED", "Direction", "directions"]
