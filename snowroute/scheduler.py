@@ -43,6 +43,8 @@ _Path = str | os.PathLike[str]
 
 @dataclass(frozen=True)
 class FleetResult:
+    """What `schedule_fleet` found, with the keys and columns of the files that it writes."""
+
     summary: dict[str, Any]  # as in fleet.json
     blocks: list[CsvRow]  # the rows of blocks.csv
     shifts: list[CsvRow]  # the rows of shifts.csv

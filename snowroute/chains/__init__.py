@@ -1,4 +1,8 @@
-"""Trips, deficit functions and chains: the core that counts both buses and plow trucks."""
+"""Trips, deficit functions and chains: the core that counts both buses and plow trucks.
+
+Start at `trip.Trip`. `deficit` counts the vehicles that some trips need, and `linking` deals the
+trips out to them. A terminal is any place where trips start or end.
+"""
 
 from snowroute.chains.deficit import (
     DeficitFunction,

@@ -8,14 +8,15 @@ from itertools import accumulate
 
 from snowroute.chains.trip import Trip
 
-Interval = tuple[float, float]
+Interval = tuple[float, float]  # a start and an end in seconds, which may be infinite
 
 
 class DeficitFunction:
-    """A step function that is zero before `times[0]` and `levels[k]` from `times[k]` on.
+    """One terminal's departures so far less its arrivals so far, at each time in seconds.
 
-    Its `maximum` is the number of vehicles that must start at the terminal. During a peak none
-    stands idle there, so no vehicle of a minimum fleet waits across one.
+    It is a step function: zero before `times[0]`, and `levels[k]` from `times[k]` on. Its `maximum`
+    is the number of vehicles that must start at the terminal. During a peak none stands idle there,
+    so no vehicle of a minimum fleet waits across one.
     """
 
     def __init__(self, departures: Iterable[int], arrivals: Iterable[int]) -> None:
@@ -26,6 +27,7 @@ class DeficitFunction:
         self.maximum = max([0, *self.levels])
 
     def at(self, time: float) -> int:
+        """The deficit in vehicles, once all that happens at `time` has happened."""
         passed = bisect_right(self.times, time)
         return self.levels[passed - 1] if passed else 0
 
@@ -37,6 +39,7 @@ class DeficitFunction:
         ]
 
     def peaks(self) -> list[Interval]:
+        """The intervals during which the deficit is at its maximum."""
         return self.reaching(self.maximum)
 
     def hollows(self) -> list[Interval]:
@@ -47,6 +50,7 @@ class DeficitFunction:
 
 
 def deficit_functions(trips: Iterable[Trip]) -> dict[str, DeficitFunction]:
+    """The deficit function of each terminal that the trips use, by the terminal's id."""
     events: dict[str, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
     for trip in trips:
         events[trip.origin][0].append(trip.depart)

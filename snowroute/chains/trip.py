@@ -6,16 +6,20 @@ from typing import Literal
 
 @dataclass(frozen=True, slots=True)
 class Trip:
-    """Times are whole seconds. A vehicle may leave at the very second of its arrival."""
+    """One vehicle's journey between two terminals, at set times.
 
-    id: str
-    origin: str
-    depart: int
-    destination: str
-    arrive: int
-    kind: Literal["service", "deadhead"] = "service"
-    early: int = 0  # how much sooner it may leave
-    late: int = 0  # how much later
+    Times are whole seconds from the start of the day. A vehicle may leave again at the very second
+    of its arrival.
+    """
+
+    id: str  # empty for a deadhead
+    origin: str  # the id of the terminal that it leaves
+    depart: int  # seconds
+    destination: str  # the id of the terminal that it reaches
+    arrive: int  # seconds
+    kind: Literal["service", "deadhead"] = "service"  # a deadhead only moves the vehicle
+    early: int = 0  # its tolerance: the seconds by which it may leave sooner
+    late: int = 0  # and the seconds by which it may leave later
     line: str = ""  # vehicles stay on one line where that costs nothing
     vehicle_type: str = ""  # the cheapest type that may run it
 
@@ -26,6 +30,7 @@ class Trip:
 
     @property
     def duration(self) -> int:
+        """The seconds from departure to arrival."""
         return self.arrive - self.depart
 
     def shifted(self, seconds: int) -> "Trip":

@@ -13,17 +13,20 @@ from snowroute.fleet.deadheads.times import DeadheadTimes
 
 @dataclass(frozen=True)
 class TripArrays:
-    terminals: list[str]
-    origin: Ints
-    destination: Ints
-    depart: Floats
-    duration: Floats
-    earliest: Floats  # the limits of the departure
-    latest: Floats
+    """Trips as columns, in their given order. The methods take trips by their place in it."""
+
+    terminals: list[str]  # the ids of those that the trips use, sorted
+    origin: Ints  # a place in `terminals`
+    destination: Ints  # a place in `terminals`
+    depart: Floats  # seconds, as timetabled
+    duration: Floats  # seconds
+    earliest: Floats  # seconds: the soonest departure that the tolerance allows
+    latest: Floats  # seconds: the last departure that it allows
     travel: Floats | None  # deadhead seconds between `terminals`, if deadheads are allowed
 
     @classmethod
     def of(cls, trips: Sequence[Trip], times: DeadheadTimes | None) -> Self:
+        """The arrays of `trips`. Without `times`, no deadhead is allowed."""
         terminals = sorted({trip.origin for trip in trips} | {trip.destination for trip in trips})
         number = {terminal: k for k, terminal in enumerate(terminals)}
         rows = [times.index[terminal] for terminal in terminals] if times else []
@@ -43,6 +46,7 @@ class TripArrays:
 
     @property
     def widest_window(self) -> float:
+        """The most seconds between a trip's earliest and latest departure, and at least 1."""
         return max(1.0, (self.latest - self.earliest).max())
 
     def deadhead(self, first: Ints, second: Ints) -> Floats:
@@ -53,7 +57,7 @@ class TripArrays:
         return self.travel[here, there]
 
     def spacing(self, first: Ints, second: Ints) -> Floats:
-        """The least time between their departures if one vehicle runs both."""
+        """The fewest seconds between the departures of two trips if one vehicle runs both."""
         return self.duration[first] + self.deadhead(first, second)
 
     def reach(self, trips: Ints, arrive: Floats) -> Floats:

@@ -22,7 +22,11 @@ from snowroute.fleet.vehicle_types.search import cheapest_mix
 def build_schedule(
     trips: Sequence[Trip], rules: FleetRules, deadline: Deadline | None = None
 ) -> Schedule:
-    """Trips need different ids. Maintenance needs a period of a day or none; types need none."""
+    """The blocks that run `trips` with the fewest vehicles found, or the cheapest mix of types.
+
+    The trips need different ids. With maintenance the period must be a day or none, and with
+    vehicle types it must be none. At the `deadline` the best blocks so far are returned.
+    """
     deadline = deadline or Deadline()
     search_time = deadline.share(0.8 if rules.home else 1)
     # A layover is part of the trip for as long as vehicles are being counted.

@@ -17,7 +17,11 @@ from snowroute.fleet.deadheads.times import DeadheadTimes
 def lower_bounds(
     trips: Sequence[Trip], times: DeadheadTimes | None, period: int | None = None
 ) -> dict[str, int]:
-    """Every bound that is valid for the trips' tolerances, these deadheads and this period."""
+    """Numbers of vehicles below which the trips cannot be run, by the name of the method.
+
+    Only those are given that hold for the trips' tolerances, these deadhead `times` and this
+    `period`, which is in seconds.
+    """
     arrays = TripArrays.of(trips, times)
     flexible = any(trip.early or trip.late for trip in trips)
     bounds = {}
@@ -82,7 +86,11 @@ def shortened_trips_bound(trips: Sequence[Trip]) -> tuple[int, int]:
 
 
 class PeakDistance:
-    """How far an event can move before the deficit that it raises is at `level`, or at its peak."""
+    """How far a trip can move before it raises a terminal's deficit above `level`.
+
+    The default level is the deficit's maximum. `critical` holds the intervals that are already at
+    that level.
+    """
 
     def __init__(self, deficit: DeficitFunction, level: int | None = None) -> None:
         self.critical = deficit.reaching(deficit.maximum if level is None else level)
@@ -90,9 +98,11 @@ class PeakDistance:
         self._ends = [end for _, end in self.critical]
 
     def before(self, departure: int) -> float:
+        """The seconds by which a departure at this time can be made earlier."""
         started = bisect_left(self._starts, departure)
         return max(0, departure - self._ends[started - 1]) if started else math.inf
 
     def after(self, arrival: int) -> float:
+        """The seconds by which an arrival at this time can be made later."""
         ended = bisect_right(self._ends, arrival)
         return max(0, self._starts[ended] - arrival) if ended < len(self._starts) else math.inf

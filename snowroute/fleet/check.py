@@ -12,6 +12,7 @@ from snowroute.fleet.schedule import Schedule
 
 
 def check_schedule(trips: Sequence[Trip], rules: FleetRules, schedule: Schedule) -> None:
+    """Raise `CheckError` unless the schedule runs each trip once and keeps the rules."""
     faults = [
         *_trip_faults(trips, rules, schedule),
         *_driving_faults(rules, schedule),

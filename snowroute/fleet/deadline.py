@@ -8,19 +8,24 @@ from time import monotonic
 
 @dataclass(frozen=True)
 class Deadline:
-    at: float = math.inf
-    stop: threading.Event = field(default_factory=threading.Event)  # ends it at once
+    """The moment at which a search must stop. By default it never comes."""
+
+    at: float = math.inf  # seconds on the clock `time.monotonic`
+    stop: threading.Event = field(default_factory=threading.Event)  # once set, no time is left
 
     @classmethod
     def after(cls, seconds: float) -> "Deadline":
+        """The deadline so many seconds from now."""
         return cls(monotonic() + seconds)
 
     def left(self) -> float:
+        """The seconds that remain."""
         return 0.0 if self.stop.is_set() else max(0.0, self.at - monotonic())
 
     def passed(self) -> bool:
+        """Whether the time is up, or the search was told to stop."""
         return not self.left()
 
     def share(self, fraction: float) -> "Deadline":
-        """An earlier deadline, which keeps the rest of the time for later steps."""
+        """An earlier deadline, after `fraction` of the time left. The rest is for later steps."""
         return Deadline(monotonic() + self.left() * fraction, self.stop)

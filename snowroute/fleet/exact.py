@@ -20,15 +20,17 @@ from snowroute.fleet.deadheads.connections import Connections
 from snowroute.fleet.deadheads.times import DeadheadTimes
 from snowroute.fleet.deadline import Deadline
 
-MAX_COPIES = 12_000
-MAX_VARIABLES = 60_000
+MAX_COPIES = 12_000  # of all trips together; with more, the model is not tried
+MAX_VARIABLES = 60_000  # nor with more variables than this
 
 _Copies = set[tuple[int, float]]  # trip and departure time
 
 
 class ExactFleetResult(NamedTuple):
+    """What one run of the exact model found, and whether it finished its proof."""
+
     trips: list[Trip] | None  # shifted, each with the type that runs it; None if none was found
-    proven: bool  # that these are the best or, with None, that nothing meets the demand
+    proven: bool  # that these are the best or, with None, that the fleet asked for is too small
 
 
 def fewest_vehicles_below(
@@ -74,7 +76,11 @@ def cheapest_fleet(
     most_vehicles: int,
     deadline: Deadline,
 ) -> ExactFleetResult:
-    """The cheapest mix of types. `costs` is in falling order; `deadhead_cost` is for a second."""
+    """The trips of the cheapest mix of types that has at most `most_vehicles`.
+
+    `costs` gives each type's cost for a vehicle, the dearest first. `deadhead_cost` is for a
+    second.
+    """
     model = _Model.build(trips, times, None, deadline, types=list(costs))
     if model is None:
         return ExactFleetResult(None, False)

@@ -10,23 +10,26 @@ from snowroute.fleet.deadheads.times import DeadheadTimes
 
 @dataclass(frozen=True)
 class FleetRules:
-    """Times are in seconds. Each trip carries its own tolerance and vehicle type."""
+    """The options under which vehicles are given their trips.
 
-    layover: int = 0  # after each service trip
-    deadheads: DeadheadTimes | None = None
-    home: str | None = None  # where vehicles are maintained
-    maintenance: int = 90 * 60
-    period: int | None = None
-    twins: bool = False
+    Each trip carries its own tolerance and vehicle type.
+    """
+
+    layover: int = 0  # seconds that a vehicle rests after each service trip
+    deadheads: DeadheadTimes | None = None  # None forbids empty trips between terminals
+    home: str | None = None  # the terminal at which vehicles are maintained, if they are
+    maintenance: int = 90 * 60  # seconds: the shortest stay at home that counts
+    period: int | None = None  # seconds after which the timetable repeats; None for a single day
+    twins: bool = False  # whether all vehicles must run all the blocks in turn, in one rotation
     centre: frozenset[str] = frozenset()  # every rotation must pass one of these terminals
     costs: Mapping[str, float] = field(default_factory=dict)  # of a vehicle, the dearest type first
-    deadhead_cost: float = 0.0  # of a second
-    chain_rule: ChainRule = ChainRule.HOLLOW
-    deadhead_rule: DeadheadRule = DeadheadRule.EXACT
+    deadhead_cost: float = 0.0  # of a second of deadhead, in the unit of `costs`
+    chain_rule: ChainRule = ChainRule.HOLLOW  # which waiting vehicle takes a departure
+    deadhead_rule: DeadheadRule = DeadheadRule.EXACT  # how the deadheads are chosen
     exact: bool = True  # whether to try the exact models on small cases
-    seed: int = 0
+    seed: int = 0  # of the searches' random numbers
     labels: Mapping[str, str] = field(default_factory=dict)  # what messages call the terminals
 
     def ready(self, trip: Trip) -> int:
-        """When the trip's vehicle may leave again."""
+        """The time in seconds at which the trip's vehicle may leave again."""
         return trip.arrive + (self.layover if trip.kind == "service" else 0)

@@ -9,25 +9,35 @@ from snowroute.fleet.vehicle_types.mixes import TradeOff
 
 @dataclass
 class Schedule:
+    """Which vehicle runs which trips. A block is one vehicle's trips in one day or period.
+
+    Blocks are numbered by their place in `blocks`.
+    """
+
     blocks: list[Chain]  # one for each vehicle; in a rotation, a block may be a period off
-    shifts: dict[str, int]  # seconds, for each trip that moved
-    bounds: dict[str, int]  # the lower bounds that hold under the rules, by name
+    # By the id of each trip that moved: seconds later, or sooner if negative.
+    shifts: dict[str, int]
+    bounds: dict[str, int]  # lower bounds on the vehicles under these rules, by the method's name
     least_shifts: bool = False  # proven to move as few trips as little as possible
     types: list[str] = field(default_factory=list)  # of each block's vehicle, if they differ
-    following: list[int] = field(default_factory=list)  # each block's next, if the schedule repeats
+    # If the schedule repeats: for each block, the one that its vehicle runs next.
+    following: list[int] = field(default_factory=list)
     core: list[str] = field(default_factory=list)  # terminals that hold a vehicle to join rotations
-    upkeep: Upkeep | None = None
+    upkeep: Upkeep | None = None  # the stays for maintenance, if the rules name a home
     out_of_reach: bool = False  # proven: no blocks of these trips, as timed, meet the two-day rule
-    trade_off: TradeOff | None = None
-    saved: tuple[int, int] | None = None  # by deadheads, then by shifts; for one day and one type
+    trade_off: TradeOff | None = None  # the other mixes of vehicle types, if types have costs
+    # The vehicles saved by deadheads, and then by shifts. Known only for one day and one type.
+    saved: tuple[int, int] | None = None
     stopped_early: bool = False  # by Ctrl-C
 
     @property
     def vehicles(self) -> int:
+        """The size of the fleet."""
         return len(self.blocks)
 
     @property
     def lower_bound(self) -> int:
+        """The best of the bounds: no schedule under these rules has fewer vehicles."""
         return max(self.bounds.values())
 
     def rotations(self) -> list[list[int]]:

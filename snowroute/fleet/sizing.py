@@ -27,8 +27,10 @@ from snowroute.fleet.shifts.relinking import fewer_chains
 
 
 class Sizing(NamedTuple):
-    trips: list[Trip]
-    lower_bound: int
+    """The trips at the times that need the fewest vehicles found, and what is proven of them."""
+
+    trips: list[Trip]  # in their given order, shifted
+    lower_bound: int  # vehicles: no shifts can make do with fewer
     least_shifts: bool  # proven to move as few trips as little as possible
 
 
@@ -125,11 +127,13 @@ def minimise_shifts(
 
 
 def shifted_to_fit(trips: Sequence[Trip], arrays: TripArrays, links: Ints) -> list[Trip]:
+    """The trips, moved as little as lets one vehicle run each chain of `links`."""
     shifts = best_shifts(arrays, links)
     return [trip.shifted(int(shift)) for trip, shift in zip(trips, shifts, strict=True)]
 
 
 def vehicles_needed(trips: Sequence[Trip], rules: FleetRules) -> int:
+    """The size of the fleet for the trips as they are timed, with any deadheads allowed."""
     if not rules.period and not rules.deadheads:
         return fleet_size(trips)
     if not rules.period and rules.deadhead_rule is not DeadheadRule.EXACT:

@@ -23,11 +23,11 @@ PALETTE = (
 )
 # From early to late. It darkens steadily, so it also reads in grey.
 TIME_RAMP = ("#e3c51c", "#7ac74f", "#22a884", "#2a788e", "#414487", "#440154")
-INK = "#16232e"
-BRAND = "#12344d"
-MUTED = "#566573"
-ROAD = "#c5ccd3"
-ALERT = "#d0021b"
+INK = "#16232e"  # text and outlines
+BRAND = "#12344d"  # the background of headings
+MUTED = "#566573"  # text that matters less
+ROAD = "#c5ccd3"  # roads in the background, and light rules
+ALERT = "#d0021b"  # unserved roads and faults
 
 _CELLS_ACROSS = 40
 _BLUR_CELLS = 2
@@ -63,6 +63,7 @@ def route_colours(legs: gpd.GeoDataFrame, roads: gpd.GeoDataFrame) -> dict[int, 
 
 
 def text_colour_on(background: str) -> str:
+    """Dark or white, whichever is easier to read on a `background` given as "#rrggbb"."""
     red, green, blue = bytes.fromhex(background.lstrip("#"))
     return INK if 0.3 * red + 0.59 * green + 0.11 * blue > 135 else "#ffffff"
 

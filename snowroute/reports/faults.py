@@ -14,7 +14,7 @@ from snowroute.reports.colours import ALERT, MUTED, PALETTE, ROAD
 from snowroute.reports.page import write_page
 from snowroute.reports.polylines import encode_lines
 
-KIND = "fault report"
+KIND = "fault report"  # what the output folder is marked as holding
 PAGE, LAYERS = "faults.html", "faults.gpkg"
 
 _COLOURS = dict(zip(FAULTS, (ALERT, PALETTE[5], PALETTE[1], PALETTE[2], MUTED), strict=True))
@@ -23,6 +23,7 @@ _LISTED = 300
 
 
 def write_faults(inspection: Inspection, folder: Path) -> None:
+    """Write the page and the GeoPackage of a road file's faults into `folder`."""
     faults, report = faults_of(inspection), inspection.report
     is_point = faults.geom_type == "Point"
     with output_folder(folder, KIND) as new, plain_folder(new) as staging:

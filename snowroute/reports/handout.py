@@ -14,29 +14,38 @@ from snowroute.reports.wording import Wording, plan_title, route_title
 
 @dataclass(frozen=True)
 class Handout:
+    """The routes to export: a whole plan's, one depot's or a single one. `select` makes it."""
+
     plan: Plan  # with the chosen routes only
-    colours: dict[int, str]  # as on the whole plan's map
+    colours: dict[int, str]  # by route number, as on the whole plan's map
     part: str = ""  # "Depot north" or "Route 3", unless it is the whole plan
-    paper: str = "letter"
+    paper: str = "letter"  # "letter" or "a4"
 
     @cached_property
     def words(self) -> Wording:
+        """Puts figures into words, in the plan's units."""
         return Wording(self.plan.scenario)
 
     @cached_property
     def directions(self) -> dict[int, list[Direction]]:
+        """Each route's turn-by-turn directions, by route number."""
         return directions(self.plan)
 
     @property
     def title(self) -> str:
+        """The whole plan's title."""
         return plan_title(self.plan)
 
     def file_name(self, stem: str, suffix: str) -> str:
-        """A part's files are named apart from the whole plan's, so as not to replace them."""
+        """The name of one of its files. A part's differs from the whole plan's, to keep both."""
         return f"{stem}-{_slug(self.part)}{suffix}" if self.part else f"{stem}{suffix}"
 
     def route_file_name(self, route: int, suffix: str) -> str:
-        """Names may differ only in what a file name cannot hold, so then the number is added."""
+        """The name of the file for the route with this number, such as "route-03.gpx".
+
+        Names may differ only in what a file name cannot hold, so a route whose name is no plain
+        number has its number added.
+        """
         name = self.plan.routes.set_index("route").at[route, "name"]
         if re.fullmatch("[1-9][0-9]*", name):
             return f"route-{name:0>2}{suffix}"

@@ -25,6 +25,7 @@ from snowroute.reports.wording import (
 
 
 def write_map(plan: Plan, path: Path) -> None:
+    """Write the plan's interactive map to `path`, as one HTML file."""
     words = Wording(plan.scenario)
     routes = _routes(plan, words)
     unserved = [

@@ -8,10 +8,12 @@ from snowroute.reports.directions.streets import road_names
 
 
 class UnservedRoad(NamedTuple):
-    road: str
-    reason: str
-    distance: float  # over all its passes
-    pieces: list[int]
+    """All the passes of one road name that are unserved for one reason."""
+
+    road: str  # what the map calls it
+    reason: str  # why no route serves it, in words
+    distance: float  # over all its passes, in the scenario's unit: miles or kilometres
+    pieces: list[int]  # its rows of `Plan.roads`
 
 
 def unserved_roads(plan: Plan) -> list[UnservedRoad]:

@@ -27,6 +27,7 @@ class Wording:
 
     @property
     def units(self) -> str:
+        """A phrase that names the units, for the foot of a page."""
         measures = "miles, feet and pounds" if self.is_us else "kilometres, metres and kilograms"
         return f"{measures}; 24-hour clock"
 
@@ -36,6 +37,7 @@ class Wording:
         return f"{minute // 60:02}:{minute % 60:02}" + (f" +{day}" if day else "")
 
     def distance(self, distance: float) -> str:
+        """Miles or kilometres with their unit, such as "12.4 km"."""
         return f"{distance:,.{1 if distance < 1000 else 0}f} {self.distance_unit}"
 
     def short_distance(self, distance: float) -> str:
@@ -49,20 +51,26 @@ class Wording:
         return f"{max(10, round(small / grain) * grain)} {unit}"
 
     def mass(self, mass: float) -> str:
+        """Pounds or kilograms with their unit, such as "1,200 kg"."""
         return f"{mass:,.0f} {self.mass_unit}"
 
 
 def duration(minutes: float) -> str:
+    """A length of time to the nearest minute, such as "1 h 05 min"."""
     hours, minute = divmod(round(minutes), 60)
     return f"{hours} h {minute:02} min" if hours else f"{minute} min"
 
 
 def plan_title(plan: Plan) -> str:
+    """The scenario's name, or a general title if it has none."""
     return plan.scenario.name or "Plow routes"
 
 
 def route_title(name: str) -> str:
-    """A bare number or code gets the word "Route" before it, and a long name room to wrap."""
+    """What to call a route in a heading.
+
+    A bare number or code gets the word "Route" before it, and a long name room to wrap.
+    """
     if len(name) > _LONGEST_TAG:
         return name.replace("_", " ")
     return name if "route" in name.casefold() else f"Route {name}"

@@ -44,6 +44,7 @@ def parse_date(text: str) -> dt.date:
 
 
 def spell_date(date: dt.date) -> str:
+    """The date with its weekday, such as "Thursday 2025-05-22"."""
     return f"{_WEEKDAYS[date.weekday()].title()} {date}"
 
 
@@ -63,7 +64,10 @@ class _Weeks(NamedTuple):
 
 
 class Calendar:
-    """calendar.txt and calendar_dates.txt, of which either may be absent."""
+    """When each of a feed's services runs. `services` holds all their ids.
+
+    It is read from calendar.txt and calendar_dates.txt, of which either may be absent.
+    """
 
     def __init__(self, feed: Feed) -> None:
         name = "calendar.txt"
@@ -96,6 +100,7 @@ class Calendar:
             )
 
     def services_on(self, date: dt.date) -> set[str]:
+        """The ids of the services that run on `date`."""
         exceptions = self._exceptions.get(date, {})
         return {s for s in self.services if exceptions.get(s, self._usually_runs(s, date))}
 

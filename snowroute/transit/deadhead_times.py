@@ -29,7 +29,11 @@ _NO_ENTRY = ("", "-", "\u2013", "\u2014", "x", "X")  # in a matrix
 def deadhead_times(
     timetable: Timetable, kmh: float | None, table: Path | None, roads: Callable[[], Floats] | None
 ) -> DeadheadTimes | None:
-    """From the table where it has the pair, and else at the speed: by road, or in a line."""
+    """The deadhead times between the timetable's terminals, or None if no option gives any.
+
+    A pair takes its time from `table` if it is there. Otherwise it is driven at `kmh`: over the
+    metres that `roads` returns, or else in a straight line.
+    """
     seconds = None
     if kmh is not None:
         speed = amount("--deadhead-speed", kmh, 0.1, 2000) / 3.6

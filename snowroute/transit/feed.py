@@ -16,7 +16,7 @@ from snowroute.files.tables import column_key, decode_text
 
 MAX_FEED_BYTES = 1_000_000_000  # once unpacked
 MAX_FEED_ROWS = 30_000_000  # of one file
-MAX_FEED_COLUMNS = 500
+MAX_FEED_COLUMNS = 500  # of one file
 
 Frame = Any  # a pandas DataFrame of strings, indexed by the row's number in its file
 _CHUNK_BYTES = 1_000_000
@@ -27,10 +27,17 @@ _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, 
 
 
 def is_feed(path: Path) -> bool:
+    """Whether the path is a folder or a zip, and so to be read as a feed and not as a table."""
     return path.is_dir() or path.suffix.lower() in (".zip", ".gtfs")
 
 
 class Feed:
+    """A GTFS feed at `path`, whose files are read when they are asked for.
+
+    Files go by their lower-case names, such as "trips.txt". `members` gives where each one is in
+    the zip or folder.
+    """
+
     def __init__(self, path: Path) -> None:
         self.path = path
         sizes = {
@@ -175,6 +182,7 @@ class Feed:
         return _each_value(column, or_explain)
 
     def error(self, name: str, row: int, problem: str) -> InputError:
+        """The error to raise for a `problem` in one row of the file `name`."""
         return InputError(f"{self.path}: {name}, row {row}, {problem}")
 
 

@@ -57,7 +57,11 @@ def read_gtfs(
     *,
     stations: bool = False,
 ) -> Timetable:
-    """The trips of `date`, or of the first of the busiest dates. Frequencies become trips."""
+    """The trips of `date`, or of the first of the busiest dates. Frequencies become trips.
+
+    Given `routes` or `modes`, only those are kept. With `stations`, the stops of one station count
+    as one terminal.
+    """
     feed = Feed(path)
     listed = _listed_trips(feed)
     lines = _chosen_routes(feed, listed, routes, modes)
@@ -118,7 +122,7 @@ def _listed_trips(feed: Feed) -> Frame:
 
 
 def feed_seconds(text: str) -> int | None:
-    """A time of stop_times.txt, which may be blank."""
+    """A time of stop_times.txt in seconds, or None if it is blank."""
     return parse_clock(text) if text else None
 
 

@@ -25,7 +25,10 @@ _Rows = Iterable[Sequence[str]]
 
 
 def write_feed(scheduled: ScheduledTimetable, folder: Path) -> None:
-    """The file is named for the date, because on others its blocks may not hold."""
+    """Write a copy of the feed into `folder`, with the new blocks and times.
+
+    The file is named for the date, because on others its blocks may not hold.
+    """
     rewriter = _Rewriter(scheduled)
     feed, path = rewriter.feed, folder / f"gtfs-{scheduled.timetable.date}.zip"
     huge = len(scheduled.timetable.templates) > _RUNS_FOR_ZIP64

@@ -26,6 +26,7 @@ _Choice = TypeVar("_Choice", bound=StrEnum)
 
 
 def amount(option: str, value: float | str, low: float = 0, high: float = math.inf) -> float:
+    """An option's value as a number. `InputError` unless it is from `low` to `high`."""
     try:
         number = parse_number(value) if isinstance(value, str) else float(value)
     except ValueError as problem:
@@ -37,11 +38,12 @@ def amount(option: str, value: float | str, low: float = 0, high: float = math.i
 
 
 def minutes(option: str, value: float) -> int:
-    """In seconds."""
+    """An option that is given in minutes, up to a day's, as whole seconds."""
     return round(60 * amount(option, value, 0, 1440))
 
 
 def choice(option: str, text: str, choices: type[_Choice]) -> _Choice:
+    """The one of `choices` that an option's text names, in upper or lower case."""
     try:
         return choices(text.strip().lower())
     except ValueError:
@@ -49,7 +51,7 @@ def choice(option: str, text: str, choices: type[_Choice]) -> _Choice:
 
 
 def terminal_kind(given: str | float) -> str | float:
-    """Either "stop", "station" or some metres."""
+    """What `--terminals` says: "stop", "station", or the metres within which stops are joined."""
     kind = str(given).strip().lower().removesuffix("s")
     if kind in ("stop", "station"):
         return kind
@@ -91,7 +93,10 @@ def read_timetable(
 
 
 def allow_shifts(timetable: Timetable, seconds: int) -> None:
-    """A trip's own tolerance comes before the general one. None may leave before 00:00."""
+    """Let each trip move by `seconds` either way, unless it states a tolerance of its own.
+
+    None may leave before 00:00.
+    """
     for place, trip in enumerate(timetable.trips):
         own = timetable.tolerances.get(trip.id, (None, None))
         early, late = (seconds if stated is None else stated for stated in own)

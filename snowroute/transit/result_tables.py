@@ -7,10 +7,11 @@ from pathlib import Path
 from snowroute.files.tables import format_clock, write_csv
 from snowroute.transit.scheduled_timetable import ScheduledTimetable
 
-CsvRow = dict[str, str | int | float]
+CsvRow = dict[str, str | int | float]  # values by column heading
 
 
 def write_tables(scheduled: ScheduledTimetable, folder: Path) -> None:
+    """Write fleet.json into `folder`, and each CSV file that has any rows."""
     summary = json.dumps(scheduled.summary, indent=2, ensure_ascii=False)
     (folder / "fleet.json").write_text(summary + "\n", encoding="utf-8")
     tables: dict[str, Iterator[CsvRow]] = {
@@ -30,6 +31,7 @@ def write_tables(scheduled: ScheduledTimetable, folder: Path) -> None:
 
 
 def block_rows(scheduled: ScheduledTimetable) -> Iterator[CsvRow]:
+    """The rows of blocks.csv: each block's trips and deadheads, in driving order."""
     schedule, terminals = scheduled.schedule, scheduled.timetable.terminals
     for number, block in enumerate(schedule.blocks):
         for trip in block:
@@ -49,6 +51,7 @@ def block_rows(scheduled: ScheduledTimetable) -> Iterator[CsvRow]:
 
 
 def shift_rows(scheduled: ScheduledTimetable) -> Iterator[CsvRow]:
+    """The rows of shifts.csv: the trips that moved, in order of their old departure."""
     for trip in sorted(scheduled.timetable.trips, key=lambda trip: trip.depart):
         if seconds := scheduled.schedule.shifts.get(trip.id):
             yield {

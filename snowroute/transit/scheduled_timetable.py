@@ -13,20 +13,25 @@ from snowroute.fleet.schedule import Schedule
 from snowroute.fleet.vehicle_types.mixes import TradeOff
 from snowroute.transit.timetable import Timetable
 
-FORMAT = 1
+FORMAT = 1  # the version of fleet.json
 _SAVINGS = ("by_deadheads", "by_shifts")
 
 
 @dataclass(frozen=True)
 class ScheduledTimetable:
-    timetable: Timetable
-    rules: FleetRules
-    schedule: Schedule
+    """All that the output files and the report are made from."""
+
+    timetable: Timetable  # the trips at their old times
+    rules: FleetRules  # under which they were scheduled
+    schedule: Schedule  # the blocks, with the trips at their new times
     options: dict[str, Any]  # those that decide which vehicle may take which trip, as given
 
     @cached_property
     def block_prefix(self) -> str:
-        """A feed's new block ids carry the date, and differ from all its own."""
+        """What comes before the number in a block's name.
+
+        A feed's new block ids carry the date, and differ from all its own.
+        """
         date, taken = self.timetable.date, self.timetable.feed_blocks
         prefix = f"{date:%Y%m%d}-" if date else ""
         while any(name.startswith(prefix) for name in taken):
@@ -35,16 +40,18 @@ class ScheduledTimetable:
 
     @cached_property
     def block_names(self) -> list[str]:
+        """What the files call each of the schedule's blocks."""
         return [f"{self.block_prefix}{number}" for number in range(1, self.schedule.vehicles + 1)]
 
     @cached_property
     def block_of(self) -> dict[str, str]:
-        """By trip id."""
+        """The name of each trip's new block, by the trip's id."""
         named = zip(self.block_names, self.schedule.blocks, strict=True)
         return {trip.id: name for name, block in named for trip in block if trip.kind == "service"}
 
     @cached_property
     def agency_blocks(self) -> dict[str, Chain]:
+        """The blocks that the agency runs today, by their ids, each in order of departure."""
         blocks = defaultdict(list)
         for trip in sorted(self.timetable.trips, key=lambda trip: trip.depart):
             if trip.id in self.timetable.agency_blocks:
@@ -53,7 +60,7 @@ class ScheduledTimetable:
 
     @cached_property
     def departures(self) -> dict[str, int]:
-        """Each trip's new time."""
+        """Each trip's departure in seconds after its shift, by the trip's id."""
         shifts = self.schedule.shifts
         return {trip.id: trip.depart + shifts.get(trip.id, 0) for trip in self.timetable.trips}
 
@@ -76,6 +83,7 @@ class ScheduledTimetable:
 
     @cached_property
     def summary(self) -> dict[str, Any]:
+        """The figures of fleet.json."""
         timetable, schedule = self.timetable, self.schedule
         shifts = [abs(seconds) for seconds in schedule.shifts.values()]
         return {

@@ -33,7 +33,10 @@ def read_positions(path: Path, timetable: Timetable) -> None:
 
 
 def positions(timetable: Timetable, purpose: str) -> Floats:
-    """Longitude and latitude of each terminal, in order."""
+    """Longitude and latitude of each terminal, in order.
+
+    If any has none, the error names the `purpose` that needed them.
+    """
     check_terminal_count(timetable)
     lacking = [key for key, terminal in timetable.terminals.items() if not terminal.position]
     if lacking:
@@ -46,6 +49,7 @@ def positions(timetable: Timetable, purpose: str) -> Floats:
 
 
 def great_circle_metres(places: Floats) -> Floats:
+    """The distance between each two `places`, which are rows of longitude and latitude."""
     lon, lat = np.radians(places).T
     across = np.outer(np.cos(lat), np.cos(lat)) * np.sin((lon[:, None] - lon) / 2) ** 2
     haversine = np.sin((lat[:, None] - lat) / 2) ** 2 + across
@@ -84,6 +88,7 @@ def apply_merges(timetable: Timetable) -> None:
 
 
 def check_terminal_count(timetable: Timetable) -> None:
+    """Refuse a timetable with too many terminals for a table of all pairs."""
     if len(timetable.terminals) > MAX_TERMINALS:
         raise InputError(
             f"{timetable.source} has {len(timetable.terminals):,} terminals, and the limit with "

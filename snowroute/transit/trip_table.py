@@ -35,6 +35,7 @@ _HALF_DAY = 12 * 3600
 
 
 def read_trip_table(path: Path, routes: tuple[str, ...] = ()) -> Timetable:
+    """The timetable in a table with a row for each trip. Given `routes`, only theirs are kept."""
     table = read_table(path, ["from", "depart", "to", "arrive"], _ALIASES, most_rows=MAX_TRIPS)
     for key in table.headings.keys() - {*_ALIASES, "kind", "from_name", "to_name"}:
         if (hint := did_you_mean(key, _ALIASES)).endswith("?"):

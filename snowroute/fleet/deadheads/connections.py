@@ -19,7 +19,7 @@ from snowroute.fleet.arrays import TripArrays
 from snowroute.fleet.deadheads.flow import cheapest_flow
 from snowroute.fleet.deadheads.times import DeadheadTimes
 
-MAX_ARCS = 20_000_000
+MAX_ARCS = 20_000_000  # a larger network is refused, to spare the memory
 
 _Arcs = tuple[Ints, Ints, Ints | int, Ints | int]  # tails, heads, vehicles, deadhead seconds
 
@@ -44,7 +44,13 @@ class _Lines:
 
 
 class Connections:
-    """The network for the trips `which` (a trip may come several times) at the times given."""
+    """The network for the trips `which` (a trip may come several times) at the times given.
+
+    It has `size` nodes. For each trip, `departure_node` and `arrival_node` are its ends, and
+    `under_way` is how many vehicles are on it as a period ends. For each arc, `tails` and `heads`
+    are its ends, `vehicles` is what a unit of flow on it adds to the fleet, and `seconds` is its
+    deadhead time.
+    """
 
     def __init__(
         self, trips: TripArrays, which: Ints, depart: Floats, arrive: Floats, period: int | None
@@ -107,18 +113,23 @@ class Connections:
         return arrivals[keep], departures[place], periods, seconds[arrivals[keep]].astype(int)
 
     def is_deadhead(self) -> Flags:
+        """For each arc, whether it leads from one terminal to another."""
         events = len(self.terminal)
         inner = (self.tails < events) & (self.heads < events)
         inner[inner] = self.terminal[self.tails[inner]] != self.terminal[self.heads[inner]]
         return inner
 
     def flow(self, costs: Floats) -> Ints | None:
-        """The cheapest way to run every trip; none if a periodic timetable cannot be balanced."""
+        """The vehicles on each arc in the cheapest way to run every trip, given each arc's cost.
+
+        None if a periodic timetable cannot be balanced.
+        """
         supply = np.bincount(self.arrival_node, minlength=self.size)
         supply -= np.bincount(self.departure_node, minlength=self.size)
         return cheapest_flow(self.tails, self.heads, costs, supply)
 
     def arrival_time(self, node: int) -> int:
+        """The time of an arrival's node, in seconds; within the period, if there is one."""
         return int(self._arrivals.time[node])
 
 

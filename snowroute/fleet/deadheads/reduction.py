@@ -20,8 +20,8 @@ from snowroute.fleet.deadheads.times import DeadheadTimes
 class DeadheadRule(StrEnum):
     """Network flow, or Ceder's rules 1, 2 and 3 for which deadhead to try first."""
 
-    EXACT = "exact"
-    SHORTEST = "shortest"
+    EXACT = "exact"  # the best deadheads, by network flow
+    SHORTEST = "shortest"  # the one that takes the least time
     LATEST_START = "latest-start"  # from the hollow that starts farthest to the right
     LATEST_END = "latest-end"  # from the hollow that ends farthest to the right
 

@@ -15,6 +15,9 @@ class DeadheadTimes:
 
     Where going by way of other terminals is quicker, or the only way, the vehicle does that.
     `direct` says that this never happens, as with straight lines, and skips the search.
+
+    The matrix `given` holds the times as stated and `seconds` the quickest ones. `index` gives a
+    terminal's row and column in both.
     """
 
     def __init__(self, terminals: Sequence[str], seconds: Floats, *, direct: bool = False) -> None:
@@ -28,6 +31,7 @@ class DeadheadTimes:
             self.seconds, self._before = shortest_path(graph, return_predecessors=True)
 
     def between(self, origin: str, destination: str) -> float:
+        """The seconds of the quickest way from one terminal to another."""
         return float(self.seconds[self.index[origin], self.index[destination]])
 
     def legs(self, origin: str, destination: str, depart: int) -> list[Trip]:
@@ -48,10 +52,12 @@ class DeadheadTimes:
 
 
 def service_trips(chains: Iterable[Chain]) -> list[Trip]:
+    """The trips of all the chains in one list, without the deadheads."""
     return [trip for chain in chains for trip in chain if trip.kind == "service"]
 
 
 def deadhead_seconds(chains: Iterable[Chain]) -> int:
+    """The total time of the chains' deadheads."""
     return sum(trip.duration for chain in chains for trip in chain if trip.kind == "deadhead")
 
 

@@ -18,11 +18,13 @@ from snowroute.common import milp
 from snowroute.fleet.deadline import Deadline
 from snowroute.fleet.rules import FleetRules
 
-MAX_TRIPS = 3_000
+MAX_TRIPS = 3_000  # with more, the model is not tried
 _STATES = _DUE, _FREE, _DONE = "0", "1", "2"  # a stock's name is its state and then its terminal
 
 
 class BetterGaps(NamedTuple):
+    """What the exact model found when asked to share the gaps out better."""
+
     chains: list[Chain] | None  # None if none were found
     out_of_reach: bool  # proven: no linking of these trips meets the two-day rule
 

@@ -20,33 +20,38 @@ from snowroute.fleet.maintenance.nights import link_overnight
 from snowroute.fleet.maintenance.swapping import Swapper, count_gaps, gap_between, link_greedily
 from snowroute.fleet.rules import FleetRules
 
-MAX_VEHICLES = 3_000
+MAX_VEHICLES = 3_000  # a larger fleet is refused: the nights need a table of all pairs of blocks
 _FRUITLESS_SWEEPS = 60
 _RANK = attrgetter("faults", "deadhead")
 
 
 @dataclass(frozen=True)
 class Upkeep:
-    """How a schedule that repeats daily fares. Numbers are places in its list of blocks."""
+    """How well a schedule that repeats daily is maintained. Blocks are given by their number."""
 
-    stays: list[list[tuple[int, int]]]  # each block's gaps at home, the night after it included
+    # For each block, the start and end in seconds of its gaps, the night after it included.
+    stays: list[list[tuple[int, int]]]
     overdue: list[int]  # blocks without a gap, that are followed by another such
     late: list[int]  # blocks that end too late for the one that follows
     moved: list[int]  # blocks whose vehicle must go to another terminal, in a time that is unknown
 
     @property
     def daily(self) -> int:
+        """The number of blocks that have a gap."""
         return sum(map(bool, self.stays))
 
     @property
     def met(self) -> bool:
+        """Whether the two-day rule holds, with every vehicle in time for its next block."""
         return not self.overdue and not self.late
 
     def faults(self) -> tuple[int, int, int, int]:
+        """How many blocks are late, moved, overdue and without a gap: the worst fault first."""
         return len(self.late), len(self.moved), len(self.overdue), len(self.stays) - self.daily
 
 
 def review(blocks: Sequence[Chain], following: Sequence[int], rules: FleetRules) -> Upkeep:
+    """Find the gaps and faults of `blocks`, when block k is followed by block `following[k]`."""
     stays: list[list[tuple[int, int]]] = [[] for _ in blocks]
     late, moved = [], []
     for index, block in enumerate(blocks):

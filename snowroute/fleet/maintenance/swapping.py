@@ -54,12 +54,17 @@ def link_greedily(chains: Sequence[Chain], rules: FleetRules) -> list[Chain]:
 
 
 def gap_between(before: Trip | None, after: Trip | None, rules: FleetRules) -> bool:
+    """Whether a vehicle stays at home long enough between two trips. None is the day's edge.
+
+    A day that ends at home has a gap, but one that starts there does not.
+    """
     if before is None or before.destination != rules.home:
         return False
     return after is None or after.depart - before.arrive >= rules.maintenance
 
 
 def count_gaps(chain: Chain, rules: FleetRules) -> int:
+    """The gaps in one vehicle's day, counting an end at home as one."""
     return sum(gap_between(before, after, rules) for before, after in pairwise([*chain, None]))
 
 

@@ -17,9 +17,9 @@ from snowroute.chains import Trip
 class Hollow(NamedTuple):
     """A vertex of the Linis graph. Its k-th arrival comes no later than its k-th departure."""
 
-    terminal: str
-    arrivals: list[int]  # trips, in order of time
-    departures: list[int]
+    terminal: str  # its id
+    arrivals: list[int]  # the trips that arrive, by their place among all trips, in order of time
+    departures: list[int]  # the trips that leave, likewise
 
 
 def linis_graph(trips: Sequence[Trip], period: int) -> list[Hollow]:

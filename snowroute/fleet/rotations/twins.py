@@ -23,15 +23,20 @@ _listed = partial(listed, most=40)
 
 @dataclass(frozen=True)
 class Rotations:
+    """The blocks of a timetable that repeats, in groups whose vehicles run them in turn."""
+
     groups: list[list[Chain]]  # each master chain, cut into a block a period; a block may be empty
     core: list[str]  # the terminals at which an extra vehicle joins rotations
-    core_is_smallest: bool
+    core_is_smallest: bool  # proven: no fewer such terminals would do
 
 
 def rotate(
     trips: Sequence[Trip], period: int, *, twins: bool = False, centre: Collection[str] = ()
 ) -> Rotations:
-    """The fewest vehicles: in one group with `twins`, or in groups that each pass the `centre`."""
+    """The fewest vehicles for balanced trips that repeat every `period` seconds.
+
+    With `twins` they form one group. With a `centre`, each group passes one of its terminals.
+    """
     hollows = linis_graph(trips, period)
     core, smallest = (
         _core_set(hollows, len(trips), centre, twins) if twins or centre else ([], True)

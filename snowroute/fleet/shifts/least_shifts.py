@@ -22,11 +22,12 @@ _FRUITLESS_ROUNDS = 6
 
 
 def shift_cost(shifts: Floats) -> Floats:
+    """A price for each shift in seconds, by which fewer trips moved always beats fewer seconds."""
     return np.abs(shifts) + _MOVE_COST * (shifts != 0)
 
 
 def best_shifts(trips: TripArrays, links: Ints) -> Floats:
-    """Each trip's shift, exactly the fewest and then the smallest that these links allow."""
+    """Each trip's shift in seconds: exactly the fewest, then the smallest, that `links` allow."""
     shifts = np.zeros(len(trips))
     spare = trips.depart[links] - trips.depart - trips.spacing(np.arange(len(trips)), links)
     for path in paths_of(links):

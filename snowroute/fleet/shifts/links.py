@@ -16,15 +16,17 @@ from snowroute.common.arrays import Flags, Floats, Ints
 from snowroute.fleet.arrays import TripArrays
 from snowroute.fleet.deadheads.times import service_trips
 
-NONE = -1
+NONE = -1  # in place of a trip: before a chain's first, or after its last
 _MAX_CUT_CHAINS = 200
 _MAX_CUTS = 100
 _MAX_PINNINGS = 30
 
 
 class Windows(NamedTuple):
-    earliest: Floats
-    latest: Floats
+    """The times between which each trip may depart."""
+
+    earliest: Floats  # seconds
+    latest: Floats  # seconds
 
 
 class Cut(NamedTuple):
@@ -32,19 +34,20 @@ class Cut(NamedTuple):
 
     heads: Ints  # the last trip before the moment, or NONE
     tails: Ints  # the first after it, or NONE
-    slack: Floats  # infinite where either is NONE
-    deadhead: Floats  # zero there
+    slack: Floats  # seconds to spare at best; infinite where either is NONE
+    deadhead: Floats  # seconds; zero where either is NONE
 
 
 class RelinkingRules(NamedTuple):
     """Which chain to save, and which classes of trip may follow which on the way."""
 
     ends: Flags  # the last trips of the chains that may be saved
-    classes: Ints
+    classes: Ints  # each trip's class, such as its vehicle type, numbered from 0
     may_follow: Flags  # by the class of the first trip, then of the second
 
 
 def links_of(trips: Sequence[Trip], chains: Sequence[Chain]) -> Ints:
+    """The link array of `chains`: for each of `trips`, the place of the next in its chain."""
     number = {trip.id: index for index, trip in enumerate(trips)}
     links = np.full(len(trips), NONE)
     for chain in chains:
@@ -54,14 +57,17 @@ def links_of(trips: Sequence[Trip], chains: Sequence[Chain]) -> Ints:
 
 
 def paths_of(links: Ints) -> list[list[int]]:
+    """The chains of a link array, each as the places of its trips in driving order."""
     return follow_links(len(links), {k: n for k, n in enumerate(links.tolist()) if n != NONE})
 
 
 def chain_count(links: Ints) -> int:
+    """The number of chains, and so of vehicles."""
     return int((links == NONE).sum())
 
 
 def predecessors(links: Ints) -> Ints:
+    """For each trip, the one before it in its chain, or NONE."""
     before = np.full(len(links), NONE)
     linked = np.flatnonzero(links != NONE)
     before[links[linked]] = linked

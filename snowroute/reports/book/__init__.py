@@ -1,4 +1,8 @@
-"""The route book as a PDF, and its maps as pictures."""
+"""The route book as a PDF, and its maps as pictures.
+
+Start at `write_book`. `sheets` decides what goes on each page, `maps` and `table` draw it, and
+`paper` is the only way onto the page. Lengths on paper are in points, of which an inch has 72.
+"""
 
 import io
 from pathlib import Path
@@ -15,7 +19,10 @@ _PICTURE_DPI = 170
 
 
 def write_book(handout: Handout, folder: Path) -> None:
-    """An overview, then each route's sheets. A route printed alone needs no overview."""
+    """Write the PDF into `folder`: an overview, then each route's sheets.
+
+    A route printed alone needs no overview.
+    """
     maker = SheetMaker(handout)
     routes = {route.route: maker.route(route) for route in handout.plan.routes.itertuples()}
     chapters = list(routes.values())
@@ -31,6 +38,7 @@ def write_book(handout: Handout, folder: Path) -> None:
 
 
 def write_pictures(handout: Handout, folder: Path) -> None:
+    """Write each route's map into `folder` as a PNG, and the overview unless it is one route's."""
     maker = SheetMaker(handout)
     sheets = {
         handout.route_file_name(route.route, ".png"): maker.route(route, enlarge=False)[0]

@@ -20,7 +20,11 @@ _AROUND = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), *_CORNERS])
 
 
 class Lettering:
-    """What comes first gets the room. Labels keep off the `lines` where they can."""
+    """The labels of one map, which fills `box`. They are drawn when its `with` block ends.
+
+    What comes first gets the room. Labels keep off the `lines` where they can. Places and lengths
+    are in points on the page.
+    """
 
     def __init__(self, paper: Paper, box: Box, lines: Sequence[Floats]) -> None:
         self._paper = paper
@@ -39,9 +43,11 @@ class Lettering:
             draw()
 
     def reserve(self, box: Box) -> None:
+        """Keep all later labels out of `box`."""
         self._taken.append(shapely.box(*box))
 
     def site_name(self, name: str, at: Floats) -> None:
+        """Write the name of a depot or a store beside its symbol, which is `at` this point."""
         style = Style(8, bold=True, colour=WHITE)
         self.reserve(Box(*(at - 6), *(at + 6)))
         places = at + _AROUND * (style.width(name) / 2 + 11, 14)
@@ -55,7 +61,10 @@ class Lettering:
         self._badge(np.add(box.centre, offsets), letter, style, MUTED, Stroke(WHITE, 0.6))
 
     def route_number(self, tag: str, lines: Any, style: Style, colour: str) -> None:
-        """In the middle of the route, and again on parts far from there, for a reader in grey."""
+        """Put a route's badge in its middle, and again on parts far from there.
+
+        The badges tell the routes apart when the map is printed in grey.
+        """
         places = shapely.get_coordinates(
             shapely.line_interpolate_point(lines, 0.5, normalized=True)
         )
@@ -65,7 +74,10 @@ class Lettering:
             places = places[np.hypot(*(places - places[best]).T) > _ROUTE_NUMBER_REPEAT]
 
     def step_number(self, number: int, line: shapely.LineString, side: int) -> None:
-        """On the driver's side, soon after the turn, with a stalk to the line that it means."""
+        """Number a step soon after its turn, with a stalk to its line.
+
+        `side` is the driver's: 1 for the right, and -1 for the left.
+        """
         along = np.minimum([15, 27, 42, 65], line.length * np.array([0.45, 0.62, 0.8, 0.25]))
         behind, feet, ahead = points_along(line, along + np.array([[-3], [0], [3]]))
         square = side * right_of(ahead - behind)

@@ -14,12 +14,13 @@ def joined(lines: Any) -> shapely.LineString:
 
 
 def points_of(lines: Any) -> list[Floats]:
+    """The points of each shapely line, as an array of rows of x and y."""
     points, owner = shapely.get_coordinates(lines, return_index=True)
     return np.split(points, np.flatnonzero(np.diff(owner)) + 1) if len(points) else []
 
 
 def points_along(line: shapely.LineString, distances: Floats) -> Floats:
-    """An array of the shape of `distances`, with a point in place of each."""
+    """The points at these `distances` along the line, in an array of their shape."""
     points = shapely.line_interpolate_point(line, distances.clip(0))
     return shapely.get_coordinates(points).reshape(*distances.shape, 2)
 

@@ -36,13 +36,16 @@ _Streets = list[tuple[str, Any]]  # names, and their lines on the page
 class RouteLines(NamedTuple):
     """One route on the ground, in metres."""
 
-    legs: gpd.GeoDataFrame
+    legs: gpd.GeoDataFrame  # its rows of `Plan.legs`
     directions: list[Direction]  # without the last, which goes nowhere
     steps: list[shapely.LineString]  # one for each of those
 
 
 class MapMaker:
-    """The `draw` methods take the parts that have maps of their own as `enlarged`, by letter."""
+    """Draws the maps of one handout. `service` holds each route's served lines, in metres.
+
+    The `draw` methods take the parts that have maps of their own as `enlarged`, by letter.
+    """
 
     def __init__(self, handout: Handout) -> None:
         plan = handout.plan
@@ -66,11 +69,13 @@ class MapMaker:
         return shapely.get_coordinates([*self._legs.geometry, *self._unserved])
 
     def route_lines(self, route: int) -> RouteLines:
+        """The legs, directions and lines of the route with this number."""
         legs = self._legs[self._legs["route"] == route]
         lines, directions = legs.geometry.to_numpy(), self._handout.directions[route][:-1]
         return RouteLines(legs, directions, [joined(lines[line.legs]) for line in directions])
 
     def draw_overview(self, paper: Paper, view: View, enlarged: Mapping[str, View]) -> None:
+        """Draw what each route serves, in its colour, and the unserved roads."""
         names = self._handout.plan.routes.set_index("route")["name"]
         tags = route_tags(names.tolist())
         lines_of = {route: view.seen(lines) for route, lines in self.service.items()}
@@ -91,6 +96,7 @@ class MapMaker:
     def draw_route(
         self, route_lines: RouteLines, paper: Paper, view: View, enlarged: Mapping[str, View]
     ) -> None:
+        """Draw one route with its arrows, step numbers and street names."""
         outlines = view.outlines(enlarged)
         runs = sorted(self._runs(view, route_lines), key=lambda run: run[0] == SERVICE)
         steps = {

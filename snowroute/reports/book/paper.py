@@ -21,15 +21,17 @@ from snowroute.reports.colours import INK
 
 log = logging.getLogger(__name__)
 
-SIZES = {"letter": pagesizes.LETTER, "a4": pagesizes.A4}
+SIZES = {"letter": pagesizes.LETTER, "a4": pagesizes.A4}  # width and height, in points
 WHITE = "#ffffff"
 
-Align = Literal["left", "centre", "right"]
-SHARE_LEFT_OF_ANCHOR = {"left": 0, "centre": 0.5, "right": 1}
+Align = Literal["left", "centre", "right"]  # which part of a text lies at the point given
+SHARE_LEFT_OF_ANCHOR = {"left": 0, "centre": 0.5, "right": 1}  # of a text's width
 _colour = cache(HexColor)
 
 
 class Box(NamedTuple):
+    """An upright rectangle, by its edges: points on the page, or metres on the ground."""
+
     left: float
     bottom: float
     right: float
@@ -37,29 +39,37 @@ class Box(NamedTuple):
 
     @property
     def width(self) -> float:
+        """The distance from its left edge to its right."""
         return self.right - self.left
 
     @property
     def height(self) -> float:
+        """The distance from its bottom to its top."""
         return self.top - self.bottom
 
     @property
     def centre(self) -> tuple[float, float]:
+        """The x and y of its middle."""
         return (self.left + self.right) / 2, (self.bottom + self.top) / 2
 
     def inset(self, margin: float) -> "Box":
+        """The box with each edge moved inwards by `margin`, or outwards if that is negative."""
         return Box(self.left + margin, self.bottom + margin, self.right - margin, self.top - margin)
 
 
 class Style(NamedTuple):
-    size: float
+    """How text is set."""
+
+    size: float  # points
     bold: bool = False
-    colour: str = INK
+    colour: str = INK  # as "#rrggbb"
 
     def width(self, text: str) -> float:
+        """The points that `text` takes on one line."""
         return _font(self.bold).stringWidth(text, self.size)
 
     def shortened(self, text: str, width: float) -> str:
+        """The text, cut short with an ellipsis if it is wider than `width` points."""
         while self.width(text) > width and len(text) > 1:
             text = f"{text[:-2]}…"
         return text
@@ -76,9 +86,11 @@ class Style(NamedTuple):
 
 
 class Stroke(NamedTuple):
-    colour: str
-    width: float
-    dash: Sequence[float] = ()
+    """How a line is drawn."""
+
+    colour: str  # as "#rrggbb"
+    width: float  # points
+    dash: Sequence[float] = ()  # points drawn and skipped in turn; empty for a solid line
 
 
 @cache
@@ -91,11 +103,14 @@ def _font(bold: bool) -> TTFont:
 
 
 class Paper:
+    """A PDF that is being drawn into `file`, on pages of one of the `SIZES`."""
+
     def __init__(self, file: BinaryIO, size: str) -> None:
         self.canvas = Canvas(file, pagesize=SIZES[size], initialFontName=_font(False).fontName)
         self._letters: set[str] = set()
 
     def save(self) -> None:
+        """Finish the file, and warn of any letters that the font could not print."""
         self.canvas.save()
         missing = sorted(c for c in self._letters if ord(c) not in _font(False).face.charToGlyph)
         if missing:
@@ -135,16 +150,19 @@ class Paper:
         canvas.restoreState()
 
     def lines(self, lines: Iterable[ArrayLike], stroke: Stroke) -> None:
+        """Draw lines, each of which is given as rows of x and y."""
         self._use(stroke)
         for points in lines:
             self.canvas.addLiteral(f"{_path(points)} S")
 
     def polygon(self, corners: ArrayLike, fill: str, edge: Stroke) -> None:
+        """Draw a closed shape in the colour `fill`, with an outline."""
         self._use(edge)
         self.canvas.setFillColor(_colour(fill))
         self.canvas.addLiteral(f"{_path(corners)} b")
 
     def box(self, box: Box, fill: str = "", edge: Stroke | None = None, radius: float = 0) -> None:
+        """Draw a rectangle, filled or outlined or both. `radius` rounds its corners."""
         if edge:
             self._use(edge)
         if fill:
@@ -157,6 +175,7 @@ class Paper:
 
     @contextmanager
     def clipped(self, box: Box) -> Iterator[None]:
+        """Hide whatever the `with` block draws outside `box`."""
         self.canvas.saveState()
         outline = self.canvas.beginPath()
         outline.rect(box.left, box.bottom, box.width, box.height)

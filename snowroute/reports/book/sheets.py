@@ -19,7 +19,7 @@ from snowroute.reports.handout import Handout
 from snowroute.reports.unserved import unserved_roads
 from snowroute.reports.wording import headline, remarks, route_facts, route_title
 
-MARGIN = 36
+MARGIN = 36  # points left blank at each edge of the page
 _HEADER_HEIGHT, _FOOTER_HEIGHT = 32, 22
 _FIGURES_HEIGHT, _KEY_HEIGHT, _CAPTION_HEIGHT, _NOTE_HEIGHT = 32, 20, 18, 11
 _NOTE = Style(8)
@@ -55,12 +55,16 @@ class _MapContent(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    heading: str
-    subject: str
-    draw: Callable[[Paper], None]
+    """One page of the book, ready to be drawn."""
+
+    heading: str  # whose page it is, such as "Route 3"
+    subject: str  # what it shows, such as "Directions"
+    draw: Callable[[Paper], None]  # draws all but the header and the footer
 
 
 class SheetMaker:
+    """Lays out the sheets of one handout. With `enlarge`, dense parts of a map get their own."""
+
     def __init__(self, handout: Handout) -> None:
         page = Box(0, 0, *SIZES[handout.paper]).inset(MARGIN)
         body = page._replace(bottom=page.bottom + _FOOTER_HEIGHT, top=page.top - _HEADER_HEIGHT)
@@ -115,7 +119,7 @@ class SheetMaker:
         ]
 
     def route(self, route: Any, *, enlarge: bool = True) -> list[Sheet]:
-        """The route's map, its enlargements and its directions."""
+        """The map, its enlargements and the directions of `route`, a row of `Plan.routes`."""
         title, route_lines = route_title(route.name), self._maps.route_lines(route.route)
         view = views.fitted(self._map_box, shapely.get_coordinates(route_lines.steps))
         groups = self._enlargements(

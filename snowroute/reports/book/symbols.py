@@ -11,10 +11,10 @@ from snowroute.reports.book.paper import WHITE, Box, Paper, Stroke, Style
 from snowroute.reports.book.views import View
 from snowroute.reports.colours import ALERT, INK, MUTED
 
-SERVICE = Stroke("#2f80c2", 1.9)
-DEADHEAD = Stroke(INK, 0.8, (3.5, 2.2))
-UNSERVED = Stroke(ALERT, 2.6, (0, 3.8))
-SMALL = Style(7.5)
+SERVICE = Stroke("#2f80c2", 1.9)  # a road that is plowed or salted
+DEADHEAD = Stroke(INK, 0.8, (3.5, 2.2))  # a road that is only driven
+UNSERVED = Stroke(ALERT, 2.6, (0, 3.8))  # a required road that no route serves
+SMALL = Style(7.5)  # the text of the key and the scale
 
 KeyEntry = tuple[Stroke | str, str]  # a stroke, "depot" or "store", and its meaning
 
@@ -27,6 +27,7 @@ _METRES_IN = {"m": 1, "km": 1000, "ft": 0.3048, "mi": 1609.344}
 
 
 def site(paper: Paper, at: Floats, *, is_depot: bool, reloads: bool) -> None:
+    """Draw a square for a depot, and a diamond for a store or for a depot where trucks reload."""
     if is_depot:
         paper.polygon(at + _SQUARE * 5.5, INK, Stroke(WHITE, 1))
     if reloads or not is_depot:
@@ -34,6 +35,7 @@ def site(paper: Paper, at: Floats, *, is_depot: bool, reloads: bool) -> None:
 
 
 def arrows(paper: Paper, points: Floats, stroke: Stroke) -> None:
+    """Draw arrowheads along a line, sized for its `stroke`. A very short line gets none."""
     line, size = shapely.LineString(points), 1.9 + stroke.width * 0.75
     count = int(np.ceil(line.length / _ARROW_SPACING)) if line.length > size * 5 else 0
     # Off centre, to keep clear of the other direction's.
@@ -44,10 +46,12 @@ def arrows(paper: Paper, points: Floats, stroke: Stroke) -> None:
 
 
 def scale_corner(box: Box) -> Box:
+    """The corner of a map's `box` that is kept for the scale bar and the north arrow."""
     return Box(box.left, box.bottom, box.left + _LONGEST_SCALE_BAR + 34, box.bottom + 23)
 
 
 def scale_and_north(paper: Paper, view: View, *, is_us: bool) -> None:
+    """Draw the north arrow and a scale bar of a round length, in US or metric units."""
     small, large = ("ft", "mi") if is_us else ("m", "km")
     metres = _LONGEST_SCALE_BAR / view.scale
     unit = large if metres >= _METRES_IN[large] else small
@@ -67,7 +71,7 @@ def scale_and_north(paper: Paper, view: View, *, is_us: bool) -> None:
 
 
 def key(paper: Paper, box: Box, entries: Sequence[KeyEntry], remark: str) -> None:
-    """One line under a map."""
+    """Draw the key as one line under the map's `box`, with `remark` at its right end."""
     x, y = box.left, box.bottom - 11
     for mark, label in entries:
         if isinstance(mark, Stroke):

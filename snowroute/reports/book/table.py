@@ -14,15 +14,19 @@ _SHADE = "#e8ecf0"
 
 
 class Column(NamedTuple):
-    heading: str
+    """One column of a printed table."""
+
+    heading: str  # may be empty
     width: float  # in proportion to the other columns'
-    align: Align = "left"
+    align: Align = "left"  # of the heading and the cells
     stressed: bool = False  # bold in a shaded row
 
 
 class PrintedRow(NamedTuple):
-    cells: Sequence[str]
-    shaded: bool = False
+    """One row of a printed table. Text that is too long for its cell is wrapped."""
+
+    cells: Sequence[str]  # one for each column
+    shaded: bool = False  # whether it stands out on a grey band
 
 
 class _SetRow(NamedTuple):

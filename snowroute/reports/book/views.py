@@ -27,16 +27,18 @@ _MOST_EDGES_TRIED = 150
 class View(NamedTuple):
     """Ground in metres, shown in a box on the page."""
 
-    box: Box
-    centre: Floats
-    scale: float
+    box: Box  # where the map is on the page, in points
+    centre: Floats  # the ground at the middle of the box: metres east and north
+    scale: float  # points of paper for each metre of ground
 
     @property
     def ground(self) -> Box:
+        """The ground that it shows, in metres."""
         half = np.array([self.box.width, self.box.height]) / 2 / self.scale
         return Box(*(self.centre - half), *(self.centre + half))
 
     def points(self, ground: Floats) -> Floats:
+        """Where points on the ground lie on the page."""
         return (ground - self.centre) * self.scale + self.box.centre
 
     def shapes(self, ground: Any) -> Any:

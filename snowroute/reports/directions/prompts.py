@@ -14,28 +14,33 @@ _COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "we
 
 
 class Prompt(NamedTuple):
+    """One instruction to a driver."""
+
     sign: str  # one character, for reading at a glance
-    text: str
+    text: str  # such as "Turn left at Oak St"
 
 
 _CONTINUE = Prompt("↑", "Continue")
 _U_TURN = Prompt("↶", "U-turn")
+# Prompts whose words never vary. `steps` also tells lines apart by them.
 ENTER_ROUNDABOUT = Prompt("◯", "Enter roundabout")
 STRAIGHT_ON = Prompt("↑", "Straight on")
-GO_ON = Prompt("↑", "Go on")
+GO_ON = Prompt("↑", "Go on")  # in a travel table, which has no junctions
 BACK = Prompt("■", "Back at depot")
 
 
 def setting_off(streets: Streets, way: Way) -> Prompt:
+    """The prompt after a depot or a stop: the compass direction in which to leave."""
     return Prompt("●", f"Head {_COMPASS[round(streets.heading(way) / 45) % 8]}")
 
 
 def stopping(minutes: float) -> Prompt:
+    """The prompt for a reload or a wait."""
     return Prompt("◆", f"Stop for {max(1, round(minutes))} min")
 
 
 def carrying_on(streets: Streets, arriving: Way, leaving: Way) -> Prompt:
-    """For a place where the work changes though the road does not."""
+    """The prompt for a place where the work changes though the road does not."""
     return _at_cross_street(_CONTINUE, streets, arriving, leaving)
 
 
@@ -50,7 +55,7 @@ def roundabout_exit(number: int, laps: int, *, on_ring: bool) -> Prompt:
 
 
 def at_junction(streets: Streets, arriving: Way, leaving: Way) -> Prompt | None:
-    """None where a driver who simply follows the road goes the right way."""
+    """The prompt between two ways; None where simply following the road is right."""
     side_roads = streets.side_roads(arriving, leaving)
     if leaving == arriving.reversed():
         if not side_roads:

@@ -10,7 +10,7 @@ from snowroute.reports.directions import prompts
 from snowroute.reports.directions.prompts import Prompt
 from snowroute.reports.directions.streets import Streets, Way
 
-UNNAMED = "unnamed road"
+UNNAMED = "unnamed road"  # what a road without a name is called
 _SERVING = ("Plow", "Salt")
 _CROSSING_METRES = 20
 
@@ -19,20 +19,22 @@ _CROSSING_METRES = 20
 class Direction:
     """Turn as `prompt` says, then follow `road` for `distance`, doing `action`."""
 
-    prompt: Prompt
+    prompt: Prompt  # what to do where the line starts
     road: str  # or the depot or store
     action: str  # Plow, Salt, Drive, Reload, Wait or Finish
     lane: int  # from 1, where each lane has its own pass; otherwise 0
-    distance: float
-    start_min: float
+    distance: float  # in the scenario's unit: miles or kilometres
+    start_min: float  # minutes from the scenario's start
     legs: range  # positions among the route's own legs; empty for the last line
 
     @property
     def serves(self) -> bool:
+        """Whether the truck plows or salts here."""
         return self.action in _SERVING
 
     @property
     def work(self) -> str:
+        """The action with its lane, if it has one, such as "Plow lane 2"."""
         return f"{self.action} lane {self.lane}" if self.lane else self.action
 
 

@@ -14,10 +14,11 @@ _SLIVER_METRES = 6  # a shorter piece is part of the junction, not a road to be 
 class Way(NamedTuple):
     """One direction of one piece of road."""
 
-    piece: int
-    forward: bool
+    piece: int  # its row of `Plan.roads`; negative for a stop, which is on no road
+    forward: bool  # whether it is driven in the direction in which it is drawn
 
     def reversed(self) -> "Way":
+        """The other direction of the same piece."""
         return Way(self.piece, not self.forward)
 
 
@@ -35,7 +36,11 @@ def road_names(roads: gpd.GeoDataFrame) -> list[str]:
 
 
 class Streets:
-    """Headings are compass degrees. The lists are indexed by piece."""
+    """The names, headings and junctions of a plan's roads. Headings are compass degrees.
+
+    These lists are indexed by piece: `names` as in the road file, `labels` as shown to a driver,
+    `on_roundabout`, the length in `metres`, and `is_sliver` for one too short to be announced.
+    """
 
     def __init__(self, roads: gpd.GeoDataFrame) -> None:
         lines = roads.geometry.to_crs(local_crs(roads)).to_numpy()
@@ -65,9 +70,11 @@ class Streets:
         return (self.heading(leaving) - self.heading(arriving.reversed())) % 360 - 180
 
     def lanes(self, way: Way) -> int:
+        """The number of lanes in this direction."""
         return self._lanes[way.forward][way.piece]
 
     def is_legal(self, way: Way) -> bool:
+        """Whether traffic may go in this direction."""
         return self._legal[way.forward][way.piece]
 
     def side_roads(self, arriving: Way, leaving: Way) -> list[Way]:

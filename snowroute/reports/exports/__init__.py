@@ -1,4 +1,8 @@
-"""A saved plan in the formats that people hand out or load into other programs."""
+"""A saved plan in the formats that people hand out or load into other programs.
+
+Start at `export_plan`. A new format needs a function that writes a `Handout` into a folder, and a
+line in `_WRITERS`.
+"""
 
 from collections.abc import Callable, Sequence
 from os import PathLike
@@ -52,7 +56,10 @@ def export_formats(
     route: str | int | None,
     paper: str | None,
 ) -> dict[str, list[Path]]:
-    """The files of each format. All of them appear, or none."""
+    """Export as `export_plan` does, in several formats, and return the files of each.
+
+    All of them appear, or none.
+    """
     chosen = dict.fromkeys(_chosen("format", typed, list(_WRITERS)) for typed in formats)
     paper = paper and _chosen("paper", paper, list(SIZES))
     plan = load_plan(folder)

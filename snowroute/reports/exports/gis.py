@@ -18,7 +18,10 @@ _FIELD_BYTES = 254
 
 
 def write_shapefiles(handout: Handout, folder: Path) -> None:
-    """In the coordinate system of the planner's own roads, so that they lie on top of them."""
+    """Write a shapefile for each layer into `folder`, and a text file about them.
+
+    They are in the coordinate system of the planner's own roads, so that they lie on top of them.
+    """
     for name, layer in _filled_layers(handout).items():
         fitted = layer.rename(columns=_TEN_LETTERS).to_crs(handout.plan.source_crs)
         for column in fitted.select_dtypes(exclude=["number", "bool", "geometry"]):
@@ -30,6 +33,7 @@ def write_shapefiles(handout: Handout, folder: Path) -> None:
 
 
 def write_geojson(handout: Handout, folder: Path) -> None:
+    """Write a GeoJSON file for each layer into `folder`, in longitude and latitude."""
     about = dict(tables.about(handout).to_numpy())
     description = f"{handout.title}. Units: {about['units']}. {handout.plan.credit}"
     for name, layer in _filled_layers(handout).items():

@@ -26,7 +26,10 @@ class _Route(NamedTuple):
 
 
 def write_gpx(handout: Handout, folder: Path) -> None:
-    """Tracks, since a unit would recalculate a GPX route, and a waypoint at each turn."""
+    """Write a GPX file for each route into `folder`, with a waypoint at each turn.
+
+    The route is held as tracks, since a unit would recalculate a GPX route.
+    """
     for route in _routes(handout):
         # Each track starts on the last point of the one before.
         starts = range(0, max(1, len(route.points) - 1), _TRACK_POINTS - 1)
@@ -36,6 +39,7 @@ def write_gpx(handout: Handout, folder: Path) -> None:
 
 
 def write_kml(handout: Handout, folder: Path) -> None:
+    """Write one KML file into `folder`, with the routes, the sites and the unserved roads."""
     plan = handout.plan
     text = render(
         "exports/routes.kml",

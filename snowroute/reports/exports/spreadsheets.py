@@ -11,6 +11,7 @@ from snowroute.reports.workbook import write_workbook
 
 
 def write_excel(handout: Handout, folder: Path) -> None:
+    """Write one workbook into `folder`, with a sheet for each of the plan's tables."""
     words = handout.words
     sheets = {name.title(): table for name, table in _tables(handout).items()}
     by_ending = {
@@ -37,6 +38,7 @@ def write_excel(handout: Handout, folder: Path) -> None:
 
 
 def write_csv_files(handout: Handout, folder: Path) -> None:
+    """Write a CSV file into `folder` for each of the plan's tables."""
     for name, table in _tables(handout).items():
         cells = table.astype(object).where(table.notna(), "")
         path = folder / handout.file_name(name, ".csv")

@@ -27,6 +27,7 @@ def layers(handout: Handout) -> dict[str, gpd.GeoDataFrame]:
 
 
 def about(handout: Handout) -> pd.DataFrame:
+    """Items and values that say what the export is: its scenario, units, credit and figures."""
     plan, words = handout.plan, handout.words
     rows = [
         ("scenario", handout.title),
@@ -40,6 +41,7 @@ def about(handout: Handout) -> pd.DataFrame:
 
 
 def directions(handout: Handout) -> pd.DataFrame:
+    """One row for each step of each route's directions, in driving order."""
     clock = handout.words.clock
     rows = [
         {

@@ -1,4 +1,7 @@
-"""The fleet report: one offline page about a timetable's blocks."""
+"""The fleet report: one offline page about a timetable's blocks.
+
+Start at `report`, which gathers what `report.html` and the scripts draw. `figures` has the words.
+"""
 
 from snowroute.reports.fleet.figures import headline
 from snowroute.reports.fleet.report import write_fleet_report

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-BOUNDS = {
+BOUNDS = {  # what the page calls each of `Schedule.bounds`
     "trips_at_once": "Trips that must be under way at once",
     "working_time": "Working time over the period",
     "deficit_formula": "Sum of the terminals' peak deficits",
@@ -60,6 +60,7 @@ def headline(summary: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
 
 
 def options_in_words(options: Mapping[str, Any]) -> Iterator[str]:
+    """A phrase for each option in a summary's `options`, such as "layover of 5 min"."""
     for key in ("routes", "modes"):
         if options[key]:
             yield f"only {key} {', '.join(options[key])}"
@@ -79,4 +80,5 @@ def options_in_words(options: Mapping[str, Any]) -> Iterator[str]:
 
 
 def mix_in_words(by_type: Mapping[str, int]) -> str:
+    """The vehicles of each type as one phrase, such as "3 coach, 12 van"."""
     return ", ".join(f"{count:,} {name}" for name, count in by_type.items() if count)

@@ -21,6 +21,7 @@ _MOST_ROWS = 500  # of a table; the CSV files hold them all
 
 
 def write_fleet_report(scheduled: ScheduledTimetable, path: Path) -> None:
+    """Write the page of the figures, the blocks and each terminal's deficit function to `path`."""
     timetable, schedule, summary = scheduled.timetable, scheduled.schedule, scheduled.summary
     number = {terminal: k for k, terminal in enumerate(timetable.terminals)}
     runs = [trip for block in schedule.blocks for trip in block]
