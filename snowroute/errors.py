@@ -23,9 +23,16 @@ class CheckError(SnowrouteError):
 
 
 class NoPlanError(SnowrouteError):
-    """No plan meets the limits. The message says which limit to relax."""
+    """No plan that meets the limits was found. The message says which limit to relax.
+
+    `proven` is true if it is proven that there is none, and false if a search only found none.
+    """
 
     exit_status = 3
+
+    def __init__(self, *message: object, proven: bool = False) -> None:
+        super().__init__(*message)
+        self.proven = proven
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:

@@ -32,6 +32,7 @@ _SETTLING_SHARE = 0.25  # of the effort, for the order of today's routes before 
 def draft_from_today(
     scenario: Scenario, network: Network, settings: Settings, watch: Watcher | None
 ) -> Draft:
+    """The routes that `[today]` gives: as they are, or planned on from them."""
     today, effort = scenario.today, Effort(settings, watch)
     assert today is not None
     prepared = open_passes(scenario, network)
@@ -82,9 +83,11 @@ class _Replanner:
     ) -> None:
         self._scenario, self._settled, self._effort = scenario, settled, effort
         self._everything, self._servable = prepared.tasks, servable(scenario, prepared)
-        # A travel table need not give lengths, and then each pass counts the same.
+        # A travel table need not give lengths. A pass without one counts as an average pass, and
+        # if none has one, as a mile or a kilometre.
         metres = prepared.tasks.passes["metres"]
-        self._lengths = metres if metres.any() else metres + 1
+        usual = metres[metres > 0].mean() if metres.any() else units_of(scenario).metres
+        self._lengths = metres.where(metres > 0, usual)
 
     def draft(self, keep: set[str], out: set[str]) -> Draft:
         kept = [each for each in self._settled if each.route.name in keep]
@@ -128,7 +131,8 @@ class _Replanner:
         start = [
             layout.route(number, vehicle_type) for number, (_, vehicle_type) in enumerate(free)
         ]
-        result = replan(tasks.problem, start, self._price(), self._effort, least_trucks)
+        lengths = np.bincount(tasks.visits["task"], self._lengths[tasks.visits["row"]])
+        result = replan(tasks.problem, start, self._price() * lengths, self._effort, least_trucks)
         solution = within_limits(result, tasks, self._servable, self._effort.settings)
         routes = sorted(solution.routes, key=tasks.bearing)
         after = [layout.given("", route) for route in routes]

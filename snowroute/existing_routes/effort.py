@@ -12,6 +12,8 @@ _INSTANT = 1e-3  # seconds: enough for a first solution, which is all that is wa
 
 @dataclass
 class Effort:
+    """The search's settings, and how much of their budget is spent."""
+
     settings: Settings
     watch: Watcher | None
     spent: float = 0.0  # as a share of the budget

@@ -5,38 +5,40 @@ from dataclasses import replace
 from itertools import compress
 
 import numpy as np
-import pandas as pd
 
 from snowroute.existing_routes.effort import Effort
 from snowroute.routing.evaluation.evaluator import Solution
-from snowroute.routing.model.problem import FORBIDDEN, Problem, Route
+from snowroute.routing.model.problem import Problem, Route
 from snowroute.routing.model.records import Array
 from snowroute.routing.solve import SolverResult
 
-_HASTENINGS = 4
+_TIGHTENINGS = 4
 _FIRST_STEP = 0.03  # of the clearing times
 
 
 def replan(
-    problem: Problem, start: Sequence[Route], price: float, effort: Effort, least_trucks: int
+    problem: Problem, start: Sequence[Route], prices: Array, effort: Effort, least_trucks: int
 ) -> SolverResult:
-    """Search from `start`, with what is left of the effort. `price` is for a metre."""
+    """Search from `start`, with what is left of the effort.
+
+    `prices` are by task: what it costs to move it to another route.
+    """
     share = max(1 - effort.spent, 0.0)
     start = [route for route in (_permitted(problem, each) for each in start) if route.orientations]
-    if not (price and start):
+    if not (prices.any() and start):
         return effort.solve(problem, share, start=start, least_trucks=least_trucks)
-    priced, vehicle_types = _priced(problem, start, price)
+    priced, vehicle_types = _priced(problem, start, prices)
     own = [
         route._replace(vehicle_type=len(problem.vehicle_types) + n) for n, route in enumerate(start)
     ]
     trucks = max(least_trucks, sum(map(problem.trucks_abreast, start)))
-    rounds = 1 + _HASTENINGS * (problem.objective == "clear")
+    rounds = 1 + _TIGHTENINGS * (problem.objective == "clear")
     result = effort.solve(priced, share / rounds, start=own, least_trucks=trucks)
     best = result.solution
     if best is None:
         return result
     if best.feasible and rounds > 1:
-        best = _hastened(priced, best, effort, share / rounds)
+        best = _cleared_sooner(priced, best, effort, share / rounds)
     routes = tuple(
         route._replace(vehicle_type=int(vehicle_types[route.vehicle_type])) for route in best.routes
     )
@@ -46,7 +48,7 @@ def replan(
 def _permitted(problem: Problem, route: Route) -> Route:
     """The route without the tasks that its truck may not serve, or whose section it splits."""
     tasks = problem.tasks[route.tasks]
-    allowed = problem.assignment_costs[tasks.assignment_row, route.vehicle_type] < FORBIDDEN
+    allowed = problem.may_serve[route.tasks, route.vehicle_type]
     elsewhere = np.delete(problem.tasks.same_route_group, route.tasks[allowed])
     allowed &= (tasks.same_route_group < 0) | ~np.isin(tasks.same_route_group, elsewhere)
     return (
@@ -56,11 +58,11 @@ def _permitted(problem: Problem, route: Route) -> Route:
     )
 
 
-def _priced(problem: Problem, start: Sequence[Route], price: float) -> tuple[Problem, Array]:
-    """The problem with one more kind for each of today's routes, and the kind that each copies.
+def _priced(problem: Problem, start: Sequence[Route], prices: Array) -> tuple[Problem, Array]:
+    """The problem with one more vehicle type for each of today's routes, and what each copies.
 
-    A task pays on any kind but that of its own route. Goals that come before cost would override
-    any price, so they become costs too.
+    A task pays on any vehicle type but that of its own route. Goals that come before cost would
+    override any price, so they become costs too.
     """
     usual = len(problem.vehicle_types)
     copies = np.array([*range(usual), *(route.vehicle_type for route in start)])
@@ -68,11 +70,9 @@ def _priced(problem: Problem, start: Sequence[Route], price: float) -> tuple[Pro
     for number, route in enumerate(start):
         home[route.tasks] = usual + number
     tasks = problem.tasks.copy()
-    tasks.assignment_row, labels = pd.MultiIndex.from_arrays(
-        [problem.tasks.assignment_row, home]
-    ).factorize()
-    groups, homes = np.array(labels.tolist()).T
-    moved = (homes[:, None] >= 0) & (homes[:, None] != np.arange(len(copies)))
+    tasks.assignment_weight = prices
+    homes = np.arange(-1, len(copies))[:, None]
+    moved = (homes >= 0) & (homes != np.arange(len(copies)))
     vehicle_types = problem.vehicle_types[copies]
     if problem.objective == "fleet":  # a truck beyond today's is the last resort
         vehicle_types.fixed[:usual] = problem.service_seconds[::2].max(axis=1).sum()
@@ -80,17 +80,17 @@ def _priced(problem: Problem, start: Sequence[Route], price: float) -> tuple[Pro
         problem,
         tasks=tasks,
         vehicle_types=vehicle_types,
-        assignment_costs=problem.assignment_costs[groups][:, copies] + price * moved,
+        assignment_costs=problem.assignment_costs[:, copies],
         quota_types=np.vstack(
             [problem.quota_types[:, copies], np.eye(len(copies), dtype=bool)[usual:]]
         ),
         quotas=np.append(problem.quotas, [problem.trucks_abreast(route) for route in start]),
         objective="cost",
     )
-    return priced, copies
+    return priced.with_assignment_costs(home + 1, moved.astype(float)), copies
 
 
-def _hastened(problem: Problem, best: Solution, effort: Effort, share: float) -> Solution:
+def _cleared_sooner(problem: Problem, best: Solution, effort: Effort, share: float) -> Solution:
     """Tighten the clearing times for as long as that is worth its cost, changes included.
 
     A minute off a class's clearing time counts as a minute saved by every truck.
@@ -100,7 +100,7 @@ def _hastened(problem: Problem, best: Solution, effort: Effort, share: float) ->
     def worth(solution: Solution) -> float:
         return solution.cost + trucks * float(solution.finish.sum())
 
-    for _ in range(_HASTENINGS):
+    for _ in range(_TIGHTENINGS):
         if effort.interrupted:
             break
         tasks = problem.tasks.copy()

@@ -13,21 +13,26 @@ from snowroute.tasks.merging import PassOnArc, PassRun
 from snowroute.tasks.task_set import TaskSet
 
 
-class Stop(NamedTuple):
+class GivenPass(NamedTuple):
+    """One pass of a given route."""
+
     row: int  # in the table of passes
-    arc: int
+    arc: int  # on which it is made
     reload: str = ""  # the site at which the truck reloads first
 
 
 @dataclass(frozen=True)
 class GivenRoute:
+    """A route as the agency has it, which may leave its order, depot and truck open."""
+
     name: str
-    stops: tuple[Stop, ...]
+    stops: tuple[GivenPass, ...]
     ordered: bool = True  # whether the order and the directions of the stops are meant
     depot: str = ""  # empty if it is not known
-    truck: str = ""
+    truck: str = ""  # its type; likewise
 
     def only(self, rows: set[int]) -> "GivenRoute":
+        """The route without the passes that are not in `rows`."""
         return replace(self, stops=tuple(stop for stop in self.stops if stop.row in rows))
 
 
@@ -54,6 +59,7 @@ class Claims:
 
 
 def rows_of(routes: Sequence[GivenRoute]) -> set[int]:
+    """The passes that the routes make, as rows of the table of passes."""
     return {stop.row for route in routes for stop in route.stops}
 
 
@@ -93,7 +99,7 @@ class Layout:
         tasks, stops = self.tasks, []
         reloads = {before: tasks.deadhead_graph.site_names[site] for before, site in route.reloads}
         for before, orientation in enumerate(route.orientations):
-            first, *others = (Stop(*visit) for visit in tasks.visits(orientation))
+            first, *others = (GivenPass(*visit) for visit in tasks.passes_of(orientation))
             stops += [first._replace(reload=reloads.get(before, "")), *others]
         return GivenRoute(name, tuple(stops), True, *tasks.trucks.pairs[route.vehicle_type])
 

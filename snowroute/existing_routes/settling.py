@@ -15,9 +15,8 @@ from snowroute.existing_routes.effort import Effort
 from snowroute.existing_routes.routes import GivenRoute, Layout, rows_of
 from snowroute.routing.evaluation.evaluator import RouteEvaluator
 from snowroute.routing.evaluation.reach import Obstacle
-from snowroute.routing.evaluation.reloads import with_best_reloads
 from snowroute.routing.master import Master
-from snowroute.routing.model.problem import FORBIDDEN, NEVER, Problem, Route
+from snowroute.routing.model.problem import NEVER, Problem, Route
 from snowroute.routing.model.records import Array
 from snowroute.tasks import unservable
 from snowroute.tasks.itinerary import Itinerary
@@ -32,6 +31,8 @@ _DEPOT_SHARES = (0.5, 0.25, 0.25)  # of a route's effort, for its nearest depots
 
 
 class Settled(NamedTuple):
+    """One of today's routes, ready to be driven."""
+
     route: GivenRoute  # with nothing left open
     itinerary: Itinerary
     vehicle_type: int
@@ -39,6 +40,7 @@ class Settled(NamedTuple):
 
 
 def without_time_limits(problem: Problem) -> Problem:
+    """The problem with no route limit, no deadline and no end to a window."""
     tasks = problem.tasks.copy()
     tasks.due = tasks.latest = np.inf
     return replace(problem, tasks=tasks, max_seconds=np.inf)
@@ -60,14 +62,14 @@ def settle(
     layout = Layout(singles.of_passes(rows_of(routes)), routes)
     settler = _Settler(layout, routes, effort, share)
     best = settler.choose([settler.options(*each) for each in enumerate(vehicle_types)])
-    evaluation = [settler.evaluator.evaluate_route(route) for route in best]
-    for route, each in zip(routes, evaluation, strict=True):
+    evaluations = [settler.evaluator.evaluate_route(route) for route in best]
+    for route, each in zip(routes, evaluations, strict=True):
         if each.seconds >= NEVER:
             raise InputError(
                 f"Today's route '{route.name}' cannot be driven: there is no way from one of its "
                 "roads to the next. Check its steps, and the pairs in the travel table."
             )
-    drives = zip(routes, best, layout.tasks.itineraries(best), evaluation, strict=True)
+    drives = zip(routes, best, layout.tasks.itineraries(best), evaluations, strict=True)
     return [
         Settled(
             layout.given(given.name, route),
@@ -86,9 +88,7 @@ class _Crews:
         problem, self._pairs = singles.problem, singles.trucks.pairs
         self._task = {run[0][0]: task for task, run in enumerate(singles.runs)}
         self._open = ~problem.quota_types[problem.quotas == 0].any(axis=0)
-        self._allowed = (
-            problem.assignment_costs[problem.tasks.assignment_row].T < FORBIDDEN
-        )  # by kind and task
+        self._allowed = problem.may_serve.T  # by vehicle type and task
         lenient = replace(without_time_limits(problem), quotas=np.full(len(problem.quotas), np.inf))
         everything = np.ones(problem.size, dtype=bool)
         alone = (
@@ -100,7 +100,7 @@ class _Crews:
         self._round_trips = np.array([each.seconds for each in found])
 
     def choose(self, route: GivenRoute) -> tuple[GivenRoute, list[int]]:
-        """The route without what cannot be reached, and the kinds that suit it, nearest first."""
+        """The route without what cannot be reached, and its vehicle types, nearest first."""
         tasks = [self._task[stop.row] for stop in route.stops]
         able, allowed = self._able[:, tasks], self._allowed[:, tasks]
         merits = [
@@ -191,8 +191,10 @@ class _Settler:
         return evaluation.cost + _BREACH_PRICE * (evaluation.overtime + evaluation.late)
 
     def _loaded(self, route: Route) -> Route:
-        overloaded = self.evaluator.evaluate_route(route).overload
-        return with_best_reloads(self._problem, route) if overloaded else route
+        """The route with its own reloads if they suffice, and otherwise with the best."""
+        if not self.evaluator.evaluate_route(route).overload:
+            return route
+        return self.evaluator.with_best_reloads(self.evaluator.evaluate([route])).routes[0]
 
     def _best_order(self, own: Array, vehicle_types: list[int], portion: float) -> Route:
         """Least late, and then quickest, which also passes the time limit by least."""
@@ -221,7 +223,7 @@ class _Settler:
 
 
 def _part(problem: Problem, tasks: Array, vehicle_types: list[int]) -> Problem:
-    """The problem of some tasks and some kinds, any of which may serve any."""
+    """The problem of some tasks and some vehicle types, any of which may serve any."""
     return replace(
         problem,
         tasks=problem.tasks[tasks],

@@ -11,7 +11,7 @@ import shapely
 
 from snowroute.common.phrases import listed
 from snowroute.errors import InputError, did_you_mean
-from snowroute.existing_routes.routes import Claims, GivenRoute, Stop
+from snowroute.existing_routes.routes import Claims, GivenPass, GivenRoute
 from snowroute.existing_routes.steps import routes_from_steps
 from snowroute.files.gis.features import Shapes, as_code, as_text
 from snowroute.network.model import Network
@@ -70,7 +70,7 @@ def _from_column(column: str | None, network: Network, passes: pd.DataFrame) -> 
     named = passes.assign(name=network.features.text(column, "today.column")[feature])
     named = named[named["name"] != ""]
     routes = [
-        GivenRoute(own["name"].iloc[0], tuple(map(Stop, own.index, own["arc"])), ordered=False)
+        GivenRoute(own["name"].iloc[0], tuple(map(GivenPass, own.index, own["arc"])), ordered=False)
         for _, own in named.groupby(named["name"].map(as_code))
     ]
     return sorted(routes, key=_natural_order)
@@ -89,10 +89,10 @@ def _from_plan(folder: Path, network: Network, claims: Claims) -> list[GivenRout
     found = _arcs_along(legs.geometry.to_numpy(), network)
     found = found.join(legs[["route", "window", "reload"]].reset_index(drop=True), on="leg")
     found.loc[found["leg"].duplicated(), "reload"] = ""
-    stops: dict[int, list[Stop]] = {number: [] for number in plan.routes["route"]}
+    stops: dict[int, list[GivenPass]] = {number: [] for number in plan.routes["route"]}
     for visit in found[found["route"].isin(stops)].itertuples():
         if (row := claims.take(visit.arc, visit.window)) is not None:
-            stops[visit.route].append(Stop(row, visit.arc, visit.reload))
+            stops[visit.route].append(GivenPass(row, visit.arc, visit.reload))
     return [
         GivenRoute(row.name or str(row.route), tuple(stops[row.route]), True, row.depot, row.truck)
         for row in plan.routes.itertuples()

@@ -12,7 +12,7 @@ import shapely
 from snowroute.common.arrays import Flags
 from snowroute.common.phrases import listed
 from snowroute.errors import InputError
-from snowroute.existing_routes.routes import Claims, GivenRoute, Stop
+from snowroute.existing_routes.routes import Claims, GivenPass, GivenRoute
 from snowroute.files.gis import Features, read_layer
 from snowroute.files.gis.features import as_code
 from snowroute.files.tables import is_table, read_table
@@ -45,12 +45,12 @@ def routes_from_steps(spec: Steps, network: Network, claims: Claims) -> list[Giv
     steps = steps[known]
     by_route = steps.groupby(steps["name"].map(as_code), sort=False)
     services = {rows["name"].iloc[0]: _services(rows, ways) for _, rows in by_route}
-    stops: dict[str, dict[int, Stop]] = {name: {} for name in services}
+    stops: dict[str, dict[int, GivenPass]] = {name: {} for name in services}
     for guesses in (False, True):  # a guess gets only the passes that no sure step makes
         for name, own in services.items():
             for place, (arc, guessed) in enumerate(own):
                 if guessed == guesses and (row := claims.take(arc)) is not None:
-                    stops[name][place] = Stop(row, arc)
+                    stops[name][place] = GivenPass(row, arc)
     return [GivenRoute(name, tuple(own[at] for at in sorted(own))) for name, own in stops.items()]
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from snowroute.common.stopping import stoppable
 from snowroute.errors import InputError
 from snowroute.routing.budget import Budget
-from snowroute.routing.evaluation.evaluator import Solution
+from snowroute.routing.evaluation.evaluator import RouteEvaluator, Solution
 from snowroute.routing.exact.optimum import solve_exactly
 from snowroute.routing.model.problem import Problem, Route, tasks_of
 from snowroute.routing.paths.travel_times import is_large
@@ -27,9 +27,9 @@ from snowroute.routing.yu.column_generation import search_as_yu
 
 log = logging.getLogger(__name__)
 
-STEPS_A_TASK = 10  # in each lane, for one generation
+STEPS_A_TASK = 10  # annealing steps of each worker, for one generation
 _REPEATABLE_WORKERS = 2  # so that `generations` gives the same plan on any number of cores
-_FIRST_RUN = 0.06  # of the budget, where trucks are then shed
+_FIRST_RUN = 0.06  # of the budget, where trucks are then removed
 _LEAST_STEPS = 50  # for each task, below which routes are poor
 
 # Called a few times a second with the share of the budget spent, and the best solution so far.
@@ -38,10 +38,12 @@ Watcher = Callable[[float, Solution | None], None]
 
 @dataclass(frozen=True)
 class Settings:
-    seconds: float = 60.0
-    generations: int | None = None  # in place of `seconds`
-    seed: int = 0
-    threads: int | None = None  # all cores
+    """How long and by which method to search."""
+
+    seconds: float = 60.0  # by the wall clock
+    generations: int | None = None  # a fixed amount of work in place of `seconds`, so repeatable
+    seed: int = 0  # of the random numbers
+    threads: int | None = None  # None for all cores
     method: Literal["annealing", "yu"] = "annealing"
     exact: bool = True  # each of these parts can be switched off, to measure its worth
     crossover: bool = True
@@ -57,10 +59,12 @@ class Settings:
 
 
 class SolverResult(NamedTuple):
+    """The best that was found for a `Problem`."""
+
     solution: Solution | None  # may pass a limit; None if it is proven that every solution does
-    proven: bool
-    steps: int = 0
-    interrupted: bool = False
+    proven: bool  # for this `Problem`, which may be narrower than the scenario that it came from
+    steps: int = 0  # of annealing
+    interrupted: bool = False  # by Ctrl-C
 
 
 def solve(
@@ -71,11 +75,14 @@ def solve(
     least_trucks: int = 1,
     watch: Watcher | None = None,
 ) -> SolverResult:
-    """Search from `start`, which may leave tasks out. Ctrl-C ends the search with its best."""
+    """Search from `start`, which may leave tasks out. Ctrl-C ends the search with its best.
+
+    No attempt is made to get below `least_trucks`, which is a lower bound if one is known.
+    """
     if settings.exact and settings.method == "annealing":
         exact = solve_exactly(problem)
         if exact is not None:
-            return SolverResult(exact.solution, proven=True)
+            return SolverResult(exact.solution, exact.proven)
     compile_search()
     if is_large(problem):
         compile_hierarchy()
@@ -86,6 +93,7 @@ def solve(
             watch(solver.budget.progress, solver.best)
 
     solution = stoppable(solver.run, solver.budget.stop, report)
+    solution = RouteEvaluator(problem).with_best_reloads(solution)
     stopped, hurried = (
         solver.budget.stop.is_set(),
         solver.budget.steps < _LEAST_STEPS * problem.size,
@@ -96,6 +104,8 @@ def solve(
 
 
 class _Solver:
+    """One search: first routes, then the goals that come before cost, then the evolution."""
+
     def __init__(
         self, problem: Problem, settings: Settings, start: Sequence[Route], least_trucks: int
     ) -> None:
@@ -143,5 +153,6 @@ class _Solver:
 
 
 def usable_cores() -> int:
+    """The processor cores on which this process may run."""
     usable = getattr(os, "sched_getaffinity", None)
     return len(usable(0)) if usable else os.cpu_count() or 1

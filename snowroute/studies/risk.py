@@ -13,27 +13,33 @@ import pandas as pd
 from snowroute.common.arrays import Flags, Floats
 from snowroute.errors import InputError
 from snowroute.plans.plan import Plan
+from snowroute.routing.evaluation.evaluator import FixedRoute, evaluate_in_storms
+from snowroute.routing.evaluation.schedule import Stops
+from snowroute.routing.model.problem import Edges, ServiceParts, make_graph
 from snowroute.scenario import rules_of, units_of
 from snowroute.scenario.schema import Risk
 
 DRAWS = 2_000
 MAX_DRAWS = 100_000
-_SLACK = 0.001  # seconds
 
 
 class RouteRisk(NamedTuple):
-    route: str
+    """How one route fares over the drawn storms."""
+
+    route: str  # its name
     planned_minutes: float
     median_minutes: float
-    p90_minutes: float
+    p90_minutes: float  # nine storms in ten take no longer
     chance: float  # of keeping the route limit, the deadlines and the windows
 
 
 class Assessment(NamedTuple):
+    """How a plan fares over the drawn storms."""
+
     routes: list[RouteRisk]
     chance: float  # that all routes keep their limits in the same storm
-    risk: Risk
-    draws: int
+    risk: Risk  # the spread and correlation that were used
+    draws: int  # storms
 
 
 def assess_risk(
@@ -66,12 +72,16 @@ def assess_risk(
 
 
 class _Storms:
-    """Many storms at once: a clock is an array with a time for each."""
+    """The drawn storms, in which the evaluator drives each route."""
 
     def __init__(self, plan: Plan, risk: Risk, draws: int, seed: int) -> None:
         # Draws vary about the stated speeds, also if the plan was made for slower ones.
         self._rules = rules_of(plan.scenario.model_copy(update={"risk": None}))
         self._metres = units_of(plan.scenario).metres
+        classes = self._rules.classes.values()
+        speeds = [each for c in classes for each in (c.deadhead_speeds, c.service_speeds)]
+        speeds = [np.ones_like(speeds[0]), *speeds]
+        self._graph = make_graph(0, Edges.new(0), np.array(speeds), self._rules.period)
         self._from_table = plan.scenario.roads.table is not None
         self._risk, self._draws, self._seed = risk, draws, seed
         self._shared = np.random.default_rng(seed).standard_normal(draws)
@@ -80,46 +90,42 @@ class _Storms:
         self._road_of_piece = pd.factorize(names.where(names != "", ids))[0].tolist()
 
     def drive(self, legs: pd.DataFrame) -> tuple[Floats, Flags]:
-        """A route's time in each storm, and whether it kept all its limits."""
-        leave = legs["start_min"].iloc[0] * 60
-        clock, kept = np.full(self._draws, leave), np.ones(self._draws, dtype=bool)
-        road, slowness = -1, np.ones(self._draws)
-        for leg in legs.rename(columns={"class": "kind"}).itertuples():
-            clock = clock + leg.turn_seconds
+        """A route's seconds in each storm, and whether it kept all its limits."""
+        route, roads = self._fixed_route(legs)
+        slowness = np.array([self._slowness(road) for road in roads])
+        return evaluate_in_storms(self._graph, route, slowness, self._rules.max_route)
+
+    def _fixed_route(self, legs: pd.DataFrame) -> tuple[FixedRoute, list[int]]:
+        """The legs as the evaluator's stops, and the roads that they drive."""
+        rules, count = self._rules, 2 * len(legs)
+        stops, parts, roads = Stops.new(count), ServiceParts.new(count), np.zeros(count, np.int64)
+        stops.first_part, stops.end_part = np.arange(count), np.arange(count) + 1
+        stops.pause[::2] = legs["turn_seconds"]  # a stop of its own, since it comes before a wait
+        classes = list(rules.classes)
+        for place, leg in enumerate(legs.rename(columns={"class": "road_class"}).itertuples()):
+            stop, part = stops[2 * place + 1], parts[2 * place + 1]
             if leg.action == "reload":
-                clock += self._rules.reloads[leg.site]
+                stop.pause = rules.reloads[leg.site]
             if leg.action in ("reload", "wait"):
                 continue
-            kind = self._rules.classes[leg.kind]
+            road_class, serves = rules.classes[leg.road_class], leg.action == "service"
+            roads[2 * place : 2 * place + 2] = self._road_of_piece[leg.piece]
             if leg.window >= 0:
-                opening, closing = kind.windows[leg.window]
-                clock = np.maximum(clock, opening)
-                kept &= clock <= closing + _SLACK
-            if self._road_of_piece[leg.piece] != road:
-                road = self._road_of_piece[leg.piece]
-                slowness = self._slowness(road)
-            if self._from_table:
-                clock += ((leg.end_min - leg.start_min) * 60 - leg.turn_seconds) * slowness
+                stop.earliest, stop.latest = road_class.windows[leg.window]
+            if serves:
+                stop.due = road_class.deadline
+            if self._from_table:  # its seconds, as metres at a metre a second
+                part.metres = (leg.end_min - leg.start_min) * 60 - leg.turn_seconds
             else:
-                # To drive at half the speed is to drive twice as far.
-                metres = leg.distance * self._metres * slowness
-                speeds = kind.service_speeds if leg.action == "service" else kind.deadhead_speeds
-                clock = arrival_times(clock, metres, speeds, self._rules.period)
-            if leg.action == "service":
-                kept &= clock <= kind.deadline + _SLACK
-        return clock - leave, kept & (clock - leave <= self._rules.max_route + _SLACK)
+                part.metres = leg.distance * self._metres
+                part.speed_profile = 1 + 2 * classes.index(leg.road_class) + serves
+        driven, rows = np.unique(roads, return_inverse=True)
+        return FixedRoute(
+            stops, parts, rows, float(legs["start_min"].iloc[0] * 60)
+        ), driven.tolist()
 
     def _slowness(self, road: int) -> Floats:
         own = np.random.default_rng([self._seed, road + 1]).standard_normal(self._draws)
         together = self._risk.correlation
         normal = math.sqrt(together) * self._shared + math.sqrt(1 - together) * own
         return np.exp(-self._risk.spread * normal)
-
-
-def arrival_times(departs: Floats, metres: Floats, speeds: Floats, period: float) -> Floats:
-    """`speeds.arrival_time` for many trucks at once, from the distance driven since time zero."""
-    times = np.arange(len(speeds)) * period
-    driven = np.append(0, np.cumsum(speeds[:-1])) * period
-    goal = np.interp(departs, times, driven) + np.maximum(departs - times[-1], 0) * speeds[-1]
-    goal += metres
-    return np.interp(goal, driven, times) + np.maximum(goal - driven[-1], 0) / speeds[-1]

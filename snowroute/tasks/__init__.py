@@ -1,1 +1,5 @@
-"""Arcs to nodes: required passes become tasks, and routes become arcs again."""
+"""Arcs to nodes: required passes become the tasks of a `Problem`, and its routes become arcs again.
+
+Start at `solving.draft_anew`. `passes` lists what must be served, `merging` joins passes into
+runs, and `task_set` makes a task of each run. `rules` holds one module for each operating rule.
+"""

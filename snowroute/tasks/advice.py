@@ -10,9 +10,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from snowroute.errors import NoPlanError
 from snowroute.routing.evaluation.evaluator import Solution
 from snowroute.routing.evaluation.reach import Obstacle, reach
 from snowroute.routing.evaluation.splitting import feasible
+from snowroute.routing.exact.optimum import MOST_TASKS
 from snowroute.routing.model.problem import Problem, Route
 from snowroute.routing.solve import Settings, SolverResult, solve
 from snowroute.tasks.merging import PassRun
@@ -20,27 +22,28 @@ from snowroute.tasks.task_set import TaskSet
 
 _LONGEST_STRETCH = 200
 _CLOSE_ENOUGH = 1.02
+_MARGIN = 1.03  # on a time that a search reached, since another search must reach it again
 _LEAST_SECONDS = 3.0
 _LAST_RESORT = "raise both the trucks and the time limits, or loosen the sectors and sections"
 
 
-def why_no_plan(
+def no_plan_error(
     tasks: TaskSet, too_slow: Sequence[PassRun], result: SolverResult, settings: Settings
-) -> str:
-    """Find out by short searches with more trucks, and with more time.
+) -> NoPlanError:
+    """The error for a failed search. Its advice comes from short searches with more trucks or time.
 
     `too_slow` are the passes that are left out for want of time, which more time brings back.
     """
     if result.interrupted:
-        return "Stopped before a plan that meets the limits was found."
+        return NoPlanError("Stopped before a plan that meets the limits was found.")
     seconds = max(settings.seconds / 4 if settings.generations is None else 0, _LEAST_SECONDS)
     brief = replace(settings, method="annealing", seconds=seconds)
     remedies = [_more_trucks(tasks, brief), _more_time(tasks, too_slow, result.solution, brief)]
     advice = "; or ".join(filter(None, remedies)) or _LAST_RESORT
     advice = advice[0].upper() + advice[1:]
-    if result.proven:
-        return f"No plan meets the limits. {advice}."
-    return (
+    if result.proven and tasks.loses_nothing:
+        return NoPlanError(f"No plan meets the limits. {advice}.", proven=True)
+    return NoPlanError(
         f"No plan that meets the limits was found. {advice}. "
         "If that is close, a longer search may find one."
     )
@@ -120,6 +123,7 @@ def _with_those_in_reach(tasks: TaskSet, too_slow: Sequence[PassRun], stretch: f
 def _time_advice(tasks: TaskSet, solution: Solution, stretch: float) -> str:
     problem, passes = tasks.problem, tasks.served
     priorities = np.unique(passes["priority"]).tolist()
+    margin = 1.0 if problem.size <= MOST_TASKS else _MARGIN
     longest = max(evaluation.seconds for evaluation in solution.evaluations)
     wanted = {"max_route_minutes": (problem.max_seconds, longest)}
     for name in passes["class"].unique():
@@ -129,7 +133,7 @@ def _time_advice(tasks: TaskSet, solution: Solution, stretch: float) -> str:
         )
         wanted[f"classes.{name}.deadline_minutes"] = (road_class.deadline, finish)
     raises = [
-        f"{key} from {limit / 60:g} to about {_minutes(needed)}"
+        f"{key} from {limit / 60:g} to about {_minutes(min(needed * margin, limit * stretch))}"
         for key, (limit, needed) in wanted.items()
         if _minutes(needed) > limit / 60 and needed > limit
     ]

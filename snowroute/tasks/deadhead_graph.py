@@ -14,19 +14,22 @@ from snowroute.scenario import Rules
 
 
 class DeadheadGraph:
-    """Profile 0 is that of a move that drives nowhere; then come deadhead's, then service's."""
+    """The solver's `Graph` of a network, and the ways between its arcs and the graph's vertices.
+
+    Speed profile 0 is that of a move that drives nowhere; then come each class's for deadhead,
+    and then each class's for service.
+    """
 
     def __init__(
         self, network: Network, rules: Rules, served: Array, u_turn_penalty: float
     ) -> None:
-        """`served` lists the arcs that may be served."""
+        """`served` lists the arcs that may be served. `u_turn_penalty` is in seconds."""
         self.network, self.classes = network, list(rules.classes)
         numbers = {name: number for number, name in enumerate(self.classes)}
         self._class = network.roads["class"].map(numbers).to_numpy(int)[network.arcs.piece]
         self.site_names = [*network.depots, *network.stores]
         nodes = np.array([site.node for site in (network.depots | network.stores).values()])
         self.sites = GraphSites.new(len(nodes), entry=nodes, exit=nodes)
-        self.sites.reload_seconds = [rules.reloads[name] for name in self.site_names]
         arcs = network.arcs
         self.entry, self.exit = arcs.tail, arcs.head  # by arc: where its service starts and ends
         self._turns_are_free = network.turns.free and not network.from_table
@@ -42,7 +45,7 @@ class DeadheadGraph:
         self.graph = make_graph(vertices, edges, _speeds(rules), rules.period)
 
     def speed_profiles(self, classes: frozenset[str]) -> Array:
-        """By profile: whether a truck that may drive `classes` may use it."""
+        """By speed profile: whether a truck that may drive `classes` may use it."""
         allowed = [name in classes for name in self.classes]
         return np.array([True, *allowed, *allowed])
 
@@ -55,6 +58,7 @@ class DeadheadGraph:
         )
 
     def distance_costs(self, arcs: Array) -> Array:
+        """What a price for distance is charged on: the arcs' metres, or a table's own costs."""
         roads = self.network.roads
         column = "cost" if self.network.from_table and "cost" in roads else "metres"
         return roads[column].to_numpy(float)[self.network.arcs.piece[arcs]]

@@ -6,6 +6,8 @@ from typing import Literal, NamedTuple
 
 
 class Step(NamedTuple):
+    """One arc that is served or driven, or a reload."""
+
     action: Literal["service", "deadhead", "reload"]
     arc: int = -1  # none for a reload
     lane: int = 0  # which of an arc's passes this is, from 0, where each lane has its own
@@ -15,6 +17,8 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class Itinerary:
+    """One route, step by step from its depot and back."""
+
     depot: str
     truck: str  # the type
     trucks: int  # side by side
@@ -26,19 +30,19 @@ class Itinerary:
 class Unserved(NamedTuple):
     """One required pass that no truck can make."""
 
-    piece: int
-    forward: bool
-    reason: str
-    lane: int = 0
+    piece: int  # its row of the network's roads
+    forward: bool  # whether it runs as the piece is drawn
+    reason: str  # in words for the planner
+    lane: int = 0  # these two are as in a `Step`
     window: int = -1
 
 
 class Bounds(NamedTuple):
     """No plan that serves the same passes does better than these."""
 
-    seconds: float
+    seconds: float  # summed over the trucks
     trucks: int
-    proven_optimal: bool
+    proven_optimal: bool  # the plan is proven best, for the scenario as it was given
 
 
 class Draft(NamedTuple):

@@ -16,16 +16,18 @@ from snowroute.network.model import Network, Turn
 from snowroute.network.turns import moves_of
 from snowroute.routing.model.records import Array
 from snowroute.tasks.deadhead_graph import DeadheadGraph
+from snowroute.tasks.rules import OPERATING_RULES
 
 PassOnArc = tuple[int, int]  # a row of the passes, and the arc on which that pass is made
 PassRun = list[PassOnArc]  # in driving order
 
 # Passes merge only if these agree.
-_ALIKE = ["class", "trucks_abreast", "sector", "section", "window"]
+_ALIKE = ["class", *(column for rule in OPERATING_RULES for column in rule.alike)]
 _LAST_CHOICE = 999  # degrees: turning round
 
 
 def singly(passes: pd.DataFrame) -> list[PassRun]:
+    """A run for each pass: nothing merged."""
     return [[pair] for pair in zip(passes.index.tolist(), passes["arc"].tolist(), strict=True)]
 
 
@@ -33,8 +35,8 @@ def merge(
     passes: pd.DataFrame, deadhead_graph: DeadheadGraph, sizes: Array, *, keep_left: bool
 ) -> list[PassRun]:
     """Runs in which the `sizes` of the passes, both directions together, add up to at most 1."""
-    kind = passes.groupby([*_ALIKE, passes["other_arc"] >= 0]).ngroup()
-    passes = passes.assign(kind=kind)
+    likeness = passes.groupby([*_ALIKE, passes["other_arc"] >= 0]).ngroup()
+    passes = passes.assign(likeness=likeness)
     junctions = _Junctions(passes, deadhead_graph, keep_left)
     successor = junctions.absorb(
         pd.Series(sizes).groupby(passes["piece"].to_numpy()).sum().to_dict()
@@ -64,7 +66,10 @@ def _labels(passes: pd.DataFrame, arcs: int) -> tuple[Array, Array]:
     either = passes[passes["other_arc"] >= 0]
     both = pd.concat([passes, either.assign(arc=either["other_arc"])])
     by_arc = both.groupby("arc").agg(
-        low=("kind", "min"), high=("kind", "max"), count=("kind", "size"), window=("window", "max")
+        low=("likeness", "min"),
+        high=("likeness", "max"),
+        count=("likeness", "size"),
+        window=("window", "max"),
     )
     label, linkable = np.full(arcs, -1), np.zeros(arcs, dtype=bool)
     label[by_arc.index] = by_arc.groupby(["low", "count"]).ngroup()

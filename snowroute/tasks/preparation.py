@@ -10,28 +10,28 @@ import pandas as pd
 from snowroute.errors import InputError, NoPlanError
 from snowroute.network.model import Network
 from snowroute.routing.evaluation.reach import Obstacle, reach
-from snowroute.routing.model.problem import FORBIDDEN
 from snowroute.scenario import Scenario, rules_of
 from snowroute.tasks import unservable
 from snowroute.tasks.deadhead_graph import DeadheadGraph
 from snowroute.tasks.itinerary import Unserved
 from snowroute.tasks.merging import PassOnArc, PassRun, merge, singly
 from snowroute.tasks.passes import required_passes
+from snowroute.tasks.rules import OPERATING_RULES
 from snowroute.tasks.task_set import TaskSet
 from snowroute.tasks.trucks import Trucks
 
 DEFAULT_COMPACTNESS = 40.0
 _RUN_SHARE = 0.05  # of a route's time, at most, in one merged run; and twice that of its load
-_FEW_PASSES = 150  # up to which nothing is merged, and no taste gets in the way of the optimum
+_FEW_PASSES = 150  # up to which nothing is merged, and no preference gets in the optimum's way
 _U_TURN_PENALTY = 2.0  # seconds, so that of two equal routes the one with fewer U-turns wins
 
 
 class Prepared(NamedTuple):
+    """A scenario's passes, sorted into those that can be served and those that cannot."""
+
     tasks: TaskSet  # one for each pass
     unserved: list[Unserved]
-    too_slow: Sequence[
-        PassRun
-    ] = ()  # those of the unserved that more time would bring within reach
+    too_slow: Sequence[PassRun] = ()  # those of the unserved that more time might bring in reach
 
 
 def open_passes(scenario: Scenario, network: Network) -> Prepared:
@@ -45,12 +45,14 @@ def open_passes(scenario: Scenario, network: Network) -> Prepared:
         )
     closed, passes = passes[passes["arc"] < 0], passes[passes["arc"] >= 0]
     if passes.empty:
-        raise NoPlanError("Every required road is closed. Remove a closure from the scenario.")
+        raise NoPlanError(
+            "Every required road is closed. Remove a closure from the scenario.", proven=True
+        )
     served = np.setdiff1d(passes[["arc", "other_arc"]], [-1])
     deadhead_graph = DeadheadGraph(
         network, rules, served, _U_TURN_PENALTY * _has_preferences(scenario, passes)
     )
-    tasks = TaskSet(deadhead_graph, Trucks(deadhead_graph, rules), passes, singly(passes))
+    tasks = TaskSet(deadhead_graph, Trucks(rules), passes, singly(passes))
     return Prepared(tasks, unservable.unserved(closed, unservable.CLOSED))
 
 
@@ -60,7 +62,7 @@ def servable(scenario: Scenario, prepared: Prepared) -> Prepared:
     found = unservable.find(tasks, tasks.problem)
     able = found.obstacles == Obstacle.NONE
     if not able.any():
-        raise NoPlanError(unservable.why_none(scenario, found))
+        raise NoPlanError(unservable.why_none(scenario, tasks.problem, found), proven=True)
     lost = tasks.only(~able).served
     reasons = [unservable.REASONS[each] for each in found.obstacles[~able]]
     too_slow = tasks.only(np.isin(found.obstacles, [Obstacle.TOO_LONG, Obstacle.TOO_LATE]))
@@ -70,9 +72,9 @@ def servable(scenario: Scenario, prepared: Prepared) -> Prepared:
 
 
 def for_search(scenario: Scenario, tasks: TaskSet) -> TaskSet:
-    """The tasks with the scenario's taste for compact routes, once they are found to make sense."""
-    _require_truck_limit(scenario, tasks.trucks)
-    _require_whole_sections(scenario, tasks)
+    """The tasks with the scenario's compactness, once every rule finds that they make sense."""
+    for rule in OPERATING_RULES:
+        rule.validate(scenario, tasks)
     default = DEFAULT_COMPACTNESS * _has_preferences(scenario, tasks.passes)
     given = scenario.compactness
     return replace(tasks, compactness=default if given is None else given)
@@ -102,32 +104,3 @@ def merged(scenario: Scenario, tasks: TaskSet) -> TaskSet:
 def _has_preferences(scenario: Scenario, passes: pd.DataFrame) -> bool:
     """Whether a little time may be given for routes that drivers like better."""
     return len(passes) > _FEW_PASSES and scenario.objective in ("fleet", "clear")
-
-
-def _require_truck_limit(scenario: Scenario, trucks: Trucks) -> None:
-    limited = np.any(
-        [quota.vehicle_types & np.isfinite(quota.limit) for quota in trucks.quotas], axis=0
-    )
-    if scenario.objective == "clear" and not limited.all():
-        depot, _ = trucks.pairs[int(limited.argmin())]
-        raise InputError(
-            f"{scenario.name}: the objective `clear` needs a limit on trucks, or every road would "
-            f"get its own. Set max_trucks, or depots.{depot}.trucks and those of the other depots."
-        )
-
-
-def _require_whole_sections(scenario: Scenario, tasks: TaskSet) -> None:
-    problem = tasks.problem
-    allowed = pd.DataFrame(problem.assignment_costs[problem.tasks.assignment_row] < FORBIDDEN)
-    possible = (
-        allowed.groupby(problem.tasks.same_route_group).all().any(axis=1).drop(-1, errors="ignore")
-    )
-    if not possible.all():
-        piece = (
-            tasks.only(problem.tasks.same_route_group == possible.idxmin()).served["piece"].iloc[0]
-        )
-        section = tasks.deadhead_graph.network.roads.loc[piece, "section"]
-        raise InputError(
-            f"{scenario.name}: no one truck may serve all of the section '{section}', whose roads "
-            "lie in several sectors or need several truck types. Split the section."
-        )

@@ -9,15 +9,22 @@ from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
-from snowroute.network.geometry import groups
 from snowroute.routing.evaluation.evaluator import RouteEvaluator
-from snowroute.routing.model.problem import Orientations, Problem, Route, ServiceParts, Tasks
+from snowroute.routing.model.problem import (
+    Orientations,
+    Problem,
+    Route,
+    ServiceParts,
+    Tasks,
+    VehicleTypes,
+)
 from snowroute.routing.model.records import Array
+from snowroute.scenario import Rules
 from snowroute.tasks.deadhead_graph import DeadheadGraph
 from snowroute.tasks.itinerary import Itinerary, Step
 from snowroute.tasks.merging import PassOnArc, PassRun
+from snowroute.tasks.rules import OPERATING_RULES
 from snowroute.tasks.trucks import Trucks
 
 _OBJECTIVES: dict[str, Literal["fleet", "clear", "cost"]] = {"fleet": "fleet", "clear": "clear"}
@@ -25,11 +32,26 @@ _OBJECTIVES: dict[str, Literal["fleet", "clear", "cost"]] = {"fleet": "fleet", "
 
 @dataclass(frozen=True, eq=False)
 class TaskSet:
+    """Runs of passes, each of which is a task, with the trucks and roads that are to serve them."""
+
     deadhead_graph: DeadheadGraph
     trucks: Trucks
     passes: pd.DataFrame  # as `required_passes` gives them, also those that are in no run
     runs: Sequence[PassRun]  # by task
-    compactness: float = 0.0
+    compactness: float = 0.0  # seconds; see `rules.compactness`
+
+    @property
+    def rules(self) -> Rules:
+        """The scenario's rules, in metres, seconds and kilograms."""
+        return self.trucks.rules
+
+    @property
+    def loses_nothing(self) -> bool:
+        """Whether every way to serve its passes is a solution of `problem`, as a proof needs."""
+        network = self.deadhead_graph.network
+        # A pass inside a restriction via a way is only served in one of the ways to enter it.
+        one_state_each = len(network.turns.state_arc) == len(network.arcs.piece)
+        return one_state_each and all(len(run) == 1 for run in self.runs)
 
     def only(self, chosen: Array) -> Self:
         """The tasks for which `chosen` is true."""
@@ -44,8 +66,8 @@ class TaskSet:
         """The passes that are in a run, in the order of the runs."""
         return self.passes.loc[[row for run in self.runs for row, _ in run]]
 
-    def visits(self, orientation: int) -> list[PassOnArc]:
-        """The passes of a way, in driving order."""
+    def passes_of(self, orientation: int) -> list[PassOnArc]:
+        """The passes of an orientation, in driving order."""
         orientations = self.problem.orientations
         steps = self._steps[
             orientations.first_part[orientation] : orientations.end_part[orientation]
@@ -53,8 +75,8 @@ class TaskSet:
         return [(row, arc) for row, arc, _, _ in steps.tolist()]
 
     @cached_property
-    def _visits(self) -> pd.DataFrame:
-        """`served`, with each pass's task and with its arcs in the order of the task's ways."""
+    def visits(self) -> pd.DataFrame:
+        """`served`, with each pass's `task`, and its arcs in the order of its orientations."""
         visits = self.served.reset_index(names="row")
         arcs = np.array([arc for run in self.runs for _, arc in run])
         other = np.where(arcs == visits["arc"], visits["other_arc"], visits["arc"])
@@ -62,9 +84,14 @@ class TaskSet:
         return visits.assign(task=task, arc=arcs, other_arc=other)
 
     @cached_property
+    def first_passes(self) -> pd.DataFrame:
+        """By task: the first of its `visits`, which stands for all in what they must share."""
+        return self.visits.groupby("task").first()
+
+    @cached_property
     def _by_orientation(self) -> pd.DataFrame:
-        """The passes of every way, in driving order. A task with one way has it twice."""
-        visits = self._visits
+        """The passes of every orientation, in driving order. A task with one has it twice."""
+        visits = self.visits
         reversible = visits["other_arc"] >= 0
         first = visits.assign(orientation=2 * visits["task"], order=visits.index)
         second = visits.assign(
@@ -80,36 +107,27 @@ class TaskSet:
 
     @cached_property
     def problem(self) -> Problem:
-        rules, trucks = self.trucks.rules, self.trucks
-        by_task = self._visits.groupby("task")
-        first = by_task.first()
-        group, labels = pd.MultiIndex.from_frame(first[["class", "sector"]]).factorize()
-        tasks = Tasks.new(
-            len(first),
-            orientation_count=1 + (first["other_arc"] >= 0),
-            assignment_row=group,
-            priority=np.unique(first["priority"], return_inverse=True)[1],
-            same_route_group=self._same_route_groups(),
-            load=by_task["load"].sum(),
-            assignment_weight=by_task["metres"].sum(),
-            **{name: first[name] for name in ("trucks_abreast", "earliest", "latest", "due")},
-        )
+        """The tasks as the solver sees them: a problem with no rules, and then each rule added."""
+        deadhead_graph, first = self.deadhead_graph, self.first_passes
+        depots = [deadhead_graph.site_names.index(depot) for depot, _ in self.trucks.pairs]
         orientations, parts = self._orientations()
-        return Problem(
-            graph=self.deadhead_graph.graph,
-            tasks=tasks,
+        problem = Problem(
+            graph=deadhead_graph.graph,
+            tasks=Tasks.new(len(first), orientation_count=1 + (first["other_arc"] >= 0)),
             orientations=orientations,
             parts=parts,
-            sites=self.deadhead_graph.sites,
-            vehicle_types=trucks.vehicle_types,
-            access=trucks.access,
-            assignment_costs=np.array([trucks.assignment_costs(*label) for label in labels]),
-            quota_types=np.array([quota.vehicle_types for quota in trucks.quotas]),
-            quotas=np.array([max(q.limit - q.taken, 0) for q in trucks.quotas], dtype=float),
-            max_seconds=rules.max_route,
-            objective=_OBJECTIVES.get(rules.objective, "cost"),
-            split_penalties=self._split_penalties() if self.compactness else None,
+            sites=deadhead_graph.sites,
+            vehicle_types=VehicleTypes.new(len(depots), site=depots),
+            access=np.ones((1, len(deadhead_graph.graph.speeds)), dtype=bool),
+            assignment_costs=np.zeros((1, len(depots))),
+            quota_types=np.ones((1, len(depots)), dtype=bool),
+            quotas=np.array([np.inf]),
+            max_seconds=self.rules.max_route,
+            objective=_OBJECTIVES.get(self.rules.objective, "cost"),
         )
+        for rule in OPERATING_RULES:
+            problem = rule.on_problem(problem, self)
+        return problem
 
     def _orientations(self) -> tuple[Orientations, ServiceParts]:
         deadhead_graph = self.deadhead_graph
@@ -127,42 +145,39 @@ class TaskSet:
         orientations.distance_cost = np.bincount(orientation, deadhead_graph.distance_costs(arcs))
         return orientations, parts
 
-    def _same_route_groups(self) -> Array:
-        """Tasks that share a section or a pair, directly or through others."""
-        visits = self._visits
-        firsts = [
-            visits.groupby(key)["task"].transform("first").where(visits[key] >= 0, visits["task"])
-            for key in ("section", "pair")
-        ]
-        same_route_group = groups(
-            len(self.runs), np.tile(visits["task"], 2), np.concatenate(firsts)
-        )
-        return np.where(np.bincount(same_route_group)[same_route_group] > 1, same_route_group, -1)
+    def refined(self, routes: Sequence[Route], coarse: "TaskSet") -> list[Route]:
+        """Routes of `coarse`, whose runs join this set's single passes, as routes of this set."""
+        firsts = {run[0][0]: (task, run[0][1]) for task, run in enumerate(self.runs)}
 
-    def _split_penalties(self) -> sparse.csr_array:
-        """Two routes that share a junction's tasks evenly pay `compactness` for it."""
-        visits, arcs = self._visits, self.deadhead_graph.network.arcs
-        nodes = np.append(arcs.tail[visits["arc"]], arcs.head[visits["arc"]])
-        spots = pd.factorize((nodes << 16) + np.tile(visits["window"], 2))[0]
-        tasks = np.tile(visits["task"], 2)
-        meets = sparse.csr_array((np.ones(len(spots), dtype=bool), (tasks, spots))).astype(float)
-        price = self.compactness * float(self.trucks.vehicle_types.per_second.mean())
-        split_penalties = sparse.csr_array(
-            meets.multiply(4 * price / meets.sum(axis=0) ** 2) @ meets.T
-        )
-        split_penalties.setdiag(0)
-        split_penalties.eliminate_zeros()
-        return split_penalties
+        def refine(route: Route) -> Route:
+            runs = [coarse.passes_of(orientation) for orientation in route.orientations]
+            before = np.cumsum([0, *map(len, runs)]).tolist()
+            orientations = [
+                2 * firsts[row][0] + (arc != firsts[row][1]) for run in runs for row, arc in run
+            ]
+            reloads = [(before[place], site) for place, site in route.reloads]
+            return Route(route.vehicle_type, tuple(orientations), tuple(reloads))
+
+        return [refine(route) for route in routes]
 
     def itineraries(self, routes: Sequence[Route]) -> list[Itinerary]:
         """The routes arc by arc."""
         evaluator = RouteEvaluator(self.problem)
         services = [Step("service", *step) for _, *step in self._steps.tolist()]
-        return [self._itinerary(route, evaluator, services) for route in routes]
+        evaluations = evaluator.evaluate(routes).evaluations if routes else ()
+        return [
+            Itinerary(
+                *self.trucks.pairs[route.vehicle_type],
+                evaluation.trucks,
+                evaluation.depart,
+                self._route_steps(route, evaluator.paths(route, evaluation.depart), services),
+            )
+            for route, evaluation in zip(routes, evaluations, strict=True)
+        ]
 
-    def _itinerary(
-        self, route: Route, evaluator: RouteEvaluator, services: list[Step]
-    ) -> Itinerary:
+    def _route_steps(
+        self, route: Route, paths: list[Array], services: list[Step]
+    ) -> tuple[Step, ...]:
         orientations = self.problem.orientations[list(route.orientations)]
         stops = [
             services[start:end]
@@ -171,20 +186,14 @@ class TaskSet:
         for before, site in reversed(route.reloads):
             stops.insert(before, [Step("reload", site=self.deadhead_graph.site_names[site])])
         steps: list[Step] = []
-        for edges, stop in zip(evaluator.paths(route), [*stops, []], strict=True):
+        for edges, stop in zip(paths, [*stops, []], strict=True):
             steps += [
                 Step("deadhead", arc)
                 for arc in self.deadhead_graph.edge_arc[edges].tolist()
                 if arc >= 0
             ]
             steps += stop
-        evaluation = evaluator.evaluate_route(route)
-        return Itinerary(
-            *self.trucks.pairs[route.vehicle_type],
-            evaluation.trucks,
-            evaluation.depart,
-            tuple(steps),
-        )
+        return tuple(steps)
 
     def bearing(self, route: Route) -> tuple[int, float]:
         """A key that sorts routes by depot, and then clockwise around it."""

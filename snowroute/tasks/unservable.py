@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from snowroute.network.geometry import groups
-from snowroute.routing.evaluation.reach import Obstacle, Reach, reach
+from snowroute.routing.evaluation.reach import Obstacle, Reach, reach, solo_seconds
 from snowroute.routing.model.problem import Problem
 from snowroute.routing.model.records import Array
 from snowroute.scenario import Scenario
@@ -35,23 +35,25 @@ def find(tasks: TaskSet, problem: Problem) -> Reach:
 
 
 def unserved(passes: pd.DataFrame, reasons: str | Sequence[str]) -> list[Unserved]:
+    """The passes as the plan lists them, with one reason for all or one for each."""
     rows = passes.assign(reason=reasons)[list(Unserved._fields)]
     return [Unserved(*row) for row in rows.astype(object).to_numpy().tolist()]
 
 
-def why_none(scenario: Scenario, found: Reach) -> str:
+def why_none(scenario: Scenario, problem: Problem, found: Reach) -> str:
     """The message for when no pass at all can be made."""
     obstacle = Obstacle(found.obstacles.max())
     advice = {
         Obstacle.NO_TRUCK: "Raise depots.NAME.trucks or max_trucks to at least 1.",
         Obstacle.TOO_HEAVY: "Raise trucks.NAME.salt_capacity, or lower the salt_rate.",
+        Obstacle.TOO_LONG: "Raise max_route_minutes, and the deadlines or windows too.",
         Obstacle.TOO_LATE: "Raise deadline_minutes, widen the windows, or start earlier.",
     }.get(obstacle, "Check the depots' positions, the one-ways and what the trucks may drive.")
-    if obstacle == Obstacle.TOO_LONG:
-        minutes = np.ceil(found.seconds[np.isfinite(found.seconds)] / 60 - 1e-6)
+    if obstacle == Obstacle.TOO_LONG and (seconds := solo_seconds(problem)):
+        nearest, farthest = np.ceil(np.array(seconds) / 60 - 1e-6)
         advice = (
             f"Raise max_route_minutes from {scenario.max_route_minutes:g} to at least "
-            f"{minutes.min():.0f} for the nearest road, and {minutes.max():.0f} for the farthest."
+            f"{nearest:.0f} for the nearest road, and {farthest:.0f} for the farthest."
         )
     return f"No road can be served; even for the likeliest, {REASONS[obstacle]}. {advice}"
 

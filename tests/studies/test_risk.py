@@ -2,16 +2,12 @@
 
 import math
 
-import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from support.networks import CLASSES
 from support.studies import write_star
 
 from snowroute import InputError, plan_routes
-from snowroute.common.speeds import arrival_time
-from snowroute.studies.risk import arrival_times, assess_risk
+from snowroute.studies.risk import assess_risk
 
 MANY = 40_000  # draws, for a standard error of at most 0.0025
 
@@ -72,12 +68,6 @@ def test_without_spread_every_rule_gives_the_plans_times(root, tmp_path):
         for route in assess_risk(plan, spread=0, draws=1).routes:
             assert route.median_minutes == pytest.approx(route.planned_minutes)
             assert route.chance == 1
-
-
-@given(st.floats(0, 9000), st.floats(0, 1e5), st.lists(st.floats(1, 30), min_size=1, max_size=5))
-def test_many_arrivals_follow_the_one_rule(depart, metres, speeds):
-    (found,) = arrival_times(np.array([depart]), np.array([metres]), np.array(speeds), 1800)
-    assert found == pytest.approx(arrival_time(depart, metres, np.array(speeds), 1800), abs=1e-6)
 
 
 @pytest.mark.parametrize("option", [{"spread": 15}, {"correlation": -1}, {"draws": 0}])

@@ -1,119 +1,80 @@
-"""The exact clock and cost of routes. The search may approximate; this has the last word."""
+"""The exact clock and cost of routes. The search may estimate; this has the last word."""
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from snowroute.routing.jit import arrival_time, compiled, inline
+from snowroute.routing.evaluation.reloads import least_detour_reloads
+from snowroute.routing.evaluation.schedule import Stops, drive_stops, replay_stops
 from snowroute.routing.model.problem import (
-    FORBIDDEN,
     NEVER,
     TOLERANCE,
     Graph,
-    Orientation,
     Problem,
     Route,
     ServiceParts,
-    Tasks,
 )
-from snowroute.routing.model.records import Array, Record, RecordArray, integer, real
-from snowroute.routing.paths.shortest import Trail, drive, new_trail
+from snowroute.routing.model.records import Array
+from snowroute.routing.paths.shortest import new_trail
 
-
-class _Stop(Record):
-    """A place on a route: a task, a reload, or the depot at either end. Times are in seconds."""
-
-    entry = integer()  # these four are as in an `Orientation`
-    exit = integer()
-    first_part = integer()
-    end_part = integer()
-    edges_before = integer()  # the route's deadhead edges before those that lead here
-    earliest = real()
-    pause = real()  # for a reload
-    arrive = real()
-    start = real()
-    end = real()
-
-
-class _Stops(_Stop, RecordArray[_Stop]):
-    """A route's stops in driving order."""
-
-
-@inline
-def serve(
-    graph: Graph, parts: ServiceParts, orientation: Orientation | _Stop, clock: float
-) -> float:
-    """When service that starts at `clock` ends."""
-    for index in range(orientation.first_part, orientation.end_part):
-        part = parts[index]
-        speeds = graph.speeds[part.speed_profile]
-        clock = arrival_time(clock + part.seconds, part.metres, speeds, graph.period)
-    return clock
-
-
-@compiled
-def _drive_stops(
-    graph: Graph, allowed: Array, trail: Trail, parts: ServiceParts, stops: _Stops, depart: float
-) -> Array:
-    """Fill in the stops' times, and return the deadhead edges in driving order."""
-    edges = [np.int32(0) for _ in range(0)]
-    clock = depart
-    for index in range(1, len(stops)):
-        stop, source = stops[index], stops[index - 1].exit
-        arrival = drive(graph, allowed, trail, source, stop.entry, clock)
-        stop.edges_before = len(edges)
-        vertex = stop.entry
-        while vertex != source and arrival < np.inf:
-            edges.insert(stop.edges_before, trail.edge[vertex])
-            vertex = graph.edges[trail.edge[vertex]].tail
-        stop.arrive = min(arrival, clock + NEVER)
-        stop.start = max(stop.arrive, stop.earliest)
-        clock = stop.end = serve(graph, parts, stop, stop.start + stop.pause)
-    return np.array(edges, dtype=np.int32)
+_PRECISION = 1e-6  # seconds, of a departure
+_SAME_TIME = 1e-7  # seconds
 
 
 class RouteEvaluation(NamedTuple):
-    cost: float
-    trucks: int
-    depart: float
-    seconds: float
-    finish: tuple[float, ...]  # the end of service of each rank
-    overtime: float
-    late: float
-    overload: float
-    forbidden: bool  # it takes a task that it may not, parts a bundle, or has no way to go
+    """What one route takes and costs, and by how much it passes each limit (0 if it keeps it)."""
+
+    cost: float  # of all its trucks, with its assignment costs and its share of split penalties
+    trucks: int  # that drive it abreast
+    depart: float  # seconds from the start of the storm
+    seconds: float  # from leaving the depot to being back
+    finish: tuple[float, ...]  # by priority: the second at which its service ends; 0 without any
+    waits: bool  # whether it would wait for a window if it left at once
+    overtime: float  # seconds over `Problem.max_seconds`
+    late: float  # seconds by which its latest task misses a deadline or a window
+    overload: float  # kilograms over the capacity, summed over its loads
+    forbidden: bool  # it takes a task that it may not, parts a same-route group, or has no way
 
     @property
     def violation(self) -> float:
+        """One figure for all the limits, which is 0 only if the route keeps them."""
         return self.overtime + self.late + self.overload + self.forbidden * NEVER
 
 
 class Solution(NamedTuple):
+    """Routes with their evaluations. Of two solutions, the one with the lower `score` is better."""
+
     routes: tuple[Route, ...]
-    evaluations: tuple[RouteEvaluation, ...]
-    score: tuple[float, ...]  # less is better: the violation, the objective's goals, the cost
+    evaluations: tuple[RouteEvaluation, ...]  # by route
+    # The violation; then the trucks under `fleet`, or each priority's end under `clear`; the cost.
+    score: tuple[float, ...]
 
     @property
     def feasible(self) -> bool:
+        """Whether it keeps every limit, the quotas of trucks included."""
         return self.score[0] == 0
 
     @property
     def cost(self) -> float:
+        """The sum of the routes' costs."""
         return self.score[-1]
 
     @property
     def trucks(self) -> int:
+        """The trucks of all routes."""
         return sum(evaluation.trucks for evaluation in self.evaluations)
 
     @property
     def seconds(self) -> float:
+        """The time that its trucks are out, summed over the trucks."""
         return sum(evaluation.trucks * evaluation.seconds for evaluation in self.evaluations)
 
     @property
     def finish(self) -> Array:
+        """By priority: the second at which the last of its service ends."""
         return np.max([evaluation.finish for evaluation in self.evaluations], axis=0)
 
 
@@ -122,120 +83,197 @@ def _beyond(excess: float) -> float:
 
 
 class RouteEvaluator:
-    """Times routes on true time-dependent shortest paths. Threads may share one."""
+    """Times routes on true time-dependent quickest paths. Threads may share one.
+
+    A route leaves at once unless it would then wait for a window. In that case it leaves as late
+    as it can without coming back later or being later for a task. Under the objective `clear` it
+    also puts off no priority's end, except as far as it must to keep its time limit.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self._local = threading.local()
-        self.evaluate_route = lru_cache(maxsize=2_000)(self._evaluate_route)
+        self._cached = lru_cache(maxsize=2_000)(self._evaluate_route)
+
+    def evaluate_route(
+        self, route: Route, finish_by: tuple[float, ...] | None = None
+    ) -> RouteEvaluation:
+        """One route on its own.
+
+        Under `clear`, `finish_by` gives the second at which other routes end each priority. Up to
+        then, this one may be late at no loss.
+        """
+        return self._cached(route, finish_by)
 
     def evaluate(self, routes: Iterable[Route]) -> Solution:
+        """Routes that go out together, and so share the quotas and the priorities' ends."""
         problem, routes = self.problem, tuple(routes)
-        evaluation = tuple(self.evaluate_route(route) for route in routes)
+        evaluations = tuple(self.evaluate_route(route) for route in routes)
         trucks = np.bincount(
             [route.vehicle_type for route in routes],
-            [each.trucks for each in evaluation],
+            [each.trucks for each in evaluations],
             len(problem.vehicle_types),
         )
-        excess = np.maximum(problem.quota_types @ trucks - problem.quotas, 0).sum()
-        violation = sum(each.violation for each in evaluation) + float(excess) * NEVER
         goals: list[float] = []
         if problem.objective == "fleet":
             goals = [float(trucks.sum())]
         elif problem.objective == "clear":
-            goals = np.max([each.finish for each in evaluation], axis=0).round(2).tolist()
-        return Solution(
-            routes, evaluation, (violation, *goals, sum(each.cost for each in evaluation))
-        )
+            finish = np.max([each.finish for each in evaluations], axis=0)
+            goals, finish_by = finish.round(2).tolist(), tuple(finish.tolist())
+            evaluations = tuple(
+                self.evaluate_route(route, finish_by) if each.waits else each
+                for route, each in zip(routes, evaluations, strict=True)
+            )
+        excess = np.maximum(problem.quota_types @ trucks - problem.quotas, 0).sum()
+        violation = sum(each.violation for each in evaluations) + float(excess) * NEVER
+        cost = sum(each.cost for each in evaluations)
+        return Solution(routes, evaluations, (violation, *goals, cost))
 
-    def paths(self, route: Route) -> list[Array]:
-        """The deadhead edges before each task or reload, and those back to the depot."""
+    def with_best_reloads(self, solution: Solution) -> Solution:
+        """The same tasks in the same order, with reloads moved wherever that is better."""
+        for index, route in enumerate(solution.routes if self.problem.reloads else ()):
+            if route.reloads or solution.evaluations[index].overload:
+                routes = list(solution.routes)
+                routes[index] = least_detour_reloads(self.problem, route)
+                solution = min(solution, self.evaluate(routes), key=lambda each: each.score)
+        return solution
+
+    def paths(self, route: Route, depart: float) -> list[Array]:
+        """The deadhead edges before each task or reload, and then those back to the depot."""
         stops, _ = self._stops(route)
-        edges = self._drive(route, stops, self.evaluate_route(route).depart)
+        edges, _ = self._drive(route, stops, depart)
         return np.split(edges, stops.edges_before[2:])
 
-    def _evaluate_route(self, route: Route) -> RouteEvaluation:
-        problem, vehicle_type = self.problem, self.problem.vehicle_types[route.vehicle_type]
+    def _evaluate_route(self, route: Route, finish_by: tuple[float, ...] | None) -> RouteEvaluation:
+        problem = self.problem
+        vehicle_type, tasks = problem.vehicle_types[route.vehicle_type], problem.tasks[route.tasks]
         stops, served = self._stops(route)
-        depart, edges = 0.0, self._drive(route, stops, 0.0)
-        if (stops.start > stops.arrive).any():
-            depart = self._latest_departure(route, stops, served)
-            edges = self._drive(route, stops, depart)
+        depart, (edges, late) = 0.0, self._drive(route, stops, 0.0)
+        waits = bool((stops.start > stops.arrive).any())
+        if waits:
+            depart = self._departure(route, stops, served, late, finish_by)
+            edges, late = self._drive(route, stops, depart)
         seconds = float(stops.end[-1] - depart)
-        tasks, driven = problem.tasks[route.tasks], problem.graph.edges[edges]
-        finish = np.zeros(problem.priorities)
-        np.maximum.at(finish, tasks.priority, stops.end[served])
-        trips = np.add.reduceat(tasks.load, [0, *(before for before, _ in route.reloads)])
-        assignment_costs = problem.assignment_costs[tasks.assignment_row, route.vehicle_type]
-        distance_cost = (
-            driven.distance_cost.sum()
-            + problem.orientations.distance_cost[list(route.orientations)].sum()
-        )
-        each = vehicle_type.fixed + vehicle_type.per_second * (seconds + driven.turn_penalty.sum())
+        loads = np.add.reduceat(tasks.load, [0, *(before for before, _ in route.reloads)])
         trucks = int(tasks.trucks_abreast.max())
-        cost = (
-            trucks * (each + vehicle_type.per_distance * distance_cost)
-            + assignment_costs @ tasks.assignment_weight
-            + self._split_penalty(route)
-        )
         parted = not np.isin(problem.mates[route.tasks], route.tasks).all()
+        may_serve = problem.may_serve[route.tasks, route.vehicle_type].all()
         return RouteEvaluation(
-            cost=float(cost),
+            cost=trucks * self._truck_cost(route, seconds, edges) + self._task_costs(route),
             trucks=trucks,
             depart=depart,
             seconds=seconds,
-            finish=tuple(finish.tolist()),
+            finish=tuple(self._finish(route, stops, served).tolist()),
+            waits=waits,
             overtime=_beyond(seconds - problem.max_seconds),
-            late=_beyond(_lateness(tasks, stops[served])),
-            overload=_beyond(np.maximum(trips - vehicle_type.capacity, 0).sum()),
-            forbidden=bool(parted or assignment_costs.max() >= FORBIDDEN or seconds >= NEVER),
+            late=_beyond(late),
+            overload=_beyond(np.maximum(loads - vehicle_type.capacity, 0).sum()),
+            forbidden=bool(parted or not may_serve or seconds >= NEVER),
         )
 
-    def _split_penalty(self, route: Route) -> float:
-        """Half of the bonds that the route's border cuts; the routes beyond pay the other half."""
-        if self.problem.split_penalties is None:
-            return 0.0
-        split_penalties = self.problem.split_penalties[route.tasks]
-        return float(split_penalties.data[~np.isin(split_penalties.indices, route.tasks)].sum()) / 2
+    def _truck_cost(self, route: Route, seconds: float, edges: Array) -> float:
+        """What one of the route's trucks costs."""
+        problem = self.problem
+        prices, driven = problem.vehicle_types[route.vehicle_type], problem.graph.edges[edges]
+        served = problem.orientations.distance_cost[list(route.orientations)]
+        cost = prices.fixed + prices.per_second * (seconds + driven.turn_penalty.sum())
+        return float(cost + prices.per_distance * (driven.distance_cost.sum() + served.sum()))
 
-    def _latest_departure(self, route: Route, stops: _Stops, served: Array) -> float:
-        """The latest start that neither ends the route later nor makes it later for a task."""
-        tasks, end = self.problem.tasks[route.tasks], stops.end[-1]
-        late = max(_lateness(tasks, stops[served]), 0.0)
-        early, too_late = 0.0, float(end)
-        while too_late - early > 1e-6:
-            middle = (early + too_late) / 2
-            self._drive(route, stops, middle)
-            if stops.end[-1] <= end + 1e-7 and _lateness(tasks, stops[served]) <= late + 1e-7:
-                early = middle
-            else:
-                too_late = middle
-        return early
+    def _task_costs(self, route: Route) -> float:
+        """Its assignment costs, and half of each split penalty; the other route pays the rest."""
+        problem = self.problem
+        cost = float(problem.task_assignment_costs[route.tasks, route.vehicle_type].sum())
+        if problem.split_penalties is None:
+            return cost
+        penalties = problem.split_penalties[route.tasks]
+        return cost + float(penalties.data[~np.isin(penalties.indices, route.tasks)].sum()) / 2
 
-    def _stops(self, route: Route) -> tuple[_Stops, Array]:
+    def _finish(self, route: Route, stops: Stops, served: Array) -> Array:
+        finish = np.zeros(self.problem.priorities)
+        np.maximum.at(finish, self.problem.tasks.priority[route.tasks], stops.end[served])
+        return finish
+
+    def _departure(
+        self,
+        route: Route,
+        stops: Stops,
+        served: Array,
+        late: float,
+        finish_by: tuple[float, ...] | None,
+    ) -> float:
+        """When a route that would wait leaves. `stops` and `late` are those of leaving at once."""
+        back = float(stops.end[-1])
+        finish = np.maximum(self._finish(route, stops, served), finish_by or 0.0)
+
+        def harmless(depart: float) -> bool:
+            _, then_late = self._drive(route, stops, depart)
+            return bool(stops.end[-1] <= back + _SAME_TIME and then_late <= late + _SAME_TIME)
+
+        def clears_as_soon(depart: float) -> bool:
+            self._drive(route, stops, depart)
+            return bool((self._finish(route, stops, served) <= finish + _SAME_TIME).all())
+
+        latest = _last_moment(harmless, back)
+        if self.problem.objective != "clear" or clears_as_soon(latest):
+            return latest
+        within_limit = back - self.problem.max_seconds
+        return min(max(_last_moment(clears_as_soon, latest), within_limit), latest)
+
+    def _stops(self, route: Route) -> tuple[Stops, Array]:
         """The route's stops, and which of them are tasks."""
         problem, depot = self.problem, self.problem.vehicle_types.site[route.vehicle_type]
         at_site = [0, *(before + n + 1 for n, (before, _) in enumerate(route.reloads)), -1]
         sites = problem.sites[[depot, *(site for _, site in route.reloads), depot]]
         orientations = problem.orientations[list(route.orientations)]
-        stops = _Stops.new(len(orientations) + len(sites))
+        stops = Stops.new(len(orientations) + len(sites))
         served = np.ones(len(stops), dtype=bool)
         served[at_site] = False
         for name in ("entry", "exit"):
             stops[name][at_site] = sites[name]
         for name in ("entry", "exit", "first_part", "end_part"):
             stops[name][served] = orientations[name]
+        tasks = route.tasks
+        for name in ("earliest", "latest", "due"):
+            stops[name][served] = problem.tasks[name][tasks]
         stops.pause[at_site[1:-1]] = sites.reload_seconds[1:-1]
-        stops.earliest[served] = problem.tasks.earliest[route.tasks]
         return stops, served
 
-    def _drive(self, route: Route, stops: _Stops, depart: float) -> Array:
+    def _drive(self, route: Route, stops: Stops, depart: float) -> tuple[Array, float]:
         problem = self.problem
         if not hasattr(self._local, "trail"):
             self._local.trail = new_trail(problem.graph)
         allowed = problem.access[problem.vehicle_types.access[route.vehicle_type]]
-        return _drive_stops(problem.graph, allowed, self._local.trail, problem.parts, stops, depart)
+        return drive_stops(problem.graph, allowed, self._local.trail, problem.parts, stops, depart)
 
 
-def _lateness(tasks: Tasks, stops: _Stops) -> float:
-    return float(np.maximum(stops.start - tasks.latest, stops.end - tasks.due).max())
+class FixedRoute(NamedTuple):
+    """A route whose every road is settled, as in a saved plan. Each leg is a stop with one part."""
+
+    stops: Stops
+    parts: ServiceParts
+    roads: Array  # by stop: its row of the slowness that `evaluate_in_storms` is given
+    depart: float  # seconds from the start of the storm
+
+
+def evaluate_in_storms(
+    graph: Graph, route: FixedRoute, slowness: Array, max_seconds: float
+) -> tuple[Array, Array]:
+    """For each storm: the route's seconds, and whether it keeps its time limits.
+
+    `slowness` is by road and storm, and divides the speeds of `graph`.
+    """
+    back, late = replay_stops(graph, route.parts, route.stops, route.depart, slowness, route.roads)
+    seconds = back - route.depart
+    return seconds, np.maximum(seconds - max_seconds, late) <= TOLERANCE
+
+
+def _last_moment(holds: Callable[[float], bool], too_late: float) -> float:
+    """Bisect for the last second at which something holds that holds at 0 and then stops."""
+    early = 0.0
+    while too_late - early > _PRECISION:
+        middle = (early + too_late) / 2
+        if holds(middle):
+            early = middle
+        else:
+            too_late = middle
+    return early

@@ -1,18 +1,19 @@
 """Which tasks a truck could serve if it had nothing else to do."""
 
+from dataclasses import replace
 from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
 from snowroute.routing.evaluation.evaluator import RouteEvaluator
-from snowroute.routing.model.problem import FORBIDDEN, NEVER, TOLERANCE, Problem, Route
+from snowroute.routing.model.problem import NEVER, TOLERANCE, Problem, Route
 from snowroute.routing.model.records import Array
 from snowroute.routing.paths.shortest import edge_seconds, fill_matrix, weigh
 
 
 class Obstacle(IntEnum):
-    """Of the kinds of truck, the one that comes furthest down this list counts."""
+    """Why a task cannot be served. The vehicle type that gets furthest down this list counts."""
 
     NO_TRUCK = 0
     NO_WAY_THERE = 1
@@ -24,14 +25,18 @@ class Obstacle(IntEnum):
 
 
 class Reach(NamedTuple):
-    obstacles: Array  # by task
-    seconds: Array  # no route that serves the task is quicker
+    """What a truck of its own could do for each task."""
+
+    obstacles: Array  # by task: an `Obstacle`
+    seconds: Array  # by task: no route that serves it is quicker
 
 
 class _Trips(NamedTuple):
-    there: Array  # by kind and way
-    service: Array  # by way
-    back: Array
+    """Seconds at fixed speeds."""
+
+    there: Array  # by vehicle type and orientation
+    service: Array  # by orientation
+    back: Array  # as `there`
 
 
 def reach(problem: Problem) -> Reach:
@@ -53,6 +58,34 @@ def reach(problem: Problem) -> Reach:
                 obstacles[orientation >> 1] = Obstacle.NONE
     seconds[at_best < Obstacle.TOO_LONG] = np.inf
     return Reach(obstacles, seconds.reshape(-1, problem.size, 2).min(axis=(0, 2)))
+
+
+def solo_seconds(problem: Problem) -> tuple[float, float] | None:
+    """Time limits under which a truck of its own serves the nearest task, and the farthest.
+
+    Tasks that more time would not bring within reach do not count; None if there are no others.
+    """
+    unlimited = replace(problem, max_seconds=np.inf)
+    able = (reach(unlimited).obstacles == Obstacle.NONE).repeat(2)
+    speeds, evaluator = problem.graph.speeds, RouteEvaluator(replace(unlimited, objective="cost"))
+    possible = able & (_obstacles(unlimited, _trips(problem, speeds.max(axis=1))) == Obstacle.NONE)
+    if not possible.any():
+        return None
+    at_most = np.where(possible, sum(_trips(problem, speeds.min(axis=1))), np.inf)
+
+    def seconds(task: int) -> float:
+        options = np.argwhere(possible[:, 2 * task : 2 * task + 2]).tolist()
+        timed = [evaluator.evaluate_route(Route(v, (2 * task + o,))) for v, o in options]
+        return min(each.seconds for each in timed if not each.late)
+
+    by_task = at_most.reshape(-1, problem.size, 2).min(axis=(0, 2))
+    order = [task for task in np.argsort(-by_task).tolist() if by_task[task] < np.inf]
+    farthest = 0.0
+    for task in order:
+        if by_task[task] <= farthest:
+            break
+        farthest = max(farthest, seconds(task))
+    return seconds(order[-1]), farthest
 
 
 def _trips(problem: Problem, speeds: Array) -> _Trips:
@@ -78,8 +111,7 @@ def _obstacles(problem: Problem, trips: _Trips) -> Array:
     start = np.maximum(trips.there, tasks.earliest)
     closed = (problem.quota_types & (problem.quotas == 0)[:, None]).any(axis=0)
     faults = {
-        Obstacle.NO_TRUCK: (problem.assignment_costs[tasks.assignment_row].T >= FORBIDDEN)
-        | closed[:, None],
+        Obstacle.NO_TRUCK: ~problem.may_serve.T.repeat(2, axis=1) | closed[:, None],
         Obstacle.NO_WAY_THERE: trips.there >= NEVER,
         Obstacle.NO_WAY_BACK: trips.back >= NEVER,
         Obstacle.TOO_HEAVY: tasks.load > problem.vehicle_types.capacity[:, None] + TOLERANCE / 2,

@@ -7,8 +7,8 @@ from snowroute.routing.model.records import Array
 from snowroute.routing.paths.shortest import edge_seconds, fill_matrix, weigh
 
 
-def with_best_reloads(problem: Problem, route: Route) -> Route:
-    """The reloads with the least detours that keep every load within the truck's capacity."""
+def least_detour_reloads(problem: Problem, route: Route) -> Route:
+    """The route with the reloads that lose least time and keep every load within the capacity."""
     detours = _detours(problem, route)
     spread = np.append(0, np.cumsum(problem.tasks.load[route.tasks]))
     capacity = problem.vehicle_types.capacity[route.vehicle_type] + TOLERANCE / 4

@@ -44,7 +44,7 @@ def _stretch(route: Route, start: int, end: int) -> Route:
 
 
 def _alone(evaluator: RouteEvaluator, orientation: int) -> Route:
-    """The route that suits a single task best, of any kind and in either direction."""
+    """The route that suits a single task best, of any vehicle type and in either direction."""
     vehicle_types = range(len(evaluator.problem.vehicle_types))
     options = [
         Route(vehicle_type, (each,))

@@ -1,14 +1,15 @@
 """Every route worth driving, by dynamic programming over subsets of a few tasks.
 
-A label is a route so far. Of those that have served the same tasks and end on the same way, one
-is dropped when another is no worse in any resource; first-in-first-out travel makes that safe.
+A label is a route so far. Of those that have served the same tasks and end on the same
+orientation, one is dropped when another is no worse in any resource; first-in-first-out travel
+makes that safe. A label's figures only sift the routes: the evaluator judges those that are chosen.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from snowroute.routing.evaluation.evaluator import serve
+from snowroute.routing.evaluation.schedule import serve
 from snowroute.routing.jit import allocating, compiled, inline
 from snowroute.routing.model.problem import (
     NEVER,
@@ -21,8 +22,9 @@ from snowroute.routing.model.problem import (
 from snowroute.routing.model.records import Array, Record, RecordArray, integer
 from snowroute.routing.paths.shortest import Trail, drive
 
-# Columns of a label's resources; less is better. BUSY is the clock without waiting. URGENCY is
-# minus the latest departure. The end of service of each rank follows.
+# Columns of a label's resources, for a route that leaves at once; less is better. BUSY is the
+# clock without waiting, and URGENCY is minus the latest departure. From FINISH on, each priority
+# has two columns: CLOCK and BUSY as they were at the end of its service.
 CLOCK, BUSY, LOAD, DISTANCE_COST, URGENCY, FINISH = range(6)
 _MOST_WORK = 30_000_000  # vertices reached on trips that span a change of speed
 
@@ -42,24 +44,25 @@ class Labels(Label, RecordArray[Label]):
 
 
 class LabelData(NamedTuple):
-    """The problem as one kind of truck sees it. Places are the sites, and then the ways."""
+    """The problem as one vehicle type sees it. Places are the sites, and then the orientations."""
 
     graph: Graph
-    allowed: Array
+    allowed: Array  # by speed profile: whether it may deadhead there
     trail: Trail
-    exits: Array  # by place
-    entries: Array
+    exits: Array  # by place: the vertex from which it is left
+    entries: Array  # and at which it is entered
     seconds: Array  # by period, place left and place entered
-    distance_costs: Array
+    distance_costs: Array  # likewise
+    least_distance: bool  # whether those are the least of any way, and not the quickest way's
     holds_until: Array  # by period: when its deadhead speeds next change
     tasks: Tasks
     orientations: Orientations
     parts: ServiceParts
     servable: Array  # by task
     reload_seconds: Array  # by site
-    depot: int
-    capacity: float
-    max_seconds: float
+    depot: int  # its site
+    capacity: float  # kilograms
+    max_seconds: float  # the most that BUSY may be
     compared: Array  # the resources that matter; if there are none, no label is dropped
 
 
@@ -74,8 +77,8 @@ def _travel(data: LabelData, source: int, target: int, resources: Array) -> None
     if seconds < NEVER and clock + seconds > data.holds_until[period]:
         start, vertex = data.exits[source], data.entries[target]
         seconds = drive(data.graph, data.allowed, data.trail, start, vertex, clock) - clock
-        distance_cost = 0.0
-        while vertex != start:
+        distance_cost *= data.least_distance
+        while vertex != start and not data.least_distance:
             edge = data.graph.edges[data.trail.edge[vertex]]
             distance_cost, vertex = distance_cost + edge.distance_cost, edge.tail
     resources[CLOCK] += seconds
@@ -85,7 +88,7 @@ def _travel(data: LabelData, source: int, target: int, resources: Array) -> None
 
 @allocating
 def _extend(data: LabelData, place: int, site: int, orientation: int, resources: Array) -> bool:
-    """Go on from a place, by way of a reload unless `site` is -1, and serve a way if possible."""
+    """Go on from a place, by way of a reload unless `site` is -1, and serve a task if possible."""
     task = data.tasks[orientation >> 1]
     if site >= 0:
         if resources[LOAD] == 0 or data.reload_seconds[site] == np.inf:
@@ -99,12 +102,13 @@ def _extend(data: LabelData, place: int, site: int, orientation: int, resources:
         return False
     _travel(data, place, len(data.reload_seconds) + orientation, resources)
     start = max(resources[CLOCK], task.earliest)
-    end = serve(data.graph, data.parts, data.orientations[orientation], start)
+    end = serve(data.graph, data.parts, data.orientations[orientation], start, 1.0)
     spare = min(task.latest - start, task.due - end)
     resources[URGENCY] = max(resources[URGENCY], resources[BUSY] - start - spare)
     resources[BUSY] += end - start
     resources[DISTANCE_COST] += data.orientations[orientation].distance_cost
-    resources[CLOCK] = resources[FINISH + task.priority] = end
+    resources[CLOCK] = resources[FINISH + 2 * task.priority] = end
+    resources[FINISH + 2 * task.priority + 1] = resources[BUSY]
     return spare >= -TOLERANCE and resources[BUSY] <= data.max_seconds
 
 

@@ -5,9 +5,9 @@ in the objective's unit: money under the scenario's `cost`, and otherwise second
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 from scipy import sparse
@@ -196,6 +196,27 @@ class Problem:
         """Whether a truck may both need and get a reload."""
         short = self.vehicle_types.capacity.min(initial=np.inf) < self.tasks.load.sum()
         return bool(short and np.isfinite(self.sites.reload_seconds).any())
+
+    @cached_property
+    def may_serve(self) -> Array:
+        """By task and vehicle type: whether that assignment is allowed."""
+        return self.assignment_costs[self.tasks.assignment_row] < FORBIDDEN
+
+    @cached_property
+    def task_assignment_costs(self) -> Array:
+        """By task and vehicle type: the assignment cost, which is FORBIDDEN whatever the weight."""
+        by_task = self.assignment_costs[self.tasks.assignment_row]
+        return np.where(self.may_serve, by_task * self.tasks.assignment_weight[:, None], FORBIDDEN)
+
+    def with_assignment_costs(self, labels: Array, costs: Array) -> Self:
+        """The problem with `costs[labels[t]]`, a row by vehicle type, added for each task t."""
+        pairs = zip(self.tasks.assignment_row.tolist(), labels.tolist(), strict=True)
+        rows: dict[tuple[int, int], int] = {}
+        tasks = self.tasks.copy()
+        tasks.assignment_row = [rows.setdefault(pair, len(rows)) for pair in pairs]
+        old, new = np.array(list(rows)).T
+        summed = np.minimum(self.assignment_costs[old] + costs[new], FORBIDDEN)
+        return replace(self, tasks=tasks, assignment_costs=summed)
 
     @cached_property
     def service_seconds(self) -> Array:

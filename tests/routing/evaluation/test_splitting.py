@@ -20,7 +20,7 @@ def split(tmp_path):
         scenario = load_scenario(sketch(tmp_path, "O=E O=W", **keys))
         network = build_network(scenario)
         tasks = open_passes(scenario, network).tasks
-        task_on = {run[0][1]: task for task, run in enumerate(tasks.jobs)}
+        task_on = {run[0][1]: task for task, run in enumerate(tasks.runs)}
         arcs = [arc_of(network, road, out) for road in ("O-E", "O-W") for out in (True, False)]
         whole = RouteEvaluator(tasks.problem).evaluate(
             [Route(0, tuple(2 * task_on[arc] for arc in arcs))]
