@@ -1,24 +1,35 @@
 """Solving PuLP models on HiGHS: the only module that knows the solver's quirks."""
 
+import logging
 import threading
 from collections.abc import Mapping
+from concurrent.futures import Future
 from enum import Enum
 from typing import Any
 
 import highspy
 import pulp
 
-_TOLERANCE = 1e-5
+log = logging.getLogger(__name__)
+
+_TOLERANCE = 1e-5  # by which a solution may miss a constraint, for a unit of its largest factor
+_STATUS = highspy.HighsModelStatus
+_SOLVED = (_STATUS.kOptimal, _STATUS.kModelEmpty)
+_INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
+_STOPPED = (_STATUS.kTimeLimit, _STATUS.kIterationLimit, _STATUS.kSolutionLimit, _STATUS.kInterrupt)
 
 
 class Outcome(Enum):
+    """How a solve ended. Only OPTIMAL and INFEASIBLE are proofs."""
+
     OPTIMAL = "optimal"
-    FEASIBLE = "feasible"  # stopped by a limit, with a solution in hand
+    FEASIBLE = "feasible"  # stopped by a limit or a failure, with a solution in hand
     INFEASIBLE = "infeasible"
-    UNKNOWN = "unknown"  # stopped by a limit, with none
+    UNKNOWN = "unknown"  # stopped by a limit or a failure, with none
 
     @property
     def has_solution(self) -> bool:
+        """Whether the model's variables now hold values that meet every constraint."""
         return self in (Outcome.OPTIMAL, Outcome.FEASIBLE)
 
 
@@ -38,7 +49,26 @@ class _StartedHighs(pulp.HiGHS):
             lp.solverModel.setSolution(solution)
         if stop := self.stop:
             lp.solverModel.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
-        lp.solverModel.run()
+        _run_on_new_thread(lp.solverModel)
+
+
+def _run_on_new_thread(highs: highspy.Highs) -> None:
+    """HiGHS keeps a pool of workers for each thread, and refuses a run that wants another size.
+
+    On a new thread, the calling program's own use of highspy cannot break ours, nor ours its.
+    """
+    done: Future[object] = Future()
+
+    def run() -> None:
+        try:
+            done.set_result(highs.run())
+        except BaseException as error:
+            done.set_exception(error)
+        finally:
+            highs.resetGlobalScheduler(False)  # as highspy does, lest Windows hang as a thread ends
+
+    threading.Thread(target=run).start()
+    done.result()
 
 
 def solve(
@@ -54,12 +84,11 @@ def solve(
 
     `start` maps variables to a known solution; those left out are zero. A limit on `nodes`
     gives repeatable results, which one on `seconds` does not. `relaxed` drops integrality.
-    Setting `stop` ends the branching as a limit would.
+    Setting `stop` ends the branching as a limit would. If HiGHS fails, a warning is logged.
     """
     options = {} if nodes is None else {"mip_max_nodes": nodes}
     if seconds is not None:
         seconds = min(max(seconds, 0.0), 1e9)  # HiGHS would take a negative limit for none
-    # Always one thread: HiGHS silently refuses to solve once the number changes in a process.
     solver = _StartedHighs(
         mip=not relaxed, msg=False, threads=1, gapRel=0.0, timeLimit=seconds, **options
     )
@@ -72,12 +101,14 @@ def solve(
 
 def _read_back(model: pulp.LpProblem, relaxed: bool) -> Outcome:
     """PuLP calls a run stopped by its limit optimal, so ask HiGHS, and verify its answer."""
-    highs, statuses = model.solverModel, highspy.HighsModelStatus
+    highs = model.solverModel
     status = highs.getModelStatus()
-    if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
+    if status in _INFEASIBLE:
         return Outcome.INFEASIBLE
+    if status not in _SOLVED + _STOPPED:
+        _warn_of_failure(model, f"its status is '{highs.modelStatusToString(status)}'")
     solution = highs.getSolution()
-    if not solution.value_valid and status != statuses.kModelEmpty:
+    if not solution.value_valid and status != _STATUS.kModelEmpty:
         return Outcome.UNKNOWN
     values, duals = list(solution.col_value), list(solution.row_dual)
     for variable in model.variables():
@@ -89,6 +120,16 @@ def _read_back(model: pulp.LpProblem, relaxed: bool) -> Outcome:
             constraint.pi = duals[constraint.index]
         scale = max(map(abs, constraint.values()), default=0.0)
         if not constraint.valid(_TOLERANCE * max(1.0, scale)):
-            return Outcome.INFEASIBLE if status == statuses.kModelEmpty else Outcome.UNKNOWN
-    proven = status in (statuses.kOptimal, statuses.kModelEmpty)
-    return Outcome.OPTIMAL if proven else Outcome.FEASIBLE
+            if status == _STATUS.kOptimal:
+                _warn_of_failure(model, "its solution breaks a constraint")
+            return Outcome.INFEASIBLE if status == _STATUS.kModelEmpty else Outcome.UNKNOWN
+    return Outcome.OPTIMAL if status in _SOLVED else Outcome.FEASIBLE
+
+
+def _warn_of_failure(model: pulp.LpProblem, reason: str) -> None:
+    log.warning(
+        "The solver HiGHS failed on the model '%s': %s. The result may be poorer for it, or lack "
+        "a proof. If this recurs, upgrade the package highspy.",
+        model.name,
+        reason,
+    )

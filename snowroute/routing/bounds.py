@@ -4,6 +4,7 @@ Time is at least the fastest service plus the larger of two bounds on deadhead: 
 balance the passes into and out of each junction, and what it takes to reach them from the depots.
 """
 
+import logging
 import math
 from itertools import pairwise
 from typing import NamedTuple
@@ -16,29 +17,40 @@ from snowroute.routing.model.problem import Problem
 from snowroute.routing.model.records import Array
 from snowroute.routing.paths.shortest import edge_seconds
 
-_RINGS = 80
+log = logging.getLogger(__name__)
+
+_RINGS = 80  # of equal travel time around the depots
 _SAFE = 1 - 1e-9  # against rounding
+_OPTIMAL, _INFEASIBLE = 0, 2  # statuses of `linprog`
 
 
 class LowerBound(NamedTuple):
-    seconds: float
+    """What every solution that keeps the limits needs, at least."""
+
+    seconds: float  # the time that trucks are out, summed over all trucks
     trucks: int
 
 
-class _Links(NamedTuple):
-    tails: Array
-    heads: Array
-    seconds: Array
+class _Connections(NamedTuple):
+    """One-way deadhead moves, or passes, between junctions."""
+
+    tails: Array  # the junction that each leaves
+    heads: Array  # the junction that it reaches
+    seconds: Array  # at its fastest speed
 
 
 def lower_bound(problem: Problem) -> LowerBound:
+    """Bounds on the total time and on the trucks, each of which holds alone.
+
+    They suppose that any truck may serve any task, so rules on who serves what leave them valid.
+    """
     parts, fastest = problem.parts, problem.graph.speeds.max(axis=1)
     by_orientation = problem.sum_by_orientation(
         parts.seconds + parts.metres / fastest[parts.speed_profile]
     )
     service = by_orientation.reshape(-1, 2).min(axis=1)
     junction, roads = _junctions(problem, fastest)
-    passes = _Links(
+    passes = _Connections(
         junction[problem.orientations.entry[::2]], junction[problem.orientations.exit[::2]], service
     )
     depots = np.unique(junction[problem.sites.exit[problem.vehicle_types.site]])
@@ -51,13 +63,13 @@ def lower_bound(problem: Problem) -> LowerBound:
     return LowerBound(float(work.sum() + deadhead) * _SAFE, _trucks(problem, work, deadhead))
 
 
-def _junctions(problem: Problem, speeds: Array) -> tuple[Array, _Links]:
+def _junctions(problem: Problem, speeds: Array) -> tuple[Array, _Connections]:
     """Each vertex's junction once turns are made free, and the quickest roads between those."""
     graph, sites = problem.graph, problem.sites
     seconds = edge_seconds(graph, speeds, problem.access.max(axis=0))
     tails, heads = graph.edges.tail, graph.edges.head
     free = (seconds == 0) | ((np.diff(graph.first) == 0)[heads] & (graph.edges.metres == 0))
-    # The two ways of a task must run between the same two junctions.
+    # The two orientations of a task must run between the same two junctions.
     reversible = np.flatnonzero(problem.tasks.orientation_count.repeat(2) == 2)
     junction = _components(
         len(graph.first) - 1,
@@ -65,28 +77,33 @@ def _junctions(problem: Problem, speeds: Array) -> tuple[Array, _Links]:
         np.concatenate([heads[free], sites.exit, problem.orientations.exit[reversible ^ 1]]),
     )
     kept = np.isfinite(seconds) & ~free
-    return junction, _quickest(_Links(junction[tails[kept]], junction[heads[kept]], seconds[kept]))
+    return junction, _quickest(
+        _Connections(junction[tails[kept]], junction[heads[kept]], seconds[kept])
+    )
 
 
 def _components(count: int, tails: Array, heads: Array) -> Array:
-    links = sparse.coo_array((np.ones(len(tails), bool), (tails, heads)), (count, count))
-    return csgraph.connected_components(links, directed=False)[1].astype(np.int64)
+    """For each of `count` vertices, the number of its connected part, ignoring direction."""
+    connections = sparse.coo_array((np.ones(len(tails), bool), (tails, heads)), (count, count))
+    return csgraph.connected_components(connections, directed=False)[1].astype(np.int64)
 
 
-def _quickest(links: _Links) -> _Links:
-    order = np.argsort(links.seconds, kind="stable")
-    _, first = np.unique(((links.tails << 32) + links.heads)[order], return_index=True)
-    return _Links(*(column[order[first]] for column in links))
+def _quickest(connections: _Connections) -> _Connections:
+    """The quickest of each set of parallel connections."""
+    order = np.argsort(connections.seconds, kind="stable")
+    _, first = np.unique(((connections.tails << 32) + connections.heads)[order], return_index=True)
+    return _Connections(*(column[order[first]] for column in connections))
 
 
 def _incidence(count: int, tails: Array, heads: Array) -> sparse.csr_array:
+    """By junction and connection: -1 where it leaves, and 1 where it arrives."""
     columns = np.tile(np.arange(len(tails)), 2)
     signs = np.repeat([-1.0, 1.0], len(tails))
     return sparse.csr_array((signs, (np.append(tails, heads), columns)), (count, len(tails)))
 
 
-def _balancing(count: int, roads: _Links, passes: _Links, reversible: Array) -> float:
-    """The least flow of deadhead after which every junction is left as often as it is entered."""
+def _balancing(count: int, roads: _Connections, passes: _Connections, reversible: Array) -> float:
+    """The least seconds of deadhead after which each junction is left as often as entered."""
     made = _incidence(count, passes.tails, passes.heads)
     if not (made @ ~reversible).any():
         return 0.0
@@ -97,27 +114,36 @@ def _balancing(count: int, roads: _Links, passes: _Links, reversible: Array) -> 
         b_eq=-made.sum(axis=1),
         bounds=[(0, None)] * len(roads.seconds) + [(0, 1)] * turnable,
     )
-    return max(float(result.fun) * (1 - 1e-7), 0.0) if result.success else 0.0
+    if result.status not in (_OPTIMAL, _INFEASIBLE):
+        log.warning(
+            "The solver HiGHS failed (%s), so the lower bound is weaker than it could be.",
+            result.message,
+        )
+    return max(float(result.fun) * (1 - 1e-7), 0.0) if result.status == _OPTIMAL else 0.0
 
 
-def _reaching(count: int, roads: _Links, passes: _Links, depots: Array, limit: float) -> float:
-    """The deadhead across rings of equal travel time around the depots.
+def _reaching(
+    count: int, roads: _Connections, passes: _Connections, depots: Array, limit: float
+) -> float:
+    """The least seconds of deadhead across rings of equal travel time around the depots.
 
     Beyond a ring the roads fall into separate branches. The work in a branch needs so many
     trucks, each of which crosses the ring twice, and passes can carry only some of the crossings.
     """
-    links = _quickest(_Links(*map(np.append, roads, passes)))
-    net = sparse.csr_array((links.seconds + 1e-12, (links.tails, links.heads)), (count, count))
-    away = csgraph.dijkstra(net, directed=False, indices=depots, min_only=True)
+    connections = _quickest(_Connections(*map(np.append, roads, passes)))
+    network = sparse.csr_array(
+        (connections.seconds + 1e-12, (connections.tails, connections.heads)), (count, count)
+    )
+    away = csgraph.dijkstra(network, directed=False, indices=depots, min_only=True)
     inner = np.minimum(away[passes.tails], away[passes.heads])
     outer = np.maximum(away[passes.tails], away[passes.heads])
     outer_end = np.where(away[passes.tails] == outer, passes.tails, passes.heads)
-    link_inner = np.minimum(away[links.tails], away[links.heads])
+    near_end = np.minimum(away[connections.tails], away[connections.heads])
     radii = np.linspace(0, 1, _RINGS + 1) ** 1.5 * outer[np.isfinite(outer)].max(initial=0)
     total = 0.0
     for near, far in pairwise(radii):
-        beyond = link_inner > near
-        branch = _components(count, links.tails[beyond], links.heads[beyond])[outer_end]
+        beyond = near_end > near
+        branch = _components(count, connections.tails[beyond], connections.heads[beyond])[outer_end]
         work = np.bincount(branch, passes.seconds * (inner >= far))
         trucks = np.ceil(work / max(limit - 2 * far, 1.0) * _SAFE)
         trucks = np.maximum(trucks, np.bincount(branch, outer >= far) > 0)
