@@ -1,4 +1,4 @@
-"""Short names for the kinds of array."""
+"""Short names for NumPy arrays of floats, integers and booleans."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -4,7 +4,7 @@ from snowroute.common.arrays import Floats
 
 
 def arrival_time(depart: float, metres: float, speeds: Floats, period: float) -> float:
-    """When a truck that leaves at `depart` has driven `metres`.
+    """The second at which a truck that leaves at second `depart` has driven `metres`.
 
     `speeds` holds metres a second for each period of `period` seconds from time zero; the last
     holds from then on. The truck changes speed at the moment a period ends, even in mid-road,

@@ -20,9 +20,10 @@ _BOUNCE_SECONDS = 1.0  # presses this close together are one
 def stoppable(
     search: Callable[[], _Result], stop: threading.Event, tick: Callable[[], None] = lambda: None
 ) -> _Result:
-    """Run `search`, which must end soon after `stop` is set. A second Ctrl-C abandons it.
+    """The result of `search`, which must end soon after `stop` is set.
 
-    The calling thread only waits and calls `tick`, so Ctrl-C never lands inside the search.
+    A first Ctrl-C sets `stop`, and a second abandons the search. The calling thread only waits, and
+    calls `tick` a few times a second, so Ctrl-C never lands inside the search.
     """
     future: Future[_Result] = Future()
     watched = threading.Event()

@@ -34,27 +34,33 @@ _EDGE = re.compile(
 
 
 class Link(NamedTuple):
-    start: int
+    """An undirected edge as the file gives it, in the file's own units."""
+
+    start: int  # the file's numbers of its two vertices
     end: int
-    cost: float
-    demand: float
+    cost: float  # of driving it once, serving or not
+    demand: float  # the load that serving it takes
 
 
-class Answer(NamedTuple):
-    cost: float
-    routes: list[list[list[int]]]  # a service is its index among the required edges, from, to
+class CarpResult(NamedTuple):
+    """A solved instance. The fields are the keys that `snowroute carp --json` prints."""
+
+    cost: float  # of all routes, in the file's unit
+    routes: list[list[list[int]]]  # each route's services: [index among the required, from, to]
     proven_optimal: bool
 
 
 @dataclass(frozen=True)
 class Instance:
+    """Serve each required edge once, in either direction, at the least cost of all driving."""
+
     required: list[Link]
-    others: list[Link]
-    capacity: float
-    depot: int
+    others: list[Link]  # may be driven, and need no service
+    capacity: float  # the most demand that one route may serve
+    depot: int  # the vertex at which every route starts and ends
 
     def problem(self) -> Problem:
-        """Costs become seconds, and demands loads that no depot refills."""
+        """The instance as a `Problem`. Costs become seconds, and demands loads, with no reloads."""
         edges = np.array([*self.required, *self.others])
         names, ends = np.unique([*edges[:, :2].ravel(), self.depot], return_inverse=True)
         tails, heads = ends[:-1], ends[:-1].reshape(-1, 2)[:, ::-1].ravel()
@@ -82,13 +88,14 @@ class Instance:
             quotas=np.array([np.inf]),
         )
 
-    def solve(self, settings: Settings, watch: Watcher | None = None) -> Answer:
+    def solve(self, settings: Settings, watch: Watcher | None = None) -> CarpResult:
+        """The best routes found. Raises `NoPlanError` if none keep within the capacity."""
         result = solve(self.problem(), settings, watch=watch)
         if result.solution is None or not result.solution.feasible:
             raise NoPlanError("No routes within the capacity were found. Search for longer.")
         cost = round(result.solution.cost, 6)
         routes = [self._services(route) for route in result.solution.routes]
-        return Answer(int(cost) if cost.is_integer() else cost, routes, result.proven)
+        return CarpResult(int(cost) if cost.is_integer() else cost, routes, result.proven)
 
     def _services(self, route: Route) -> list[list[int]]:
         edges = [
@@ -102,6 +109,7 @@ class Instance:
 
 
 def read_instance(path: Path) -> Instance:
+    """Read a Valencia file. Raises `InputError` if it is malformed or has no solution."""
     text = decode_text(read_bytes(path, MAX_INSTANCE_BYTES), str(path))
     header: dict[str, str] = {}
     required: list[Link] = []

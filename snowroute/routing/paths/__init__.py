@@ -1,1 +1,5 @@
-"""Quickest deadhead paths. `travel_times` makes matrices, and `shortest` drives single trips."""
+"""Quickest deadhead paths. Start at `travel_times`, which makes the search's travel matrices.
+
+`shortest` fills a matrix at fixed speeds, and drives one deadhead under changing speeds.
+`hierarchy` fills the matrices of large networks faster.
+"""

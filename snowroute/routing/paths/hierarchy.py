@@ -1,9 +1,10 @@
-"""Large travel tables, from a contraction hierarchy.
+"""Large travel matrices, from a contraction hierarchy.
 
 Vertices are eliminated one by one, and shortcuts join the neighbours that each leaves behind. Every
-shortest path then climbs that order and descends it, so a table takes two sweeps over a small part
-of the graph. After Dibbelt, Strasser and Wagner, "Customizable contraction hierarchies" (2016), and
-Delling, Goldberg and Werneck, "Faster batched shortest paths in road networks" (2011).
+shortest path then climbs that order and descends it, so a matrix takes two sweeps over a small
+part of the graph. After Dibbelt, Strasser and Wagner, "Customizable contraction hierarchies"
+(2016), and Delling, Goldberg and Werneck, "Faster batched shortest paths in road networks"
+(2011).
 """
 
 from typing import NamedTuple
@@ -16,23 +17,27 @@ from snowroute.routing.jit import entry, inline
 from snowroute.routing.model.problem import NEVER
 from snowroute.routing.model.records import Array
 
-_SWEEP_WIDTH = 64  # sources swept together
+_SOURCES_AT_ONCE = 64  # in one sweep
 
 
 class Climbs(NamedTuple):
-    """For each vertex, links with vertices later in the order."""
+    """The links, edges or shortcuts, from each vertex to vertices that are eliminated later."""
 
-    first: Array
-    tops: Array
-    seconds: Array
+    first: Array  # vertex v has the links first[v]:first[v + 1]
+    tops: Array  # by link: its later vertex
+    seconds: Array  # by link: the time to drive it in one direction, up or down
 
 
 class Hierarchy:
-    """The shortcuts of a graph, which hold for any speeds. Vertices go by their `rank`."""
+    """The shortcuts of a graph, which hold for any speeds.
+
+    Inside, a vertex goes by its `position` in the order of elimination. `first` and `tops` are as
+    in `Climbs`, and a vertex's `parent` is the earliest of its tops, or -1.
+    """
 
     def __init__(self, vertices: int, tails: Array, heads: Array) -> None:
-        self.rank = _least_fill_order(vertices, tails, heads)
-        tails, heads = self.rank[tails], self.rank[heads]
+        self.position = _least_fill_order(vertices, tails, heads)
+        tails, heads = self.position[tails], self.position[heads]
         ends = (np.maximum(tails, heads), np.minimum(tails, heads))
         below = sparse.csr_array((np.ones(len(tails), dtype=bool), ends), (vertices, vertices))
         links = below.indptr.astype(np.int64), below.indices.astype(np.int64)
@@ -43,10 +48,10 @@ class Hierarchy:
         self._keys = np.repeat(np.arange(vertices), counts) * vertices + self.tops
 
     def weigh(self, roads: sparse.csr_array) -> tuple[Climbs, Climbs]:
-        """The times up each link and down it."""
+        """The seconds up each link and down it, from the seconds of each edge in `roads`."""
         edges = roads.tocoo()
-        tails, heads = self.rank[edges.row], self.rank[edges.col]
-        keys = np.minimum(tails, heads) * len(self.rank) + np.maximum(tails, heads)
+        tails, heads = self.position[edges.row], self.position[edges.col]
+        keys = np.minimum(tails, heads) * len(self.position) + np.maximum(tails, heads)
         up, down = np.full((2, len(self.tops)), NEVER)
         for seconds, chosen in ((up, tails < heads), (down, tails > heads)):
             seconds[np.searchsorted(self._keys, keys[chosen])] = edges.data[chosen]
@@ -54,9 +59,9 @@ class Hierarchy:
         return self._drivable(up), self._drivable(down)
 
     def matrix(self, climbs: tuple[Climbs, Climbs], sources: Array, targets: Array) -> Array:
-        """The quickest times, which are NEVER where there is no way."""
-        sources, targets = self.rank[sources], self.rank[targets]
-        needed, above = np.zeros(len(self.rank), dtype=bool), np.append(sources, targets)
+        """The quickest seconds, by source and target vertex; NEVER where there is no path."""
+        sources, targets = self.position[sources], self.position[targets]
+        needed, above = np.zeros(len(self.position), dtype=bool), np.append(sources, targets)
         while len(above):
             needed[above] = True
             above = self.parent[above]
@@ -65,7 +70,7 @@ class Hierarchy:
         up, down = (_restricted(each, np.flatnonzero(needed), number) for each in climbs)
         matrix, labels = (
             np.empty((len(sources), len(targets))),
-            np.empty((needed.sum(), _SWEEP_WIDTH)),
+            np.empty((needed.sum(), _SOURCES_AT_ONCE)),
         )
         _sweep(up, down, number[sources], number[targets], labels, matrix)
         return matrix
@@ -86,6 +91,7 @@ def _least_fill_order(vertices: int, tails: Array, heads: Array) -> Array:
 
 
 def _restricted(climbs: Climbs, vertices: Array, number: Array) -> Climbs:
+    """The links of `vertices` alone, with each vertex renumbered to its `number`."""
     counts = np.diff(climbs.first)[vertices]
     first = np.append(0, np.cumsum(counts))
     links = np.arange(first[-1]) + np.repeat(climbs.first[vertices] - first[:-1], counts)
@@ -112,6 +118,7 @@ def _eliminate(
 
 @entry
 def _time_shortcuts(first: Array, tops: Array, up: Array, down: Array) -> None:
+    """Lower the seconds of each link to those of the quickest path through earlier vertices."""
     for vertex in range(len(first) - 1):
         for one in range(first[vertex], first[vertex + 1]):
             across = first[tops[one]]
@@ -126,14 +133,15 @@ def _time_shortcuts(first: Array, tops: Array, up: Array, down: Array) -> None:
 def _sweep(
     up: Climbs, down: Climbs, sources: Array, targets: Array, labels: Array, matrix: Array
 ) -> None:
-    for start in range(0, len(sources), _SWEEP_WIDTH):
-        sweeping = min(_SWEEP_WIDTH, len(sources) - start)
+    """Fill `matrix`: climb from a batch of sources, then descend to every vertex."""
+    for start in range(0, len(sources), _SOURCES_AT_ONCE):
+        sweeping = min(_SOURCES_AT_ONCE, len(sources) - start)
         labels.fill(NEVER)
         for slot in range(sweeping):
             labels[sources[start + slot], slot] = 0.0
         for vertex in range(len(labels)):
             reached = False
-            for slot in range(_SWEEP_WIDTH):
+            for slot in range(_SOURCES_AT_ONCE):
                 reached |= labels[vertex, slot] < NEVER
             for link in range(up.first[vertex], up.first[vertex + reached]):
                 _relax(labels[up.tops[link]], labels[vertex], up.seconds[link])

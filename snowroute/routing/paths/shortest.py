@@ -1,4 +1,4 @@
-"""Shortest paths: travel tables at fixed speeds, and single trips under changing speeds."""
+"""Quickest paths: travel matrices at fixed speeds, and one deadhead under changing speeds."""
 
 import heapq
 from typing import NamedTuple
@@ -14,20 +14,20 @@ _NUDGE = 1e-7  # too little to change a path, and enough to measure
 _CELLS_AT_ONCE = 4_000_000
 
 
-class Weighted(NamedTuple):
-    """A graph at fixed speeds.
+class WeightedGraph(NamedTuple):
+    """A graph at fixed speeds, as scipy reads it.
 
-    In `nudged` each edge is longer by `nudge` times its toll, so that a path's toll shows in the
-    difference between the two.
+    A path's distance cost is the difference between its times in `nudged` and in `roads`, divided
+    by `nudge`. So two runs of Dijkstra's algorithm give it without tracing any path.
     """
 
-    roads: csr_array
-    nudged: csr_array
-    nudge: float
+    roads: csr_array  # seconds, by tail and head
+    nudged: csr_array  # the same, plus `nudge` times each edge's distance cost
+    nudge: float  # seconds for a unit of distance cost
 
 
-def weigh(graph: Graph, seconds: Array, *, backward: bool = False) -> Weighted:
-    """The edges whose `seconds` are finite, turned round if `backward`."""
+def weigh(graph: Graph, seconds: Array, *, backward: bool = False) -> WeightedGraph:
+    """The graph with these `seconds` by edge, less the infinite; turned round if `backward`."""
     edges, vertices = graph.edges, len(graph.first) - 1
     tails, heads = (edges.head, edges.tail) if backward else (edges.tail, edges.head)
     kept = np.flatnonzero(np.isfinite(seconds))
@@ -41,44 +41,55 @@ def weigh(graph: Graph, seconds: Array, *, backward: bool = False) -> Weighted:
     roads, nudged = (
         csr_array((each, *layout), shape) for each in (seconds, seconds + nudge * distance_costs)
     )
-    return Weighted(roads, nudged, nudge)
+    return WeightedGraph(roads, nudged, nudge)
 
 
 def edge_seconds(graph: Graph, speeds: Array, allowed: Array) -> Array:
-    """Each edge's time at one speed for each profile; infinite where it is not `allowed`."""
+    """Each edge's seconds at fixed speeds, or infinity where a truck may not deadhead.
+
+    `speeds`, in metres a second, and `allowed` are both by speed profile.
+    """
     edges = graph.edges
     seconds = edges.seconds + edges.metres / speeds[edges.speed_profile]
     return np.where(allowed[edges.speed_profile], seconds, np.inf)
 
 
 def fill_matrix(
-    net: Weighted,
+    weighted: WeightedGraph,
     sources: Array,
     targets: Array,
     seconds: Array,
     distance_costs: Array | None = None,
 ) -> None:
-    """Write the quickest times from `sources` to `targets`, and their tolls if there is room."""
-    step = _CELLS_AT_ONCE // net.roads.shape[0] + 1
+    """Write into `seconds` the quickest times, by source and target vertex; NEVER for no path.
+
+    Unless `distance_costs` is None or empty, write into it the distance costs of the same paths.
+    """
+    step = _CELLS_AT_ONCE // weighted.roads.shape[0] + 1
     for start in range(0, len(sources), step):
         rows = slice(start, start + step)
-        quickest = csgraph.dijkstra(net.roads, indices=sources[rows])[:, targets].clip(max=NEVER)
+        quickest = csgraph.dijkstra(weighted.roads, indices=sources[rows])[:, targets].clip(
+            max=NEVER
+        )
         seconds[rows] = quickest
         if distance_costs is not None and distance_costs.size:
-            nudged = csgraph.dijkstra(net.nudged, indices=sources[rows])[:, targets].clip(max=NEVER)
-            distance_costs[rows] = (nudged - quickest) / net.nudge
+            nudged = csgraph.dijkstra(weighted.nudged, indices=sources[rows])[:, targets].clip(
+                max=NEVER
+            )
+            distance_costs[rows] = (nudged - quickest) / weighted.nudge
 
 
 class Trail(NamedTuple):
-    """Scratch space for `drive`, which leaves its path here."""
+    """Scratch space for `drive`, which leaves its path here. Each thread needs its own."""
 
-    label: Array  # the clock plus the dislikes so far
-    clock: Array
-    edge: Array  # by which each vertex was reached
-    work: Array  # one number: the vertices reached in all calls
+    label: Array  # by vertex: `clock` plus the turn penalties so far; infinite between calls
+    clock: Array  # by vertex: the arrival, in seconds from the start of the storm
+    edge: Array  # by vertex: the edge by which it was reached
+    work: Array  # one number: the vertices reached in all calls, as a measure of effort
 
 
 def new_trail(graph: Graph) -> Trail:
+    """Scratch space for driving on this graph."""
     vertices = len(graph.first) - 1
     edge = np.empty(vertices, np.int32)
     return Trail(np.full(vertices, np.inf), np.empty(vertices), edge, np.zeros(1, np.int64))
@@ -88,7 +99,12 @@ def new_trail(graph: Graph) -> Trail:
 def drive(
     graph: Graph, allowed: Array, trail: Trail, source: int, target: int, depart: float
 ) -> float:
-    """The earliest arrival at `target`, which is infinite if there is no way."""
+    """When a truck that leaves vertex `source` at `depart` reaches `target`; infinite if never.
+
+    Times are seconds from the start of the storm, and `allowed` is by speed profile. The truck
+    takes the path of least time plus turn penalties, which `trail.edge` then gives, backwards from
+    `target`.
+    """
     queue = [(depart, np.int64(source))]
     reached = [np.int64(source)]
     trail.label[source] = trail.clock[source] = depart

@@ -13,10 +13,10 @@ from snowroute.routing.model.records import Array, Record, RecordArray, integer,
 from snowroute.routing.paths.hierarchy import Hierarchy
 from snowroute.routing.paths.shortest import edge_seconds, fill_matrix, weigh
 
-_MOST_SPEED_LEVELS = 4  # travel tables for different periods; the other periods scale the likest
-_LANDMARKS = 8
-_BATCH = 8
-_ROWS_A_JOB = 1_024
+_MOST_SPEED_LEVELS = 4  # periods with travel matrices of their own; the others scale the nearest
+_LANDMARKS = 8  # the coordinates of a position
+_BATCH = 8  # so few neighbouring tasks stand in any order
+_ROWS_A_JOB = 1_024  # of a matrix, for one worker at a time
 _LARGE = 2_000_000  # tasks times vertices
 
 Mapper = Callable[..., Iterable[Any]]  # `map`, or an executor's
@@ -37,23 +37,30 @@ class Periods(Period, RecordArray[Period]):
 
 
 class TravelMatrix(NamedTuple):
-    seconds: Array  # by layer, source and target
-    distance_costs: Array  # likewise; empty if no truck pays any
+    """The quickest deadhead between chosen vertices, at fixed speeds."""
+
+    seconds: Array  # by profile, source and target, with turn penalties; NEVER for no path
+    distance_costs: Array  # of the same paths; empty if no truck pays by distance
 
 
 def is_large(problem: Problem) -> bool:
-    """Whether its travel tables are worth a contraction hierarchy."""
+    """Whether its travel matrices are worth a contraction hierarchy."""
     return problem.size * len(problem.graph.first) > _LARGE
 
 
 class TravelTimes:
-    """A layer is the road network for one row of `Problem.access` at one level of speeds."""
+    """Deadhead times at a few fixed sets of speeds, from which the search estimates all others.
+
+    A speed level is the speeds of one chosen period, and `periods` relates every period to a level.
+    A profile is the graph for one row of `Problem.access` at one speed level. Its number is the row
+    times `speed_levels`, plus the level.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         graph = problem.graph
         speed_levels, self.periods = _describe_periods(problem)
-        self.speed_levels = len(speed_levels)
+        self.speed_levels = len(speed_levels)  # how many there are
         seconds = [
             edge_seconds(graph, graph.speeds[:, period], allowed) + graph.edges.turn_penalty
             for allowed in problem.access
@@ -72,18 +79,17 @@ class TravelTimes:
             ]
 
     def matrix(self, sources: Array, targets: Array, mapper: Mapper = map) -> TravelMatrix:
+        """The matrix between these vertices, for every profile. `mapper` shares out the work."""
         shape = (len(self.profiles), len(sources), len(targets))
         distance_costs = shape if self.problem.has_distance_costs else (*shape[:2], 0)
         matrix = TravelMatrix(np.empty(shape, np.float32), np.empty(distance_costs, np.float32))
 
         def fill(job: tuple[int, int]) -> None:
             profile, rows = job[0], slice(job[1], job[1] + _ROWS_A_JOB)
-            net, (seconds, distance_costs) = (
-                self.profiles[profile],
-                (each[profile, rows] for each in matrix),
-            )
+            weighted = self.profiles[profile]
+            seconds, distance_costs = (each[profile, rows] for each in matrix)
             if self._hierarchy is None:
-                fill_matrix(net, sources[rows], targets, seconds, distance_costs)
+                fill_matrix(weighted, sources[rows], targets, seconds, distance_costs)
                 return
             quickest, *nudged = (
                 self._hierarchy.matrix(climbs, sources[rows], targets)
@@ -91,14 +97,14 @@ class TravelTimes:
             )
             seconds[...] = quickest
             if nudged:
-                distance_costs[...] = (nudged[0] - quickest) / net.nudge
+                distance_costs[...] = (nudged[0] - quickest) / weighted.nudge
 
         list(mapper(fill, product(range(shape[0]), range(0, len(sources), _ROWS_A_JOB))))
         return matrix
 
     @cached_property
     def positions(self) -> Array:
-        """Each task's travel time from a few far-flung landmarks, which serves as coordinates."""
+        """By task: its seconds from a few far-flung landmarks, which serve as coordinates."""
         roads, exits = self.profiles[0].roads, self.problem.orientations.exit[::2]
         columns: list[Array] = []
         landmark = self.problem.sites.exit[0]
@@ -124,12 +130,12 @@ class TravelTimes:
 
 
 def _describe_periods(problem: Problem) -> tuple[list[int], Periods]:
-    """The periods that get travel tables of their own, and how each period is estimated."""
+    """The period of each speed level, and how every period is estimated from a level."""
     graph, count = problem.graph, problem.graph.speeds.shape[1]
     metres = np.bincount(graph.edges.speed_profile, graph.edges.metres, len(graph.speeds))
     weights = (metres + 1e-9) / (metres + 1e-9).sum()
     slowness = -np.log(graph.speeds)
-    # By period and table: how each profile's slowness differs, on average and apart from that.
+    # By two periods: how the speed profiles' slowness differs on average, and apart from that.
     difference = slowness[:, :, None] - slowness[:, None, :]
     shift = np.tensordot(weights, difference, 1)
     misfit = np.tensordot(weights, np.abs(difference - shift), 1)
@@ -140,14 +146,14 @@ def _describe_periods(problem: Problem) -> tuple[list[int], Periods]:
         len(speed_levels) < _MOST_SPEED_LEVELS and misfit[:, speed_levels].min(axis=1).max() > 1e-6
     ):
         speed_levels.append(int(misfit[:, speed_levels].min(axis=1).argmax()))
-    speed_level = misfit[:, speed_levels].argmin(axis=1)
+    nearest = misfit[:, speed_levels].argmin(axis=1)
     service = problem.service_seconds.sum(axis=0) + 1e-9
     pace = service / service[0]
     return speed_levels, Periods.new(
         count,
-        speed_level=speed_level,
+        speed_level=nearest,
         end=[*(graph.period * np.arange(1, count)), np.inf],
-        stretch=np.exp(shift[np.arange(count), np.array(speed_levels)[speed_level]]),
+        stretch=np.exp(shift[np.arange(count), np.array(speed_levels)[nearest]]),
         pace=pace,
         gain=np.exp(shift[:, 0]) / pace,
     )

@@ -1,1 +1,4 @@
-"""The method of Yu (2014), kept for comparison. Start at `column_generation`."""
+"""The method of Yu (2014), kept for comparison. Start at `column_generation`.
+
+`savings` makes the first solution, and `route_builder` orders the tasks of one route.
+"""

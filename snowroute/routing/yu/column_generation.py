@@ -28,7 +28,7 @@ CROSSOVER_RATE = 0.98
 MUTATION_RATE = 0.10
 POPULATION = 100
 
-MOST_TASKS = 6_000  # its travel table then takes about 600 MB
+MOST_TASKS = 6_000  # its travel matrix then takes about 600 MB
 _FIRST_COLUMNS = 1_000  # of the routes that the savings pass through, the last
 _MOST_GENERATIONS = 20  # between two calls of the master
 _IDLE_ROUNDS = 30  # without a new column, after which it stops
@@ -55,9 +55,9 @@ def search_as_yu(
     # Each route of the start from every depot, so that the master can share out the trucks.
     columns.add(
         [
-            Route(int(k), route.orientations)
+            Route(int(vehicle_type), route.orientations)
             for route in best.routes
-            for k in builder.vehicle_types_for(route.tasks)
+            for vehicle_type in builder.vehicle_types_for(route.tasks)
         ]
     )
     idle = 0
@@ -81,7 +81,7 @@ def _refuse_what_it_lacks(problem: Problem) -> None:
         raise InputError(f'search.method = "yu" does not have the objective `clear`. {remedy}')
     if problem.size > MOST_TASKS:
         raise InputError(
-            f'search.method = "yu" needs a full travel table, so it takes at most {MOST_TASKS:,} '
+            f'search.method = "yu" needs a full travel matrix, so it takes at most {MOST_TASKS:,} '
             f"tasks, and these roads make {problem.size:,}. {remedy}"
         )
 
@@ -91,13 +91,14 @@ class Columns:
 
     def __init__(self, builder: RouteBuilder, budget: Budget, start: Solution) -> None:
         self.builder, self.problem, self.budget = builder, builder.problem, budget
-        self.costs: dict[Route, float] = {}
-        self.grown = False  # since the last choice
-        # To put trucks first, each costs as much as the whole first plan.
+        self.costs: dict[Route, float] = {}  # the columns, with the price of their trucks
+        self.grown = False  # whether a column has been added since the last choice
+        # To put trucks first, each costs as much as the whole first solution.
         self._truck_price = start.cost if self.problem.objective == "fleet" else 0.0
-        self._prices: tuple[Array, Array] | None = None  # by task, and by kind of truck
+        self._prices: tuple[Array, Array] | None = None  # by task, and by vehicle type
 
     def add(self, routes: Sequence[Route]) -> None:
+        """Admit those of the routes that the evaluator finds to keep every limit."""
         for route in routes:
             if self.budget.timed and not self.budget.left:
                 return
@@ -105,6 +106,7 @@ class Columns:
                 self.costs[route], self.grown = self._cost(route), True
 
     def update_prices(self) -> None:
+        """Solve the master's linear relaxation for new dual prices."""
         problem, self._prices = self.problem, None
         if master := self._master():
             prices = master.prices(self.budget.left if self.budget.timed else None)
@@ -113,7 +115,10 @@ class Columns:
                 self._prices = prices[0], prices[1] @ limited
 
     def reduced_cost(self, route: Route) -> float:
-        """While the columns hold no plan there are no prices, and every route is welcome."""
+        """The route's cost less the dual prices of its tasks and trucks; below 0 if it may help.
+
+        While the columns hold no solution there are no prices, and every route is welcome.
+        """
         if self._prices is None:
             return -np.inf
         by_task, by_type = self._prices
@@ -123,12 +128,13 @@ class Columns:
         )
 
     def parents(self, best: Solution) -> list[Route]:
-        """The best plan's routes, then the columns of least reduced cost, newest first."""
+        """The best solution's routes, then the columns of least reduced cost, newest first."""
         newest = reversed(self.costs)
         cheapest = sorted(newest, key=lambda r: round(self.reduced_cost(r), 4))
         return list(dict.fromkeys([*best.routes, *cheapest]))[: max(POPULATION, len(best.routes))]
 
     def choose(self, best: Solution) -> Solution:
+        """The master's choice among the columns, or `best` if it makes none in time."""
         self.grown = False
         if (master := self._master()) is None:
             return best
@@ -162,19 +168,24 @@ class Chromosome(bytearray):
         self.route, self.fitness = route, _InverseTime((fitness,))
 
     def clone(self) -> "Chromosome":
+        """A copy with the same route and fitness."""
         return Chromosome(self, self.route, *self.fitness.values)
 
 
 class Breeder:
-    """A gene is a task, or a bundle of them. Genes that are close on the ground lie together."""
+    """The genetic search for new routes.
+
+    A gene is a task, or a whole same-route group. Genes that are close on the ground lie together
+    on the chromosome.
+    """
 
     def __init__(self, builder: RouteBuilder, budget: Budget) -> None:
         self.builder, self.budget = builder, budget
         problem = builder.problem
-        same_route_groups, numbers = problem.tasks.same_route_group.tolist(), dict[int, int]()
+        groups, numbers = problem.tasks.same_route_group.tolist(), dict[int, int]()
         self._gene_of = np.empty(problem.size, dtype=np.int64)
         for task in TravelTimes(problem).order.tolist():
-            name = same_route_groups[task] if same_route_groups[task] >= 0 else -1 - task
+            name = groups[task] if groups[task] >= 0 else -1 - task
             self._gene_of[task] = numbers.setdefault(name, len(numbers))
         self._length = max(len(numbers), 2)  # a crossover needs a point between two genes
         self._toolbox = base.Toolbox()
@@ -183,7 +194,7 @@ class Breeder:
         self._toolbox.register("mutate", tools.mutFlipBit, indpb=1 / self._length)
 
     def lone_routes(self) -> list[Route]:
-        """A route for each gene."""
+        """A route for each gene alone, with the quickest vehicle type that seems valid."""
         builder, routes = self.builder, []
         by_gene = np.argsort(self._gene_of, kind="stable")
         for tasks in np.split(by_gene, np.cumsum(np.bincount(self._gene_of))[:-1]):
@@ -198,6 +209,7 @@ class Breeder:
         return routes
 
     def encode(self, route: Route) -> Chromosome:
+        """The route's chromosome, whose fitness is 1 over the route's seconds."""
         genes = np.zeros(self._length, dtype=np.uint8)
         genes[self._gene_of[route.tasks]] = 1
         return Chromosome(
@@ -240,15 +252,13 @@ class Breeder:
         orientations = builder.order(
             parent.vehicle_type, kept, np.setdiff1d(tasks, parent.tasks).tolist()
         )
+        if parent.vehicle_type in vehicle_types:
+            vehicle_types = np.array([parent.vehicle_type])
         routes = [
             Route(vehicle_type, order)
             for order in dict.fromkeys([orientations, builder.by_urgency(orientations)])
-            for vehicle_type in (
-                [parent.vehicle_type]
-                if parent.vehicle_type in vehicle_types
-                else vehicle_types.tolist()
-            )
+            for vehicle_type in vehicle_types.tolist()
         ]
-        hopeful = [route for route in routes if not builder.is_hopeless(builder.estimate(route))]
-        valid = [route for route in hopeful if not builder.evaluate_route(route).violation]
+        promising = [route for route in routes if not builder.is_hopeless(builder.estimate(route))]
+        valid = [route for route in promising if not builder.evaluate_route(route).violation]
         return min(valid, key=lambda route: builder.evaluate_route(route).cost, default=None)

@@ -18,25 +18,31 @@ _FEW_ROUTES = 100
 class _Known(IntEnum):
     """How well a saving is known. Only the best of each stage is worth the next one's work."""
 
-    TRULY = 0
-    BY_THE_CLOCK = 1
-    BY_THE_TABLE = 2
+    BY_EVALUATOR = 0
+    BY_ESTIMATE = 1  # of the whole joined route, under changing speeds
+    BY_MATRIX = 2  # from the deadhead at the join alone, at the fastest speeds
 
 
 class _Join(NamedTuple):
-    loss: float  # the saving, negated for the heap
+    """A proposal to drive one route and then another, with no visit to the depot between."""
+
+    loss: float  # the seconds saved, negated for the heap
     known: _Known
-    last: int  # the way that ends one route
-    first: int  # the way that starts another
+    last: int  # the orientation that ends one route
+    first: int  # the orientation that starts another
     size: int = 0  # the tasks of both when it was weighed, which tells if either has grown
 
 
 class _End(NamedTuple):
+    """A route, in one of the directions in which it can be joined."""
+
     route: Route
     orientations: tuple[int, ...]  # its own, or the same backwards
 
 
 class Savings:
+    """Joins short routes end to start into longer ones."""
+
     def __init__(self, builder: RouteBuilder, routes: list[Route], budget: Budget) -> None:
         self.builder, self.budget = builder, budget
         # Every route that it has held, with those from which it was joined.
@@ -48,6 +54,7 @@ class Savings:
             self._add(route)
         problem = builder.problem
         by_type = np.where(problem.quota_types, problem.quotas[:, None], np.inf).min(axis=0)
+        # Above so many routes, even a join that saves nothing is made.
         self._trucks = 0 if problem.objective == "fleet" else min(problem.quotas[0], by_type.sum())
 
     def run(self) -> list[Route]:
@@ -66,15 +73,15 @@ class Savings:
         return on_estimates or self.budget.left > 0
 
     def _likely_joins(self) -> list[_Join]:
-        travel, homes = self.builder.travel, self.builder.homes
+        travel, depots = self.builder.travel, self.builder.depots
         firsts = np.array(list(self._by_first))
-        out = travel[np.ix_(homes, firsts)].min(axis=0)
+        out = travel[np.ix_(depots, firsts)].min(axis=0)
         joins = []
         for last in self._by_last:
-            losses = travel[last, firsts] - travel[last, homes].min() - out
+            losses = travel[last, firsts] - travel[last, depots].min() - out
             for index in np.argsort(losses, kind="stable")[:_PARTNERS]:
                 loss, first = float(losses[index]), int(firsts[index])
-                joins.append(_Join(loss, _Known.BY_THE_TABLE, last, first))
+                joins.append(_Join(loss, _Known.BY_MATRIX, last, first))
         return sorted(joins)
 
     def _advance(self, join: _Join) -> _Join | None:
@@ -83,32 +90,28 @@ class Savings:
         one, two = self._by_last.get(join.last), self._by_first.get(join.first)
         if one is None or two is None or one.route == two.route:
             return None
-        joined, parts = (
-            builder.from_nearest_depot(one.orientations + two.orientations),
-            (one.route, two.route),
-        )
+        parts = one.route, two.route
+        joined = builder.from_nearest_depot(one.orientations + two.orientations)
         if joined is None:
             return None
         if join.size != len(joined.orientations):
             seconds, each = builder.estimate(joined), [self._routes[part] for part in parts]
-            # A route with no way to its depot takes for ever, and a join may mend it.
+            # A route with no path to its depot takes for ever, and a join may mend it.
             if builder.is_hopeless(seconds) and max(each) < NEVER:
                 return None
             size = len(joined.orientations)
-            return join._replace(loss=seconds - sum(each), known=_Known.BY_THE_CLOCK, size=size)
+            return join._replace(loss=seconds - sum(each), known=_Known.BY_ESTIMATE, size=size)
         worthwhile = join.loss < 0
         if len(self._routes) <= _FEW_ROUTES:
-            whole, evaluation = (
-                builder.evaluate_route(joined),
-                [builder.evaluate_route(part) for part in parts],
-            )
-            broken = sum(each.violation for each in evaluation)
+            whole = builder.evaluate_route(joined)
+            apart = [builder.evaluate_route(part) for part in parts]
+            broken = sum(each.violation for each in apart)
             if whole.violation and whole.violation >= broken:
                 return None
-            if join.known is not _Known.TRULY:
-                loss = whole.seconds - sum(each.seconds for each in evaluation)
-                return join._replace(loss=loss, known=_Known.TRULY)
-            worthwhile = broken > 0 or whole.cost < sum(each.cost for each in evaluation)
+            if join.known is not _Known.BY_EVALUATOR:
+                loss = whole.seconds - sum(each.seconds for each in apart)
+                return join._replace(loss=loss, known=_Known.BY_EVALUATOR)
+            worthwhile = broken > 0 or whole.cost < sum(each.cost for each in apart)
         elif not builder.seems_valid(joined):
             return None
         if worthwhile or len(self._routes) > self._trucks:
@@ -129,18 +132,16 @@ class Savings:
                 valid.append(part)
         return valid
 
+    def _ends(self, route: Route) -> list[_End]:
+        directions = route.orientations, self.builder.backwards(route.orientations)
+        return [_End(route, orientations) for orientations in directions if orientations]
+
     def _add(self, route: Route) -> None:
         self._routes[route] = self.builder.estimate(route)
-        for orientations in filter(
-            None, (route.orientations, self.builder.backwards(route.orientations))
-        ):
-            self._by_first[orientations[0]] = self._by_last[orientations[-1]] = _End(
-                route, orientations
-            )
+        for end in self._ends(route):
+            self._by_first[end.orientations[0]] = self._by_last[end.orientations[-1]] = end
 
     def _remove(self, route: Route) -> None:
         del self._routes[route]
-        for orientations in filter(
-            None, (route.orientations, self.builder.backwards(route.orientations))
-        ):
-            del self._by_first[orientations[0]], self._by_last[orientations[-1]]
+        for end in self._ends(route):
+            del self._by_first[end.orientations[0]], self._by_last[end.orientations[-1]]

@@ -1,6 +1,7 @@
 """Yu's method. In the sketches, a road takes 2 minutes to serve and 1 to drive."""
 
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ from snowroute.plans.build import build_plan
 from snowroute.routing.budget import Budget
 from snowroute.routing.evaluation.evaluator import RouteEvaluator
 from snowroute.routing.instances.carp import Instance, Link
-from snowroute.routing.model.problem import Route
+from snowroute.routing.model.problem import FORBIDDEN, Route, VehicleTypes
 from snowroute.routing.yu import column_generation, savings
 from snowroute.routing.yu.column_generation import Breeder, Columns, search_as_yu
 from snowroute.routing.yu.route_builder import RouteBuilder
@@ -82,6 +83,28 @@ def test_the_master_keeps_to_each_depots_trucks(tmp_path):
     assert summary["total_minutes"] == pytest.approx(4 + 6)
 
 
+def test_what_is_forbidden_stays_so_at_a_weight_of_zero():
+    # Only the dear vehicle type may serve the road, although the cheap one would pay nothing.
+    problem = replace(
+        spokes(10, [1], 2),
+        vehicle_types=VehicleTypes.new(2, per_second=[1, 5]),
+        assignment_costs=np.array([[FORBIDDEN, 0]]),
+        quota_types=np.ones((1, 2), dtype=bool),
+    )
+    problem.tasks.assignment_weight = 0
+    best = search(problem, generations(2))
+    assert (best.routes[0].vehicle_type, best.feasible, best.cost) == (1, True, 5 * 22)
+
+
+@pytest.mark.parametrize("few_routes", [0, 100])
+def test_the_evaluator_overrules_an_estimate_that_is_too_low(monkeypatch, few_routes):
+    # A route takes 20 seconds and 2 more for each road, so the limit allows it two roads.
+    monkeypatch.setattr(savings, "_FEW_ROUTES", few_routes)
+    monkeypatch.setattr(RouteBuilder, "estimate", lambda *_: 1.0)
+    best = search(replace(spokes(10, [1] * 4, 9), max_seconds=25), generations(5))
+    assert (best.feasible, best.cost) == (True, 2 * 24)
+
+
 def test_a_chromosome_becomes_the_best_order_or_nothing():
     ring = Instance([Link(0, 1, 2, 1), Link(2, 1, 3, 1), Link(2, 0, 4, 2)], [], 3, 0).problem()
     builder = RouteBuilder(ring)
@@ -110,7 +133,7 @@ def test_the_estimate_is_exact_while_deadhead_speeds_hold(tmp_path):
         np.random.default_rng(0).permuted(np.tile([0, 2, 4, 6], (5, 1)), axis=1).tolist()
     ):
         route = Route(0, tuple(orientations))
-        exact = RouteEvaluator(problem).time(route).seconds
+        exact = RouteEvaluator(problem).evaluate_route(route).seconds
         assert RouteBuilder(problem).estimate(route) == pytest.approx(exact)
 
 
