@@ -58,10 +58,10 @@ def read_carp(path: Path) -> Instance:
     header = dict(re.findall(r"(\w+)\s*:\s*(\d+)", text))
     roads, tasks = [], []
     for start, end, cost, demand in _EDGE.findall(text):
-        ways = (Arc(int(start), int(end), int(cost)), Arc(int(end), int(start), int(cost)))
-        roads += ways
+        orientations = (Arc(int(start), int(end), int(cost)), Arc(int(end), int(start), int(cost)))
+        roads += orientations
         if demand:
-            tasks.append(Task(ways, int(demand)))
+            tasks.append(Task(orientations, int(demand)))
     return Instance(roads, tasks, [int(header["DEPOSITO"])], int(header["CAPACIDAD"]))
 
 
@@ -74,10 +74,10 @@ def steady_county(scenario: Scenario, network: Network) -> County:
     )
     roads, passes = [], {}
     for arc, (tail, head, metres, name) in enumerate(rows):
-        kind = rules.classes[name]
-        roads.append(Arc(tail, head, metres / kind.deadhead_speeds[0]))
-        if kind.service == "each-direction":
-            passes[arc] = Arc(tail, head, metres / kind.service_speeds[0])
+        road_class = rules.classes[name]
+        roads.append(Arc(tail, head, metres / road_class.deadhead_speeds[0]))
+        if road_class.service == "each-direction":
+            passes[arc] = Arc(tail, head, metres / road_class.service_speeds[0])
     depots = [site.node for site in network.depots.values()]
     bare = Instance(roads, [], depots, longest=rules.max_route)
     tails, heads, seconds = zip(*passes.values(), strict=True)

@@ -20,13 +20,13 @@ class Arc(NamedTuple):
 
 
 class Task(NamedTuple):
-    ways: tuple[Arc, ...]  # serving any one of these does the task
+    orientations: tuple[Arc, ...]  # serving any one of these does the task
     load: float = 0.0
 
 
 class Tour(NamedTuple):
     depot: int  # a junction
-    visits: list[tuple[int, int]]  # a task, and which of its ways
+    visits: list[tuple[int, int]]  # a task, and which of its orientations
 
 
 class Costs(NamedTuple):
@@ -78,18 +78,22 @@ def judge(instance: Instance, tours: Sequence[Tour]) -> Costs:
 def _cost(instance: Instance, tour: Tour) -> Costs:
     if tour.depot not in instance.depots:
         raise InvalidAnswerError(f"junction {tour.depot} is no depot")
-    for task, way in tour.visits:
-        if not 0 <= way < len(instance.tasks[task].ways):
-            raise InvalidAnswerError(f"task {task} has no way {way}")
+    for task, orientation in tour.visits:
+        if not 0 <= orientation < len(instance.tasks[task].orientations):
+            raise InvalidAnswerError(f"task {task} has no orientation {orientation}")
     load = sum(instance.tasks[task].load for task, _ in tour.visits)
     if load > instance.capacity + _ROUNDING:
         raise InvalidAnswerError(f"a route carries {load:g}, above {instance.capacity:g}")
     yard = Arc(tour.depot, tour.depot, 0.0)
-    arcs = [yard, *(instance.tasks[task].ways[way] for task, way in tour.visits), yard]
+    arcs = [
+        yard,
+        *(instance.tasks[task].orientations[orientation] for task, orientation in tour.visits),
+        yard,
+    ]
     sources, targets = zip(*((one.head, two.tail) for one, two in pairwise(arcs)), strict=True)
     deadhead = float(instance.travel(sources, targets).trace())
     if np.isinf(deadhead):
-        raise InvalidAnswerError("a route has no way from one stop to the next")
+        raise InvalidAnswerError("a route has no path from one stop to the next")
     total = deadhead + sum(arc.cost for arc in arcs)
     if total > instance.longest + _ROUNDING:
         raise InvalidAnswerError(f"a route takes {total:g}, above {instance.longest:g}")

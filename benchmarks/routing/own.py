@@ -16,7 +16,7 @@ from snowroute.network.model import Network
 from snowroute.plans.build import build_plan
 from snowroute.plans.plan import Plan
 from snowroute.routing.bounds import lower_bound
-from snowroute.routing.evaluation.evaluator import Solution, Timer
+from snowroute.routing.evaluation.evaluator import RouteEvaluator, Solution
 from snowroute.routing.instances.carp import read_instance
 from snowroute.routing.model.problem import Problem, Route
 from snowroute.routing.search.warmup import compile_search
@@ -41,7 +41,9 @@ def settings_of(run: Run) -> Settings:
 
 def solve_carp(run: Run, path: Path, depot: int) -> tuple[list[Tour], Figures]:
     solution, figures = _search(read_instance(path).problem(), settings_of(run), 1)
-    visits = [[divmod(way, 2) for way in route.ways] for route in solution.routes]
+    visits = [
+        [divmod(orientation, 2) for orientation in route.orientations] for route in solution.routes
+    ]
     return [Tour(depot, each) for each in visits], figures
 
 
@@ -114,21 +116,24 @@ def _search_steady_and_repair(
     steady, figures = _search(
         replace(storm, graph=graph._replace(speeds=speeds)), settings, least_trucks
     )
-    timer = Timer(storm)
-    start = [next(_cut_to_fit(timer, route)) for route in steady.routes]
+    evaluator = RouteEvaluator(storm)
+    start = [next(_cut_to_fit(evaluator, route)) for route in steady.routes]
     brief = replace(settings, seconds=_REPAIR_SHARE * settings.seconds)
     mended, _ = _search(storm, brief, least_trucks, start)
-    return timer.judge(
-        part for route in mended.routes for part in _cut_to_fit(timer, route)
+    return evaluator.evaluate(
+        part for route in mended.routes for part in _cut_to_fit(evaluator, route)
     ), figures
 
 
-def _cut_to_fit(timer: Timer, route: Route) -> Iterator[Route]:
+def _cut_to_fit(evaluator: RouteEvaluator, route: Route) -> Iterator[Route]:
     """The route in parts, each as long as the limits allow."""
-    ways = route.ways
-    while ways:
-        count = len(ways)
-        while count > 1 and timer.time(Route(route.kind, ways[:count])).violation:
+    orientations = route.orientations
+    while orientations:
+        count = len(orientations)
+        while (
+            count > 1
+            and evaluator.evaluate_route(Route(route.vehicle_type, orientations[:count])).violation
+        ):
             count -= 1
-        yield Route(route.kind, ways[:count])
-        ways = ways[count:]
+        yield Route(route.vehicle_type, orientations[:count])
+        orientations = orientations[count:]

@@ -1,4 +1,4 @@
-"""PyVRP and OR-Tools on an arc routing instance, in which each way of a task becomes a node."""
+"""PyVRP and OR-Tools on an arc routing instance, with a node for each orientation of a task."""
 
 import math
 from collections import defaultdict
@@ -17,13 +17,13 @@ _PYVRP_MAX_PENALTY = 20.0
 
 
 class Nodes(NamedTuple):
-    """The depots, and then the ways. Costs are in whole units, rounded up."""
+    """The depots, and then the orientations. Costs are in whole units, rounded up."""
 
-    visits: list[tuple[int, int]]  # by way
+    visits: list[tuple[int, int]]  # by orientation
     deadhead: np.ndarray
     service: np.ndarray
     loads: list[int]
-    choices: list[list[int]]  # the ways of each task that has more than one
+    choices: list[list[int]]  # the orientations of each task that has more than one
     units: int  # to one of the instance's
     trucks: int  # at each depot: more than any good answer uses
 
@@ -37,25 +37,31 @@ class Nodes(NamedTuple):
 
 def nodes_of(instance: Instance) -> Nodes:
     tasks, depots = instance.tasks, instance.depots
-    visits = [(task, way) for task, each in enumerate(tasks) for way in range(len(each.ways))]
-    arcs = [Arc(depot, depot, 0) for depot in depots] + [tasks[t].ways[way] for t, way in visits]
+    visits = [
+        (task, orientation)
+        for task, each in enumerate(tasks)
+        for orientation in range(len(each.orientations))
+    ]
+    arcs = [Arc(depot, depot, 0) for depot in depots] + [
+        tasks[t].orientations[orientation] for t, orientation in visits
+    ]
     tails, heads, costs = zip(*arcs, strict=True)
     units = 1 if all(float(arc.cost).is_integer() for arc in instance.roads) else 1_000
     deadhead = np.ceil(units * instance.travel(heads, tails).clip(max=1e8)).astype(np.int64)
     np.fill_diagonal(deadhead, 0)
-    ways = defaultdict(list)
-    for way, (task, _) in enumerate(visits):
-        ways[task].append(way)
+    orientations = defaultdict(list)
+    for orientation, (task, _) in enumerate(visits):
+        orientations[task].append(orientation)
     least = max(
         sum(task.load for task in tasks) / instance.capacity,
-        sum(task.ways[0].cost for task in tasks) / instance.longest,
+        sum(task.orientations[0].cost for task in tasks) / instance.longest,
     )
     return Nodes(
         visits=visits,
         deadhead=deadhead,
         service=np.ceil(units * np.array(costs)).astype(np.int64),
         loads=[0] * len(depots) + [int(tasks[task].load) for task, _ in visits],
-        choices=[each for each in ways.values() if len(each) > 1],
+        choices=[each for each in orientations.values() if len(each) > 1],
         units=units,
         trucks=math.ceil(2 * least / math.sqrt(len(depots))) + 2,
     )
@@ -67,7 +73,7 @@ def solve_with_pyvrp(instance: Instance, seconds: float, seed: int, tuned: bool 
 
     nodes = nodes_of(instance)
     data = _pyvrp_data(instance, nodes)
-    service = sum(task.ways[0].cost for task in instance.tasks)
+    service = sum(task.orientations[0].cost for task in instance.tasks)
     trace = Trace()
 
     class Watch(pyvrp.IteratedLocalSearchCallbacks):
@@ -84,7 +90,10 @@ def solve_with_pyvrp(instance: Instance, seconds: float, seed: int, tuned: bool 
             local.add_operator(operator(data))
     if tuned:
         penalty = pyvrp.PenaltyParams(max_penalty=_PYVRP_MAX_PENALTY)
-        routes = [pyvrp.Route(data, ways, depot) for depot, ways in _nearest_first(instance, nodes)]
+        routes = [
+            pyvrp.Route(data, orientations, depot)
+            for depot, orientations in _nearest_first(instance, nodes)
+        ]
         start = pyvrp.Solution(data, routes)
     else:
         penalty, start = pyvrp.PenaltyParams(), pyvrp.Solution.make_random(data, rng)
@@ -107,24 +116,24 @@ def solve_with_pyvrp(instance: Instance, seconds: float, seed: int, tuned: bool 
 
 
 def _nearest_first(instance: Instance, nodes: Nodes) -> list[tuple[int, list[int]]]:
-    """Depots and their routes' ways, where each route serves the nearest task that still fits."""
+    """Routes as a depot and orientations, each serving next the nearest task that still fits."""
     depots, deadhead = len(instance.depots), nodes.deadhead
     tasks = np.array([-1] * depots + [task for task, _ in nodes.visits])
     waiting, loads, routes = tasks >= 0, np.array(nodes.loads), []
     while waiting.any():
         here = depot = int(deadhead[:depots, waiting].min(axis=1).argmin())
-        time, room, ways = instance.longest * nodes.units, instance.capacity, []
+        time, room, orientations = instance.longest * nodes.units, instance.capacity, []
         while True:
             needed = deadhead[here] + nodes.service
             fits = np.flatnonzero(waiting & (loads <= room) & (needed + deadhead[:, depot] <= time))
-            if not len(fits) and ways:
+            if not len(fits) and orientations:
                 break
             fits = fits if len(fits) else np.flatnonzero(waiting)
             here = int(fits[deadhead[here, fits].argmin()])
             time, room = time - needed[here], room - loads[here]
             waiting &= tasks != tasks[here]
-            ways.append(here - depots)
-        routes.append((depot, ways))
+            orientations.append(here - depots)
+        routes.append((depot, orientations))
     return routes
 
 
@@ -133,10 +142,19 @@ def _pyvrp_data(instance: Instance, nodes: Nodes) -> Any:
     import pyvrp
 
     depots, loaded = len(instance.depots), math.isfinite(instance.capacity)
-    group = {way: number for number, ways in enumerate(nodes.choices) for way in ways}
+    group = {
+        orientation: number
+        for number, orientations in enumerate(nodes.choices)
+        for orientation in orientations
+    }
     clients = [
-        pyvrp.Client(depots + way, [load] * loaded, required=way not in group, group=group.get(way))
-        for way, load in enumerate(nodes.loads[depots:])
+        pyvrp.Client(
+            depots + orientation,
+            [load] * loaded,
+            required=orientation not in group,
+            group=group.get(orientation),
+        )
+        for orientation, load in enumerate(nodes.loads[depots:])
     ]
     limits: dict[str, Any] = {"capacity": [int(instance.capacity)]} if loaded else {}
     if math.isfinite(instance.longest):
@@ -151,7 +169,7 @@ def _pyvrp_data(instance: Instance, nodes: Nodes) -> Any:
         ],
         distance_matrices=[nodes.legs],
         duration_matrices=[np.zeros_like(nodes.deadhead)],
-        groups=[pyvrp.ClientGroup(ways) for ways in nodes.choices],
+        groups=[pyvrp.ClientGroup(orientations) for orientations in nodes.choices],
     )
 
 
@@ -173,8 +191,10 @@ def solve_with_ortools(instance: Instance, seconds: float, seed: int) -> Answer:
         model.AddDimension(loads, 0, int(instance.capacity), True, "load")
     # A penalty lets the first solution be built one task at a time; no answer gains by paying it.
     penalty = 10 * int(nodes.deadhead.max())
-    for ways in nodes.choices:
-        model.AddDisjunction([manager.NodeToIndex(depots + way) for way in ways], penalty)
+    for orientations in nodes.choices:
+        model.AddDisjunction(
+            [manager.NodeToIndex(depots + orientation) for orientation in orientations], penalty
+        )
     params = pywrapcp.DefaultRoutingSearchParameters()
     params.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PATH_CHEAPEST_ARC
     params.local_search_metaheuristic = (

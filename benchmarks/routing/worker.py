@@ -61,7 +61,7 @@ def _steady_county(run: Run) -> tuple[Instance, Answer]:
 def _pyvrp_on_merged(run: Run, instance: Instance, groups: list[list[int]]) -> Answer:
     tasks = []
     for group in groups:
-        arcs = [instance.tasks[task].ways[0] for task in group]
+        arcs = [instance.tasks[task].orientations[0] for task in group]
         tasks.append(Task((Arc(arcs[0].tail, arcs[-1].head, sum(arc.cost for arc in arcs)),)))
     tours, figures = solve_with_pyvrp(replace(instance, tasks=tasks), run.seconds, run.seed)
     return [

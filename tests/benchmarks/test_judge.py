@@ -65,11 +65,11 @@ def test_limits_may_be_reached():
         ({}, [], "task 0 is served 0 times"),
         ({}, [*ROUND, Tour(0, [(1, 1)])], "task 1 is served 2 times"),
         ({}, [*ROUND, Tour(0, [(-1, 0)])], "there is no task -1"),
-        ({}, [Tour(0, [(0, 0), (1, 2)])], "task 1 has no way 2"),
+        ({}, [Tour(0, [(0, 0), (1, 2)])], "task 1 has no orientation 2"),
         ({"depots": [1]}, ROUND, "junction 0 is no depot"),
         ({"capacity": 2}, ROUND, "carries 3, above 2"),
         ({"longest": 8.9}, ROUND, "takes 9, above 8.9"),
-        ({"roads": [Arc(0, 1, 2), Arc(1, 2, 3)]}, ROUND, "no way from one stop to the next"),
+        ({"roads": [Arc(0, 1, 2), Arc(1, 2, 3)]}, ROUND, "no path from one stop to the next"),
     ],
 )
 def test_faults(changes, tours, fault):
