@@ -86,5 +86,5 @@ def test_every_pass_is_in_one_run_that_joins_up_either_way(tmp_path, seed):
     assert len(tasks.runs) < len(singles.runs)
     assert np.isfinite(tasks.problem.service_seconds).all()
     for orientation in range(2 * len(tasks.runs)):
-        driven = [arc for _, arc in tasks.visits(orientation)]
+        driven = [arc for _, arc in tasks.passes_of(orientation)]
         assert arcs.head[driven[:-1]].tolist() == arcs.tail[driven[1:]].tolist()
