@@ -75,7 +75,7 @@ def _priced(problem: Problem, start: Sequence[Route], prices: Array) -> tuple[Pr
     moved = (homes >= 0) & (homes != np.arange(len(copies)))
     vehicle_types = problem.vehicle_types[copies]
     if problem.objective == "fleet":  # a truck beyond today's is the last resort
-        vehicle_types.fixed[:usual] = problem.service_seconds[::2].max(axis=1).sum()
+        vehicle_types.fixed[:usual] = problem.slowest_service.sum()
     priced = replace(
         problem,
         tasks=tasks,

@@ -85,7 +85,7 @@ def merged(scenario: Scenario, tasks: TaskSet) -> TaskSet:
     if len(tasks.runs) <= _FEW_PASSES:
         return tasks
     problem = tasks.problem
-    seconds = problem.service_seconds[::2].max(axis=1)
+    seconds = problem.slowest_service
     allowed = np.minimum(problem.max_seconds, problem.tasks.due)
     longest = np.minimum(_RUN_SHARE * allowed, seconds.sum() / _FEW_PASSES)
     heaviest = 2 * _RUN_SHARE * problem.vehicle_types.capacity.min()

@@ -127,15 +127,16 @@ def _places(problem: Problem) -> tuple[Array, Array]:
 def _matrices(problem: Problem, allowed: Array, *, least_distance: bool) -> tuple[Array, Array]:
     """By period, place left and place entered: the seconds, and the distance costs."""
     graph, (exits, entries) = problem.graph, _places(problem)
-    seconds, distance_costs = np.empty((2, graph.speeds.shape[1], len(exits), len(entries)))
-    for period, speeds in enumerate(graph.speeds.T):
+    levels, level_of_period = np.unique(graph.speeds.T, axis=0, return_inverse=True)
+    seconds, distance_costs = np.empty((2, len(levels), len(exits), len(entries)))
+    for level, speeds in enumerate(levels):
         net = weigh(graph, edge_seconds(graph, speeds, allowed))
-        fill_matrix(net, exits, entries, seconds[period], distance_costs[period])
+        fill_matrix(net, exits, entries, seconds[level], distance_costs[level])
     if least_distance:
         lengths = np.where(allowed[graph.edges.speed_profile], graph.edges.distance_cost, np.inf)
         fill_matrix(weigh(graph, lengths), exits, entries, distance_costs[0])
         distance_costs[1:] = distance_costs[0]
-    return seconds, distance_costs
+    return seconds[level_of_period.ravel()], distance_costs[level_of_period.ravel()]
 
 
 def _label_data(problem: Problem, vehicle_type: int, least_distance: bool) -> dp.LabelData:

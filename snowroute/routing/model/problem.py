@@ -225,6 +225,13 @@ class Problem:
         each = parts.seconds[:, None] + parts.metres[:, None] / speeds[parts.speed_profile]
         return self.sum_by_orientation(each)
 
+    @cached_property
+    def slowest_service(self) -> Array:
+        """By task: the seconds of its service in the worst period that a route may meet."""
+        last = self.tasks.earliest.max(initial=0) + self.max_seconds
+        periods = int(min(last / self.graph.period, self.graph.speeds.shape[1])) + 1
+        return self.service_seconds[::2, :periods].max(axis=1)
+
     def sum_by_orientation(self, by_part: Array) -> Array:
         """Add up a figure of the service parts for each orientation."""
         counts = self.orientations.end_part - self.orientations.first_part
