@@ -135,25 +135,29 @@ def _describe_periods(problem: Problem) -> tuple[list[int], Periods]:
     metres = np.bincount(graph.edges.speed_profile, graph.edges.metres, len(graph.speeds))
     weights = (metres + 1e-9) / (metres + 1e-9).sum()
     slowness = -np.log(graph.speeds)
-    # By two periods: how the speed profiles' slowness differs on average, and apart from that.
-    difference = slowness[:, :, None] - slowness[:, None, :]
-    shift = np.tensordot(weights, difference, 1)
-    misfit = np.tensordot(weights, np.abs(difference - shift), 1)
-    if graph.edges.seconds.any():
-        misfit += 0.1 * np.abs(shift)  # turns do not slow down with the rest
-    speed_levels = [0]
-    while (
-        len(speed_levels) < _MOST_SPEED_LEVELS and misfit[:, speed_levels].min(axis=1).max() > 1e-6
-    ):
-        speed_levels.append(int(misfit[:, speed_levels].min(axis=1).argmax()))
-    nearest = misfit[:, speed_levels].argmin(axis=1)
+    # Only periods that a route within the time limit can reach are worth a matrix.
+    last_return = problem.tasks.earliest.max(initial=0) + problem.max_seconds
+    reached = graph.period * np.arange(count) < max(last_return, graph.period)
+    # By level and period: how the speed profiles' slowness differs on average, and apart from that.
+    shifts, misfits, speed_levels = [], [], [0]
+    while True:
+        difference = slowness - slowness[:, speed_levels[-1], None]
+        shifts.append(weights @ difference)
+        misfits.append(weights @ np.abs(difference - shifts[-1]))
+        if graph.edges.seconds.any():
+            misfits[-1] += 0.1 * np.abs(shifts[-1])  # turns do not slow down with the rest
+        least_misfit = np.min(misfits, axis=0)[reached]
+        if len(speed_levels) == _MOST_SPEED_LEVELS or least_misfit.max() <= 1e-6:
+            break
+        speed_levels.append(int(least_misfit.argmax()))
+    nearest = np.argmin(misfits, axis=0)
     service = problem.service_seconds.sum(axis=0) + 1e-9
     pace = service / service[0]
     return speed_levels, Periods.new(
         count,
         speed_level=nearest,
         end=[*(graph.period * np.arange(1, count)), np.inf],
-        stretch=np.exp(shift[np.arange(count), np.array(speed_levels)[nearest]]),
+        stretch=np.exp(np.array(shifts)[nearest, np.arange(count)]),
         pace=pace,
-        gain=np.exp(shift[:, 0]) / pace,
+        gain=np.exp(shifts[0]) / pace,
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from snowroute.common.speeds import arrival_time
 from snowroute.routing.evaluation.evaluator import RouteEvaluation, RouteEvaluator
-from snowroute.routing.model.problem import FORBIDDEN, NEVER, TOLERANCE, Problem, Route
+from snowroute.routing.model.problem import NEVER, TOLERANCE, Problem, Route
 from snowroute.routing.model.records import Array
 from snowroute.routing.paths.shortest import edge_seconds, fill_matrix, weigh
 
@@ -37,9 +37,7 @@ class RouteBuilder:
         self._loads, self._capacities = problem.tasks["load"], problem.vehicle_types["capacity"]
         self._reversible = problem.tasks["orientation_count"] == 2
         has_trucks = ~problem.quota_types[problem.quotas < 1].any(axis=0)
-        self._may_serve = (
-            problem.assignment_costs[problem.tasks.assignment_row] < FORBIDDEN
-        ) & has_trucks
+        self._may_serve = problem.may_serve & has_trucks
         self._urgency = list(zip(problem.tasks.earliest, problem.tasks.due, strict=True))
 
     def evaluate_route(self, route: Route) -> RouteEvaluation:

@@ -1,4 +1,4 @@
-"""Travel tables, by Dijkstra's method and by the hierarchy, against Floyd and Warshall's."""
+"""Travel matrices, by Dijkstra's method and by the hierarchy, against Floyd and Warshall's."""
 
 from dataclasses import replace
 
