@@ -1,60 +1,46 @@
 """The independent check: a plan's legs, read against the source roads and the scenario's rules.
 
-It shares no code with the search or with the timing of a plan, and believes a leg's line rather
-than the columns that describe it. Each rule is a function from the evidence to its faults.
+It shares the readers of the scenario and the roads with the planner, and nothing else. It believes
+a leg's line rather than the columns that describe it. Start at `check_plan`.
+
+- `evidence` places the legs on the `road_map`, with the turns of `junctions` and `bans` and the
+  speeds of `speeds`. Those three repeat the planner's work with code of their own.
+- `rules/` judges that evidence, and gives `faults`.
+- `editions` keeps the plans of earlier releases passing.
+- `breaches` excuses the limits that today's routes pass.
 """
 
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from snowroute.check import clock, coverage, driving, figures, reach, salt, trucks
 from snowroute.check.editions import EDITIONS, as_notes
 from snowroute.check.evidence import Evidence, gather
 from snowroute.check.faults import Fault
+from snowroute.check.rules import RULES, figures
 from snowroute.errors import CheckError, InputError
 from snowroute.network import build_network
 from snowroute.network.model import Network
 from snowroute.plans.plan import CHECK_EDITION, Plan
 from snowroute.plans.store import read_document, read_plan
 
-_RULES = (
-    driving.on_the_roads,
-    driving.joined_up,
-    driving.legal_directions,
-    driving.legal_turns,
-    clock.times_kept,
-    clock.windows_kept,
-    clock.limits_kept,
-    salt.spread_at_rate,
-    salt.loads_last,
-    trucks.routes_declared,
-    trucks.allowed_roads,
-    trucks.echelon_widths,
-    trucks.within_limits,
-    coverage.every_pass_once,
-    coverage.sectors_kept,
-    coverage.groups_whole,
-    reach.unserved_with_cause,
-    figures.leg_columns,
-    figures.route_figures,
-    figures.depot_figures,
-    figures.summary_figures,
-)
-
 
 @dataclass(frozen=True)
 class Verdict:
+    """What the check found in one plan."""
+
     faults: tuple[Fault, ...]
-    routes: int
+    routes: int  # how many were read
     legs: int
     against: str  # "source" or "saved": which roads the legs were read against
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # what a reader must know, though it is no fault
 
     @property
     def ok(self) -> bool:
+        """Whether the plan passes."""
         return not self.faults
 
     def raise_if_faulty(self) -> None:
+        """Raise a `CheckError` that lists the first faults, if there are any."""
         if self.faults:
             first = "\n".join(f"  {fault}" for fault in self.faults[:10])
             raise CheckError(f"The plan fails its check, with {len(self.faults)} faults:\n{first}")
@@ -81,14 +67,17 @@ def check_plan(plan: Plan, network: Network | None = None) -> Verdict:
         notes.append(
             "This plan is from a later release, whose rules may differ. Upgrade snowroute."
         )
-    if network and not evidence.ground.as_saved:
+    if network and not evidence.road_map.as_saved:
         notes.append("The source roads differ from the plan's own copy of them.")
+    for restriction in evidence.bans.unchecked if evidence.bans else ():
+        roads = " to ".join(restriction.roads)
+        notes.append(f"The banned turn {roads} fits too many ways, and was taken on trust.")
     against = "source" if network else "saved"
     return Verdict(faults, len(evidence.routes), len(plan.legs), against, tuple(notes))
 
 
 def _faults(evidence: Evidence) -> tuple[Fault, ...]:
-    return tuple(fault for rule in _RULES for fault in rule(evidence))
+    return tuple(fault for rule in RULES for fault in rule(evidence))
 
 
 def check_folder(folder: Path) -> Verdict:

@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 import geopandas as gpd
 import shapely
 
+from snowroute.check.bans import Bans, Manoeuvre
 from snowroute.check.editions import Edition
 from snowroute.check.faults import Fault
-from snowroute.check.ground import Ground, Road, plain_lines
+from snowroute.check.junctions import Junctions
+from snowroute.check.road_map import Road, RoadMap, plain_lines
 from snowroute.check.speeds import Speedometer
 from snowroute.network.model import Network
-from snowroute.plans.moves import AT_REST, LegalMoves, Move
-from snowroute.plans.plan import COLUMNS, TURN_WORDS, Plan
+from snowroute.plans.plan import COLUMNS, Plan
 from snowroute.scenario.rules import ClassRules, Rules, TruckRules, rules_of
 from snowroute.scenario.units import Units, units_of
 
@@ -24,51 +25,52 @@ STANDING = ("reload", "wait")
 
 
 @dataclass(slots=True)
-class Leg:
-    saved: Any  # its row, with `class` as `class_name`
-    start: float
+class PlacedLeg:
+    """A leg of the plan, and what the check has worked out about it."""
+
+    saved: Any  # its row in the layer `legs`, with `class` as `class_name`
+    start: float  # seconds from the scenario's start, as the plan says
     end: float
-    line: shapely.LineString | None
-    first_point: tuple[float, float]
+    line: shapely.LineString | None  # None if it has no proper line
+    first_point: tuple[float, float]  # lon and lat
     last_point: tuple[float, float]
     road: Road | None  # None if it stands still, or follows no road
-    forward: bool
-    duty: ClassRules | None  # its road's class, if it serves a road that must be served
+    forward: bool  # whether its line runs the way the road is drawn
+    served_class: ClassRules | None  # its road's class, if it serves a road that must be served
     node: int | None = None  # where the legs before it left the truck
-    turn: str = ""
-    turn_banned: bool = False
+    turn: str = ""  # the kind of the turn into it; empty where no turn rule applies
+    turn_banned: bool = False  # whether any rule forbids that turn
     turn_seconds: float = 0.0  # spent in this leg, which may be the wait before the turn's own
 
     @property
     def action(self) -> str:
+        """One of `MOVING` and `STANDING`, unless the plan was edited."""
         return self.saved.action
 
     @property
     def ends(self) -> tuple[int, int] | tuple[None, None]:
+        """The nodes at which it starts and ends, if it follows a road."""
         if self.road is None:
             return None, None
         return (self.road.u, self.road.v) if self.forward else (self.road.v, self.road.u)
 
     @property
     def window(self) -> tuple[float, float] | None:
-        windows = self.duty.windows if self.duty else ()
+        """The seconds between which its service must start, if it has a window."""
+        windows = self.served_class.windows if self.served_class else ()
         return windows[self.saved.window] if 0 <= self.saved.window < len(windows) else None
 
-    @property
-    def width(self) -> int:
-        """How many trucks side by side this leg takes."""
-        if not (self.road and self.duty and self.duty.lanes == "echelon"):
-            return 1
-        return self.road.lanes(None if self.duty.service == "either-direction" else self.forward)
-
     def fault(self, rule: str, message: str) -> Fault:
+        """A fault that names this leg, its route and its road."""
         road = self.road or self.saved
         return Fault(rule, message, self.saved.route, self.saved.seq, road.road_id, road.road_name)
 
 
-class Route(NamedTuple):
-    saved: Any  # its row
-    legs: list[Leg]  # at least one
+class DrivenRoute(NamedTuple):
+    """A route of the plan, with its legs in driving order."""
+
+    saved: Any  # its row in the layer `routes`
+    legs: list[PlacedLeg]  # at least one
     truck: TruckRules | None  # None if the scenario has no such type
 
     def fault(self, rule: str, message: str) -> Fault:
@@ -78,9 +80,9 @@ class Route(NamedTuple):
 class Omission(NamedTuple):
     """A pass that the plan lists as unserved."""
 
-    saved: Any
-    road: Road | None
-    forward: bool
+    saved: Any  # its row in the layer `unserved`
+    road: Road | None  # None if its line follows no road
+    forward: bool  # whether its line runs the way the road is drawn
 
     def fault(self, rule: str, message: str) -> Fault:
         road = self.road or self.saved
@@ -89,50 +91,62 @@ class Omission(NamedTuple):
 
 @dataclass(frozen=True)
 class Evidence:
+    """All that a rule may look at."""
+
     plan: Plan
-    rules: Rules
+    rules: Rules  # never read its speeds, which are the search's: ask `speedometer`
     units: Units
-    edition: Edition
+    edition: Edition  # of the check
     speedometer: Speedometer
-    ground: Ground
-    routes: list[Route]  # those that have both a row and legs
+    road_map: RoadMap
+    junctions: Junctions | None  # these two are None without the source roads
+    bans: Bans | None
+    routes: list[DrivenRoute]  # those that have both a row and legs
     omissions: list[Omission]
 
-    def legs(self) -> Iterator[Leg]:
+    def legs(self) -> Iterator[PlacedLeg]:
+        """The legs of every route."""
         return (leg for route in self.routes for leg in route.legs)
 
-    def services(self) -> Iterator[tuple[Route, Leg, Road, ClassRules]]:
+    def services(self) -> Iterator[tuple[DrivenRoute, PlacedLeg, Road, ClassRules]]:
         """The legs that serve a road that must be served."""
         for route in self.routes:
             for leg in route.legs:
-                if leg.road and leg.duty:
-                    yield route, leg, leg.road, leg.duty
+                if leg.road and leg.served_class:
+                    yield route, leg, leg.road, leg.served_class
 
 
 def gather(plan: Plan, network: Network | None, edition: Edition) -> Evidence:
+    """Place the legs on the roads of `network`, or else on the plan's own copy of them."""
     rules, units = rules_of(plan.scenario), units_of(plan.scenario)
-    ground = Ground(plan, network, rules, units.metres)
+    road_map = RoadMap(plan, network, rules, units.metres)
     legs_of = defaultdict(list)
-    for leg in _placed_legs(plan.legs, ground):
+    for leg in _placed_legs(plan.legs, road_map):
         legs_of[leg.saved.route].append(leg)
     routes = [
-        Route(row, legs_of.pop(row.route), rules.trucks.get(row.truck))
+        DrivenRoute(row, legs_of.pop(row.route), rules.trucks.get(row.truck))
         for row in _rows(plan.routes, "routes")
         if row.route in legs_of
     ]
     for route in routes:
-        _trace_nodes(route.legs, ground.sites.get(route.saved.depot))
-    if network:
-        _trace_turns(routes, network)
+        _trace_nodes(route.legs, road_map.sites.get(route.saved.depot))
+    junctions = bans = None
+    if road_map.from_source:
+        junctions = Junctions(road_map, plan.scenario.turns)
+        bans = Bans(road_map, junctions, plan.scenario.turns)
+        for route in routes:
+            _trace_turns(route.legs, junctions, bans)
     else:
         _trust_turns(routes)
-    places = ground.locate(plan.unserved)
+    places = road_map.locate(plan.unserved)
     omissions = [
         Omission(row, *place)
         for row, place in zip(_rows(plan.unserved, "unserved"), places, strict=True)
     ]
     speedometer = Speedometer(plan.scenario, edition)
-    return Evidence(plan, rules, units, edition, speedometer, ground, routes, omissions)
+    return Evidence(
+        plan, rules, units, edition, speedometer, road_map, junctions, bans, routes, omissions
+    )
 
 
 def _rows(layer: gpd.GeoDataFrame, name: str) -> list[Any]:
@@ -140,50 +154,62 @@ def _rows(layer: gpd.GeoDataFrame, name: str) -> list[Any]:
     return list(table.astype(object).itertuples(index=False))
 
 
-def _placed_legs(layer: gpd.GeoDataFrame, ground: Ground) -> Iterator[Leg]:
+def _placed_legs(layer: gpd.GeoDataFrame, road_map: RoadMap) -> Iterator[PlacedLeg]:
     lines = plain_lines(layer)
     firsts, lasts = (_coordinates(shapely.get_point(lines, index)) for index in (0, -1))
-    places = iter(ground.locate(layer[layer["action"].isin(MOVING)]))
+    places = iter(road_map.locate(layer[layer["action"].isin(MOVING)]))
     for row, line, first, last in zip(_rows(layer, "legs"), lines, firsts, lasts, strict=True):
         road, forward = next(places) if row.action in MOVING else (None, True)
-        duty = ground.duty(road) if road and row.action == "service" else None
-        yield Leg(row, row.start_min * 60, row.end_min * 60, line, first, last, road, forward, duty)
+        served_class = road_map.served_class(road) if road and row.action == "service" else None
+        yield PlacedLeg(
+            row,
+            row.start_min * 60,
+            row.end_min * 60,
+            line,
+            first,
+            last,
+            road,
+            forward,
+            served_class,
+        )
 
 
 def _coordinates(points: Any) -> Iterator[tuple[float, float]]:
     return zip(shapely.get_x(points).tolist(), shapely.get_y(points).tolist(), strict=True)
 
 
-def _trace_nodes(legs: list[Leg], node: int | None) -> None:
+def _trace_nodes(legs: list[PlacedLeg], node: int | None) -> None:
     for leg in legs:
         leg.node = node
         if leg.action not in STANDING:
             node = leg.ends[1]
 
 
-def _trace_turns(routes: list[Route], network: Network) -> None:
-    moves = LegalMoves(network.turns)
-    ways = zip(network.arcs.piece.tolist(), network.arcs.forward.tolist(), strict=True)
-    arc_of = {way: arc for arc, way in enumerate(ways)}
-    for route in routes:
-        state = AT_REST
-        for leg in route.legs:
-            if leg.action == "wait":
-                continue
-            arc = arc_of.get((leg.road.piece, leg.forward)) if leg.road else None
-            if arc is None:  # a reload, or a leg whose fault is not its turn
-                state = AT_REST
-                continue
-            move = moves.onto(arc, state)
-            leg.turn_banned = move is None and leg.node == leg.ends[0]
-            state, turn, leg.turn_seconds = move or Move(arc)
-            leg.turn = "" if turn is None else TURN_WORDS[turn]
-        for before, leg in pairwise(route.legs):
-            if before.action == "wait":
-                before.turn_seconds, leg.turn_seconds = leg.turn_seconds, 0.0
+def _trace_turns(legs: list[PlacedLeg], junctions: Junctions, bans: Bans) -> None:
+    recent: Manoeuvre = ()  # empty at rest: no turn rule applies from a depot or a reload
+    for leg in legs:
+        if leg.action == "wait":
+            continue
+        road = leg.road
+        if road is None or road.closed or leg.forward not in road.directions:
+            recent = ()  # a reload, or a leg whose fault is not its turn
+            continue
+        onto, onward = (road.piece, leg.forward), None
+        if recent and leg.node == leg.ends[0]:
+            kinds = junctions.kinds(recent[-1], onto)
+            kind = leg.saved.turn if leg.saved.turn in kinds else kinds[0]
+            onward = bans.follow(recent, onto) if junctions.allows(recent[-1], kind) else None
+            leg.turn_banned = onward is None
+            # A forbidden turn is one fault, whatever the plan says of its kind and time.
+            leg.turn = kind if onward else leg.saved.turn
+            leg.turn_seconds = junctions.seconds(leg.turn)
+        recent = onward or (onto,)
+    for before, leg in pairwise(legs):
+        if before.action == "wait":
+            before.turn_seconds, leg.turn_seconds = leg.turn_seconds, 0.0
 
 
-def _trust_turns(routes: list[Route]) -> None:
+def _trust_turns(routes: list[DrivenRoute]) -> None:
     for route in routes:
         for leg in route.legs:
             leg.turn, leg.turn_seconds = leg.saved.turn, leg.saved.turn_seconds

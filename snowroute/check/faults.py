@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass
 
+SLACK_SECONDS = 0.001  # by which a time may be off, or pass a limit
+
 
 @dataclass(frozen=True)
 class Fault:
+    """One place where a plan breaks one rule."""
+
     rule: str  # one of the short names in docs/plan-folder.md
-    message: str
-    route: int | None = None
-    seq: int | None = None
-    road_id: str = ""
+    message: str  # what is wrong, in words that follow the route, leg and road
+    route: int | None = None  # the route's number, if one route is to blame
+    seq: int | None = None  # the leg's place in it, from 1
+    road_id: str = ""  # these two are empty where no road is concerned
     road_name: str = ""
 
     def __str__(self) -> str:
@@ -23,5 +27,10 @@ class Fault:
 
 
 def differs(found: float, due: float, slack: float) -> bool:
-    """Also true of an empty cell, which is read as NaN."""
+    """Whether a figure is off by more than `slack`, or is an empty cell, read as NaN."""
     return not due - slack <= found <= due + slack
+
+
+def as_minute(seconds: float) -> str:
+    """A moment, given in seconds from the start, as a message names it."""
+    return f"minute {round(seconds / 60, 3):g}"

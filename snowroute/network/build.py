@@ -76,6 +76,7 @@ def network_of(scenario: Scenario, source: Source, pieces: Pieces) -> Network:
         notes=notes_on(source, pieces),
         banned=graph.banned,
         features=source.features,
+        restrictions=source.restrictions,
     )
 
 

@@ -13,25 +13,27 @@ from snowroute.network.model import Arcs, TurnTable
 from snowroute.network.readers.source import Restriction, Source
 from snowroute.network.restrictions import RunFinder, stated_restriction
 from snowroute.network.topology.pieces import Pieces
-from snowroute.network.turns import Run, moves_of, turns_of
+from snowroute.network.turns import ArcRun, moves_of, turns_of
 from snowroute.scenario import schema
 
 
 class RoadGraph(NamedTuple):
+    """Where a truck may drive: the arcs, and the turns between them."""
+
     arcs: Arcs
     turns: TurnTable
-    banned: tuple[Run, ...]
+    banned: tuple[ArcRun, ...]  # the runs that no truck may drive, which `turns` leaves out
     unplaced: list[Restriction]  # the scenario's banned turns that fit no turn
 
 
 def graph_of(
     source: Source, pieces: Pieces, rules: schema.Turns, site_nodes: Collection[int] = ()
 ) -> RoadGraph:
-    """A truck may always turn round at `site_nodes`."""
+    """The arcs and legal turns of the pieces. A truck may always turn round at `site_nodes`."""
     roads = pieces.roads
     arcs = arcs_of(roads)
     moves = moves_of(roads, arcs, pieces.plane)
-    runs: set[Run] = set()
+    runs: set[ArcRun] = set()
     unplaced: list[Restriction] = []
     if source.restrictions:
         ways = source.features.text("osm_id")[roads["feature"]]
@@ -42,7 +44,7 @@ def graph_of(
         stated, unplaced = finder.banned(map(stated_restriction, rules.banned), strict_turn=True)
         runs |= stated
 
-    def turns_at_a_site(run: Run) -> bool:
+    def turns_at_a_site(run: ArcRun) -> bool:
         return arcs.piece[run[-2]] == arcs.piece[run[-1]] and arcs.head[run[-2]] in site_nodes
 
     banned = tuple(sorted(run for run in runs if not turns_at_a_site(run)))

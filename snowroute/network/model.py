@@ -8,23 +8,26 @@ import geopandas as gpd
 
 from snowroute.common.arrays import Flags, Floats, Ints
 from snowroute.files.gis import Features
+from snowroute.network.readers.source import Restriction
 
 
 class Turn(IntEnum):
+    """The kinds of turn from one arc into the next."""
+
     AHEAD = 0  # also a bend
     NEAR_SIDE = 1  # a right turn where traffic keeps right
     ACROSS = 2  # a turn across oncoming traffic, which costs `left_seconds`
-    U_TURN = 3
+    U_TURN = 3  # back along the same piece, or a hairpin onto the other carriageway
     DEAD_END = 4  # a U-turn where no other arc leaves the node
 
 
 class Arcs(NamedTuple):
     """One entry for each legal direction of each open piece."""
 
-    piece: Ints
-    forward: Flags  # the way the piece is drawn
-    tail: Ints
-    head: Ints
+    piece: Ints  # its row of `Network.roads`
+    forward: Flags  # whether it runs the way the piece is drawn
+    tail: Ints  # the node that it leaves
+    head: Ints  # the node that it reaches
     lanes: Ints  # in this direction; at least 1
 
 
@@ -35,11 +38,11 @@ class TurnTable(NamedTuple):
     copies of arcs that remember that the truck is inside a restriction via a way.
     """
 
-    state_arc: Ints
-    source: Ints
-    target: Ints
-    kind: Ints  # a `Turn`
-    seconds: Floats
+    state_arc: Ints  # for each state, its arc
+    source: Ints  # for each move, the state before it
+    target: Ints  # and the state after it
+    kind: Ints  # its `Turn`
+    seconds: Floats  # what it takes
     free: bool  # every move is legal and costs nothing
 
 
@@ -47,14 +50,16 @@ class Site(NamedTuple):
     """A depot or store, and the node at which it meets the roads."""
 
     node: int
-    lon: float
+    lon: float  # in degrees
     lat: float
-    snap_metres: float
+    snap_metres: float  # from the place that the scenario gives to that node
 
 
 @dataclass(frozen=True)
 class Network:
-    """`roads` has one row for each piece, indexed from 0, in EPSG:4326, with these columns:
+    """The roads of one scenario, ready to plan on.
+
+    `roads` has one row for each piece, indexed from 0, in EPSG:4326, with these columns:
 
     - `road_id`, `road_name`, `class`: text, empty where unknown;
     - `u`, `v`: the nodes at its drawn start and end, where pieces meet on identical coordinates;
@@ -75,17 +80,19 @@ class Network:
     """
 
     roads: gpd.GeoDataFrame
-    nodes: Floats  # lon and lat
+    nodes: Floats  # a row for each node: lon and lat
     arcs: Arcs
     turns: TurnTable
-    depots: dict[str, Site]
+    depots: dict[str, Site]  # by name
     stores: dict[str, Site]
-    source_crs: str  # WKT
+    source_crs: str  # the coordinate system of the road file, as WKT
     credit: str  # for the foot of every page
     notes: tuple[str, ...]  # what a reader of the plan must know, such as "no one-ways"
     banned: tuple[tuple[int, ...], ...] = ()  # runs of arcs that no truck may drive in a row
-    features: Features | None = None  # none for a travel table
+    features: Features | None = None  # the source's rows; none for a travel table
+    restrictions: tuple[Restriction, ...] = ()  # OpenStreetMap's, as they were read
 
     @property
     def from_table(self) -> bool:
+        """Whether it was made from a travel table, whose times replace the speeds."""
         return "service_seconds" in self.roads

@@ -11,7 +11,7 @@ from snowroute.files.gis.features import Texts, as_code
 from snowroute.network.geometry import metres_between
 from snowroute.network.model import Arcs
 from snowroute.network.readers.source import Restriction
-from snowroute.network.turns import AHEAD_DEGREES, Moves, Run
+from snowroute.network.turns import AHEAD_DEGREES, ArcRun, Moves
 from snowroute.scenario.schema import BannedTurn
 
 _NEAR_METRES = 100  # from a stated junction to the real one
@@ -20,6 +20,7 @@ _MAX_RUNS_TRIED = 10_000
 
 
 def stated_restriction(turn: BannedTurn) -> Restriction:
+    """One of the scenario's `turns.banned`, in the form that OpenStreetMap's are read into."""
     at = None if turn.lon is None or turn.lat is None else (turn.lon, turn.lat)
     return Restriction(
         tuple(map(as_code, (turn.from_road, *turn.via, turn.to_road))), at, turn.turn
@@ -37,13 +38,13 @@ class RunFinder:
 
     def banned(
         self, restrictions: Iterable[Restriction], *, strict_turn: bool
-    ) -> tuple[set[Run], list[Restriction]]:
+    ) -> tuple[set[ArcRun], list[Restriction]]:
         """The banned runs, and the restrictions that fit no turn.
 
         Without `strict_turn`, the named turn only tells apart several runs that fit.
         """
-        banned: set[Run] = set()
-        required: set[Run] = set()
+        banned: set[ArcRun] = set()
+        required: set[ArcRun] = set()
         unplaced = []
         for restriction in restrictions:
             runs = self._nearest(list(self._runs(restriction.roads)), restriction.at)
@@ -59,10 +60,10 @@ class RunFinder:
     def _after(self, arc: int) -> list[int]:
         return self._moves.target[self._first_move[arc] : self._first_move[arc + 1]].tolist()
 
-    def _runs(self, roads: tuple[str, ...]) -> Iterator[Run]:
+    def _runs(self, roads: tuple[str, ...]) -> Iterator[ArcRun]:
         """The last arc of the first road, all of those between, and the first of the last."""
         piece, between = self._arcs.piece, set(roads[1:-1])
-        stack: list[Run] = [(int(arc),) for arc in self._arcs_of.get(roads[0], ())]
+        stack: list[ArcRun] = [(int(arc),) for arc in self._arcs_of.get(roads[0], ())]
         for _ in range(_MAX_RUNS_TRIED):
             if not stack:
                 return
@@ -77,7 +78,7 @@ class RunFinder:
                 elif self._road[arc] in between and len(run) < _MAX_RUN_ARCS:
                     stack += [(*run, arc)] * (piece[arc] not in piece[list(run)])
 
-    def _nearest(self, runs: list[Run], at: tuple[float, float] | None) -> list[Run]:
+    def _nearest(self, runs: list[ArcRun], at: tuple[float, float] | None) -> list[ArcRun]:
         if at is None or not runs:
             return runs
         away = metres_between(self._nodes[self._arcs.head[[run[0] for run in runs]]], np.array(at))
@@ -85,7 +86,7 @@ class RunFinder:
             run for run, m in zip(runs, away, strict=True) if m <= min(away.min(), _NEAR_METRES)
         ]
 
-    def _turn(self, run: Run) -> str:
+    def _turn(self, run: ArcRun) -> str:
         moves = [self._first_move[a] + self._after(a).index(b) for a, b in pairwise(run)]
         degrees = self._moves.degrees[moves].sum()
         if abs(degrees) > 180 - AHEAD_DEGREES:

@@ -13,23 +13,24 @@ from snowroute.network.geometry import Plane, best_of_each, deflection, headings
 from snowroute.network.model import Arcs, Turn, TurnTable
 from snowroute.scenario import schema
 
-AHEAD_DEGREES = 40
+AHEAD_DEGREES = 40  # up to this, a truck goes straight on
 _BEND_DEGREES = 70  # a road that keeps its name may bend this far at a junction
 _HAIRPIN_DEGREES = 150
 
-Run = tuple[int, ...]  # arcs in a row
+ArcRun = tuple[int, ...]  # arcs that are driven one straight after the other
 
 
 class Moves(NamedTuple):
     """Every way from one arc into the next, legal or not, sorted by `source`."""
 
-    source: Ints
-    target: Ints
-    degrees: Floats  # to the left
+    source: Ints  # the arc before
+    target: Ints  # the arc after
+    degrees: Floats  # turned to the left, from -180 to 180
     reverses: Flags  # back along the same piece
 
 
 def moves_of(roads: gpd.GeoDataFrame, arcs: Arcs, plane: Plane) -> Moves:
+    """Every pair of arcs that meet, with its angle as measured on `plane`."""
     source, target = successions(arcs)
     at_u, at_v = (h[arcs.piece] for h in headings_from_ends(plane.flatten(roads.geometry)))
     back, onward = np.where(arcs.forward, at_v, at_u), np.where(arcs.forward, at_u, at_v)
@@ -43,8 +44,9 @@ def turns_of(
     moves: Moves,
     rules: schema.Turns,
     site_nodes: Collection[int],
-    banned: Collection[Run],
+    banned: Collection[ArcRun],
 ) -> TurnTable:
+    """The moves that `rules` allow and that end no `banned` run, with their kinds and seconds."""
     node = arcs.head[moves.source]
     open_ends = roads.loc[~roads["closed"], ["u", "v"]].to_numpy().ravel()
     intersection = np.bincount(open_ends)[node] > 2
@@ -65,6 +67,7 @@ def turns_of(
 def _kinds(
     roads: gpd.GeoDataFrame, arcs: Arcs, moves: Moves, intersection: Flags, drive_on: str
 ) -> Ints:
+    """The `Turn` of each move. `check.junctions` works these out again, and must change too."""
     before, after = arcs.piece[moves.source], arcs.piece[moves.target]
     angle = np.where(moves.reverses, 180, np.abs(moves.degrees))
     only_way = np.bincount(moves.source)[moves.source] == 1
@@ -90,7 +93,7 @@ def _kinds(
 
 
 def _states(
-    count: int, source: Ints, target: Ints, banned: set[Run]
+    count: int, source: Ints, target: Ints, banned: set[ArcRun]
 ) -> tuple[Ints, Ints, Ints, Ints]:
     """Take the banned runs out of the moves, with a state for each run that is partly driven.
 

@@ -1,1 +1,8 @@
-"""The plan: exact timing, saving and loading, and an independent check."""
+"""The `Plan`: routes timed leg by leg, and saved in a folder. Start at `plan`, then `build`.
+
+- `build` makes a plan from itineraries: `timing` drives them arc by arc through the legal `moves`,
+  `layers` turns the legs into tables, and `summary` adds those up.
+- `store` writes and reads the folder, and `coherence` tells whether an edited one can be drawn.
+
+Nothing here judges a plan: that is `snowroute.check`.
+"""

@@ -1,6 +1,6 @@
 """Whether a saved plan's parts still fit together, as they may not after an edit in a GIS.
 
-This is only what it takes to draw a plan. `plans.check` judges whether it can be driven.
+This is only what it takes to draw a plan. `snowroute.check` judges whether it can be driven.
 """
 
 from collections.abc import Iterator
@@ -12,6 +12,7 @@ from snowroute.plans.plan import COLUMNS, Plan
 
 
 def misfits(plan: Plan) -> Iterator[str]:
+    """Each way in which the layers do not fit together, in words for an error message."""
     notes = plan.summary.get("notes", [])
     if not (isinstance(notes, list) and all(isinstance(note, str) for note in notes)):
         yield "the summary's `notes` are not a list of texts"

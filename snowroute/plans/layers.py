@@ -20,6 +20,7 @@ from snowroute.tasks.itinerary import Itinerary, Unserved
 
 
 def roads_layer(network: Network, rules: Rules, units: Units) -> gpd.GeoDataFrame:
+    """The layer `roads`: a row for each piece."""
     roads = network.roads
     served = [name for name, road in rules.classes.items() if road.service != "none"]
     required = roads["class"].isin(served)
@@ -35,6 +36,7 @@ def roads_layer(network: Network, rules: Rules, units: Units) -> gpd.GeoDataFram
 def legs_layer(
     network: Network, units: Units, routes: Sequence[Sequence[TimedLeg]]
 ) -> gpd.GeoDataFrame:
+    """The layer `legs`, from the timed legs of each route in order."""
     legs = pd.DataFrame(list(chain.from_iterable(routes)), columns=TimedLeg._fields)
     legs["route"] = [number for number, route in enumerate(routes, 1) for _ in route]
     legs["seq"] = legs.groupby("route").cumcount() + 1
@@ -51,6 +53,7 @@ def legs_layer(
 def unserved_layer(
     network: Network, units: Units, unserved: Sequence[Unserved]
 ) -> gpd.GeoDataFrame:
+    """The layer `unserved`: a row for each pass left out."""
     passes = pd.DataFrame(list(unserved), columns=Unserved._fields)
     metres = network.roads["metres"].to_numpy()[passes["piece"].to_numpy(int)]
     passes["distance"] = metres / units.metres
@@ -63,6 +66,7 @@ def routes_layer(
     itineraries: Sequence[Itinerary],
     legs: gpd.GeoDataFrame,
 ) -> gpd.GeoDataFrame:
+    """The layer `routes`: a row for each itinerary, with the totals of its `legs`."""
     routes = _totals(legs).assign(
         name=_route_names(itineraries),
         depot=[itinerary.depot for itinerary in itineraries],
@@ -76,6 +80,7 @@ def routes_layer(
 
 
 def depots_layer(network: Network, routes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """The layer `depots`: a row for each depot and store, with its routes and trucks."""
     trucks, route_counts = _trucks_by_depot(routes), Counter(routes["depot"])
     rows = [
         {

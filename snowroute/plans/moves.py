@@ -10,12 +10,16 @@ AT_REST = -1  # the state of a truck that leaves its depot or a reload: no turn 
 
 
 class Move(NamedTuple):
-    state: int
-    turn: Turn | None = None
-    seconds: float = 0.0
+    """One legal step of a truck onto an arc."""
+
+    state: int  # of the `TurnTable`, after the move
+    turn: Turn | None = None  # None for a truck that was at rest
+    seconds: float = 0.0  # what the turn takes
 
 
 class LegalMoves:
+    """Looks up single moves in a `TurnTable`."""
+
     def __init__(self, turns: TurnTable) -> None:
         states = np.arange(len(turns.state_arc) + 1)
         self._first = np.searchsorted(turns.source, states).tolist()

@@ -8,7 +8,7 @@ import geopandas as gpd
 from snowroute.network.model import Turn
 from snowroute.scenario.schema import Scenario
 
-CRS = "EPSG:4326"
+CRS = "EPSG:4326"  # of every layer
 CHECK_EDITION = 2  # the edition of the check that new plans must pass; see `check.editions`
 
 _PASS = {"piece": int, "forward": bool, "lane": int, "window": int}
@@ -105,7 +105,7 @@ class Plan:
     """
 
     scenario: Scenario
-    summary: dict[str, Any]
+    summary: dict[str, Any]  # docs/plan-folder.md defines each key
     roads: gpd.GeoDataFrame
     routes: gpd.GeoDataFrame
     legs: gpd.GeoDataFrame

@@ -33,12 +33,12 @@ _REMEDY = "Restore the folder from a copy, or plan again."
 class Document(BaseModel):
     """What `plan.json` holds."""
 
-    format: int
+    format: int  # of the whole folder
     summary: dict[str, Any]
-    routes: list[dict[str, Any]]
-    scenario: Scenario
+    routes: list[dict[str, Any]]  # the rows of the layer `routes`, without their lines
+    scenario: Scenario  # as planned, with absolute paths
     relative_paths: dict[str, str]  # each of the scenario's files, from the plan's folder
-    source_crs: str
+    source_crs: str  # these three are as in a `Plan`
     credit: str
     check_edition: PositiveInt = 1  # snowroute 0.1.0 wrote none
 
@@ -87,7 +87,7 @@ def load_plan(folder: str | os.PathLike[str]) -> Plan:
 
 
 def read_plan(folder: Path, document: Document, *, lenient: bool) -> Plan:
-    """If `lenient`, a missing column is read as empty instead of refused."""
+    """The plan of a `document` and its layers. If `lenient`, a missing column is read as empty."""
 
     def found(path: Path) -> Path:
         """The file that moved along with the plan, if there is one, or else the original."""
@@ -112,6 +112,7 @@ def read_plan(folder: Path, document: Document, *, lenient: bool) -> Plan:
 
 
 def read_document(folder: Path) -> Document:
+    """The folder's `plan.json`. Raises `InputError` if it is missing, damaged or too new."""
     path = folder / DOCUMENT
     if not path.is_file():
         state = f"has no {DOCUMENT}" if folder.is_dir() else "is not a folder"

@@ -16,6 +16,7 @@ _DECIMALS = 4
 
 
 def summarise(plan: Plan, rules: Rules, bounds: Bounds, notes: tuple[str, ...]) -> dict[str, Any]:
+    """The plan's `summary`, in the scenario's units and JSON's types."""
     scenario, routes = plan.scenario, plan.routes
     service = plan.legs[plan.legs["action"] == "service"]
     trucks, minutes = int(plan.depots["trucks"].sum()), routes["minutes"].tolist()

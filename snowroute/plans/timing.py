@@ -15,19 +15,21 @@ _INSTANT = 1e-6  # a wait shorter than this is rounding in a late departure
 
 
 class TimedLeg(NamedTuple):
-    action: str
-    start: float
+    """One arc driven, or one reload or wait, on the clock."""
+
+    action: str  # "service", "deadhead", "reload" or "wait"
+    start: float  # seconds from the scenario's start
     end: float
     node: int  # where it starts
-    piece: int = -1
-    forward: bool = True
+    piece: int = -1  # -1 if the truck stands still
+    forward: bool = True  # whether it runs the way the piece is drawn
     metres: float = 0.0
-    salt: float = 0.0
-    lane: int = 0
-    window: int = -1
-    turn: str = ""
-    turn_seconds: float = 0.0
-    site: str = ""
+    salt: float = 0.0  # kilograms, on all its lanes
+    lane: int = 0  # which lane's pass it is, from 0
+    window: int = -1  # which of its class's windows it serves, from 0; -1 for none
+    turn: str = ""  # one of `TURN_WORDS`, for the turn into it; empty from rest
+    turn_seconds: float = 0.0  # the part of its time that the turn takes
+    site: str = ""  # the depot or store of a reload
 
 
 class LegTimer:
@@ -49,6 +51,7 @@ class LegTimer:
         }
 
     def legs(self, itinerary: Itinerary) -> list[TimedLeg]:
+        """The itinerary's legs in driving order, with a wait wherever it is early for a window."""
         legs: list[TimedLeg] = []
         clock, node, state = itinerary.depart, self._network.depots[itinerary.depot].node, AT_REST
         for step in itinerary.steps:

@@ -148,6 +148,12 @@ def test_a_route_leaves_late_only_for_a_window(town):
     assert small.broken(small.plan(small.route("A-B=0C-B=0A", depart=30))) == {"clock"}
 
 
+@pytest.mark.parametrize("depart", [0, 12.5, 29])
+def test_a_route_may_leave_early_and_wait_on_the_road(town, depart):
+    small = town(main={"windows": [("00:30", "01:00")], **EITHER}, objective="clear")
+    assert not small.faults(small.plan(small.route("A-B=0C-B=0A", depart=depart)))
+
+
 def test_salt_lasts_until_the_next_reload(town):
     small = town(
         main={"salt_rate": 100}, trucks={"truck": {"salt_capacity": 200}}, depots=TWO_DEPOTS

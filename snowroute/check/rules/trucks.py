@@ -1,4 +1,4 @@
-"""Each route has trucks that exist, are enough for its roads, and may use them."""
+"""Each route has trucks that exist and may use its roads."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -8,6 +8,7 @@ from snowroute.check.faults import Fault
 
 
 def routes_declared(evidence: Evidence) -> Iterator[Fault]:
+    """The rule `route`: each has one row, legs, a known depot and a known truck type."""
     rows, driven = Counter(evidence.plan.routes["route"]), set(evidence.plan.legs["route"])
     for number in sorted(driven | set(rows)):
         if number not in driven:
@@ -22,27 +23,22 @@ def routes_declared(evidence: Evidence) -> Iterator[Fault]:
 
 
 def allowed_roads(evidence: Evidence) -> Iterator[Fault]:
+    """The rule `truck-type`: a type serves and drives only the classes that it may."""
     for route in evidence.routes:
         if (truck := route.truck) is None:
             continue
         for leg in route.legs:
-            if leg.duty and leg.duty.name not in truck.serves:
-                yield leg.fault("truck-type", f"{truck.name} may not serve class {leg.duty.name}.")
+            if leg.served_class and leg.served_class.name not in truck.serves:
+                message = f"{truck.name} may not serve class {leg.served_class.name}."
+                yield leg.fault("truck-type", message)
             if leg.action == "deadhead" and leg.road:
-                road = evidence.ground.class_of(leg.road)
+                road = evidence.road_map.class_of(leg.road)
                 if road and road.name not in truck.drives:
                     yield leg.fault("truck-type", f"{truck.name} may not drive class {road.name}.")
 
 
-def echelon_widths(evidence: Evidence) -> Iterator[Fault]:
-    for route in evidence.routes:
-        widest = max(leg.width for leg in route.legs)
-        if route.saved.trucks != widest:
-            message = f"its roads take {widest} side by side, but `trucks` is {route.saved.trucks}."
-            yield route.fault("echelon", message)
-
-
 def within_limits(evidence: Evidence) -> Iterator[Fault]:
+    """The rule `truck-limit`, for the fleet, each type, each depot and each type at a depot."""
     rules = evidence.rules
     limits: list[tuple[str, float, str | None, str | None]] = [
         ("trucks", rules.max_trucks, None, None),

@@ -2,18 +2,20 @@
 
 from collections.abc import Iterator
 
-from snowroute.check.evidence import Evidence, Leg
+from snowroute.check.evidence import Evidence, PlacedLeg
 from snowroute.check.faults import Fault, differs
+from snowroute.check.rules.echelon import trucks_abreast
 
 _SLACK = 0.001  # kilograms
 
 
-def spread_on(leg: Leg) -> float:
+def spread_on(leg: PlacedLeg) -> float:
     """The kilograms that a leg should spread, on all its lanes."""
-    return _on_one_lane(leg) * leg.width
+    return _on_one_lane(leg) * trucks_abreast(leg.road, leg.served_class, leg.forward)
 
 
 def spread_at_rate(evidence: Evidence) -> Iterator[Fault]:
+    """The rule `salt`."""
     units = evidence.units
     for leg in evidence.legs():
         unknown = leg.action == "service" and leg.road is None
@@ -23,6 +25,7 @@ def spread_at_rate(evidence: Evidence) -> Iterator[Fault]:
 
 
 def loads_last(evidence: Evidence) -> Iterator[Fault]:
+    """The rules `load` and `reload`."""
     units = evidence.units
     for route in evidence.routes:
         if route.truck is None:
@@ -38,13 +41,15 @@ def loads_last(evidence: Evidence) -> Iterator[Fault]:
                 yield leg.fault("load", f"the truck runs out of salt here; it carries {load}.")
 
 
-def _reload_at_a_site(evidence: Evidence, leg: Leg) -> Iterator[Fault]:
+def _reload_at_a_site(evidence: Evidence, leg: PlacedLeg) -> Iterator[Fault]:
     site = leg.saved.site
     if site not in evidence.rules.reloads:
         yield leg.fault("reload", f"it reloads at '{site}', which is no depot or store.")
-    elif leg.node is not None and leg.node != evidence.ground.sites.get(site):
+    elif leg.node is not None and leg.node != evidence.road_map.sites.get(site):
         yield leg.fault("reload", f"it reloads at {site}, but the truck is not there.")
 
 
-def _on_one_lane(leg: Leg) -> float:
-    return leg.duty.salt_per_metre * leg.road.metres if leg.duty and leg.road else 0.0
+def _on_one_lane(leg: PlacedLeg) -> float:
+    return (
+        leg.served_class.salt_per_metre * leg.road.metres if leg.served_class and leg.road else 0.0
+    )

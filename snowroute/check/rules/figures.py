@@ -8,12 +8,11 @@ from typing import Any, TypeGuard
 import geopandas as gpd
 import shapely
 
-from snowroute.check.evidence import STANDING, Evidence, Leg, Route
+from snowroute.check.evidence import STANDING, DrivenRoute, Evidence, PlacedLeg
 from snowroute.check.faults import Fault, differs
-from snowroute.check.ground import Road
-from snowroute.check.salt import spread_on
-from snowroute.network.model import Turn
-from snowroute.plans.plan import COLUMNS, TURN_WORDS
+from snowroute.check.road_map import Road
+from snowroute.check.rules.salt import spread_on
+from snowroute.plans.plan import COLUMNS
 
 _SLACK = 0.001  # plan.json is rounded to four decimals
 _SUMMED = (
@@ -29,6 +28,7 @@ _SUMMED = (
 
 
 def leg_columns(evidence: Evidence) -> Iterator[Fault]:
+    """The rule `figure`, for the layers `legs` and `unserved`."""
     for route in evidence.routes:
         for seq, leg in enumerate(route.legs, 1):
             if leg.saved.seq != seq:
@@ -50,6 +50,7 @@ def leg_columns(evidence: Evidence) -> Iterator[Fault]:
 
 
 def route_figures(evidence: Evidence) -> Iterator[Fault]:
+    """The rule `figure`, for the layer `routes`."""
     routes = evidence.plan.routes
     drawn = dict(zip(routes["route"], shapely.length(routes.geometry.to_numpy()), strict=True))
     for route in evidence.routes:
@@ -61,6 +62,7 @@ def route_figures(evidence: Evidence) -> Iterator[Fault]:
 
 
 def depot_figures(evidence: Evidence) -> Iterator[Fault]:
+    """The rule `figure`, for the layer `depots`."""
     saved = {row["name"]: row for row in evidence.plan.depots.to_dict("records")}
     for name, totals in _depot_totals(evidence).items():
         due = {key: totals[key] for key in ("routes", "trucks")}
@@ -69,6 +71,7 @@ def depot_figures(evidence: Evidence) -> Iterator[Fault]:
 
 
 def summary_figures(evidence: Evidence) -> Iterator[Fault]:
+    """The rule `summary`."""
     summary, scenario = evidence.plan.summary, evidence.plan.scenario
     routes = [_route_totals(evidence, route) for route in evidence.routes]
     trucks = [route.saved.trucks for route in evidence.routes]
@@ -127,7 +130,7 @@ def _columns(row: Any) -> dict[str, Any]:
 def _road_columns(evidence: Evidence, road: Road, forward: bool) -> dict[str, Any]:
     return {
         # A source that has since changed numbers its pieces anew.
-        **({"piece": road.piece} if evidence.ground.as_saved else {}),
+        **({"piece": road.piece} if evidence.road_map.as_saved else {}),
         "road_id": road.road_id,
         "road_name": road.road_name,
         "class": road.class_name,
@@ -136,7 +139,7 @@ def _road_columns(evidence: Evidence, road: Road, forward: bool) -> dict[str, An
     }
 
 
-def _route_totals(evidence: Evidence, route: Route) -> dict[str, float]:
+def _route_totals(evidence: Evidence, route: DrivenRoute) -> dict[str, float]:
     legs, units = route.legs, evidence.units
     turns = Counter(leg.turn for leg in legs)
     return {
@@ -147,18 +150,18 @@ def _route_totals(evidence: Evidence, route: Route) -> dict[str, float]:
         "deadhead_distance": _metres(x for x in legs if x.action == "deadhead") / units.metres,
         "salt": sum(map(spread_on, legs)) / units.kilograms,
         "reloads": sum(leg.action == "reload" for leg in legs),
-        "left_turns": turns[TURN_WORDS[Turn.ACROSS]],
-        "u_turns": turns[TURN_WORDS[Turn.U_TURN]] + turns[TURN_WORDS[Turn.DEAD_END]],
-        "unforced_u_turns": turns[TURN_WORDS[Turn.U_TURN]],
+        "left_turns": turns["across"],
+        "u_turns": turns["u-turn"] + turns["dead-end"],
+        "unforced_u_turns": turns["u-turn"],
         "cost": _cost(evidence, route),
     }
 
 
-def _cost(evidence: Evidence, route: Route) -> float:
+def _cost(evidence: Evidence, route: DrivenRoute) -> float:
     legs, truck = route.legs, route.truck
     if truck is None:
         return math.nan
-    if evidence.ground.has_costs:
+    if evidence.road_map.has_costs:
         running = sum(leg.road.cost for leg in legs if leg.road)
     else:
         seconds = legs[-1].end - legs[0].start
@@ -170,7 +173,11 @@ def _cost(evidence: Evidence, route: Route) -> float:
 
 def _service_totals(evidence: Evidence, class_name: str | None) -> dict[str, Any]:
     """For one class or, given None, for all."""
-    served = [leg for _, leg, _, duty in evidence.services() if class_name in (None, duty.name)]
+    served = [
+        leg
+        for _, leg, _, served_class in evidence.services()
+        if class_name in (None, served_class.name)
+    ]
     missed = [
         road.metres
         for _, road, _ in evidence.omissions
@@ -195,7 +202,7 @@ def _depot_totals(evidence: Evidence) -> dict[str, dict[str, Any]]:
     return totals
 
 
-def _metres(legs: Iterable[Leg]) -> float:
+def _metres(legs: Iterable[PlacedLeg]) -> float:
     return sum(leg.road.metres for leg in legs if leg.road)
 
 

@@ -4,14 +4,15 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
-from snowroute.check.evidence import MOVING, STANDING, Evidence, Leg
+from snowroute.check.evidence import MOVING, STANDING, Evidence, PlacedLeg
 from snowroute.check.faults import Fault
-from snowroute.check.ground import SAME_PLACE
+from snowroute.check.road_map import SAME_PLACE
 
 _METRES_IN_A_DEGREE = 111_195
 
 
 def on_the_roads(evidence: Evidence) -> Iterator[Fault]:
+    """The rule `road`: a leg follows one piece, or stands still."""
     for leg in evidence.legs():
         if leg.action in MOVING:
             if leg.road is None:
@@ -24,9 +25,10 @@ def on_the_roads(evidence: Evidence) -> Iterator[Fault]:
 
 
 def joined_up(evidence: Evidence) -> Iterator[Fault]:
+    """The rule `join`: a route is unbroken, from its depot and back."""
     for route in evidence.routes:
         depot, first, last = route.saved.depot, route.legs[0], route.legs[-1]
-        home = evidence.ground.sites.get(depot)
+        home = evidence.road_map.sites.get(depot)
         if _elsewhere(first.ends[0], home):
             yield first.fault("join", f"the route does not start at its depot, {depot}.")
         for before, leg in pairwise(route.legs):
@@ -40,6 +42,7 @@ def joined_up(evidence: Evidence) -> Iterator[Fault]:
 
 
 def legal_directions(evidence: Evidence) -> Iterator[Fault]:
+    """The rules `closed` and `one-way`, and `road` for what a travel table lacks."""
     for leg in evidence.legs():
         if leg.road is None:
             continue
@@ -47,25 +50,11 @@ def legal_directions(evidence: Evidence) -> Iterator[Fault]:
             yield leg.fault("closed", "the road is closed.")
         if leg.forward not in leg.road.directions:
             yield leg.fault("one-way", "it runs the wrong way along a one-way road.")
-        if evidence.ground.from_table and _not_in_table(leg):
+        if evidence.road_map.from_table and _not_in_table(leg):
             yield leg.fault("road", f"the travel table has no time for {leg.action} here.")
 
 
-def legal_turns(evidence: Evidence) -> Iterator[Fault]:
-    for route in evidence.routes:
-        driven = [leg for leg in route.legs if leg.road]
-        for before, leg in pairwise(driven):
-            if not leg.turn_banned:
-                continue
-            if leg.road is before.road and leg.forward != before.forward:
-                rule = f'turns.u_turns = "{evidence.plan.scenario.turns.u_turns}"'
-                yield leg.fault("turn", f"it begins with a U-turn that is not allowed ({rule}).")
-            else:
-                origin = before.saved.road_name or before.saved.road_id or "the last road"
-                yield leg.fault("turn", f"the turn onto it from {origin} is not allowed.")
-
-
-def _not_in_table(leg: Leg) -> bool:
+def _not_in_table(leg: PlacedLeg) -> bool:
     return math.isnan(getattr(leg.road, f"{leg.action}_seconds"))
 
 

@@ -1,6 +1,7 @@
 """The roads that legs are read against, and finding the one that a line lies on."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import geopandas as gpd
@@ -8,6 +9,7 @@ import numpy as np
 import shapely
 
 from snowroute.network.model import Network
+from snowroute.network.readers.source import Restriction
 from snowroute.plans.plan import TABLE_COLUMNS, Plan
 from snowroute.scenario.rules import ClassRules, Rules
 
@@ -15,26 +17,28 @@ SAME_PLACE = 1e-6  # degrees, about 0.1 m: machines project coordinates a little
 
 
 class Road(NamedTuple):
-    """One piece. The last three are NaN unless it comes from a travel table."""
+    """One piece, between two junctions. The last three fields are NaN without a travel table."""
 
-    piece: int
+    piece: int  # its place in `RoadMap.roads`
     road_id: str
     road_name: str
     class_name: str
-    u: int
-    v: int
+    u: int  # the node at its drawn start
+    v: int  # the node at its drawn end
     metres: float
-    forward: bool
-    backward: bool
+    forward: bool  # whether it may be driven the way it is drawn
+    backward: bool  # and the other way
     lanes_forward: int
     lanes_backward: int
     closed: bool
-    sector: str
-    section: str
-    along_section: bool
+    roundabout: bool
+    feature: int  # the line of the source that it is part of; -1 if that is not known
+    sector: str  # the depot that must serve it, or empty
+    section: str  # its snow section, or empty
+    along_section: bool  # whether it is drawn in its section's first direction
     service_seconds: float
     deadhead_seconds: float
-    cost: float
+    cost: float  # money, for one truck
 
     @property
     def directions(self) -> list[bool]:
@@ -42,14 +46,27 @@ class Road(NamedTuple):
         return [True] * self.forward + [False] * self.backward
 
     def lanes(self, forward: bool | None) -> int:
-        """In one direction or, for None, in the wider of the legal ones."""
+        """Its lanes in one direction or, for None, in the wider of the legal ones."""
         if forward is None:
             return max(map(self.lanes, self.directions), default=1)
         return self.lanes_forward if forward else self.lanes_backward
 
 
-class Ground:
-    """The source roads if there is a `network`, or else the plan's own copy of them."""
+class RoadMap:
+    """The source roads if there is a `network`, or else the plan's own copy of them.
+
+    Of a network it keeps only what was read: never its arcs, turn table or banned runs.
+    """
+
+    roads: list[Road]
+    lines: Any  # each road's LineString, in degrees
+    sites: dict[str, int]  # the node of each depot and store
+    restrictions: tuple[Restriction, ...] = ()  # OpenStreetMap's
+    way_ids: Sequence[str] = ()  # by which those name each road
+    from_source: bool  # or else from the plan's own copy
+    from_table: bool  # a travel table's times replace the speeds
+    has_costs: bool  # and its costs the trucks' running costs
+    as_saved: bool  # whether the plan's own copy has the same roads
 
     def __init__(
         self, plan: Plan, network: Network | None, rules: Rules, unit_metres: float
@@ -57,23 +74,27 @@ class Ground:
         if network:
             roads = network.roads
             self.sites = {n: site.node for n, site in (network.stores | network.depots).items()}
+            if network.restrictions and network.features:
+                self.restrictions = network.restrictions
+                self.way_ids = network.features.text("osm_id")[roads["feature"]].tolist()
         else:
-            roads = plan.roads.assign(metres=plan.roads["distance"] * unit_metres)
+            roads = plan.roads.assign(metres=plan.roads["distance"] * unit_metres, feature=-1)
             self.sites = dict(zip(plan.depots["name"], plan.depots["node"].tolist(), strict=True))
-        self.network = network
+        self.from_source = network is not None
         self.from_table = "service_seconds" in roads
         self.has_costs = "cost" in roads
         self._classes = rules.classes
-        self._lines = roads.geometry.to_numpy()
+        self.lines = roads.geometry.to_numpy()
         absent = {column: math.nan for column in TABLE_COLUMNS if column not in roads}
         table = roads.assign(piece=range(len(roads)), class_name=roads["class"], **absent)
         self.roads = list(map(Road, *(table[field].tolist() for field in Road._fields)))
         self.as_saved = _same_roads(roads, plan.roads)
 
     def class_of(self, road: Road) -> ClassRules | None:
+        """The rules of the road's class, if the scenario has that class."""
         return self._classes.get(road.class_name)
 
-    def duty(self, road: Road) -> ClassRules | None:
+    def served_class(self, road: Road) -> ClassRules | None:
         """The road's class, if the road must be served."""
         rules = self.class_of(road)
         only_driven = self.from_table and math.isnan(road.service_seconds)
@@ -96,7 +117,7 @@ class Ground:
         lost = np.flatnonzero(~confirmed)
         if len(lost):
             middles = shapely.line_interpolate_point(lines[lost], 0.5, normalized=True)
-            near, pieces = shapely.STRtree(self._lines).query(middles, "dwithin", SAME_PLACE)
+            near, pieces = shapely.STRtree(self.lines).query(middles, "dwithin", SAME_PLACE)
             rows = lost[near]
             for way in (False, True):
                 right = self._follow(lines[rows], pieces, np.full(len(rows), way))
@@ -105,7 +126,7 @@ class Ground:
         return found
 
     def _follow(self, lines: Any, pieces: Any, forward: Any) -> Any:
-        drawn = self._lines[pieces]
+        drawn = self.lines[pieces]
         drawn[~forward] = shapely.reverse(drawn[~forward])
         return shapely.equals_exact(lines, drawn, SAME_PLACE)
 
