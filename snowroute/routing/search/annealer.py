@@ -255,7 +255,7 @@ def _new_state(
         journal=journal,
         removed=np.zeros(route_slots, np.int64),
         last_predecessors=np.full(tasks, -1),
-        scratch_floats=np.zeros((3, max(size, len(arrays.periods)))),
+        scratch_floats=np.zeros((2, size)),
         scratch_integers=np.zeros((2, size), np.int64),
         best_visits=visits.copy(),
         best_vehicle_types=np.zeros(route_slots, np.int64),

@@ -64,3 +64,30 @@ def test_a_priority_ends_as_early_as_the_time_limit_allows(storm, max_seconds, f
     annealer = Annealer(subproblem, [Route(0, (0, 2))], np.arange(0), limits, 1, {}, 1.0)
     annealer.tighten_deadline(0)
     assert 0.99 * finish < annealer.state.deadlines[0] < finish
+
+
+@pytest.mark.parametrize(
+    ("max_seconds", "finish", "seconds"), [(np.inf, 10, 1_020), (730, 300, 730)]
+)
+def test_the_search_does_not_put_off_a_priority_for_a_window(max_seconds, finish, seconds):
+    """The second road opens at 1,000 s and is served homewards, so the truck is back at 1,020 s."""
+    problem = roads([(0, 1, 10), (1, 2, 10)])
+    problem.tasks.priority, problem.tasks.earliest = [0, 1], [0, 1_000]
+    problem = replace(problem, objective="clear", max_seconds=max_seconds, quotas=np.ones(1))
+    solution = solve(problem, SEARCH).solution
+    assert solution.feasible
+    assert [*solution.finish, solution.seconds] == pytest.approx([finish, 1_010, seconds], abs=0.01)
+
+
+def test_work_that_outlasts_a_period_slows_down_with_it():
+    """Out along 100 m: 40 m and 20 m in the first two periods, and 160 s more. Back: 400 s."""
+    problem = roads([(0, 1, 100)])
+    for moves in (problem.graph.edges, problem.parts):
+        moves.metres, moves.seconds = moves.metres + moves.seconds, 0
+    speeds = np.array([[1, 0.5, 0.25]])
+    problem = replace(problem, graph=problem.graph._replace(speeds=speeds, period=40.0))
+    subproblem = Subproblem(TravelTimes(problem), np.arange(1))
+    limits = Limits(problem.quotas, np.full(1, np.inf))
+    for route in (Route(0, (0,)), Route(0, (1,))):
+        annealer = Annealer(subproblem, [route], np.arange(0), limits, 1, {}, 1.0)
+        assert annealer.current() == {route: pytest.approx(80 + 160 + 400)}

@@ -48,14 +48,14 @@ def _walk(
             clock += visit.gap
         elif visit.gap > 0:
             trip = (visit.exit, following.entry)
-            clock = deadhead_end(data, state, route.profile, trip, clock, period)
+            clock = deadhead_end(data, route.profile, trip, clock, period)
         here, position = visit.next, position + 1
         if here == depot:
             break
         task = data.tasks[here]
         start = max(clock, task.earliest)
         period = period_at(data, start, period)
-        end = service_end(data, state, following.orientation, start, period)
+        end = service_end(data, following.orientation, start, period)
         if rules.clock_matters:
             prefix.idle, prefix.slack = start - clock, time_to_spare(state, task, start, end)
         clock, period = end, period_at(data, end, period)

@@ -264,8 +264,8 @@ class AnnealingState(NamedTuple):
     journal: Journal
     removed: Array  # the tasks that wait to be put back
     last_predecessors: Array  # by task: the visit that it followed when it was last removed
-    scratch_floats: Array  # rows 0 and 1 for any kernel's own use, and row 2 for `clock`
-    scratch_integers: Array  # two rows for any kernel's own use
+    scratch_floats: Array  # two rows for any kernel's own use
+    scratch_integers: Array  # likewise
     best_visits: RecordArray[Visit]  # the best feasible solution so far
     best_vehicle_types: Array  # by route of that solution
     unsaved: Array  # by route: whether it differs from that solution's
