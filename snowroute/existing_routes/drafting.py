@@ -20,7 +20,7 @@ from snowroute.scenario.schema import Today
 from snowroute.tasks import unservable
 from snowroute.tasks.itinerary import Bounds, Draft, Itinerary, Unserved
 from snowroute.tasks.preparation import Prepared, for_search, merged, open_passes, servable
-from snowroute.tasks.solving import within_limits
+from snowroute.tasks.solving import solution_or_advice
 from snowroute.tasks.task_set import TaskSet
 
 ON_NO_ROUTE = "none of today's routes serves it"
@@ -131,9 +131,9 @@ class _Replanner:
         start = [
             layout.route(number, vehicle_type) for number, (_, vehicle_type) in enumerate(free)
         ]
-        lengths = np.bincount(tasks.visits["task"], self._lengths[tasks.visits["row"]])
+        lengths = np.bincount(tasks.task_passes["task"], self._lengths[tasks.task_passes["row"]])
         result = replan(tasks.problem, start, self._price() * lengths, self._effort, least_trucks)
-        solution = within_limits(result, tasks, self._servable, self._effort.settings)
+        solution = solution_or_advice(result, tasks, self._servable, self._effort.settings)
         routes = sorted(solution.routes, key=tasks.bearing)
         after = [layout.given("", route) for route in routes]
         taken = {each.route.name for each in self._settled}

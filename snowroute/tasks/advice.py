@@ -7,15 +7,16 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from snowroute.errors import NoPlanError
-from snowroute.routing.evaluation.evaluator import Solution
+from snowroute.routing.evaluation.evaluator import RouteEvaluator, Solution
 from snowroute.routing.evaluation.reach import Obstacle, reach
-from snowroute.routing.evaluation.splitting import feasible
+from snowroute.routing.evaluation.splitting import split_to_fit
 from snowroute.routing.exact.optimum import MOST_TASKS
-from snowroute.routing.model.problem import Problem, Route
+from snowroute.routing.model.problem import Problem, Route, tasks_of
 from snowroute.routing.solve import Settings, SolverResult, solve
 from snowroute.tasks.merging import PassRun
 from snowroute.tasks.task_set import TaskSet
@@ -27,23 +28,36 @@ _LEAST_SECONDS = 3.0
 _LAST_RESORT = "raise both the trucks and the time limits, or loosen the sectors and sections"
 
 
-def no_plan_error(
-    tasks: TaskSet, too_slow: Sequence[PassRun], result: SolverResult, settings: Settings
-) -> NoPlanError:
-    """The error for a failed search. Its advice comes from short searches with more trucks or time.
+class _Remedy(NamedTuple):
+    """A way to relax the limits, and the routes that were found under it."""
 
+    advice: str = ""
+    routes: Sequence[Route] = ()
+
+
+def second_try(
+    tasks: TaskSet, too_slow: Sequence[PassRun], result: SolverResult, settings: Settings
+) -> Solution:
+    """After a failed search, search briefly with more trucks, and with more time.
+
+    Returns a solution that turns out to need neither, or raises a `NoPlanError` with advice.
     `too_slow` are the passes that are left out for want of time, which more time brings back.
     """
     if result.interrupted:
-        return NoPlanError("Stopped before a plan that meets the limits was found.")
+        raise NoPlanError("Stopped before a plan that meets the limits was found.")
     seconds = max(settings.seconds / 4 if settings.generations is None else 0, _LEAST_SECONDS)
     brief = replace(settings, method="annealing", seconds=seconds)
     remedies = [_more_trucks(tasks, brief), _more_time(tasks, too_slow, result.solution, brief)]
-    advice = "; or ".join(filter(None, remedies)) or _LAST_RESORT
+    for remedy in remedies:
+        if remedy.routes and len(tasks_of(remedy.routes)) == tasks.problem.size:
+            solution = RouteEvaluator(tasks.problem).evaluate(remedy.routes)
+            if solution.feasible:
+                return solution
+    advice = "; or ".join(remedy.advice for remedy in remedies if remedy.advice) or _LAST_RESORT
     advice = advice[0].upper() + advice[1:]
     if result.proven and tasks.loses_nothing:
-        return NoPlanError(f"No plan meets the limits. {advice}.", proven=True)
-    return NoPlanError(
+        raise NoPlanError(f"No plan meets the limits. {advice}.", proven=True)
+    raise NoPlanError(
         f"No plan that meets the limits was found. {advice}. "
         "If that is close, a longer search may find one."
     )
@@ -53,27 +67,26 @@ def _attempt(problem: Problem, settings: Settings, start: Sequence[Route] = ()) 
     result = solve(problem, settings, start=start)
     if result.interrupted:
         raise KeyboardInterrupt
-    return feasible(problem, result.solution)
+    return split_to_fit(problem, result.solution)
 
 
-def _more_trucks(tasks: TaskSet, settings: Settings) -> str:
+def _more_trucks(tasks: TaskSet, settings: Settings) -> _Remedy:
     problem, quotas = tasks.problem, tasks.trucks.quotas
     if np.isinf(problem.quotas).all():
-        return ""
+        return _Remedy()
     # A depot that was given no trucks is closed on purpose.
     unlimited = np.array([np.inf if quota.limit else 0 for quota in quotas])
     solution = _attempt(replace(problem, quotas=unlimited, objective="fleet"), settings)
     if solution is None:
-        return ""
+        return _Remedy()
     needs = problem.trucks_used(solution.routes) + [quota.taken for quota in quotas]
     raises = [
         f"{quota.key} from {quota.limit:g} to {needed:g}"
         for quota, needed in zip(quotas, needs, strict=True)
         if needed > quota.limit
     ]
-    if not raises:
-        return "search for longer, since a second try found a plan"
-    return f"use about {needs[0]:g} trucks in all: raise {' and '.join(raises)}"
+    advice = f"use about {needs[0]:g} trucks in all: raise {' and '.join(raises)}"
+    return _Remedy(advice, solution.routes)
 
 
 def _more_time(
@@ -81,27 +94,27 @@ def _more_time(
     too_slow: Sequence[PassRun],
     failed: Solution | None,
     settings: Settings,
-) -> str:
+) -> _Remedy:
     """Bisect for the least factor on every time limit that gives a plan."""
     problem, deadline = tasks.problem, time.perf_counter() + settings.seconds
     settings = replace(settings, seconds=settings.seconds / 4)
     if np.isinf([problem.max_seconds, problem.tasks.due.min(), problem.tasks.latest.min()]).all():
-        return ""
-    low, high, stretch, advice = 1.0, math.inf, 1.1, ""
+        return _Remedy()
+    low, high, stretch, remedy = 1.0, math.inf, 1.1, _Remedy()
     start = failed.routes if failed else ()
     if failed and np.isfinite(problem.max_seconds):
         stretch = 1.03 * max(failed.seconds / failed.trucks / problem.max_seconds, 1)
     while high > _CLOSE_ENOUGH * low and low < _LONGEST_STRETCH:
         wider = _with_those_in_reach(tasks, too_slow, stretch)
         if solution := _attempt(_stretched(wider.problem, stretch), settings, start):
-            high, advice = stretch, _time_advice(wider, solution, stretch)
+            high, remedy = stretch, _Remedy(_time_advice(wider, solution, stretch), solution.routes)
             start = start if too_slow else solution.routes
         else:
             low = stretch
-        if advice and time.perf_counter() > deadline:
+        if remedy.routes and (time.perf_counter() > deadline or not remedy.advice):
             break
-        stretch = math.sqrt(low * high) if advice else 1 + 3 * (low - 1)
-    return advice
+        stretch = math.sqrt(low * high) if remedy.routes else 1 + 3 * (low - 1)
+    return remedy
 
 
 def _stretched(problem: Problem, stretch: float) -> Problem:

@@ -65,7 +65,7 @@ def servable(scenario: Scenario, prepared: Prepared) -> Prepared:
         raise NoPlanError(unservable.why_none(scenario, tasks.problem, found), proven=True)
     lost = tasks.only(~able).served
     reasons = [unservable.REASONS[each] for each in found.obstacles[~able]]
-    too_slow = tasks.only(np.isin(found.obstacles, [Obstacle.TOO_LONG, Obstacle.TOO_LATE]))
+    too_slow = tasks.only(np.isin(found.obstacles, [Obstacle.OVER_TIME_LIMIT, Obstacle.TOO_LATE]))
     return Prepared(
         tasks.only(able), prepared.unserved + unservable.unserved(lost, reasons), too_slow.runs
     )

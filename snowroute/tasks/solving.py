@@ -3,10 +3,10 @@
 from snowroute.network.model import Network
 from snowroute.routing.bounds import lower_bound
 from snowroute.routing.evaluation.evaluator import Solution
-from snowroute.routing.evaluation.splitting import feasible
+from snowroute.routing.evaluation.splitting import split_to_fit
 from snowroute.routing.solve import Settings, SolverResult, Watcher, solve
 from snowroute.scenario import Scenario
-from snowroute.tasks.advice import no_plan_error
+from snowroute.tasks.advice import second_try
 from snowroute.tasks.itinerary import Bounds, Draft
 from snowroute.tasks.preparation import Prepared, for_search, merged, open_passes, servable
 from snowroute.tasks.task_set import TaskSet
@@ -28,7 +28,7 @@ def draft_anew(
         start = singles.refined(result.solution.routes if result.solution else (), tasks)
         tasks = singles
         result = solve(tasks.problem, settings, start=start, least_trucks=bound.trucks, watch=watch)
-    solution = within_limits(result, tasks, prepared, settings)
+    solution = solution_or_advice(result, tasks, prepared, settings)
     proven = result.proven and tasks.loses_nothing and not tasks.compactness
     bounds = Bounds(bound.seconds, bound.trucks, proven)
     if proven and scenario.objective == "time":
@@ -39,11 +39,9 @@ def draft_anew(
     return Draft(itineraries, prepared.unserved, bounds, stopped_early=result.interrupted)
 
 
-def within_limits(
+def solution_or_advice(
     result: SolverResult, tasks: TaskSet, prepared: Prepared, settings: Settings
 ) -> Solution:
     """The result's solution, or a `NoPlanError` that says which limit to relax."""
-    solution = feasible(tasks.problem, result.solution)
-    if solution is None:
-        raise no_plan_error(tasks, prepared.too_slow, result, settings)
-    return solution
+    solution = split_to_fit(tasks.problem, result.solution)
+    return solution or second_try(tasks, prepared.too_slow, result, settings)

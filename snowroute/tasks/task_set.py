@@ -75,29 +75,29 @@ class TaskSet:
         return [(row, arc) for row, arc, _, _ in steps.tolist()]
 
     @cached_property
-    def visits(self) -> pd.DataFrame:
+    def task_passes(self) -> pd.DataFrame:
         """`served`, with each pass's `task`, and its arcs in the order of its orientations."""
-        visits = self.served.reset_index(names="row")
+        passes = self.served.reset_index(names="row")
         arcs = np.array([arc for run in self.runs for _, arc in run])
-        other = np.where(arcs == visits["arc"], visits["other_arc"], visits["arc"])
+        other = np.where(arcs == passes["arc"], passes["other_arc"], passes["arc"])
         task = np.repeat(np.arange(len(self.runs)), [len(run) for run in self.runs])
-        return visits.assign(task=task, arc=arcs, other_arc=other)
+        return passes.assign(task=task, arc=arcs, other_arc=other)
 
     @cached_property
     def first_passes(self) -> pd.DataFrame:
-        """By task: the first of its `visits`, which stands for all in what they must share."""
-        return self.visits.groupby("task").first()
+        """By task: the first of its `task_passes`, which stands for all in what they must share."""
+        return self.task_passes.groupby("task").first()
 
     @cached_property
     def _by_orientation(self) -> pd.DataFrame:
         """The passes of every orientation, in driving order. A task with one has it twice."""
-        visits = self.visits
-        reversible = visits["other_arc"] >= 0
-        first = visits.assign(orientation=2 * visits["task"], order=visits.index)
-        second = visits.assign(
-            orientation=2 * visits["task"] + 1,
-            order=np.where(reversible, -visits.index, visits.index),
-            arc=visits["other_arc"].where(reversible, visits["arc"]),
+        passes = self.task_passes
+        reversible = passes["other_arc"] >= 0
+        first = passes.assign(orientation=2 * passes["task"], order=passes.index)
+        second = passes.assign(
+            orientation=2 * passes["task"] + 1,
+            order=np.where(reversible, -passes.index, passes.index),
+            arc=passes["other_arc"].where(reversible, passes["arc"]),
         )
         return pd.concat([first, second]).sort_values(["orientation", "order"])
 

@@ -25,7 +25,7 @@ class Trucks:
         self.rules = rules
         # By vehicle type: the names of its depot and its truck type, and that truck type's rules.
         self.pairs = [(depot, truck) for depot in rules.depots for truck in rules.trucks]
-        self.types = [rules.trucks[truck] for _, truck in self.pairs]
+        self.truck_rules = [rules.trucks[truck] for _, truck in self.pairs]
         self.quotas = self._quotas()  # the first counts every truck
 
     def without(self, vehicle_type: int, trucks: int) -> Self:

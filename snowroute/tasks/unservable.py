@@ -19,7 +19,7 @@ REASONS = {
     Obstacle.NO_WAY_THERE: "no truck can reach it from a depot",
     Obstacle.NO_WAY_BACK: "no truck can get back from it to its depot",
     Obstacle.TOO_HEAVY: "it takes more salt than a truck holds",
-    Obstacle.TOO_LONG: "no truck can serve it and return within the time limit",
+    Obstacle.OVER_TIME_LIMIT: "no truck can serve it and return within the time limit",
     Obstacle.TOO_LATE: "no truck can reach it in time for its deadline or window",
 }
 
@@ -46,10 +46,10 @@ def why_none(scenario: Scenario, problem: Problem, found: Reach) -> str:
     advice = {
         Obstacle.NO_TRUCK: "Raise depots.NAME.trucks or max_trucks to at least 1.",
         Obstacle.TOO_HEAVY: "Raise trucks.NAME.salt_capacity, or lower the salt_rate.",
-        Obstacle.TOO_LONG: "Raise max_route_minutes, and the deadlines or windows too.",
+        Obstacle.OVER_TIME_LIMIT: "Raise max_route_minutes, and the deadlines or windows too.",
         Obstacle.TOO_LATE: "Raise deadline_minutes, widen the windows, or start earlier.",
     }.get(obstacle, "Check the depots' positions, the one-ways and what the trucks may drive.")
-    if obstacle == Obstacle.TOO_LONG and (seconds := solo_seconds(problem)):
+    if obstacle == Obstacle.OVER_TIME_LIMIT and (seconds := solo_seconds(problem)):
         nearest, farthest = np.ceil(np.array(seconds) / 60 - 1e-6)
         advice = (
             f"Raise max_route_minutes from {scenario.max_route_minutes:g} to at least "

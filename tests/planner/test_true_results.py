@@ -11,6 +11,7 @@ from support.planning import planned, remedies
 from support.sketches import sketch
 
 from snowroute.errors import NoPlanError
+from snowroute.routing.solve import SolverResult
 
 CASES = Path(__file__).parent / "cases"
 EXACT_AND_SEARCH = pytest.mark.parametrize("exact", [True, False])
@@ -133,3 +134,9 @@ def test_the_limit_that_is_advised_for_the_farthest_road_reaches_it(slowing):
     assert planned(path, f"max_route_minutes={nearest}").summary["trucks"]
     assert planned(path, f"max_route_minutes={farthest}").unserved.empty
     assert not planned(path, f"max_route_minutes={farthest - 1}").unserved.empty
+
+
+def test_a_plan_that_the_search_for_advice_finds_within_the_limits_is_kept(tmp_path, monkeypatch):
+    monkeypatch.setattr("snowroute.tasks.solving.solve", lambda *_, **__: SolverResult(None, False))
+    plan = planned(sketch(tmp_path, "O=E O=W", max_trucks=1, max_route_minutes=8))
+    assert plan.summary["total_minutes"] == pytest.approx(8)

@@ -40,7 +40,10 @@ class RouteEvaluation(NamedTuple):
 
     @property
     def violation(self) -> float:
-        """One figure for all the limits, which is 0 only if the route keeps them."""
+        """One figure for all the limits, which is 0 only if the route keeps them.
+
+        It adds seconds and kilograms unweighted, since it only ranks routes that are at fault.
+        """
         return self.overtime + self.late + self.overload + self.forbidden * NEVER
 
 

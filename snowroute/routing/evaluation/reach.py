@@ -15,12 +15,12 @@ from snowroute.routing.paths.shortest import edge_seconds, fill_matrix, weigh
 class Obstacle(IntEnum):
     """Why a task cannot be served. The vehicle type that gets furthest down this list counts."""
 
-    NO_TRUCK = 0
+    NO_TRUCK = 0  # none may serve it, or there are none of those that may
     NO_WAY_THERE = 1
     NO_WAY_BACK = 2
-    TOO_HEAVY = 3
-    TOO_LONG = 4
-    TOO_LATE = 5
+    TOO_HEAVY = 3  # it takes more salt than one load
+    OVER_TIME_LIMIT = 4  # from here on the obstacle is one of time, which speeds may change
+    TOO_LATE = 5  # for its deadline or window
     NONE = 6
 
 
@@ -56,7 +56,7 @@ def reach(problem: Problem) -> Reach:
             seconds[vehicle_type, orientation] = evaluation.seconds
             if not (evaluation.overtime or evaluation.late):
                 obstacles[orientation >> 1] = Obstacle.NONE
-    seconds[at_best < Obstacle.TOO_LONG] = np.inf
+    seconds[at_best < Obstacle.OVER_TIME_LIMIT] = np.inf
     return Reach(obstacles, seconds.reshape(-1, problem.size, 2).min(axis=(0, 2)))
 
 
@@ -107,6 +107,7 @@ def _trips(problem: Problem, speeds: Array) -> _Trips:
 
 
 def _obstacles(problem: Problem, trips: _Trips) -> Array:
+    """By vehicle type and orientation: the first `Obstacle` at the speeds of `trips`."""
     tasks = problem.tasks.repeat(2)
     start = np.maximum(trips.there, tasks.earliest)
     closed = (problem.quota_types & (problem.quotas == 0)[:, None]).any(axis=0)
@@ -115,7 +116,8 @@ def _obstacles(problem: Problem, trips: _Trips) -> Array:
         Obstacle.NO_WAY_THERE: trips.there >= NEVER,
         Obstacle.NO_WAY_BACK: trips.back >= NEVER,
         Obstacle.TOO_HEAVY: tasks.load > problem.vehicle_types.capacity[:, None] + TOLERANCE / 2,
-        Obstacle.TOO_LONG: trips.there + trips.service + trips.back > problem.max_seconds + 1e-6,
+        Obstacle.OVER_TIME_LIMIT: trips.there + trips.service + trips.back
+        > problem.max_seconds + 1e-6,
         Obstacle.TOO_LATE: start > np.minimum(tasks.latest, tasks.due - trips.service) + 1e-6,
     }
     return np.select(list(faults.values()), list(faults), Obstacle.NONE)

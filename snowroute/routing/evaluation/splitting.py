@@ -4,7 +4,7 @@ from snowroute.routing.evaluation.evaluator import RouteEvaluator, Solution
 from snowroute.routing.model.problem import Problem, Route
 
 
-def feasible(problem: Problem, solution: Solution | None) -> Solution | None:
+def split_to_fit(problem: Problem, solution: Solution | None) -> Solution | None:
     """The solution if it keeps every limit, or else the same with its faulty routes cut up."""
     if solution is None or solution.feasible:
         return solution

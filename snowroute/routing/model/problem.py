@@ -188,7 +188,7 @@ class Problem:
 
     @cached_property
     def has_distance_costs(self) -> bool:
-        """Whether any truck pays by distance."""
+        """Whether any truck pays by distance. Only then does the search keep track of distances."""
         return bool(self.vehicle_types.per_distance.any())
 
     @cached_property

@@ -24,10 +24,10 @@ class Compactness(OperatingRule):
     def on_problem(self, problem: Problem, tasks: TaskSet) -> Problem:
         if not tasks.compactness:
             return problem
-        visits, arcs = tasks.visits, tasks.deadhead_graph.network.arcs
-        nodes = np.append(arcs.tail[visits["arc"]], arcs.head[visits["arc"]])
-        spots = pd.factorize((nodes << 16) + np.tile(visits["window"], 2))[0]
-        cells = (np.tile(visits["task"], 2), spots)
+        passes, arcs = tasks.task_passes, tasks.deadhead_graph.network.arcs
+        nodes = np.append(arcs.tail[passes["arc"]], arcs.head[passes["arc"]])
+        spots = pd.factorize((nodes << 16) + np.tile(passes["window"], 2))[0]
+        cells = (np.tile(passes["task"], 2), spots)
         meets = sparse.csr_array((np.ones(len(spots), dtype=bool), cells)).astype(float)
         price = tasks.compactness * float(problem.vehicle_types.per_second.mean())
         penalties = sparse.csr_array(meets.multiply(4 * price / meets.sum(axis=0) ** 2) @ meets.T)

@@ -24,7 +24,7 @@ class Costs(OperatingRule):
     def on_problem(self, problem: Problem, tasks: TaskSet) -> Problem:
         if tasks.rules.objective != "cost":
             return problem
-        types, network = tasks.trucks.types, tasks.deadhead_graph.network
+        types, network = tasks.trucks.truck_rules, tasks.deadhead_graph.network
         fixed = np.array([truck_type.cost_per_truck for truck_type in types])
         per_second = np.array([truck_type.cost_per_second for truck_type in types])
         per_distance = np.array([truck_type.cost_per_metre for truck_type in types])

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 class OperatingRule:
     """Something that an agency asks of its routes. A rule overrides the steps that it needs."""
 
-    alike: tuple[str, ...] = ()  # columns in which passes must agree to be merged into one task
+    alike: tuple[str, ...] = ()  # columns in which passes must agree to be merged, besides `class`
 
     def on_passes(self, passes: pd.DataFrame, rules: Rules) -> pd.DataFrame:
         """The table of required passes, with this rule's columns and any rows that it adds."""

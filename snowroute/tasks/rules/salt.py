@@ -29,6 +29,6 @@ class Salt(OperatingRule):
     def on_problem(self, problem: Problem, tasks: TaskSet) -> Problem:
         sites = problem.sites.copy()
         sites.reload_seconds = [tasks.rules.reloads[s] for s in tasks.deadhead_graph.site_names]
-        problem = with_task_fields(problem, load=tasks.visits.groupby("task")["load"].sum())
-        capacity = [truck_type.capacity for truck_type in tasks.trucks.types]
+        problem = with_task_fields(problem, load=tasks.task_passes.groupby("task")["load"].sum())
+        capacity = [truck_type.capacity for truck_type in tasks.trucks.truck_rules]
         return replace(with_vehicle_type_fields(problem, capacity=capacity), sites=sites)

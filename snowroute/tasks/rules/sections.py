@@ -36,12 +36,12 @@ class Sections(OperatingRule):
         return passes.assign(section=section, pair=pair)
 
     def on_problem(self, problem: Problem, tasks: TaskSet) -> Problem:
-        visits = tasks.visits
+        passes = tasks.task_passes
         firsts = [
-            visits.groupby(key)["task"].transform("first").where(visits[key] >= 0, visits["task"])
+            passes.groupby(key)["task"].transform("first").where(passes[key] >= 0, passes["task"])
             for key in ("section", "pair")
         ]
-        group = groups(problem.size, np.tile(visits["task"], 2), np.concatenate(firsts))
+        group = groups(problem.size, np.tile(passes["task"], 2), np.concatenate(firsts))
         has_mates = np.bincount(group)[group] > 1
         return with_task_fields(problem, same_route_group=np.where(has_mates, group, -1))
 

@@ -22,7 +22,7 @@ class TruckTypes(OperatingRule):
     """Forbids the assignments, and closes the deadhead, that a type is not fit for."""
 
     def on_problem(self, problem: Problem, tasks: TaskSet) -> Problem:
-        types = tasks.trucks.types
+        types = tasks.trucks.truck_rules
         drives = list(dict.fromkeys(truck_type.drives for truck_type in types))
         access = np.array([tasks.deadhead_graph.speed_profiles(classes) for classes in drives])
         problem = with_vehicle_type_fields(problem, access=[drives.index(t.drives) for t in types])

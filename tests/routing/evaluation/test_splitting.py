@@ -6,7 +6,7 @@ from support.sketches import sketch
 
 from snowroute.network import build_network
 from snowroute.routing.evaluation.evaluator import RouteEvaluator
-from snowroute.routing.evaluation.splitting import feasible
+from snowroute.routing.evaluation.splitting import split_to_fit
 from snowroute.routing.model.problem import Route
 from snowroute.scenario import load_scenario
 from snowroute.tasks.preparation import open_passes
@@ -25,7 +25,7 @@ def split(tmp_path):
         whole = RouteEvaluator(tasks.problem).evaluate(
             [Route(0, tuple(2 * task_on[arc] for arc in arcs))]
         )
-        solution = feasible(tasks.problem, whole)
+        solution = split_to_fit(tasks.problem, whole)
         return solution and [
             round(evaluation.seconds / 60, 3) for evaluation in solution.evaluations
         ]
