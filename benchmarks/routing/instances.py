@@ -79,9 +79,9 @@ def steady_county(scenario: Scenario, network: Network) -> County:
         if road_class.service == "each-direction":
             passes[arc] = Arc(tail, head, metres / road_class.service_speeds[0])
     depots = [site.node for site in network.depots.values()]
-    bare = Instance(roads, [], depots, longest=rules.max_route)
+    bare = Instance(roads, [], depots, longest=rules.max_route_seconds)
     tails, heads, seconds = zip(*passes.values(), strict=True)
     alone = bare.travel(depots, tails) + seconds + bare.travel(heads, depots).T
-    possible = np.array(list(passes))[alone.min(axis=0) <= rules.max_route].tolist()
+    possible = np.array(list(passes))[alone.min(axis=0) <= rules.max_route_seconds].tolist()
     instance = replace(bare, tasks=[Task((passes[arc],)) for arc in possible])
     return County(instance, {arc: task for task, arc in enumerate(possible)})

@@ -57,7 +57,7 @@ class Rules:
 
     objective: str  # what is minimised: the scenario's `objective`
     period: float  # seconds for which each speed of a profile holds
-    max_route: float  # seconds that a route may take
+    max_route_seconds: float  # seconds that a route may take
     max_trucks: float  # the most trucks, of all depots together
     both_directions_together: bool  # a piece's two directions must be on one route
     classes: dict[str, ClassRules]  # in the scenario's order
@@ -76,7 +76,7 @@ def rules_of(scenario: Scenario) -> Rules:
     return Rules(
         objective=scenario.objective,
         period=scenario.period_minutes * 60,
-        max_route=_limit(scenario.max_route_minutes) * 60,
+        max_route_seconds=_limit(scenario.max_route_minutes) * 60,
         max_trucks=_limit(scenario.max_trucks),
         both_directions_together=scenario.both_directions_together,
         classes=_class_rules(scenario),

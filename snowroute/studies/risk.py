@@ -93,7 +93,7 @@ class _Storms:
         """A route's seconds in each storm, and whether it kept all its limits."""
         route, roads = self._fixed_route(legs)
         slowness = np.array([self._slowness(road) for road in roads])
-        return evaluate_in_storms(self._graph, route, slowness, self._rules.max_route)
+        return evaluate_in_storms(self._graph, route, slowness, self._rules.max_route_seconds)
 
     def _fixed_route(self, legs: pd.DataFrame) -> tuple[FixedRoute, list[int]]:
         """The legs as the evaluator's stops, and the roads that they drive."""

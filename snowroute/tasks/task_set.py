@@ -122,7 +122,7 @@ class TaskSet:
             assignment_costs=np.zeros((1, len(depots))),
             quota_types=np.ones((1, len(depots)), dtype=bool),
             quotas=np.array([np.inf]),
-            max_seconds=self.rules.max_route,
+            max_seconds=self.rules.max_route_seconds,
             objective=_OBJECTIVES.get(self.rules.objective, "cost"),
         )
         for rule in OPERATING_RULES:

@@ -36,7 +36,7 @@ def test_us_units(load):
 def test_limits_that_are_not_set_are_infinite(load):
     rules = rules_of(load())
     assert (
-        rules.max_route
+        rules.max_route_seconds
         == rules.depots["north"].trucks
         == rules.trucks["truck"].capacity
         == math.inf

@@ -83,7 +83,7 @@ class _Scout:
         self._rules, self._road_map = evidence.rules, evidence.road_map
         self._junctions, self._bans = junctions, bans
         openings = [first for road in self._rules.classes.values() for first, _ in road.windows]
-        until = max(openings, default=0) + self._rules.max_route
+        until = max(openings, default=0) + self._rules.max_route_seconds
         if not evidence.edition.storm_outlasts_limits:
             until = math.inf  # never stricter than that edition was
         self._slowest_speed = cache(partial(evidence.speedometer.slowest, until=until))
@@ -112,7 +112,7 @@ class _Scout:
             for state in states:
                 begun, whole = max(out[state], opening), out[state] + service + back[state]
                 in_time = begun <= closing and begun + service <= served_class.deadline
-                if in_time and math.isfinite(whole) and whole <= self._rules.max_route:
+                if in_time and math.isfinite(whole) and whole <= self._rules.max_route_seconds:
                     return depot.name
         return None
 

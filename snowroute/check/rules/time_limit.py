@@ -8,7 +8,7 @@ from snowroute.check.faults import SLACK_SECONDS, Fault
 
 def time_limit_kept(evidence: Evidence) -> Iterator[Fault]:
     """The rule `route-limit`: from departure to return, waits and reloads included."""
-    limit = evidence.rules.max_route
+    limit = evidence.rules.max_route_seconds
     for route in evidence.routes:
         seconds = route.legs[-1].end - route.legs[0].start
         if seconds > limit + SLACK_SECONDS:

@@ -23,7 +23,7 @@ from snowroute.routing.search.kernels.records import (
     QuotaUse,
     Visit,
 )
-from snowroute.routing.search.penalties import LOWEST_SCALE, PenaltyState, route_length_scale
+from snowroute.routing.search.penalties import LOWEST_SCALE, PenaltyState, tasks_per_route_scale
 from snowroute.routing.search.subproblem import Subproblem
 
 _ESTIMATE_MARGIN = 0.2  # of a typical task's cost: by how much an estimate may be too high
@@ -73,7 +73,7 @@ class Annealer:
         self._set_prices([penalty_scales.get(route) for route in routes], default_scale)
         vehicle_types = np.array([route.vehicle_type for route in routes], dtype=np.int64)
         ends = np.cumsum([len(route.orientations) for route in routes], dtype=np.int64)
-        kernel.load((self.arrays, self.state), vehicle_types, ends, orientations, unassigned)
+        kernel.load_routes((self.arrays, self.state), vehicle_types, ends, orientations, unassigned)
 
     def _set_prices(self, by_route: list[Array | None], default_scale: float) -> None:
         known = {index: scale for index, scale in enumerate(by_route) if scale is not None}
@@ -153,7 +153,7 @@ class Annealer:
     def _measure_all(self) -> None:
         """Time every route anew, and let the next feasible solution replace the best."""
         nothing = np.empty(0, dtype=np.int64)
-        kernel.load((self.arrays, self.state), nothing, nothing, nothing, nothing)
+        kernel.load_routes((self.arrays, self.state), nothing, nothing, nothing, nothing)
 
     def current(self) -> dict[Route, float]:
         """The present routes and their costs, which are infinite where they break a rule."""
@@ -226,7 +226,7 @@ def _new_state(
     control.seed, control.margin = seed | 1, limits.margin
     control.max_seconds = min(problem.max_seconds - limits.margin, NEVER / 2)
     # Long routes gain most by swapping whole segments, and only beside their few deadheads.
-    length = route_length_scale(len(active_tasks), routes)
+    length = tasks_per_route_scale(len(active_tasks), routes)
     control.exchange_share, control.redraws = 0.35 + 0.5 * length, int(6 * length)
     control.reversal_share = (0.1 - 0.05 * length) * arrays.rules.two_way
     if problem.objective == "fleet":

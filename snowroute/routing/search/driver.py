@@ -24,6 +24,7 @@ from snowroute.routing.search.decomposition import (
     share_quotas,
     trim_to_quotas,
 )
+from snowroute.routing.search.kernels.records import PRICES
 from snowroute.routing.search.penalties import HIGHEST_SCALE, LENIENT, PenaltySchedule
 from snowroute.routing.search.subproblem import Subproblem, matrix_bytes
 
@@ -235,7 +236,9 @@ class AnnealingDriver:
         except OutOfTimeError:
             if len(job.unassigned):
                 raise
-            return _RoundResult(dict.fromkeys(job.routes, np.ones(3)), list(job.routes), [], 0.0)
+            return _RoundResult(
+                dict.fromkeys(job.routes, np.ones(len(PRICES))), list(job.routes), [], 0.0
+            )
         routes, dropped = trim_to_quotas(self.problem, job.routes, job.limits.quotas)
         unassigned = np.append(job.unassigned, dropped)
         annealer = Annealer(
@@ -289,6 +292,7 @@ class AnnealingDriver:
 
 
 def _keeps_limits(solution: Solution, job: AnnealingJob) -> bool:
+    """Whether the evaluator accepts the solution, and it has no more trucks than the job allows."""
     return solution.feasible and solution.trucks <= job.limits.quotas[0]
 
 

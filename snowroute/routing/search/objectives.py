@@ -56,7 +56,7 @@ def minimise_fleet(search: SearchState, least: int) -> None:
 def _minimise_fleet_by_subproblem(search: SearchState, count: int) -> None:
     """Where no matrix holds all the tasks: take routes away in each of `count` areas at once."""
 
-    def plan(part: Solution, limits: Limits) -> AnnealingJob:
+    def job_for_area(part: Solution, limits: Limits) -> AnnealingJob:
         routes_to_remove = _routes_to_remove(search, part, 0)
         job = _squeeze_without(
             search, part, routes_to_remove, limits, _SUBPROBLEM_ATTEMPT * search.workers / count
@@ -66,7 +66,7 @@ def _minimise_fleet_by_subproblem(search: SearchState, count: int) -> None:
             job, until_feasible=False, schedule=SQUEEZING if routes_to_remove else LENIENT
         )
 
-    search.anneal_by_area(search.best, count, plan)
+    search.anneal_by_area(search.best, count, job_for_area)
 
 
 def _squeeze(
@@ -88,7 +88,8 @@ def _squeeze_without(
 ) -> AnnealingJob:
     """A job that gives the tasks of `routes_to_remove` to the other routes.
 
-    The quota on all trucks is lowered, so that no new route can take their place.
+    The quota on all trucks falls by one for each route, so that the fleet must shrink. The other
+    trucks of an echelon may come back on a new route.
     """
     quotas = limits.quotas.copy()
     quotas[0] = solution.trucks - len(routes_to_remove)
@@ -100,7 +101,8 @@ def _squeeze_without(
 def _routes_to_remove(search: SearchState, solution: Solution, failures: int) -> Sequence[Route]:
     """The routes to take away next: those with the least service for the room that others have.
 
-    At first that is several, if much time is to spare. After `failures` it is the next in line.
+    At first that is several, if much time is to spare. After a failure it is the second in line.
+    There are none if, among many tasks, no route's service fits into the others' room.
     """
     problem, routes = search.problem, solution.routes
     limit = min(problem.max_seconds, NEVER)
@@ -128,10 +130,12 @@ def _routes_to_remove(search: SearchState, solution: Solution, failures: int) ->
     if failures:
         return [routes[index] for index in order[: failures + 1][-1:]]
     has_deadlines = np.isfinite(problem.tasks.due).any() or np.isfinite(problem.tasks.latest).any()
-    safe_count = 0 if has_deadlines else int(0.6 * (limit - seconds).sum() / limit)
+    # As many as 60% of the spare time would hold; but deadlines, and trucks that may not serve
+    # each other's tasks, can make spare time useless.
+    at_once = 0 if has_deadlines else int(0.6 * (limit - seconds).sum() / limit)
     if (may_take + np.eye(len(routes)) < 1).any():
-        safe_count = 0
-    return [routes[index] for index in order[: max(safe_count, 1)]]
+        at_once = 0
+    return [routes[index] for index in order[: max(at_once, 1)]]
 
 
 def minimise_makespan(search: SearchState) -> None:

@@ -64,11 +64,11 @@ SQUEEZING = PenaltySchedule(
 )
 
 
-def route_length_scale(tasks: int, routes: int) -> float:
+def tasks_per_route_scale(tasks: int, routes: int) -> float:
     """How long routes are, from 0 for up to 15 tasks each to 1 for 75 or more."""
     return float(np.clip(np.log(max(tasks, 1) / max(routes, 1) / 15) / np.log(5), 0, 1))
 
 
 def conservative_schedule(tasks: int, routes: int) -> PenaltySchedule:
     """A schedule that keeps a good solution's shape. Long routes change only by passing limits."""
-    return STRICT if route_length_scale(tasks, routes) < 0.3 else WARY
+    return STRICT if tasks_per_route_scale(tasks, routes) < 0.3 else WARY

@@ -3,7 +3,7 @@
 import numpy as np
 
 from snowroute.routing.jit import compiled, inline
-from snowroute.routing.model.problem import NEVER, Problem, Task
+from snowroute.routing.model.problem import NEVER, Problem, Task, VehicleType
 from snowroute.routing.model.records import Array, RecordArray
 from snowroute.routing.paths.travel_times import Mapper, TravelTimes
 from snowroute.routing.search.kernels.records import (
@@ -138,7 +138,7 @@ def _vehicle_types(problem: Problem, speed_levels: int) -> LocalVehicleTypes:
     seconds = edges.seconds + edges.metres / problem.graph.speeds[edges.speed_profile, 0]
     distance_a_second = edges.distance_cost.sum() / max(seconds.sum(), 1e-9)
     vehicle_types = LocalVehicleTypes.new(len(source), profile=source.access * speed_levels)
-    for name in ("site", "capacity", "fixed", "per_second", "per_distance"):
+    for name in LocalVehicleTypes.fields.keys() & VehicleType.fields.keys():
         vehicle_types[name] = source[name]
     vehicle_types.rate = np.maximum(
         source.per_second + source.per_distance * distance_a_second, 1e-9

@@ -140,7 +140,7 @@ def anneal(
 
 
 @entry
-def load(
+def load_routes(
     given: tuple[SubproblemArrays, AnnealingState],
     vehicle_types: Array,
     ends: Array,
@@ -179,7 +179,7 @@ def load(
 def unload(
     visits: RecordArray[Visit], depots: Array, orientations: Array, reloads: Array, ends: Array
 ) -> None:
-    """Write out the routes that start at the visits `depots`, in the form that `load` takes.
+    """Write out the routes that start at the visits `depots`, in the form that `load_routes` takes.
 
     `reloads` gets the site at which to reload after each task, or -1.
     """

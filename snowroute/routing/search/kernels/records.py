@@ -206,7 +206,7 @@ class Control(Record):
     cost = real()  # of the present routes, with `fleet_weight` and without penalties
     best = real()  # the least `cost` of a feasible solution
     quota_excess = real()  # the trucks over all quotas
-    fleet_weight = real()  # cost for each truck, which puts fewer trucks first under `fleet`
+    fleet_weight = real()  # for each truck under `fleet`: it ranks the best, and steps never see it
     tolerated = real()  # the routes that may pass a limit before all prices rise
     rise = real()  # the factor by which all routes' prices rise, when too many pass a limit
     fall = real()  # and that by which they fall otherwise

@@ -40,15 +40,15 @@ def _order(data: SubproblemArrays, state: AnnealingState) -> None:
 
 
 @inner
-def recreate(data: SubproblemArrays, state: AnnealingState, budget: float) -> bool:
-    """Put every task back and return True, or give up once that costs more than `budget`."""
+def recreate(data: SubproblemArrays, state: AnnealingState, allowance: float) -> bool:
+    """Put every task back and return True, or give up once that costs more than `allowance`."""
     control = state.control
     _order(data, state)
     draw = uniform(control)
     far, everywhere = draw < _FAR, draw * len(state.active_tasks) < _EVERYWHERE
     for entry in range(control.removed):
         task = state.removed[entry]
-        budget -= insert(data, state, task, far, everywhere)
+        allowance -= insert(data, state, task, far, everywhere)
         visit = state.visits[task]
         if data.rules.windows or (
             data.rules.clock_matters and state.routes[visit.route].task_count < _LONG
@@ -56,6 +56,6 @@ def recreate(data: SubproblemArrays, state: AnnealingState, budget: float) -> bo
             measure(data, state, visit.route)
         elif data.rules.clock_matters:
             state.prefixes[task] = state.prefixes[visit.prev]
-        if budget < 0:
+        if allowance < 0:
             return False
     return True
