@@ -1,85 +1,86 @@
-"""The exact method against brute force, and the search against the exact method."""
+"""The exact method and the search against brute force, and against each other.
 
-import math
-import random
+SNOWROUTE_BRUTE_FORCE_CASES=352 runs that many generated cases, in place of one block of 32.
+"""
+
+import os
+from itertools import product
 
 import pytest
-from support import brute_force
-from support.mixes import grid, mixed_scenario, plain_scenario
-from support.networks import write_scenario
+from support.mixes import mixed_scenario, plain_scenario
 from support.planning import planned, score
+from support.tiny_cases import BLOCK, OBJECTIVES, RULES, tiny_case, write_case
 
 from snowroute.errors import NoPlanError
 
-
-def tiny_case(seed):
-    rng = random.Random(seed)
-    junctions, pairs = grid(rng, 3, 2, extra=0.9, one_way=0.35)
-    kinds = ["both", "once", rng.choice(["both", "once"])] + ["other"] * (len(pairs) - 3)
-    rng.shuffle(kinds)
-    salted = rng.random() < 0.3 and kinds.count("both") == 1
-    return junctions, brute_force.Case(
-        roads=[
-            (a, b, rng.randint(5, 30) / 10, one_way, kind)
-            for (a, b, one_way), kind in zip(pairs, kinds, strict=True)
-        ],
-        depots={
-            name: rng.randint(n == 0, 2) for n, name in enumerate(rng.sample(sorted(junctions), 2))
-        },
-        service_speeds=[30, 21, 13],
-        deadhead_speeds=rng.choice([[50], [60, 35], [30, 55, 40]]),
-        period=rng.randint(4, 9),
-        limit=rng.randint(14, 50),
-        u_turn_minutes=rng.choice([0, 1.5]),
-        u_turns_anywhere=rng.random() < 0.5,
-        capacity=rng.randint(20, 45) / 10 if salted else math.inf,
-        reload_minutes=2,
-        objective=rng.choice(["time", "fleet", "clear"]),
-    )
+SEEDS = range(max(int(os.environ.get("SNOWROUTE_BRUTE_FORCE_CASES", "0")), BLOCK))
+CLOSE = 1e-3  # minutes or money
 
 
-def as_scenario(folder, junctions, case):
-    speeds = {"service_speed": case.service_speeds, "deadhead_speed": case.deadhead_speeds}
-    served = {"salt_rate": 1, "priority": 1, **speeds}
-    return write_scenario(
-        folder,
-        junctions,
-        [
-            (a, b, {"metres": 1000 * km, "oneway": one_way, "kind": kind})
-            for a, b, km, one_way, kind in case.roads
-        ],
-        classes={
-            "both": {"match": {"kind": "both"}, **served},
-            "once": {"match": {"kind": "once"}, "service": "either-direction", **served},
-            "other": {"service": "none", **speeds},
-        },
-        depots={name: {"at": name, "trucks": count} for name, count in case.depots.items()},
-        trucks={"truck": {"salt_capacity": min(case.capacity, 1000)}},
-        turns={
-            "u_turns": "anywhere" if case.u_turns_anywhere else "dead-ends",
-            "u_turn_seconds": 60 * case.u_turn_minutes,
-        },
-        objective=case.objective,
-        period_minutes=case.period,
-        max_route_minutes=case.limit,
-        reload_minutes=case.reload_minutes,
-    )
+def outcome(path, **settings):
+    """The plan's summary, or the error that says there is none."""
+    try:
+        return planned(path, **settings).summary
+    except NoPlanError as refusal:
+        return refusal
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_the_exact_method_equals_brute_force(tmp_path, seed):
-    junctions, case = tiny_case(seed)
-    unserved, best = brute_force.best(case)
-    path = as_scenario(tmp_path, junctions, case)
-    if best is None:
-        with pytest.raises(NoPlanError, match=r"No plan meets the limits|No road can be served"):
-            planned(path)
-        return
-    summary = planned(path).summary
-    goal = {"time": 0, "fleet": summary["trucks"], "clear": summary["clear_minutes"]}
-    assert summary["proven_optimal"]
-    assert summary["unserved_passes"] == unserved
-    assert (goal[case.objective], summary["total_minutes"]) == pytest.approx(best, abs=1e-3)
+def goals(case, summary):
+    """What the objective minimises, in order. Classes of one priority count as one."""
+    ends = [0] * len(set(case.ranks.values()))
+    for name, rank in case.ranks.items():
+        ends[rank] = max(ends[rank], summary["classes"][name]["clear_minutes"] or 0)
+    return {
+        "time": [summary["total_minutes"]],
+        "fleet": [summary["trucks"], summary["total_minutes"]],
+        "clear": [*ends, summary["total_minutes"]],
+        "cost": [summary["cost"]],
+    }[summary["objective"]]
+
+
+def beats(these, those):
+    pairs = zip(these, those, strict=True)
+    return next((this < that for this, that in pairs if abs(this - that) > CLOSE), False)
+
+
+def proof_is_due(case):
+    """Whether the exact method sees every way that a truck might take."""
+    by_distance = case.keys["objective"] == "cost" and "price for distance" in case.rules
+    return bool(case.table) or not (by_distance or "turns banned via a road" in case.rules)
+
+
+def test_every_objective_meets_every_rule_in_a_case_that_has_a_plan():
+    cases = [case for case, best in map(tiny_case, range(BLOCK)) if best]
+    met = {(case.keys["objective"], rule) for case in cases for rule in case.rules}
+    assert met == set(product(OBJECTIVES, RULES))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_proofs_and_bounds_hold_against_brute_force(tmp_path, record_property, seed):
+    case, best = tiny_case(seed)
+    path = write_case(tmp_path, case)
+    results = {"exact": outcome(path), "search": outcome(path, exact=False, generations=10)}
+    for method, result in results.items():
+        if isinstance(result, NoPlanError):
+            record_property(method, "proven none" if result.proven else "found none")
+            assert best is None or not result.proven, method
+            assert result.proven or method == "search" or not proof_is_due(case)
+            continue
+        assert best, f"{method} found a plan where brute force has none"
+        found = goals(case, result)
+        assert result["unserved_passes"] == best.unserved, method
+        assert not beats(found, best.score), method
+        assert result["lower_bound_trucks"] <= best.least_trucks, method
+        assert result["lower_bound_minutes"] <= best.least_minutes + CLOSE, method
+        if result["proven_optimal"]:
+            assert found == pytest.approx(best.score, abs=CLOSE), method
+        else:
+            assert method == "search" or not proof_is_due(case)
+        verdict = "worse" if beats(best.score, found) else "equal"
+        record_property(method, "proven" if result["proven_optimal"] else verdict)
+    exact, searched = results.values()
+    if isinstance(exact, dict) and exact["proven_optimal"] and isinstance(searched, dict):
+        assert not beats(goals(case, searched), goals(case, exact))
 
 
 @pytest.mark.parametrize("seed", range(8))
