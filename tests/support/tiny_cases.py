@@ -109,18 +109,17 @@ def _sites_stay(case):
     bare = replace(case, keys=case.keys | {"depots": {}, "stores": {}})
     driver = RoadDriver(bare, frozenset(case.keys["classes"]))
     required = [road for road in case.open_roads if road.kind != "other"]
+    places = [place for arc in driver.arcs for place in driver.places(arc)]
 
     def leads(here, there):
-        return any(driver.ways((here,), 0, goal, shorter=False) for goal in driver.places(there))
+        return driver.ways(here, 0, there, shorter=False)
 
-    def is_main(arc):
-        around = {o.road for o in driver.arcs if leads(arc, o) and leads(o, arc)}
-        return sum(road.km * (1 if road in around else -1) for road in required) >= 0
-
-    return all(
-        any(is_main(arc) for arc in driver.arcs if site["at"] in (arc.tail, arc.head))
-        for site in case.sites.values()
-    )
+    main = set()
+    for here in places:
+        around = {there[-1].road for there in places if leads(here, there) and leads(there, here)}
+        if sum(road.km * (1 if road in around else -1) for road in required) >= 0:
+            main |= {here[-1].tail, here[-1].head}
+    return all(site["at"] in main for site in case.sites.values())
 
 
 def _work(case):
