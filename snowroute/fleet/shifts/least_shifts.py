@@ -8,7 +8,7 @@ from snowroute.fleet.deadline import Deadline
 from snowroute.fleet.shifts.links import (
     NONE,
     Cut,
-    Windows,
+    ShiftWindows,
     chain_count,
     cut_moments,
     exchange_tails,
@@ -94,7 +94,7 @@ def _put_trips_back(
 ) -> Ints:
     """Return each shifted trip to its own time if the chains can be mended without new shifts."""
     moved = np.flatnonzero(best_shifts(trips, links))
-    limits = Windows(trips.depart.copy(), trips.depart.copy())
+    limits = ShiftWindows(trips.depart.copy(), trips.depart.copy())
     limits.earliest[moved], limits.latest[moved] = trips.earliest[moved], trips.latest[moved]
     for trip in rng.permutation(moved):
         if deadline.passed():

@@ -22,7 +22,7 @@ _MAX_CUTS = 100
 _MAX_PINNINGS = 30
 
 
-class Windows(NamedTuple):
+class ShiftWindows(NamedTuple):
     """The times between which each trip may depart."""
 
     earliest: Floats  # seconds
@@ -74,7 +74,7 @@ def predecessors(links: Ints) -> Ints:
     return before
 
 
-def windows(trips: TripArrays, links: Ints, limits: Windows | None = None) -> Windows:
+def windows(trips: TripArrays, links: Ints, limits: ShiftWindows | None = None) -> ShiftWindows:
     """The `limits` on each departure, narrowed by the trips before and after it in its chain.
 
     Where the links are infeasible, some trip's earliest time comes out after its latest.
@@ -83,7 +83,7 @@ def windows(trips: TripArrays, links: Ints, limits: Windows | None = None) -> Wi
     first = np.flatnonzero(links != NONE)
     second = links[first]
     spacing = trips.spacing(first, second)
-    return Windows(
+    return ShiftWindows(
         _pushed(earliest, trips.latest + 1, first, second, spacing),
         -_pushed(-latest, 1 - trips.earliest, second, first, spacing),
     )
@@ -103,7 +103,7 @@ def without_one_chain(
     trips: TripArrays,
     links: Ints,
     rng: np.random.Generator,
-    limits: Windows | None = None,
+    limits: ShiftWindows | None = None,
     allowed: RelinkingRules | None = None,
 ) -> Ints | None:
     """Links with one chain fewer, if an augmenting path is found.
@@ -113,7 +113,7 @@ def without_one_chain(
     leave late and arrive early. Where it then counts on both, the trip is pinned to one time and
     the search repeats.
     """
-    limits = limits or Windows(trips.earliest, trips.latest)
+    limits = limits or ShiftWindows(trips.earliest, trips.latest)
     allowed = allowed or RelinkingRules(
         links == NONE, np.zeros_like(links), np.ones((1, 1), dtype=bool)
     )
@@ -138,7 +138,7 @@ def without_one_chain(
 def _augmented(
     trips: TripArrays,
     links: Ints,
-    window: Windows,
+    window: ShiftWindows,
     rng: np.random.Generator,
     allowed: RelinkingRules,
 ) -> Ints | None:

@@ -12,7 +12,7 @@ import shapely
 from snowroute.reports.book import symbols, views
 from snowroute.reports.book.maps import MapMaker, RouteLines
 from snowroute.reports.book.paper import SIZES, Box, Paper, Style
-from snowroute.reports.book.table import Column, PrintedRow, paginate
+from snowroute.reports.book.table import PrintedColumn, PrintedRow, paginate
 from snowroute.reports.book.views import View
 from snowroute.reports.colours import MUTED
 from snowroute.reports.handout import Handout
@@ -25,24 +25,28 @@ _FIGURES_HEIGHT, _KEY_HEIGHT, _CAPTION_HEIGHT, _NOTE_HEIGHT = 32, 20, 18, 11
 _NOTE = Style(8)
 
 _DIRECTION_COLUMNS = (
-    Column("Step", 28, "right"),
-    Column("", 20, "centre"),
-    Column("Turn", 160),
-    Column("Road", 148, stressed=True),
-    Column("Do", 47, stressed=True),
-    Column("Lane", 24, "centre", stressed=True),
-    Column("For", 48, "right"),
-    Column("Time", 50, "right"),
-    Column("Map", 26, "centre"),
+    PrintedColumn("Step", 28, "right"),
+    PrintedColumn("", 20, "centre"),
+    PrintedColumn("Turn", 160),
+    PrintedColumn("Road", 148, stressed=True),
+    PrintedColumn("Do", 47, stressed=True),
+    PrintedColumn("Lane", 24, "centre", stressed=True),
+    PrintedColumn("For", 48, "right"),
+    PrintedColumn("Time", 50, "right"),
+    PrintedColumn("Map", 26, "centre"),
 )
 _ROUTE_COLUMNS = (
-    Column("Route", 3),
-    Column("Depot", 4),
-    *(Column(name, 2.4, "right") for name in ("Trucks", "Leave", "Back")),
-    *(Column(name, 2.9, "right") for name in ("Served", "Deadhead", "Salt")),
-    Column("Page", 1.8, "right"),
+    PrintedColumn("Route", 3),
+    PrintedColumn("Depot", 4),
+    *(PrintedColumn(name, 2.4, "right") for name in ("Trucks", "Leave", "Back")),
+    *(PrintedColumn(name, 2.9, "right") for name in ("Served", "Deadhead", "Salt")),
+    PrintedColumn("Page", 1.8, "right"),
 )
-_UNSERVED_COLUMNS = (Column("Road", 3), Column("Reason", 6), Column("All passes", 1.3, "right"))
+_UNSERVED_COLUMNS = (
+    PrintedColumn("Road", 3),
+    PrintedColumn("Reason", 6),
+    PrintedColumn("All passes", 1.3, "right"),
+)
 
 _Group = dict[str, View]  # enlargements, by letter
 
@@ -180,7 +184,7 @@ class SheetMaker:
         ]
 
     def _table(
-        self, heading: str, subject: str, columns: Sequence[Column], rows: list[PrintedRow]
+        self, heading: str, subject: str, columns: Sequence[PrintedColumn], rows: list[PrintedRow]
     ) -> list[Sheet]:
         return [Sheet(heading, subject, draw) for draw in paginate(columns, rows, self._body)]
 

@@ -13,7 +13,7 @@ _PADDING, _ROW_GAP, _HEADING_HEIGHT = 3, 4.5, 16
 _SHADE = "#e8ecf0"
 
 
-class Column(NamedTuple):
+class PrintedColumn(NamedTuple):
     """One column of a printed table."""
 
     heading: str  # may be empty
@@ -36,7 +36,7 @@ class _SetRow(NamedTuple):
 
 
 def paginate(
-    columns: Sequence[Column], rows: Sequence[PrintedRow], box: Box
+    columns: Sequence[PrintedColumn], rows: Sequence[PrintedRow], box: Box
 ) -> list[Callable[[Paper], None]]:
     """A function that draws each page of the table. Columns with nothing in them are left out."""
     if not rows:
@@ -56,7 +56,7 @@ def paginate(
     return [partial(_draw, columns, page, box) for page in pages]
 
 
-def _set(columns: Sequence[Column], texts: list[str], shaded: bool) -> _SetRow:
+def _set(columns: Sequence[PrintedColumn], texts: list[str], shaded: bool) -> _SetRow:
     cells = []
     for column, text in zip(columns, texts, strict=True):
         style = Style(_SIZE, bold=column.stressed and shaded)
@@ -64,7 +64,7 @@ def _set(columns: Sequence[Column], texts: list[str], shaded: bool) -> _SetRow:
     return _SetRow(cells, shaded, max(len(lines) for lines, _ in cells) * _LEADING + _ROW_GAP)
 
 
-def _draw(columns: Sequence[Column], rows: list[_SetRow], box: Box, paper: Paper) -> None:
+def _draw(columns: Sequence[PrintedColumn], rows: list[_SetRow], box: Box, paper: Paper) -> None:
     anchors, left = [], box.left
     for column in columns:
         room = column.width - 2 * _PADDING
