@@ -160,7 +160,7 @@ def _road_metres(timetable: Timetable, path: Path) -> Floats:
     # GDAL is slow to load, and seldom needed here.
     from snowroute.network.diagnostics.columns import open_road_file
     from snowroute.network.distances import driving_metres
-    from snowroute.scenario.schema import Roads
+    from snowroute.scenario.roads_schema import Roads
 
     places = positions(timetable, "--roads")
     roads = open_road_file(Roads(file=path))

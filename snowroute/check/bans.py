@@ -11,7 +11,7 @@ from snowroute.check.junctions import DOUBTS, EARTH, STRAIGHT_DEGREES, DirectedP
 from snowroute.check.road_map import RoadMap
 from snowroute.files.gis.features import as_code
 from snowroute.network.readers.source import Restriction
-from snowroute.scenario import schema
+from snowroute.scenario.turns_schema import BannedTurn, Turns
 
 Manoeuvre = tuple[DirectedPiece, ...]  # pieces driven one straight after the other
 
@@ -23,7 +23,7 @@ _MOST_TRIED = 10_000  # beginnings of manoeuvres, for one restriction
 class Bans:
     """The manoeuvres that no truck may drive. `unchecked` has the restrictions taken on trust."""
 
-    def __init__(self, road_map: RoadMap, junctions: Junctions, rules: schema.Turns) -> None:
+    def __init__(self, road_map: RoadMap, junctions: Junctions, rules: Turns) -> None:
         self._road_map, self._junctions = road_map, junctions
         self.unchecked: list[Restriction] = []
         banned: set[Manoeuvre] = set()
@@ -124,7 +124,7 @@ class Bans:
         return "left" if left > 0 else "right"
 
 
-def _as_restriction(turn: schema.BannedTurn) -> Restriction:
+def _as_restriction(turn: BannedTurn) -> Restriction:
     roads = tuple(as_code(road) for road in [turn.from_road, *turn.via, turn.to_road])
     if turn.lon is None or turn.lat is None:
         return Restriction(roads, turn=turn.turn)

@@ -13,7 +13,7 @@ import shapely
 from pyproj import Geod
 
 from snowroute.check.road_map import Road, RoadMap
-from snowroute.scenario import schema
+from snowroute.scenario.turns_schema import Turns
 
 DirectedPiece = tuple[int, bool]  # a piece, and whether it is driven the way it is drawn
 
@@ -31,7 +31,7 @@ _SIGHT_METRES = 15  # a road's direction is that of the point this far along it
 class Junctions:
     """The open roads at each node, and the turns between them under the scenario's `[turns]`."""
 
-    def __init__(self, road_map: RoadMap, rules: schema.Turns) -> None:
+    def __init__(self, road_map: RoadMap, rules: Turns) -> None:
         self._roads, self._rules, self._from_table = road_map.roads, rules, road_map.from_table
         self._sites = set(road_map.sites.values())
         self._exits: dict[int, list[DirectedPiece]] = defaultdict(list)

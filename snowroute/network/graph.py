@@ -14,7 +14,7 @@ from snowroute.network.readers.source import Restriction, Source
 from snowroute.network.restrictions import RunFinder, stated_restriction
 from snowroute.network.topology.pieces import Pieces
 from snowroute.network.turns import ArcRun, moves_of, turns_of
-from snowroute.scenario import schema
+from snowroute.scenario.turns_schema import Turns
 
 
 class RoadGraph(NamedTuple):
@@ -27,7 +27,7 @@ class RoadGraph(NamedTuple):
 
 
 def graph_of(
-    source: Source, pieces: Pieces, rules: schema.Turns, site_nodes: Collection[int] = ()
+    source: Source, pieces: Pieces, rules: Turns, site_nodes: Collection[int] = ()
 ) -> RoadGraph:
     """The arcs and legal turns of the pieces. A truck may always turn round at `site_nodes`."""
     roads = pieces.roads
@@ -53,7 +53,7 @@ def graph_of(
     )
 
 
-def drivable_parts(source: Source, pieces: Pieces, rules: schema.Turns) -> Ints:
+def drivable_parts(source: Source, pieces: Pieces, rules: Turns) -> Ints:
     """For each piece, the largest part in which a truck can drive it again and again.
 
     It is -1 for a piece that a truck cannot come back to.

@@ -12,7 +12,7 @@ from snowroute.network.geometry import metres_between
 from snowroute.network.model import Arcs
 from snowroute.network.readers.source import Restriction
 from snowroute.network.turns import AHEAD_DEGREES, ArcRun, Moves
-from snowroute.scenario.schema import BannedTurn
+from snowroute.scenario.turns_schema import BannedTurn
 
 _NEAR_METRES = 100  # from a stated junction to the real one
 _MAX_RUN_ARCS = 60

@@ -11,7 +11,7 @@ from snowroute.common.arrays import Flags, Floats, Ints
 from snowroute.network.arcs import successions
 from snowroute.network.geometry import Plane, best_of_each, deflection, headings_from_ends
 from snowroute.network.model import Arcs, Turn, TurnTable
-from snowroute.scenario import schema
+from snowroute.scenario.turns_schema import Turns
 
 AHEAD_DEGREES = 40  # up to this, a truck goes straight on
 _BEND_DEGREES = 70  # a road that keeps its name may bend this far at a junction
@@ -42,7 +42,7 @@ def turns_of(
     roads: gpd.GeoDataFrame,
     arcs: Arcs,
     moves: Moves,
-    rules: schema.Turns,
+    rules: Turns,
     site_nodes: Collection[int],
     banned: Collection[ArcRun],
 ) -> TurnTable:

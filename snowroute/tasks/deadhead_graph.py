@@ -129,9 +129,18 @@ class DeadheadGraph:
 
 
 def _serving_states(network: Network) -> Array:
-    """For each arc, the state in which it is served: itself, unless only a copy has a way on."""
-    turns, count = network.turns, len(network.arcs.piece)
-    part = groups(len(turns.state_arc), turns.source, turns.target, "strong")
+    """For each arc, the state in which it is served: itself, unless a copy is better connected.
+
+    A route may end in any state at its depot and start afresh, so the depots connect states too.
+    """
+    turns, arcs, count = network.turns, network.arcs, len(network.arcs.piece)
+    yards = np.array([depot.node for depot in network.depots.values()])[:, None]
+    first_yard = len(turns.state_arc)
+    left, leaving = np.nonzero(arcs.tail == yards)
+    reached, arriving = np.nonzero(arcs.head[turns.state_arc] == yards)
+    sources = np.concatenate([turns.source, first_yard + left, arriving])
+    targets = np.concatenate([turns.target, leaving, first_yard + reached])
+    part = groups(first_yard + len(yards), sources, targets, "strong")
     size, states = np.bincount(part)[part], np.arange(count)
     for copy in range(count, len(turns.state_arc)):
         if size[copy] > size[states[turns.state_arc[copy]]]:

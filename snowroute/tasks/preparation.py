@@ -62,7 +62,8 @@ def servable(scenario: Scenario, prepared: Prepared) -> Prepared:
     found = unservable.find(tasks, tasks.problem)
     able = found.obstacles == Obstacle.NONE
     if not able.any():
-        raise NoPlanError(unservable.why_none(scenario, tasks.problem, found), proven=True)
+        message = unservable.why_none(scenario, tasks.problem, found)
+        raise NoPlanError(message, proven=tasks.loses_nothing)
     lost = tasks.only(~able).served
     reasons = [unservable.REASONS[each] for each in found.obstacles[~able]]
     too_slow = tasks.only(np.isin(found.obstacles, [Obstacle.OVER_TIME_LIMIT, Obstacle.TOO_LATE]))

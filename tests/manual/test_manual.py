@@ -91,7 +91,9 @@ def test_the_code_that_a_page_names_exists(page):
     paths = re.findall(r"`([\w/-]+(?:/|\.py))`", PAGES[page])
     assert paths
     assert [
-        p for p in paths if not any((ROOT / top / p).exists() for top in ("snowroute", ""))
+        p
+        for p in paths
+        if not ((ROOT / p).exists() or any((ROOT / "snowroute").rglob(p.rstrip("/"))))
     ] == []
 
 

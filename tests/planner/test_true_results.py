@@ -140,3 +140,11 @@ def test_a_plan_that_the_search_for_advice_finds_within_the_limits_is_kept(tmp_p
     monkeypatch.setattr("snowroute.tasks.solving.solve", lambda *_, **__: SolverResult(None, False))
     plan = planned(sketch(tmp_path, "O=E O=W", max_trucks=1, max_route_minutes=8))
     assert plan.summary["total_minutes"] == pytest.approx(8)
+
+
+def test_a_road_inside_a_ban_is_served_if_it_leads_to_the_depot(plan):
+    # N-O can be entered only from Q-N, and from there a truck may not go on to E. It need not.
+    turns = {"banned": [{"from_road": "Q-N", "via": ["N-O"], "to_road": "O-E"}]}
+    result = plan("O>E E>Q Q>N N>O", turns=turns)
+    assert result.unserved.empty
+    assert result.summary["total_minutes"] == pytest.approx(8)

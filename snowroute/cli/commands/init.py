@@ -56,7 +56,7 @@ def init(
             _write_schema(target, force, as_json)
         else:
             from snowroute.network.diagnostics.starter import write_starter
-            from snowroute.scenario.schema import Roads
+            from snowroute.scenario.roads_schema import Roads
 
             if target.suffix.lower() != ".toml":
                 raise InputError(f"--out is {target}, but a scenario's name ends in .toml.")

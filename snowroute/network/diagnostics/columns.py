@@ -16,7 +16,7 @@ from snowroute.network.readers.osm import DRIVABLE, is_osm
 from snowroute.network.readers.reading import read_source, roads_only
 from snowroute.network.readers.source import Source
 from snowroute.network.topology.pieces import Pieces, pieces_of
-from snowroute.scenario.schema import Roads
+from snowroute.scenario.roads_schema import Roads
 
 # Patterns for a column's name in lower case with only its letters and digits, the best first.
 _IDS = (

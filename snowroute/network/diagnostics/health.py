@@ -12,7 +12,7 @@ from snowroute.network.graph import drivable_parts
 from snowroute.network.readers.source import Source
 from snowroute.network.topology.loose_ends import near_misses
 from snowroute.network.topology.pieces import Pieces
-from snowroute.scenario import schema
+from snowroute.scenario.turns_schema import Turns
 
 NEAR_MISS_METRES = 10
 
@@ -36,7 +36,7 @@ class Health:
     faults: gpd.GeoDataFrame  # `fault`, `road_id`, `road_name`, `metres` (a length or a gap)
 
 
-def health_of(source: Source, pieces: Pieces, rules: schema.Turns) -> Health:
+def health_of(source: Source, pieces: Pieces, rules: Turns) -> Health:
     """Find the roads that trucks cannot use under these `rules` of turning, and why."""
     roads = pieces.roads
     is_open = ~roads["closed"].to_numpy()

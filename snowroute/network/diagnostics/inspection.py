@@ -19,7 +19,9 @@ from snowroute.network.diagnostics.region import units_at
 from snowroute.network.readers.reading import read_source, roads_only
 from snowroute.network.readers.source import Source
 from snowroute.network.topology.pieces import Pieces
-from snowroute.scenario import Scenario, Units, schema, units_of
+from snowroute.scenario import Scenario, Units, units_of
+from snowroute.scenario.roads_schema import Roads
+from snowroute.scenario.turns_schema import Turns
 from snowroute.scenario.units import UNITS
 
 _VALUES_SHOWN = 12
@@ -39,11 +41,11 @@ class Inspection:
 
 def inspect_roads(path: Path, layer: str | None = None, crs: str | None = None) -> Inspection:
     """Inspect a road file that has no scenario, guessing its columns and units."""
-    file = open_road_file(schema.Roads(file=path, layer=layer, crs=crs))
+    file = open_road_file(Roads(file=path, layer=layer, crs=crs))
     pieces = file.pieces()
     units = UNITS[units_at(*np.median(pieces.nodes, axis=0))]
     report = _file_report(path.name, file.lines, file.layers, units) | {"guesses": file.keys}
-    return _with_health(report, file.roads, pieces, schema.Turns(), units)
+    return _with_health(report, file.roads, pieces, Turns(), units)
 
 
 def inspect_scenario(scenario: Scenario) -> Inspection:
@@ -116,7 +118,7 @@ def _with_health(
     report: dict[str, Any],
     source: Source,
     pieces: Pieces,
-    turns: schema.Turns,
+    turns: Turns,
     units: Units,
 ) -> Inspection:
     roads = pieces.roads

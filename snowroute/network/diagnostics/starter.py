@@ -25,7 +25,8 @@ from snowroute.network.topology.pieces import Pieces
 from snowroute.scenario import Scenario, rules_of, units_of
 from snowroute.scenario.attachments import sites_in
 from snowroute.scenario.consistency import check_consistency
-from snowroute.scenario.schema import FORMAT, Depot, Roads, SiteFile
+from snowroute.scenario.roads_schema import Roads
+from snowroute.scenario.schema import FORMAT, Depot, SiteFile
 from snowroute.scenario.toml_text import toml_key, toml_value
 from snowroute.scenario.validation import validated
 

@@ -11,7 +11,7 @@ from snowroute.files.gis import Features
 from snowroute.files.gis.features import Texts
 from snowroute.network.readers.osm import osm_directions
 from snowroute.network.readers.source import Source
-from snowroute.scenario.schema import Roads
+from snowroute.scenario.roads_schema import Roads
 
 log = logging.getLogger(__name__)
 

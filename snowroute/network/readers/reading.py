@@ -8,7 +8,7 @@ from snowroute.files.gis import read_layer
 from snowroute.network.readers.download import downloaded
 from snowroute.network.readers.osm import OSM_CREDIT, is_osm, open_to_trucks, read_osm
 from snowroute.network.readers.source import Source
-from snowroute.scenario.schema import Roads
+from snowroute.scenario.roads_schema import Roads
 
 TIGER_CREDIT = "Roads: US Census Bureau, TIGER/Line"
 

@@ -13,7 +13,7 @@ from snowroute.network import build_network
 from snowroute.network.diagnostics.columns import open_road_file
 from snowroute.network.distances import driving_metres
 from snowroute.scenario import load_scenario
-from snowroute.scenario.schema import Roads
+from snowroute.scenario.roads_schema import Roads
 
 JUNCTIONS = {"a": (0, 0), "b": (1000, 0), "c": (2000, 0), "n": (1000, 500), "t": (2000, -300)}
 JUNCTIONS |= {"p": (500, 5), "q": (500, 205), "g": (1500, 1), "h": (1500, 101)}

@@ -1,0 +1,87 @@
+"""The scenario's keys that say where the roads come from, and how to read them."""
+# ruff: noqa: RUF012 - pydantic copies a mutable default
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from snowroute.scenario.values import (
+    Match,
+    Section,
+    Values,
+)
+
+
+class OneWay(Section):
+    """Which roads are one-way. Any other value in the column means two-way."""
+
+    column: str
+    """The column that holds the direction."""
+    forward: Values = []
+    """Its values for roads that run only the way they are drawn."""
+    backward: Values = []
+    """Its values for roads that run only against the way they are drawn."""
+
+
+class Layer(Section):
+    """A layer of a GIS file."""
+
+    file: Path
+    """The file, relative to the scenario."""
+    layer: str | None = None
+    """Its layer, where it has several."""
+    crs: str | None = None
+    """Its coordinate system, where the file lacks one or has it wrong."""
+
+
+class SectorAreas(Layer):
+    """Polygons that tie roads to depots. A road belongs to the one that holds its middle."""
+
+    column: str
+    """The column that names each polygon's depot, or one of that depot's `sectors`."""
+
+
+class Roads(Section):
+    """Where the roads come from: one of `file`, `place`, `bbox` and `table`."""
+
+    file: Path | None = None
+    """A shapefile (plain or zipped), GeoPackage, GeoJSON, file geodatabase, `.osm` or `.pbf`,
+    relative to the scenario. OpenStreetMap's tags serve as columns."""
+    place: str | None = None
+    """A place to download from OpenStreetMap, such as `"Tompkins County, New York"`."""
+    bbox: tuple[float, float, float, float] | None = None
+    """An area to download from OpenStreetMap: west, south, east, north."""
+    table: Path | None = None
+    """A ready travel table, in place of a road file."""
+    layer: str | None = None
+    """The layer of roads, where the file has several layers of lines."""
+    crs: str | None = None
+    """The coordinate system, such as `"EPSG:2246"`, where the file lacks one or has it wrong."""
+    keep: Match | None = None
+    """Which features are roads at all. The default is every line; in OpenStreetMap, the ways
+    open to motor vehicles; in TIGER edges, those flagged as roads."""
+    id: str | None = None
+    """A column of ids, which need not be unique. The default is the feature's number."""
+    name: str | None = None
+    """A column of road names."""
+    length: str | None = None
+    """A column of lengths in miles or kilometres, which replace the drawn ones."""
+    oneway: OneWay | None = None
+    lanes: str | None = None
+    """A column of lane counts."""
+    lanes_per_direction: bool = False
+    """Whether the `lanes` column counts one direction, not both together."""
+    level: str | tuple[str, str] | Literal[False] | None = None
+    """A column of levels (0 on the ground, 1 on a bridge), or two for a line's start and end.
+    Columns with the usual names are found by themselves; `false` turns that off."""
+    ramps: Match | None = None
+    """The roads that may join a limited-access road. The default is TIGER's S1630, or in other
+    files any road that ends on it."""
+    join_metres: Annotated[float, Field(ge=0, le=50)] = 2
+    """A loose end this close to a line is joined to it. Not used for OpenStreetMap."""
+    sector: str | None = None
+    """A column that ties each road to a depot, by its name or one of its `sectors`."""
+    sector_areas: SectorAreas | None = None
+    section: str | None = None
+    """A column that names snow sections. Each stays whole on one route, a direction at a time."""
