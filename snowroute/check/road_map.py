@@ -84,6 +84,10 @@ class RoadMap:
         self.from_table = "service_seconds" in roads
         self.has_costs = "cost" in roads
         self._classes = rules.classes
+        self._not_ours: set[int] = set()
+        if plan.scenario.road_changes:
+            ours = roads["ours" if network else "required"].to_numpy()
+            self._not_ours = set(np.flatnonzero(~ours).tolist())
         self.lines = roads.geometry.to_numpy()
         absent = {column: math.nan for column in TABLE_COLUMNS if column not in roads}
         table = roads.assign(piece=range(len(roads)), class_name=roads["class"], **absent)
@@ -98,6 +102,7 @@ class RoadMap:
         """The road's class, if the road must be served."""
         rules = self.class_of(road)
         only_driven = self.from_table and math.isnan(road.service_seconds)
+        only_driven |= road.piece in self._not_ours
         return None if rules is None or rules.service == "none" or only_driven else rules
 
     def locate(self, passes: gpd.GeoDataFrame) -> list[tuple[Road | None, bool]]:

@@ -13,6 +13,7 @@ from snowroute.network.readers.attributes import attributes_of
 from snowroute.network.readers.reading import read_source, roads_only
 from snowroute.network.readers.source import Source
 from snowroute.network.readers.travel_table import table_network
+from snowroute.network.road_changes import with_road_changes
 from snowroute.network.sections import along_section
 from snowroute.network.sites import placed
 from snowroute.network.topology.pieces import Pieces, pieces_of
@@ -22,7 +23,7 @@ log = logging.getLogger(__name__)
 
 _COLUMNS = [
     *("road_id", "road_name", "class", "u", "v", "metres", "forward", "backward"),
-    *("lanes_forward", "lanes_backward", "closed", "roundabout"),
+    *("lanes_forward", "lanes_backward", "closed", "ours", "roundabout"),
     *("sector", "section", "along_section", "feature", "geometry"),
 ]
 
@@ -44,7 +45,7 @@ def scenario_pieces(scenario: Scenario, source: Source) -> Pieces:
     roads = pieces.roads
     roads["closed"] |= closed_by_area(roads, scenario.closures)
     roads["sector"] = sectors_of(roads, source.features, scenario)
-    return pieces
+    return replace(pieces, roads=with_road_changes(pieces.roads, source.features, scenario))
 
 
 def network_of(scenario: Scenario, source: Source, pieces: Pieces) -> Network:
@@ -82,7 +83,9 @@ def network_of(scenario: Scenario, source: Source, pieces: Pieces) -> Network:
 
 def notes_on(source: Source, pieces: Pieces) -> tuple[str, ...]:
     """What the reader of a plan should know was assumed about the road file."""
-    if source.is_osm or (pieces.roads["forward"] != pieces.roads["backward"]).any():
+    one_way = pieces.roads["forward"] != pieces.roads["backward"]
+    redirected = pieces.roads.get("redirected", np.False_)
+    if source.is_osm or (one_way & ~redirected).any():
         return ()
     return ("The road file gives no one-ways, so every road is taken as two-way.",)
 

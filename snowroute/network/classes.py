@@ -67,7 +67,8 @@ def _why_empty(
 
 def with_classes(table: pd.DataFrame, source: Source, scenario: Scenario) -> pd.DataFrame:
     """The features' attributes, with what their classes add."""
-    index = classify(source.features, scenario.classes)
+    given = [change.to_class for change in scenario.road_changes.values() if change.to_class]
+    index = classify(source.features, scenario.classes, given)
     kinds = scenario.classes.values()
     required = np.array([kind.service != "none" for kind in kinds])[index]
     limited = np.array([kind.limited_access for kind in kinds], float)[index]

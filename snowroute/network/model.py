@@ -67,6 +67,7 @@ class Network:
     - `forward`, `backward`: whether that direction is legal, be the road open or closed;
     - `lanes_forward`, `lanes_backward`: at least 1 for a legal direction;
     - `closed`: a closed piece has no arcs;
+    - `ours`: false where `road_changes` leaves it to others; absent in a travel table;
     - `roundabout`;
     - `sector`: the depot that must serve it, or empty;
     - `section`: its snow section, or empty; `along_section`: whether it is drawn in the

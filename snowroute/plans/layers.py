@@ -23,7 +23,7 @@ def roads_layer(network: Network, rules: Rules, units: Units) -> gpd.GeoDataFram
     """The layer `roads`: a row for each piece."""
     roads = network.roads
     served = [name for name, road in rules.classes.items() if road.service != "none"]
-    required = roads["class"].isin(served)
+    required = roads["class"].isin(served) & roads.get("ours", True)
     if network.from_table:
         required &= roads["service_seconds"].notna()
     table = roads.assign(

@@ -12,11 +12,15 @@ MAX_TRUCK_TYPES = 50
 _Faults = Iterator[str]
 
 
-def check_consistency(scenario: Scenario, source: str) -> None:
+def check_consistency(scenario: Scenario, source: str, *, needs_depot: bool = True) -> None:
     """Raise `InputError`, naming the file `source`, for the first keys that do not fit together."""
-    for check in (_sizes, _roads, _classes, _sites, _trucks, _areas, _today):
+    for check in (_sizes, _roads, _classes, _sites, _trucks, _areas, _road_changes, _today):
         for fault in check(scenario):
             raise InputError(f"{source}: {fault}")
+    if needs_depot and not scenario.depots:
+        raise InputError(
+            f"{source}: there is no depot. Add one, such as [depots.yard] with `lon` and `lat`."
+        )
 
 
 def _sizes(scenario: Scenario) -> _Faults:
@@ -60,8 +64,6 @@ def _classes(scenario: Scenario) -> _Faults:
 
 
 def _sites(scenario: Scenario) -> _Faults:
-    if not scenario.depots:
-        yield "there is no depot. Add one, such as [depots.yard] with `lon` and `lat`."
     for name in scenario.depots.keys() & scenario.stores.keys():
         yield f"'{name}' is both a depot and a store. Trucks reload at any depot: drop the store."
     for section, sites in (("depots", scenario.depots), ("stores", scenario.stores)):
@@ -104,6 +106,19 @@ def _areas(scenario: Scenario) -> _Faults:
     for turn in scenario.turns.banned:
         if (turn.lon is None) != (turn.lat is None):
             yield f"the banned turn from {turn.from_road} needs both `lon` and `lat`, or neither."
+
+
+def _road_changes(scenario: Scenario) -> _Faults:
+    for name, change in scenario.road_changes.items():
+        key = f"road_changes.{name}"
+        if scenario.roads.table:
+            yield f"a travel table has no roads for `{key}`. Change the table itself."
+        if bool(change.ids) == bool(change.match):
+            yield f"`{key}` needs exactly one of `ids` and `match`."
+        if {change.ours, change.to_class, change.direction, change.closed} == {None}:
+            yield f"`{key}` changes nothing. Add `ours`, `to_class`, `direction` or `closed`."
+        if change.to_class is not None:
+            yield from _unknown(f"{key}.to_class", [change.to_class], scenario.classes)
 
 
 def _today(scenario: Scenario) -> _Faults:

@@ -39,14 +39,22 @@ def load_scenario(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -
     (depots, forecasts, speeds, banned turns) are read into it.
     """
     path = Path(path)
-    keys = _inherited(path, ())
+    return _resolved(_inherited(path, ()), path, overrides, needs_depot=True)
+
+
+def load_draft(path: Path, keys: Keys) -> Scenario:
+    """The scenario that the file `path` would be if it held `keys`. It may still lack a depot."""
+    return _resolved(_extended(deepcopy(keys), path, ()), path, (), needs_depot=False)
+
+
+def _resolved(keys: Keys, path: Path, overrides: Sequence[str], *, needs_depot: bool) -> Scenario:
     keys.setdefault("name", path.stem)
     keys = _overridden(keys, overrides, path)
     storm = keys.get("storm")
     if isinstance(storm, dict) and str(storm.get("preset")) in PRESETS:
         keys = _merged(deepcopy(PRESETS[storm["preset"]]), keys)
     scenario = with_tables_read(validated(keys, str(path)), str(path))
-    check_consistency(scenario, str(path))
+    check_consistency(scenario, str(path), needs_depot=needs_depot)
     return _with_class_for_the_rest(scenario)
 
 
@@ -58,7 +66,10 @@ def _inherited(path: Path, children: tuple[Path, ...]) -> Keys:
         raise InputError(f"{children[0]}: `extends` may go at most {MAX_EXTENDS} files deep.")
     if path.suffix.lower() in (".shp", ".zip", ".gpkg", ".geojson", ".pbf", ".osm", ".gdb"):
         raise InputError(f"{path} is not a scenario. `snowroute init` writes one for a road file.")
-    keys = read_toml(path)
+    return _extended(read_toml(path), path, children)
+
+
+def _extended(keys: Keys, path: Path, children: tuple[Path, ...]) -> Keys:
     if isinstance(keys.get("format"), int):
         require_known_format(path, keys["format"], FORMAT)
     for table, key in _path_keys(keys):

@@ -85,3 +85,20 @@ class Roads(Section):
     sector_areas: SectorAreas | None = None
     section: str | None = None
     """A column that names snow sections. Each stays whole on one route, a direction at a time."""
+
+
+class RoadChange(Section):
+    """A correction to some roads, named by `ids` or by `match`. A later one wins."""
+
+    ids: Values = []
+    """The roads, by `roads.id`."""
+    match: Match | None = None
+    """The roads, by their columns."""
+    ours: bool | None = None
+    """`false` for roads that others serve. Trucks still drive them, at their class's speed."""
+    to_class: str | None = None
+    """The class that they belong to."""
+    direction: Literal["both", "forward", "backward"] | None = None
+    """Two-way, or one-way along or against the way that they are drawn."""
+    closed: bool | None = None
+    """Whether they are closed, whatever `closures` says."""

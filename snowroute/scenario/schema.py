@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from snowroute.scenario.roads_schema import Layer, Roads
+from snowroute.scenario.roads_schema import Layer, RoadChange, Roads
 from snowroute.scenario.storm_schema import Storm
 from snowroute.scenario.turns_schema import Turns
 from snowroute.scenario.values import (
@@ -260,6 +260,7 @@ class Scenario(Section):
     trucks: dict[str, Truck] = {}
     turns: Turns = Turns()
     closures: dict[str, Closure] = {}
+    road_changes: dict[str, RoadChange] = {}
     storm: Storm = Storm()
     today: Today | None = None
     risk: Risk | None = None

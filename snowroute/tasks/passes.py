@@ -69,4 +69,6 @@ def _served_directions(network: Network, rules: Rules) -> pd.DataFrame:
         other_arc=directions["other_arc"].where(either, -1),
     )
     spare = either & directions.duplicated("piece", keep="last")
+    if "ours" in network.roads:
+        spare |= ~network.roads["ours"].to_numpy()[directions["piece"]]
     return directions[(service != "none") & ~spare].reset_index(drop=True)
