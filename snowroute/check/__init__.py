@@ -10,13 +10,17 @@ a leg's line rather than the columns that describe it. Start at `check_plan`.
 - `breaches` excuses the limits that today's routes pass.
 """
 
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from snowroute.check.editions import EDITIONS, as_notes
 from snowroute.check.evidence import Evidence, gather
 from snowroute.check.faults import Fault
-from snowroute.check.rules import RULES, figures
+from snowroute.check.road_map import same_roads
+from snowroute.check.rules import RULES, driving, figures
 from snowroute.errors import CheckError, InputError
 from snowroute.network import build_network
 from snowroute.network.model import Network
@@ -50,8 +54,11 @@ def check_plan(plan: Plan, network: Network | None = None) -> Verdict:
     """Find every fault. Without a `network`, the source roads are read again."""
     notes = []
     if network is None:
+        edition = EDITIONS[min(plan.check_edition, CHECK_EDITION)]
         try:
-            network = build_network(plan.scenario)
+            network = build_network(plan.scenario, as_first_read=edition.roads_as_first_read)
+            if edition.roads_as_first_read:
+                notes += _on_todays_reading(plan, network)
         except InputError as error:
             notes.append(
                 "The source roads cannot be read, so the plan was checked against its own copy "
@@ -74,6 +81,34 @@ def check_plan(plan: Plan, network: Network | None = None) -> Verdict:
         notes.append(f"The banned turn {roads} fits too many ways, and was taken on trust.")
     against = "source" if network else "saved"
     return Verdict(faults, len(evidence.routes), len(plan.legs), against, tuple(notes))
+
+
+def _on_todays_reading(plan: Plan, first_read: Network) -> list[str]:
+    """Notes for an older plan whose road file is now read otherwise than when it was made."""
+    try:
+        with _unlogged():  # the same warnings have just been given
+            network = build_network(plan.scenario)
+    except InputError as error:
+        return [f"This plan is from an earlier release. Today's refuses its roads: {error}"]
+    if same_roads(network.roads, first_read.roads):
+        return []
+    evidence = gather(plan, network, EDITIONS[CHECK_EDITION])
+    return [
+        "This plan is from an earlier release, and was checked against its roads as that release "
+        "read them. Today's reads them differently: plan again to see how.",
+        *as_notes(driving.legal_directions(evidence)),
+    ]
+
+
+@contextmanager
+def _unlogged() -> Iterator[None]:
+    logger = logging.getLogger("snowroute")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
 
 
 def _faults(evidence: Evidence) -> tuple[Fault, ...]:

@@ -20,10 +20,12 @@ class Edition:
 
     # Otherwise speeds stop changing at `max_route_minutes` or, without that, after a day.
     storm_outlasts_limits: bool = True
+    # The roads are those that snowroute 0.1.0 made of the file; see `Source.as_first_read`.
+    roads_as_first_read: bool = False
 
 
 EDITIONS = {
-    1: Edition(storm_outlasts_limits=False),  # snowroute 0.1.0
+    1: Edition(roads_as_first_read=True, storm_outlasts_limits=False),  # snowroute 0.1.0
     2: Edition(),
 }
 

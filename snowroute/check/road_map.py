@@ -92,7 +92,7 @@ class RoadMap:
         absent = {column: math.nan for column in TABLE_COLUMNS if column not in roads}
         table = roads.assign(piece=range(len(roads)), class_name=roads["class"], **absent)
         self.roads = list(map(Road, *(table[field].tolist() for field in Road._fields)))
-        self.as_saved = _same_roads(roads, plan.roads)
+        self.as_saved = same_roads(roads, plan.roads)
 
     def class_of(self, road: Road) -> ClassRules | None:
         """The rules of the road's class, if the scenario has that class."""
@@ -148,7 +148,8 @@ def plain_lines(layer: gpd.GeoDataFrame) -> Any:
     return shapes
 
 
-def _same_roads(roads: gpd.GeoDataFrame, saved: gpd.GeoDataFrame) -> bool:
+def same_roads(roads: gpd.GeoDataFrame, saved: gpd.GeoDataFrame) -> bool:
+    """Whether two tables of pieces have the same lines, classes, directions and closures."""
     columns = ("road_id", "class", "forward", "backward", "closed", "sector", "section")
     return all(roads[column].tolist() == saved[column].tolist() for column in columns) and bool(
         shapely.equals_exact(plain_lines(roads), plain_lines(saved), SAME_PLACE).all()

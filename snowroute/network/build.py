@@ -28,11 +28,15 @@ _COLUMNS = [
 ]
 
 
-def build_network(scenario: Scenario) -> Network:
-    """Read a scenario's roads or travel table, and make the network that is planned on."""
+def build_network(scenario: Scenario, *, as_first_read: bool = False) -> Network:
+    """Read a scenario's roads or travel table, and make the network that is planned on.
+
+    With `as_first_read` they are read as snowroute 0.1.0 did, for the sake of a plan that it made.
+    """
     if scenario.roads.table:
         return table_network(scenario, scenario.roads.table)
-    source = roads_only(read_source(scenario.roads), scenario.roads)
+    lines = read_source(scenario.roads, as_first_read=as_first_read)
+    source = roads_only(lines, scenario.roads)
     return network_of(scenario, source, scenario_pieces(scenario, source))
 
 

@@ -93,7 +93,7 @@ def read_osm(path: Path) -> Source:
     table = _tag_columns({way: ways[way][0] for way in runs})
     features = Features(str(path), table, _shapes(list(runs.values()), points), DEGREES.to_wkt())
     way_nodes = {way: [node for part in parts for node in part] for way, parts in runs.items()}
-    return Source(features, OSM_CREDIT, way_nodes, restrictions)
+    return Source(features, OSM_CREDIT, way_nodes, restrictions, "OpenStreetMap")
 
 
 def open_to_trucks(ways: Features) -> Flags:

@@ -13,8 +13,12 @@ from snowroute.scenario.roads_schema import Roads
 TIGER_CREDIT = "Roads: US Census Bureau, TIGER/Line"
 
 
-def read_source(spec: Roads) -> Source:
+def read_source(spec: Roads, *, as_first_read: bool = False) -> Source:
     """Every line of the file or download, be it a road or not."""
+    return replace(_lines(spec), as_first_read=as_first_read)
+
+
+def _lines(spec: Roads) -> Source:
     path = spec.file or downloaded(spec.place, spec.bbox)
     if is_osm(path):
         return read_osm(path)

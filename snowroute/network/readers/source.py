@@ -1,7 +1,7 @@
 """What a reader of road files returns."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from snowroute.files.gis import Features
 
@@ -15,16 +15,29 @@ class Restriction(NamedTuple):
     only: bool = False  # every other turn from the first road is banned
 
 
+class TaggedNode(NamedTuple):
+    """A point of a road at which a truck may be stopped."""
+
+    node: int  # as in `Source.way_nodes`
+    at: tuple[float, float]  # lon and lat
+    tags: dict[str, str]
+
+
 @dataclass(frozen=True)
 class Source:
     """The lines of a road file as they were read, before any junction is found."""
 
     features: Features  # a line and its columns for each road
     credit: str  # the line that names the source on maps and sheets
-    way_nodes: dict[int, list[int]] | None = None  # OpenStreetMap's id for each vertex of a way
+    # By feature number, a node for each vertex. Where these are known, lines join only at them.
+    way_nodes: dict[Any, list[int]] | None = None
     restrictions: tuple[Restriction, ...] = ()  # those that the file itself holds
+    standard: str = ""  # "OpenStreetMap" or "Overture", if the columns are OpenStreetMap's tags
+    tagged_nodes: tuple[TaggedNode, ...] = ()  # barriers, fords and limits at a point
+    notes: tuple[str, ...] = ()  # what the reader of a plan should know about the file
+    as_first_read: bool = False  # read as snowroute 0.1.0 did, to check a plan that it made
 
     @property
     def is_osm(self) -> bool:
-        """Whether the lines are OpenStreetMap's ways, whose shared nodes are the junctions."""
-        return self.way_nodes is not None
+        """Whether the columns are OpenStreetMap's tags, be the file an extract or an export."""
+        return bool(self.standard)

@@ -47,12 +47,12 @@ def pieces_of(source: Source, attributes: pd.DataFrame, join_metres: float) -> P
     mesh = Mesh(mesh.points, segments)
     _refuse_knots(mesh, source)
     misses = pd.DataFrame(np.empty((0, 3), np.int64), columns=["end", "feature", "gap"])
-    if not source.is_osm:
+    if source.way_nodes is None:
         mesh = with_limited_access(with_levels_apart(mesh), plane)
         misses = near_misses(mesh, plane, max(join_metres, _ROUNDING_METRES))
         mesh = joined(mesh, plane, misses)
     runs = _runs(mesh, (mesh.degrees() != 2) | mesh.line_ends())
-    if not source.is_osm:
+    if source.way_nodes is None:
         runs, repeats = without_twins(runs, _lookalikes(runs, plane, join_metres))
         twins.append(repeats)
     all_twins = pd.concat(twins, ignore_index=True)
