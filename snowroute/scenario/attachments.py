@@ -84,7 +84,9 @@ def _table_sites(file: SiteFile) -> Iterator[tuple[str, float, float, float | No
     name, trucks = column_key(file.name or "name"), column_key(file.trucks or "trucks")
     aliases = {key: _SITE_ALIASES[key] for key in (name, "lon", "lat") if key in _SITE_ALIASES}
     required = [name, "lon", "lat"] + [trucks] * bool(file.trucks)
-    for row in read_table(file.file, required, aliases, most_rows=MAX_SITES).rows:
+    for row in read_table(
+        file.file, required, aliases, optional=[trucks], most_rows=MAX_SITES
+    ).rows:
         lon, lat = row.number("lon"), row.number("lat")
         if file.crs:
             from snowroute.files.gis import to_degrees
@@ -113,7 +115,7 @@ def _banned_turns(path: Path) -> list[_Keys]:
     aliases = {"from_road": ("from", "from_id"), "to_road": ("to", "to_id"), "via": ("via_road",)}
     places = {key: _SITE_ALIASES[key] for key in ("lon", "lat")}
     turns = []
-    for row in read_table(path, ["from_road", "to_road"], aliases | places).rows:
+    for row in read_table(path, ["from_road", "to_road"], aliases | places, optional=["turn"]).rows:
         turn = re.sub(r"^u\W?(turn)?$", "u-turn", row.get("turn").lower())
         if turn not in ("", "left", "right", "straight", "u-turn"):
             raise row.error("turn", f"'{turn}' must be left, right, straight, u-turn or empty.")

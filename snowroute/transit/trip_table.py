@@ -2,11 +2,13 @@
 
 import logging
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 from snowroute.chains import Trip
+from snowroute.common.phrases import listed
 from snowroute.errors import InputError, did_you_mean
-from snowroute.files.tables import Row, format_clock, read_table
+from snowroute.files.tables import DAY, HOUR, Row, format_clock, read_table
 from snowroute.transit.timetable import (
     FILTERED,
     MAX_SECONDS,
@@ -31,15 +33,22 @@ _ALIASES = {
     "route": ("line", "route_id"),
     "block": ("block_id",),
 }
-_HALF_DAY = 12 * 3600
+_OPTIONAL = ("kind", "from_name", "to_name")
+_SMALL_HOURS_END = 4 * HOUR
+_EVENING = 18 * HOUR
+_NIGHT_BREAK = 2 * HOUR  # the least pause in departures that shows where a day of service ends
 
 
 def read_trip_table(path: Path, routes: tuple[str, ...] = ()) -> Timetable:
     """The timetable in a table with a row for each trip. Given `routes`, only theirs are kept."""
-    table = read_table(path, ["from", "depart", "to", "arrive"], _ALIASES, most_rows=MAX_TRIPS)
-    for key in table.headings.keys() - {*_ALIASES, "kind", "from_name", "to_name"}:
-        if (hint := did_you_mean(key, _ALIASES)).endswith("?"):
-            log.warning("%s: the column '%s' is not used.%s", path, table.headings[key], hint)
+    table = read_table(
+        path,
+        ["from", "depart", "to", "arrive"],
+        _ALIASES,
+        optional=_OPTIONAL,
+        units=dict.fromkeys(("tolerance", "early", "late"), "min"),
+        most_rows=MAX_TRIPS,
+    )
     lines = {row.get("route").casefold(): row.get("route") for row in table.rows}
     for route in routes:
         if route.casefold() not in lines:
@@ -64,6 +73,7 @@ def read_trip_table(path: Path, routes: tuple[str, ...] = ()) -> Timetable:
             f"{path} has no trips. Each needs a row, and must arrive after it departs."
         )
     _warn_of_near_twins(timetable)
+    _query_small_hours(timetable, first_line)
     return timetable
 
 
@@ -73,7 +83,7 @@ def _add_trip(timetable: Timetable, name: str, row: Row) -> None:
     if arrive > MAX_SECONDS:
         raise row.error("arrive", f"times may run to {MAX_SECONDS // 3600} hours at most.")
     if arrive < depart:
-        fix = f"If it ends after midnight, write {format_clock(arrive + 2 * _HALF_DAY)}."
+        fix = f"If it ends after midnight, write {format_clock(arrive + DAY)}."
         raise row.error("arrive", f"the trip arrives before it departs, {row.get('depart')}. {fix}")
     if arrive == depart:
         timetable.leave_out(name, NO_TIME)
@@ -92,6 +102,33 @@ def _add_trip(timetable: Timetable, name: str, row: Row) -> None:
 def _tolerance(row: Row, side: str) -> int | None:
     column = side if row.get(side) else "tolerance"
     return round(row.number(column, 0, 1440) * 60) if row.get(column) else None
+
+
+def _query_small_hours(timetable: Timetable, rows: dict[str, int]) -> None:
+    """12:05 AM counts as the day's first trip, though it is often meant as the evening's last."""
+    trips = timetable.trips
+    doubted: list[Trip] = []
+    for before, trip in pairwise(trips):
+        soon_after = trip.depart + DAY - before.arrive <= _NIGHT_BREAK
+        small = trip.depart < _SMALL_HOURS_END
+        follows = before.depart >= _EVENING and (small or soon_after)
+        if follows or (small and before in doubted[-1:]):
+            doubted.append(trip)
+    # In a table sorted by the clock they come first, and the night's break follows them.
+    times = sorted(trip.depart for trip in trips)
+    breaks = [(after - at, at) for at, after in pairwise(times) if at < _SMALL_HOURS_END]
+    pause, last = max(breaks, default=(0, 0))
+    if not doubted and times[-1] < DAY and times[0] + DAY - times[-1] <= _NIGHT_BREAK < pause:
+        doubted = [trip for trip in trips if trip.depart <= last]
+    if doubted:
+        log.warning(
+            "%s, row %s: a trip at %s counts as early in the morning, before the evening's trips. "
+            "If it follows them, write %s, and its arrival likewise.",
+            timetable.source,
+            listed(rows[trip.id] for trip in doubted),
+            format_clock(doubted[0].depart).removesuffix(":00"),
+            format_clock(doubted[0].depart + DAY).removesuffix(":00"),
+        )
 
 
 def _warn_of_near_twins(timetable: Timetable) -> None:

@@ -8,12 +8,13 @@ import re
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from snowroute.errors import InputError
+from snowroute.errors import InputError, did_you_mean
+from snowroute.files.tables.opendocument import ods_sheets
 from snowroute.files.tables.text import decode_text, read_bytes
 from snowroute.files.tables.values import format_clock
 from snowroute.files.tables.writing import FORMULA_STARTS
@@ -21,7 +22,9 @@ from snowroute.files.tables.writing import FORMULA_STARTS
 MAX_TABLE_BYTES = 100_000_000  # for a workbook, once unpacked
 MAX_TABLE_ROWS = 1_100_000  # Excel's sheet has 1,048,576
 MAX_TABLE_CELLS = 20_000_000
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 
+_WITH_SHEET = re.compile(rf"(.+?(?:{'|'.join(map(re.escape, WORKBOOK_SUFFIXES))}))#(.+)", re.I)
 _HEADER_SEARCH_ROWS = 30
 _LONGEST_LINE = 1_000_000
 _DECIMAL_MARK_OF = {",": None, ";": ",", "\t": None, "|": None}  # by separator
@@ -33,14 +36,35 @@ class Grid(NamedTuple):
     top: list[list[str]]  # the rows among which the header may be
     rest: Iterator[list[str]]  # the rows after those, read as they are needed
     decimal_mark: str | None = None  # the one that the kind of file suggests, if any
+    sheet: str = ""  # its name, in a workbook
+    hidden: bool = False
 
 
-def read_grids(path: Path) -> Iterator[Grid]:
-    """Each way to read a file: every sheet of a workbook, or text split at each separator."""
+def file_and_sheet(path: Path) -> tuple[Path, str | None]:
+    """The file that a path names, and the sheet that one such as `book.xlsx#Weekday` chooses."""
+    found = _WITH_SHEET.fullmatch(path.name)
+    return (path.with_name(found[1]), found[2]) if found else (path, None)
+
+
+def read_grids(path: Path, sheet: str | None = None) -> Iterator[Grid]:
+    """Each way to read a file: text split at each separator, or a workbook's sheets.
+
+    `sheet`, or one named in the path, is the only sheet to read.
+    """
+    path, in_path = file_and_sheet(path)
     data = read_bytes(path, MAX_TABLE_BYTES)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path} is an old or protected workbook. Save it as .xlsx or CSV.")
-    return _sheets(data, path) if data.startswith(b"PK\3\4") else _splits(data, path)
+    if not data.startswith(b"PK\3\4"):
+        return _splits(data, path)
+    grids = list(_sheets(data, path))
+    if (sheet := in_path or sheet) is None:
+        return iter(grids)
+    chosen = [grid for grid in grids if _clean(grid.sheet).casefold() == _clean(sheet).casefold()]
+    if not chosen:
+        hint = did_you_mean(sheet, (grid.sheet for grid in grids))
+        raise InputError(f"{path} has no sheet '{sheet}'.{hint}")
+    return iter(chosen)
 
 
 def _check_size(path: Path, rows: int, cells: int) -> None:
@@ -79,37 +103,47 @@ def _csv_rows(lines: list[str], separator: str, path: Path) -> Iterator[list[str
 def _sheets(data: bytes, path: Path) -> Iterator[Grid]:
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            sheets = [_sheet_rows(sheet, path) for sheet in _worksheets(data, path)]
+            sheets = [
+                (name, hidden, _within_limits(rows, path))
+                for name, hidden, rows in _worksheets(data, path)
+            ]
     except (InputError, MemoryError):
         raise
     except Exception:  # openpyxl raises whatever its XML and zip readers do
         raise InputError(f"{path} is not a readable workbook. Save it as .xlsx or CSV.") from None
-    for rows in sheets:
+    for name, hidden, rows in sheets:
         width = max(map(len, rows), default=0)
         top = [row + [""] * (width - len(row)) for row in rows[:_HEADER_SEARCH_ROWS]]
-        yield Grid(top, iter(rows[_HEADER_SEARCH_ROWS:]))
+        yield Grid(top, iter(rows[_HEADER_SEARCH_ROWS:]), sheet=name, hidden=hidden)
 
 
-def _worksheets(data: bytes, path: Path) -> list[Any]:
-    """The visible ones first."""
+def _worksheets(data: bytes, path: Path) -> Iterator[tuple[str, bool, Iterable[list[str]]]]:
+    """Each sheet's name, whether it is hidden, and its rows."""
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        unpacked = sum(member.file_size for member in archive.infolist())
-    if unpacked > MAX_TABLE_BYTES:
-        raise InputError(f"{path} unpacks to over {MAX_TABLE_BYTES // 10**6} MB. Save it as CSV.")
+        if sum(member.file_size for member in archive.infolist()) > MAX_TABLE_BYTES:
+            limit = MAX_TABLE_BYTES // 10**6
+            raise InputError(f"{path} unpacks to over {limit} MB. Save it as CSV.")
+        if "content.xml" in archive.namelist():
+            for name, rows in ods_sheets(archive):
+                yield name, False, (list(map(_clean, row)) for row in rows)
+            return
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    return sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # some programs record them wrongly
+        cells = sheet.iter_rows()
+        texts = (["" if cell.value is None else _cell_text(cell) for cell in row] for row in cells)
+        yield sheet.title, sheet.sheet_state != "visible", texts
 
 
-def _sheet_rows(sheet: Any, path: Path) -> list[list[str]]:
-    sheet.reset_dimensions()  # some programs record them wrongly
-    rows, cells = [], 0
-    for row in sheet.iter_rows():
-        rows.append(["" if cell.value is None else _cell_text(cell) for cell in row])
+def _within_limits(rows: Iterable[list[str]], path: Path) -> list[list[str]]:
+    kept, cells = [], 0
+    for row in rows:
+        kept.append(row)
         cells += len(row)
-        _check_size(path, len(rows), cells)
-    return rows
+        _check_size(path, len(kept), cells)
+    return kept
 
 
 def _cell_text(cell: Any) -> str:

@@ -1,83 +1,27 @@
-"""Finding a table's header, and reading its cells with errors that name their place."""
+"""Finding a table in a file: its sheet, its header, and the rows that count."""
 
+import logging
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from difflib import get_close_matches
-from functools import cached_property
 from itertools import chain
 from pathlib import Path
 
+from snowroute.common.phrases import listed
 from snowroute.errors import InputError
-from snowroute.files.tables.grids import Grid, read_grids
-from snowroute.files.tables.values import decimal_marks, parse_clock, parse_number
+from snowroute.files.tables.coordinates import longitude_is_first, split_place
+from snowroute.files.tables.grids import WORKBOOK_SUFFIXES, Grid, file_and_sheet, read_grids
+from snowroute.files.tables.headings import WantedColumns
+from snowroute.files.tables.rows import Row, Table
+from snowroute.files.tables.values import parse_number
 
-# Read as a name, every failed lookup would be one and the same place.
-_FORMULA_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
+log = logging.getLogger(__name__)
 
-
-@dataclass(frozen=True)
-class Row:
-    """One line of a table. An absent column reads as an empty cell."""
-
-    table: "Table" = field(repr=False, compare=False)
-    line: int  # as a spreadsheet numbers it
-    cells: Mapping[str, str]  # text, by `column_key` of the heading
-
-    def get(self, column: str) -> str:
-        """The cell's text, which may be empty."""
-        return self.cells.get(column, "")
-
-    def text(self, column: str) -> str:
-        """The cell's text, which must not be empty or a spreadsheet's error."""
-        text = self.get(column)
-        if not text:
-            raise self.error(column, "the cell is empty. Fill it in, or delete the row.")
-        if _FORMULA_ERROR.fullmatch(text):
-            raise self.error(column, f"{text} is a spreadsheet's error. Mend the cell's formula.")
-        return text
-
-    def number(self, column: str, low: float = -math.inf, high: float = math.inf) -> float:
-        """The cell's number, which must lie from `low` to `high`."""
-        text = self.text(column)
-        try:
-            value = parse_number(text, self.table.decimal_mark)
-        except ValueError as problem:
-            raise self.error(column, str(problem)) from None
-        if not low <= value <= high:
-            limit = f"at least {low:g}" if value < low else f"at most {high:g}"
-            raise self.error(column, f"{text} is out of range. It must be {limit}.")
-        return value
-
-    def clock(self, column: str) -> int:
-        """Seconds after midnight; more than a day's for a time such as 25:10."""
-        text = self.text(column)
-        try:
-            return parse_clock(text)
-        except ValueError as problem:
-            raise self.error(column, str(problem)) from None
-
-    def error(self, column: str, problem: str) -> InputError:
-        """An error to raise, which names the file, this row and the column."""
-        heading = self.table.headings.get(column, column)
-        return InputError(f"{self.table.name}, row {self.line}, column '{heading}': {problem}")
-
-
-@dataclass
-class Table:
-    """The rows of a CSV file or a sheet, below its header."""
-
-    name: str  # the file, for messages
-    headings: dict[str, str]  # each column's key, in order, and its heading as the file spells it
-    default_decimal_mark: str | None = None  # taken where the numbers do not show one
-    rows: list[Row] = field(default_factory=list)  # without empty ones
-
-    @cached_property
-    def decimal_mark(self) -> str | None:
-        """The mark that the table's unambiguous numbers use, which settles what 1,234 means."""
-        marks = decimal_marks(cell for row in self.rows for cell in row.cells.values())
-        return marks.pop() if len(marks) == 1 else self.default_decimal_mark
+_TOTAL = re.compile(
+    r"(grand |sub-? ?)?(totals?|sum|summa|summe|totaal|totalt|gesamt|yhteensä)\b.*|.* totals?:?"
+    r"|all( \w+s)?",
+    re.IGNORECASE,
+)
 
 
 def read_table(
@@ -85,29 +29,40 @@ def read_table(
     required: Sequence[str] = (),
     aliases: Mapping[str, Sequence[str]] | None = None,
     *,
+    optional: Sequence[str] = (),
+    units: Mapping[str, str] | None = None,
+    sheet: str | None = None,
     corner: str = "",
     most_rows: float = math.inf,
 ) -> Table:
-    """Read a CSV file, or the first sheet of a workbook that has the `required` columns.
+    """Read a CSV file, or the sheet of a workbook that has the `required` columns.
 
-    Columns go by `column_key` of their heading; `aliases` gives other headings for a key. `corner`
-    heads a matrix's first column, whatever the file has there.
+    Columns go by `column_key` of their heading; `aliases` gives other headings for a key. If any
+    is required, a warning names those that no argument mentions: list the rest in `optional`.
+    `units` gives the unit in which `Row.number` returns a column, such as "min" or "km/h", whatever
+    its heading states. The keys `lon` and `lat` take every usual heading, or one cell for both.
+    `sheet`, or a path such as `book.xlsx#Weekday`, chooses a sheet. `corner` heads a matrix's first
+    column, whatever the file has there.
     """
-    aliases = aliases or {}
-    grid, index = _find_header(path, required, aliases, bool(corner))
+    wanted = WantedColumns(required, aliases or {}, optional, units or {})
+    grid, index, others = _find_header(path, sheet, wanted, bool(corner))
+    name = f"{file_and_sheet(path)[0]}#{grid.sheet}" if others or (sheet and grid.sheet) else path
     headings, body = grid.top[index], chain(grid.top[index + 1 :], grid.rest)
-    keys = _keys(headings, required, aliases)
+    keys, remarks = wanted.match(headings)
     if corner:
         keys[min(k for cells in grid.top[index:] for k, cell in enumerate(cells) if cell)] = corner
-    _check_headings(path, index + 1, keys, headings, required)
+    place = _place_column(keys, grid.top[index + 1 :], wanted)
+    axes = ["lon", "lat"] if place else []
+    wanted.check(str(name), index + 1, keys + axes, headings + axes)
     spelt = {key: heading or key for key, heading in zip(keys, headings, strict=True) if key}
-    table = Table(str(path), spelt, grid.decimal_mark)
+    in_units = {key: unit for key in wanted.spellings if (unit := wanted.unit(key))}
+    table = Table(str(name), spelt, grid.decimal_mark, remarks=remarks, units=in_units)
     for number, cells in enumerate(body, index + 2):
         if any(_holds_rows(cell, len(keys)) for cell in cells if "\n" in cell):
-            raise InputError(f"{path}, row {number} has a quote that is not closed. Delete it.")
+            raise InputError(f"{name}, row {number} has a quote that is not closed. Delete it.")
         if any(cells[len(keys) :]):
             raise InputError(
-                f"{path}, row {number} has more cells than the header. Put quotes around a value "
+                f"{name}, row {number} has more cells than the header. Put quotes around a value "
                 "that holds the separator, or give the column a heading."
             )
         if any(cells) and cells != headings:
@@ -115,71 +70,123 @@ def read_table(
             table.rows.append(Row(table, number, named))
         if len(table.rows) > most_rows:
             raise InputError(
-                f"{path} is over the limit of {most_rows:,} rows. Keep those that one run needs."
+                f"{name} is over the limit of {most_rows:,} rows. Keep those that one run needs."
             )
+    if others:
+        _warn_of_sheets(path, grid.sheet, others)
+    if place:
+        _split_places(table, place)
+    if required:
+        _leave_out_totals(table, required)
+        table.warn_of_unused(wanted.spellings)
     return table
 
 
 def is_table(path: Path) -> bool:
     """Whether a file's suffix is a table's, for a key that may also name a GIS file."""
-    return path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
-
-
-def column_key(heading: str) -> str:
-    """The key by which a column goes: `Trip ID`, ` trip-id ` and `TRIP_ID` are all `trip_id`."""
-    return re.sub(r"[\s_-]+", "_", heading.strip().casefold())
+    return file_and_sheet(path)[0].suffix.lower() in (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
 
 
 def _find_header(
-    path: Path, required: Sequence[str], aliases: Mapping[str, Sequence[str]], matrix: bool
-) -> tuple[Grid, int]:
-    """The first row, in any reading, with the most required columns and then the most others."""
+    path: Path, sheet: str | None, wanted: WantedColumns, matrix: bool
+) -> tuple[Grid, int, list[str]]:
+    """The first row, in any reading, with the most required columns and then the most others.
 
-    def score(place: tuple[Grid, int]) -> tuple[int, int]:
-        cells = place[0].top[place[1]]
+    With it come the names of the other visible sheets that fit as well.
+    """
+
+    def score(grid: Grid, cells: list[str]) -> tuple[int, bool, int]:
         filled = [k for k, cell in enumerate(cells) if cell]
-        found = set(required) & set(_keys(cells, required, aliases))
-        return len(found), filled[-1] if matrix else len(filled)
+        found = set(wanted.required) & set(wanted.match(cells)[0])
+        return len(found), not grid.hidden, filled[-1] if matrix else len(filled)
 
-    places = ((g, k) for g in read_grids(path) for k, cells in enumerate(g.top) if any(cells))
-    best = max(places, key=score, default=None)
-    if best is None:
-        needed = f" It needs the columns {', '.join(required)}." if required else ""
+    places = [
+        (score(grid, cells), grid, index)
+        for grid in read_grids(path, sheet)
+        for index, cells in enumerate(grid.top)
+        if any(cells)
+    ]
+    if not places:
+        needed = f" It needs the columns {', '.join(wanted.required)}." if wanted.required else ""
         raise InputError(f"{path} is empty.{needed}")
-    return best
+    best, grid, index = max(places, key=lambda place: place[0])
+    fitting = dict.fromkeys(other.sheet for marks, other, _ in places if marks[:2] == best[:2])
+    return grid, index, [name for name in fitting if name != grid.sheet]
+
+
+def _warn_of_sheets(path: Path, read: str, others: list[str]) -> None:
+    log.warning(
+        "%s has several sheets that fit: '%s' was read, and not %s. To choose one, give the file "
+        'as "%s#%s".',
+        path,
+        read,
+        listed((f"'{name}'" for name in others), 12),
+        path.name,
+        others[0],
+    )
+
+
+def _place_column(keys: list[str], rows: list[list[str]], wanted: WantedColumns) -> str:
+    """The key of a column with both coordinates in each cell, if they are wanted and lacking."""
+    if not {"lon", "lat"} <= wanted.spellings.keys() - set(keys):
+        return ""
+    for column, key in enumerate(keys):
+        cells = [row[column] for row in rows if any(row[column : column + 1])]
+        if key and key not in wanted.spellings and any(map(split_place, cells)):
+            return key
+    return ""
+
+
+def _split_places(table: Table, key: str) -> None:
+    """Put `lon` and `lat` in place of the column `key`, which holds both."""
+    heading = table.headings.pop(key)
+    table.headings |= {"lon": heading, "lat": heading}
+    lon_first = longitude_is_first(heading, [row.get(key) for row in table.rows])
+    assumed = False
+    for index, row in enumerate(table.rows):
+        pair = split_place(row.get(key)) if row.get(key) else ("", "", True)
+        if pair is None:
+            raise row.error("lon", f"'{row.get(key)}' is no place. Write it like 44.95, -93.09.")
+        lon, lat = pair[:2] if pair[2] or lon_first else (pair[1], pair[0])
+        assumed |= not (pair[2] or lon_first)
+        table.rows[index] = Row(table, row.line, {**row.cells, "lon": lon, "lat": lat})
+    if assumed:
+        log.info("%s: '%s' is read as latitude and then longitude.", table.name, heading)
+
+
+def _leave_out_totals(table: Table, required: Sequence[str]) -> None:
+    totals = {row.line for row in table.rows if _is_total(row, required)}
+    if totals:
+        table.rows = [row for row in table.rows if row.line not in totals]
+        log.info("%s: left out as a total: row %s.", table.name, listed(sorted(totals)))
+
+
+def _is_total(row: Row, required: Sequence[str]) -> bool:
+    """A row is no total just for its name: a yard may be called Total, and have a place."""
+    lacking, last = not all(map(row.get, required)), row is row.table.rows[-1]
+    if not (lacking or (last and "lon" not in required)):
+        return False
+    words = [cell for cell in row.cells.values() if cell and _figure(cell) is None]
+    if words:
+        figures = any(_figure(cell) is not None for cell in row.cells.values())
+        named = len(words) == 1 and bool(_TOTAL.fullmatch(words[0]))
+        return named and (lacking or (figures and not words[0].lower().startswith("all")))
+    above = row.table.rows[:-1]
+    return (lacking and last and any(row.cells.values())) and all(
+        math.isclose(_figure(cell) or 0, sum(_figure(other.get(key)) or 0 for other in above))
+        for key, cell in row.cells.items()
+        if cell
+    )
+
+
+def _figure(cell: str) -> float | None:
+    try:
+        return parse_number(cell, ".")
+    except ValueError:
+        return None
 
 
 def _holds_rows(cell: str, columns: int) -> bool:
     """A stray quote swallows the rows after it, which would be lost without a word."""
     swallowed = cell.splitlines()[1:]
     return any(line.count(mark) == columns - 1 > 0 for line in swallowed for mark in ",;\t|")
-
-
-def _keys(
-    headings: list[str], required: Sequence[str], aliases: Mapping[str, Sequence[str]]
-) -> list[str]:
-    keys = [heading and column_key(heading) for heading in headings]
-    for key in dict.fromkeys([*required, *aliases]):
-        spellings = [column_key(name).replace("_", "") for name in (key, *aliases.get(key, ()))]
-        plain = [found.replace("_", "") for found in keys]
-        match = next((plain.index(name) for name in spellings if name in plain), None)
-        if key not in keys and match is not None:
-            keys[match] = key
-    return keys
-
-
-def _check_headings(
-    path: Path, line: int, keys: list[str], headings: list[str], required: Sequence[str]
-) -> None:
-    spare = {key: h for key, h in zip(keys, headings, strict=True) if key and key not in required}
-    for key in required:
-        if key not in keys:
-            near = get_close_matches(key, spare, n=1)
-            found = ", ".join(heading[:40] for heading in headings[:25] if heading)
-            fix = f"Rename '{spare[near[0]]}' to '{key}'." if near else f"Row {line} has: {found}."
-            raise InputError(f"{path} has no column '{key}'. {fix} It needs {', '.join(required)}.")
-    seen = set()
-    for key, heading in zip(keys, headings, strict=True):
-        if key and key in seen:
-            raise InputError(f"{path} has two columns '{heading}'. Delete or rename one.")
-        seen.add(key)

@@ -11,14 +11,18 @@ from snowroute.common.arrays import Floats, Ints
 from snowroute.errors import InputError, did_you_mean
 from snowroute.files.gis import Features
 from snowroute.files.gis.layers import DEGREES
-from snowroute.files.tables import Row, Table, read_table
+from snowroute.files.tables import Row, Table, column_key, read_table
 from snowroute.network.arcs import arcs_of, successions
 from snowroute.network.classes import classify
 from snowroute.network.model import Arcs, Network, Site, Turn, TurnTable
 from snowroute.scenario import Scenario, units_of
 
 MAX_TABLE_SEGMENTS = 1000
-_ALIASES = {"minutes": ("time",), "distance": ("miles", "km")}
+_ALIASES = {
+    "minutes": ("time", "travel_time", "duration"),
+    "distance": ("miles", "km", "mi", "metres", "meters", "kilometres", "kilometers", "feet"),
+}
+_OPTIONAL = ("name", "cost", "start_lon", "start_lat", "end_lon", "end_lat")
 _SCHEMATIC_DEGREES = 0.05
 
 
@@ -27,7 +31,14 @@ def table_network(scenario: Scenario, path: Path) -> Network:
 
     A row from a segment to itself is its service; any other is from one's end to one's start.
     """
-    table = read_table(path, ["from", "to", "minutes"], _ALIASES)
+    matched = [column_key(name) for kind in scenario.classes.values() for name in kind.match or ()]
+    table = read_table(
+        path,
+        ["from", "to", "minutes"],
+        _ALIASES,
+        optional=[*_OPTIONAL, *matched],
+        units={"distance": units_of(scenario).distance},
+    )
     sites = [*scenario.depots, *scenario.stores]
     segments, pairs = _sorted_rows(table, sites)
     rows = [*segments.values(), *pairs]
