@@ -32,11 +32,11 @@ class Bans:
         if rules.banned and not road_map.from_table:
             ids = [as_code(road.road_id) for road in road_map.roads]
             banned |= self._banned(list(map(_as_restriction, rules.banned)), ids, from_osm=False)
-        # A truck may always turn round at a depot or store.
+        # A truck may always turn round at a depot, a store or a turnaround.
         self._forbidden = {
             each
             for each in banned
-            if each[-2][0] != each[-1][0] or not junctions.at_a_site(each[-2])
+            if each[-2][0] != each[-1][0] or not junctions.at_a_turning_place(each[-2])
         }
         self._beginnings = {each[:n] for each in self._forbidden for n in range(1, len(each))}
 

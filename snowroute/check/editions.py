@@ -22,10 +22,16 @@ class Edition:
     storm_outlasts_limits: bool = True
     # The roads are those that snowroute 0.1.0 made of the file; see `Source.as_first_read`.
     roads_as_first_read: bool = False
+    # Otherwise only one from a one-way road into another, and no other turn of 150 degrees.
+    every_hairpin_is_a_u_turn: bool = True
 
 
 EDITIONS = {
-    1: Edition(roads_as_first_read=True, storm_outlasts_limits=False),  # snowroute 0.1.0
+    1: Edition(  # snowroute 0.1.0
+        roads_as_first_read=True,
+        storm_outlasts_limits=False,
+        every_hairpin_is_a_u_turn=False,
+    ),
     2: Edition(),
 }
 

@@ -132,7 +132,7 @@ def gather(plan: Plan, network: Network | None, edition: Edition) -> Evidence:
         _trace_nodes(route.legs, road_map.sites.get(route.saved.depot))
     junctions = bans = None
     if road_map.from_source:
-        junctions = Junctions(road_map, plan.scenario.turns)
+        junctions = Junctions(road_map, plan.scenario.turns, edition)
         bans = Bans(road_map, junctions, plan.scenario.turns)
         for route in routes:
             _trace_turns(route.legs, junctions, bans)
@@ -198,11 +198,12 @@ def _trace_turns(legs: list[PlacedLeg], junctions: Junctions, bans: Bans) -> Non
         if recent and leg.node == leg.ends[0]:
             kinds = junctions.kinds(recent[-1], onto)
             kind = leg.saved.turn if leg.saved.turn in kinds else kinds[0]
-            onward = bans.follow(recent, onto) if junctions.allows(recent[-1], kind) else None
+            allowed = junctions.allows(recent[-1], onto, kind)
+            onward = bans.follow(recent, onto) if allowed else None
             leg.turn_banned = onward is None
             # A forbidden turn is one fault, whatever the plan says of its kind and time.
             leg.turn = kind if onward else leg.saved.turn
-            leg.turn_seconds = junctions.seconds(leg.turn)
+            leg.turn_seconds = junctions.seconds(recent[-1], onto, leg.turn)
         recent = onward or (onto,)
     for before, leg in pairwise(legs):
         if before.action == "wait":

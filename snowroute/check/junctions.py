@@ -12,6 +12,7 @@ import numpy as np
 import shapely
 from pyproj import Geod
 
+from snowroute.check.editions import Edition
 from snowroute.check.road_map import Road, RoadMap
 from snowroute.scenario.turns_schema import Turns
 
@@ -31,9 +32,10 @@ _SIGHT_METRES = 15  # a road's direction is that of the point this far along it
 class Junctions:
     """The open roads at each node, and the turns between them under the scenario's `[turns]`."""
 
-    def __init__(self, road_map: RoadMap, rules: Turns) -> None:
+    def __init__(self, road_map: RoadMap, rules: Turns, edition: Edition) -> None:
         self._roads, self._rules, self._from_table = road_map.roads, rules, road_map.from_table
-        self._sites = set(road_map.sites.values())
+        self._sites, self._edition = set(road_map.sites.values()), edition
+        self._turning_places = self._sites | set(road_map.turnarounds)
         self._exits: dict[int, list[DirectedPiece]] = defaultdict(list)
         self._arms: Counter[int] = Counter()
         for road in road_map.roads:
@@ -55,9 +57,9 @@ class Junctions:
         """The open roads that lead away from a node, whatever the turn."""
         return self._exits.get(node, [])
 
-    def at_a_site(self, driven: DirectedPiece) -> bool:
-        """Whether it ends at a depot or store."""
-        return self.end_of(driven) in self._sites
+    def at_a_turning_place(self, driven: DirectedPiece) -> bool:
+        """Whether it ends at a depot, a store or an approved turnaround."""
+        return self.end_of(driven) in self._turning_places
 
     def degrees_left(self, before: DirectedPiece, after: DirectedPiece) -> float:
         """From -180 to 180. Turning round is -180."""
@@ -77,25 +79,39 @@ class Junctions:
             return ["ahead"]
         return list(dict.fromkeys(self._kind(before, after, left, doubt) for doubt in DOUBTS))
 
-    def allows(self, before: DirectedPiece, kind: str) -> bool:
+    def allows(self, before: DirectedPiece, after: DirectedPiece, kind: str) -> bool:
         """Whether a turn of this kind may follow, leaving banned turns aside."""
         if self._from_table:  # it lists the ways between segments; none leads through a site
-            return not self.at_a_site(before)
-        if kind != "u-turn" or self._rules.u_turns == "anywhere" or self.at_a_site(before):
+            return self.end_of(before) not in self._sites
+        if kind != "u-turn" or self.at_a_turning_place(before):
             return True
-        return self._rules.u_turns == "intersections" and self._arms[self.end_of(before)] >= 3
+        node, rules = self.end_of(before), self._stated("u_turns", before, after)
+        if "dead-ends" not in rules and ("intersections" not in rules or self._arms[node] >= 3):
+            return True
+        # A hairpin is allowed where it is the only kind of way on.
+        others = (self.kinds(before, other) for other in self.exits(node))
+        return before[0] != after[0] and all("u-turn" in kinds for kinds in others)
 
-    def seconds(self, kind: str) -> float:
-        """What a turn of this kind takes."""
+    def seconds(self, before: DirectedPiece, after: DirectedPiece, kind: str) -> float:
+        """What the turn takes, if it is of this kind."""
         if kind in ("u-turn", "dead-end"):
-            return self._rules.u_turn_seconds
-        return self._rules.left_seconds if kind == "across" else 0.0
+            return max(self._stated("u_turn_seconds", before, after))
+        return max(self._stated("left_seconds", before, after)) if kind == "across" else 0.0
+
+    def _stated(self, key: str, *driven: DirectedPiece) -> list[Any]:
+        """A key of `[turns]` as it holds for each of the pieces, by its class."""
+        classes = (self._rules.classes.get(self._roads[piece].class_name) for piece, _ in driven)
+        values = (getattr(own, key, None) for own in classes)
+        return [getattr(self._rules, key) if value is None else value for value in values]
 
     def _kind(self, before: DirectedPiece, after: DirectedPiece, left: float, doubt: float) -> str:
         old, new, node = self._roads[before[0]], self._roads[after[0]], self.end_of(before)
         degrees, on_roundabout = abs(left) + doubt, old.roundabout + new.roundabout
-        carriageways = len(old.directions) == len(new.directions) == 1 and not on_roundabout
-        if degrees >= _HAIRPIN_DEGREES and carriageways and len(self.exits(node)) > 1:
+        if self._edition.every_hairpin_is_a_u_turn:
+            counts = self._arms[node] >= 3
+        else:
+            counts = len(old.directions) == len(new.directions) == 1 < len(self.exits(node))
+        if degrees >= _HAIRPIN_DEGREES and counts and not on_roundabout:
             return "u-turn"
         if self._arms[node] < 3 or degrees <= STRAIGHT_DEGREES or on_roundabout == 2:
             return "ahead"

@@ -61,6 +61,7 @@ class RoadMap:
     roads: list[Road]
     lines: Any  # each road's LineString, in degrees
     sites: dict[str, int]  # the node of each depot and store
+    turnarounds: tuple[int, ...] = ()  # the nodes of the approved ones
     restrictions: tuple[Restriction, ...] = ()  # OpenStreetMap's
     way_ids: Sequence[str] = ()  # by which those name each road
     from_source: bool  # or else from the plan's own copy
@@ -74,6 +75,7 @@ class RoadMap:
         if network:
             roads = network.roads
             self.sites = {n: site.node for n, site in (network.stores | network.depots).items()}
+            self.turnarounds = network.turnarounds
             if network.restrictions and network.features:
                 self.restrictions = network.restrictions
                 self.way_ids = network.features.text("osm_id")[roads["feature"]].tolist()

@@ -15,7 +15,7 @@ from snowroute.network.readers.source import Source
 from snowroute.network.readers.travel_table import table_network
 from snowroute.network.road_changes import with_road_changes
 from snowroute.network.sections import along_section
-from snowroute.network.sites import placed
+from snowroute.network.sites import placed, with_turnarounds
 from snowroute.network.topology.pieces import Pieces, pieces_of
 from snowroute.scenario import Scenario, rules_of, units_of
 
@@ -59,9 +59,13 @@ def network_of(scenario: Scenario, source: Source, pieces: Pieces) -> Network:
         for section, stated in (("depots", scenario.depots), ("stores", scenario.stores))
         for name, site in stated.items()
     }
-    parts = drivable_parts(source, _open_to_some_truck(scenario, pieces), scenario.turns)
+    pieces, turnarounds = with_turnarounds(pieces, scenario.turns.turnarounds)
+    parts = drivable_parts(
+        source, _open_to_some_truck(scenario, pieces), scenario.turns, turnarounds
+    )
     pieces, sites = placed(pieces, parts, places)
-    graph = graph_of(source, pieces, scenario.turns, {site.node for site in sites.values()})
+    turning_places = {*turnarounds, *(site.node for site in sites.values())}
+    graph = graph_of(source, pieces, scenario.turns, turning_places)
     if graph.unplaced:
         log.warning(
             "Banned turns that fit no open turn: %d in all (%s). Check them against `roads.id`.",
@@ -80,6 +84,7 @@ def network_of(scenario: Scenario, source: Source, pieces: Pieces) -> Network:
         credit=source.credit,
         notes=notes_on(source, pieces),
         banned=graph.banned,
+        turnarounds=turnarounds,
         features=source.features,
         restrictions=source.restrictions,
     )

@@ -27,9 +27,9 @@ class RoadGraph(NamedTuple):
 
 
 def graph_of(
-    source: Source, pieces: Pieces, rules: Turns, site_nodes: Collection[int] = ()
+    source: Source, pieces: Pieces, rules: Turns, turning_places: Collection[int] = ()
 ) -> RoadGraph:
-    """The arcs and legal turns of the pieces. A truck may always turn round at `site_nodes`."""
+    """The arcs and legal turns. A truck may always turn round at the nodes `turning_places`."""
     roads = pieces.roads
     arcs = arcs_of(roads)
     moves = moves_of(roads, arcs, pieces.plane)
@@ -44,21 +44,23 @@ def graph_of(
         stated, unplaced = finder.banned(map(stated_restriction, rules.banned), strict_turn=True)
         runs |= stated
 
-    def turns_at_a_site(run: ArcRun) -> bool:
-        return arcs.piece[run[-2]] == arcs.piece[run[-1]] and arcs.head[run[-2]] in site_nodes
+    def is_approved(run: ArcRun) -> bool:
+        return arcs.piece[run[-2]] == arcs.piece[run[-1]] and arcs.head[run[-2]] in turning_places
 
-    banned = tuple(sorted(run for run in runs if not turns_at_a_site(run)))
+    banned = tuple(sorted(run for run in runs if not is_approved(run)))
     return RoadGraph(
-        arcs, turns_of(roads, arcs, moves, rules, site_nodes, banned), banned, unplaced
+        arcs, turns_of(roads, arcs, moves, rules, turning_places, banned), banned, unplaced
     )
 
 
-def drivable_parts(source: Source, pieces: Pieces, rules: Turns) -> Ints:
+def drivable_parts(
+    source: Source, pieces: Pieces, rules: Turns, turning_places: Collection[int] = ()
+) -> Ints:
     """For each piece, the largest part in which a truck can drive it again and again.
 
     It is -1 for a piece that a truck cannot come back to.
     """
-    arcs, turns, *_ = graph_of(source, pieces, rules)
+    arcs, turns, *_ = graph_of(source, pieces, rules, turning_places)
     label = groups(len(turns.state_arc), turns.source, turns.target, "strong")
     size = np.bincount(label)[label]
     states = np.flatnonzero(size > 1)

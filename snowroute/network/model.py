@@ -17,7 +17,7 @@ class Turn(IntEnum):
     AHEAD = 0  # also a bend
     NEAR_SIDE = 1  # a right turn where traffic keeps right
     ACROSS = 2  # a turn across oncoming traffic, which costs `left_seconds`
-    U_TURN = 3  # back along the same piece, or a hairpin onto the other carriageway
+    U_TURN = 3  # back along the same piece, or a hairpin of 150 degrees or more
     DEAD_END = 4  # a U-turn where no other arc leaves the node
 
 
@@ -92,6 +92,7 @@ class Network:
     banned: tuple[tuple[int, ...], ...] = ()  # runs of arcs that no truck may drive in a row
     features: Features | None = None  # the source's rows; none for a travel table
     restrictions: tuple[Restriction, ...] = ()  # OpenStreetMap's, as they were read
+    turnarounds: tuple[int, ...] = ()  # the nodes of the approved places to turn round
 
     @property
     def from_table(self) -> bool:

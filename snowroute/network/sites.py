@@ -1,6 +1,7 @@
-"""Putting depots and stores on the roads."""
+"""Putting depots, stores and turnarounds on the roads."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import replace
 
 import geopandas as gpd
@@ -9,16 +10,20 @@ import shapely
 from shapely.ops import substring
 
 from snowroute.common.arrays import Flags, Floats, Ints
+from snowroute.common.phrases import listed
 from snowroute.errors import InputError
-from snowroute.network.geometry import metres_between
+from snowroute.files.gis.features import Shapes
+from snowroute.network.geometry import Plane, metres_between
 from snowroute.network.model import Site
 from snowroute.network.topology.pieces import Pieces
+from snowroute.scenario.turns_schema import Turnaround
 
 log = logging.getLogger(__name__)
 
 FAR_METRES = 500
 TOO_FAR_METRES = 50_000
 _CLOSE_NODE_METRES = 20
+_TURNAROUND_METRES = 100  # from its road, at most
 # A part is weighed by its required length. One that is neither the main network nor an island is
 # taken for a fault in the drawing.
 _MAIN_SHARE = 1 / 3  # of the largest part
@@ -44,17 +49,9 @@ def placed(pieces: Pieces, part: Ints, places: dict[str, Floats]) -> tuple[Piece
             raise InputError(_misplaced(key, place, nodes))
         fit = main if away[main].min() <= _NO_ISLAND_METRES else main | island
         piece = int(np.flatnonzero(fit)[away[fit].argmin()])
-        along, length = flat[piece].project(point), flat[piece].length
-        if min(along, length - along) <= _CLOSE_NODE_METRES:
-            node = int(roads["u" if along < length / 2 else "v"].iloc[piece])
-        else:
-            node = len(nodes)
-            cut = plane.to_degrees(shapely.get_coordinates(flat[piece].interpolate(along)))
-            nodes = np.vstack([nodes, cut])
-            rows = np.insert(np.arange(len(roads)), piece, piece)
-            roads = _split(roads.iloc[rows], piece, flat[piece], along, node, cut)
-            main, island, flat = main[rows], island[rows], flat[rows]
-            flat[piece : piece + 2] = plane.flatten(roads.geometry[piece : piece + 2])
+        node, roads, nodes, flat = _node_on(roads, nodes, flat, plane, piece, point)
+        if len(roads) > len(main):
+            main, island = (np.insert(each, piece, each[piece]) for each in (main, island))
         metres = float(metres_between(place, nodes[node])[0])
         sites[key] = Site(node, float(place[0]), float(place[1]), metres)
         if metres > FAR_METRES:
@@ -66,6 +63,52 @@ def placed(pieces: Pieces, part: Ints, places: dict[str, Floats]) -> tuple[Piece
                 cut_off * bool(away.min() < metres / 2),
             )
     return replace(pieces, roads=roads, nodes=nodes), sites
+
+
+def with_turnarounds(
+    pieces: Pieces, turnarounds: Sequence[Turnaround]
+) -> tuple[Pieces, tuple[int, ...]]:
+    """Put each turnaround on a node, as `placed` does. Returns the new pieces and those nodes."""
+    if not turnarounds:
+        return pieces, ()
+    roads, nodes, plane = pieces.roads, pieces.nodes, pieces.plane
+    flat, found, lost = plane.flatten(roads.geometry), set(), []
+    for each in turnarounds:
+        point = shapely.Point(plane.to_metres(np.array([[each.lon, each.lat]]))[0])
+        away = np.nan_to_num(shapely.distance(flat, point), nan=np.inf)
+        piece = int(away.argmin())
+        if away[piece] > _TURNAROUND_METRES:
+            lost.append(each.name or f"lon {each.lon} lat {each.lat}")
+            continue
+        node, roads, nodes, flat = _node_on(roads, nodes, flat, plane, piece, point)
+        found.add(node)
+    if lost:
+        log.warning(
+            "Turnarounds more than %d m from any road are not used: %s. Check their lon and lat.",
+            _TURNAROUND_METRES,
+            listed(lost, 5),
+        )
+    return replace(pieces, roads=roads, nodes=nodes), tuple(sorted(found))
+
+
+def _node_on(
+    roads: gpd.GeoDataFrame,
+    nodes: Floats,
+    flat: Shapes,
+    plane: Plane,
+    piece: int,
+    point: shapely.Point,
+) -> tuple[int, gpd.GeoDataFrame, Floats, Shapes]:
+    """The piece's node beside `point`; and the roads, nodes and flat lines, cut there if needed."""
+    along, length = flat[piece].project(point), flat[piece].length
+    if min(along, length - along) <= _CLOSE_NODE_METRES:
+        return int(roads["u" if along < length / 2 else "v"].iloc[piece]), roads, nodes, flat
+    cut = plane.to_degrees(shapely.get_coordinates(flat[piece].interpolate(along)))
+    rows = np.insert(np.arange(len(roads)), piece, piece)
+    roads = _split(roads.iloc[rows], piece, flat[piece], along, len(nodes), cut)
+    flat = flat[rows]
+    flat[piece : piece + 2] = plane.flatten(roads.geometry[piece : piece + 2])
+    return len(nodes), roads, np.vstack([nodes, cut]), flat
 
 
 def fit_for_a_site(roads: gpd.GeoDataFrame, part: Ints) -> tuple[Flags, Flags]:

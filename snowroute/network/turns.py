@@ -16,6 +16,7 @@ from snowroute.scenario.turns_schema import Turns
 AHEAD_DEGREES = 40  # up to this, a truck goes straight on
 _BEND_DEGREES = 70  # a road that keeps its name may bend this far at a junction
 _HAIRPIN_DEGREES = 150
+_FEWEST_ARMS = {"anywhere": 0, "intersections": 3, "dead-ends": np.inf}  # to turn round at
 
 ArcRun = tuple[int, ...]  # arcs that are driven one straight after the other
 
@@ -43,25 +44,42 @@ def turns_of(
     arcs: Arcs,
     moves: Moves,
     rules: Turns,
-    site_nodes: Collection[int],
+    turning_places: Collection[int],
     banned: Collection[ArcRun],
 ) -> TurnTable:
-    """The moves that `rules` allow and that end no `banned` run, with their kinds and seconds."""
+    """The moves that `rules` allow and that end no `banned` run, with their kinds and seconds.
+
+    A truck may always turn round at the nodes `turning_places`.
+    """
     node = arcs.head[moves.source]
     open_ends = roads.loc[~roads["closed"], ["u", "v"]].to_numpy().ravel()
-    intersection = np.bincount(open_ends)[node] > 2
-    kind = _kinds(roads, arcs, moves, intersection, rules.drive_on)
-    may_turn_round = {"anywhere": True, "intersections": intersection, "dead-ends": False}
-    legal = (kind != Turn.U_TURN) | may_turn_round[rules.u_turns] | np.isin(node, list(site_nodes))
+    arms = np.bincount(open_ends)[node]
+    kind = _kinds(roads, arcs, moves, arms > 2, rules.drive_on)
+    by_arc = _class_rules(roads, rules)[arcs.piece]
+    fewest_arms, left, u_turn = np.maximum(by_arc[moves.source], by_arc[moves.target]).T
+    gentler_ways = np.bincount(moves.source, kind < Turn.U_TURN)[moves.source]
+    only_way_on = (gentler_ways == 0) & ~moves.reverses
+    legal = (kind != Turn.U_TURN) | (arms >= fewest_arms) | only_way_on
+    legal |= np.isin(node, list(turning_places))
+    seconds = np.select([kind == Turn.ACROSS, kind >= Turn.U_TURN], [left, u_turn], 0.0)
     state_arc, source, target, move = _states(
         len(arcs.piece), moves.source[legal], moves.target[legal], set(banned)
     )
-    kind = kind[legal][move]
-    seconds = np.select(
-        [kind == Turn.ACROSS, kind >= Turn.U_TURN], [rules.left_seconds, rules.u_turn_seconds], 0.0
-    ).astype(float)
+    kind, seconds = kind[legal][move], seconds[legal][move]
     free = bool(legal.all() and not banned and not seconds.any())
     return TurnTable(state_arc, source, target, kind, seconds, free)
+
+
+def _class_rules(roads: gpd.GeoDataFrame, rules: Turns) -> Floats:
+    """By piece: the fewest arms of a junction to turn round at, and a left and U-turn's seconds."""
+    table = np.empty((len(roads), 3))
+    table[:] = _FEWEST_ARMS[rules.u_turns], rules.left_seconds, rules.u_turn_seconds
+    for name, own in rules.classes.items():
+        stated = own.u_turns and _FEWEST_ARMS[own.u_turns], own.left_seconds, own.u_turn_seconds
+        for column, value in enumerate(stated):
+            if value is not None:
+                table[(roads["class"] == name).to_numpy(), column] = value
+    return table
 
 
 def _kinds(
@@ -73,19 +91,18 @@ def _kinds(
     only_way = np.bincount(moves.source)[moves.source] == 1
     straightest = np.zeros(len(angle), bool)
     straightest[best_of_each(moves.source, angle)] = True
-    one_way = (roads["forward"] != roads["backward"]).to_numpy()
     circle, feature = roads["roundabout"].to_numpy(), roads["feature"].to_numpy()
     name = pd.factorize(roads["road_name"].replace("", None))[0]
     same_road = ((name[before] == name[after]) & (name[before] >= 0)) | (
         feature[before] == feature[after]
     )
     on_circle = circle[before] | circle[after]
-    hairpin = (angle >= _HAIRPIN_DEGREES) & one_way[before] & one_way[after] & ~on_circle
+    hairpin = (angle >= _HAIRPIN_DEGREES) & intersection & ~on_circle
     bend = ~intersection | (same_road & straightest & (angle <= _BEND_DEGREES))
     across = (moves.degrees > 0) == (drive_on == "right")
     cases = {
         Turn.DEAD_END: moves.reverses & only_way,
-        Turn.U_TURN: moves.reverses | (hairpin & ~only_way),
+        Turn.U_TURN: moves.reverses | hairpin,
         Turn.AHEAD: bend | (angle <= AHEAD_DEGREES) | (circle[before] & circle[after]),
         Turn.ACROSS: across & ~on_circle,
     }

@@ -43,6 +43,9 @@ def with_tables_read(scenario: Scenario, source: str) -> Scenario:
     if scenario.turns.banned_file:
         keys["turns"]["banned"] += _banned_turns(scenario.turns.banned_file)
         keys["turns"]["banned_file"] = None
+    if scenario.turns.turnarounds_file:
+        keys["turns"]["turnarounds"] += _turnarounds(scenario.turns.turnarounds_file)
+        keys["turns"]["turnarounds_file"] = None
     if sum(x is not None for x in (storm.snowfall, storm.forecast, storm.measured_speeds)) > 1:
         raise InputError(
             f"{source}: give only one of `storm.snowfall`, `storm.forecast` "
@@ -126,6 +129,24 @@ def _banned_turns(path: Path) -> list[_Keys]:
             | {key: row.number(key) for key in places if row.get(key)}
         )
     return turns
+
+
+def _turnarounds(path: Path) -> list[_Keys]:
+    if is_table(path):
+        rows = read_table(path, ["lon", "lat"], _SITE_ALIASES).rows
+        return [
+            {"lon": row.number("lon"), "lat": row.number("lat"), "name": row.get("name")}
+            for row in rows
+        ]
+    from snowroute.files.gis import read_layer
+
+    key = "turns.turnarounds_file"
+    points = read_layer(path, "point", key)
+    names = points.text(points.find("name", *_SITE_ALIASES["name"]), key)
+    return [
+        {"lon": round(shape.centroid.x, 7), "lat": round(shape.centroid.y, 7), "name": name}
+        for name, shape in zip(names, points.shapes, strict=True)
+    ]
 
 
 def _forecast(path: Path, start: str) -> list[float]:

@@ -59,6 +59,7 @@ def _classes(scenario: Scenario) -> _Faults:
         typical = kind.road_type or (scenario.storm.road_type and not either)
         if not (stated or typical or scenario.roads.table):
             yield f"`classes.{name}.{needed}` is missing. Add it, or a `road_type`."
+    yield from _unknown("turns.classes", scenario.turns.classes, scenario.classes)
     for slow in scenario.storm.slow_hours:
         yield from _unknown("storm.slow_hours.classes", slow.classes or (), scenario.classes)
 

@@ -26,6 +26,7 @@ class ClassRules:
     deadline: float  # seconds by which its service must end
     priority: int  # 0 is cleared first: by `priority`, else by deadline, else by order in the file
     windows: tuple[tuple[float, float], ...]  # seconds at which each opens and closes
+    main: bool  # a main road, on which turning round is dangerous; see `_is_main`
 
 
 @dataclass(frozen=True)
@@ -115,9 +116,24 @@ def _class_rules(scenario: Scenario) -> dict[str, ClassRules]:
             deadline=_limit(kind.deadline_minutes) * 60,
             priority=ranks[name],
             windows=tuple(_window(scenario.start, *window) for window in kind.windows),
+            main=_is_main(scenario, name),
         )
         for name, kind in scenario.classes.items()
     }
+
+
+def _is_main(scenario: Scenario, name: str) -> bool:
+    """Whether anything that the scenario says of a class marks it as one of main roads."""
+    kind, turns = scenario.classes[name], scenario.turns.classes.get(name)
+    if turns and turns.u_turns:
+        return turns.u_turns == "dead-ends"
+    if kind.road_type:
+        return kind.road_type != "residential"
+    deadlines = [
+        _limit(c.deadline_minutes) for c in scenario.classes.values() if c.service != "none"
+    ]
+    urgent = _limit(kind.deadline_minutes) < max(deadlines, default=0)
+    return bool(kind.limited_access or urgent or kind.lanes != "single")
 
 
 def _window(start: str, opens: str, closes: str) -> tuple[float, float]:

@@ -26,6 +26,7 @@ PATH_KEYS = (
     "depots_from.file",
     "stores_from.file",
     "turns.banned_file",
+    "turns.turnarounds_file",
     "closures.*.file",
     "storm.forecast",
     "storm.measured_speeds",

@@ -6,6 +6,7 @@ import pytest
 from support.networks import lon_lat, tiny_network
 
 from snowroute.check.bans import Bans
+from snowroute.check.editions import Edition
 from snowroute.check.junctions import Junctions
 from snowroute.check.road_map import RoadMap
 from snowroute.network import build_network
@@ -20,7 +21,7 @@ def compare(scenario, network):
     """Try every turn from every state. Returns the kinds met, with "banned" and "forbidden"."""
     plan = build_plan(scenario, network, [], [], Bounds(0, 0, False))
     road_map = RoadMap(plan, network, rules_of(scenario), 1)
-    junctions = Junctions(road_map, scenario.turns)
+    junctions = Junctions(road_map, scenario.turns, Edition())
     bans, table = Bans(road_map, junctions, scenario.turns), LegalMoves(network.turns)
     pieces = zip(network.arcs.piece.tolist(), network.arcs.forward.tolist(), strict=True)
     arc_of = {directed: arc for arc, directed in enumerate(pieces)}
@@ -32,14 +33,14 @@ def compare(scenario, network):
             move, kinds = table.onto(arc_of[onto], state), junctions.kinds(last, onto)
             onward = bans.follow(recent, onto)
             if move is None:
-                assert not (onward and all(junctions.allows(last, kind) for kind in kinds))
+                assert not (onward and all(junctions.allows(last, onto, kind) for kind in kinds))
                 met.add("forbidden" if onward else "banned")
                 continue
             kind = TURN_WORDS[move.turn]
             assert kind in kinds
             assert onward
-            assert junctions.allows(last, kind)
-            assert junctions.seconds(kind) == move.seconds
+            assert junctions.allows(last, onto, kind)
+            assert junctions.seconds(last, onto, kind) == move.seconds
             met.add(kind)
             if (onward, move.state) not in seen:
                 seen.add((onward, move.state))
@@ -59,7 +60,8 @@ def random_town(folder, chance):
         if a == "00" or chance.random() < 0.7:
             kink = [tuple(at + chance.uniform(-9, 9) for at in places[a])] * (chance.random() < 0.3)
             oneway = a != "00" and chance.random() < 0.4
-            roads.append((a, b, {"name": chance.choice("PQRSTU"), "via": kink, "oneway": oneway}))
+            own = {"name": chance.choice("PQRSTU"), "kind": chance.choice(["plow", "other"])}
+            roads.append((a, b, own | {"via": kink, "oneway": oneway}))
 
     def ban():
         first, *via, last = chance.choices("PQRSTU", k=chance.randint(2, 4))
@@ -70,8 +72,14 @@ def random_town(folder, chance):
             keys["lon"], keys["lat"] = lon_lat(chance.uniform(0, 300), chance.uniform(0, 300))
         return keys
 
+    rules = ["anywhere", "intersections", "dead-ends"]
+    lon, lat = lon_lat(chance.uniform(0, 300), chance.uniform(0, 300))
     turns = {
-        "u_turns": chance.choice(["anywhere", "intersections", "dead-ends"]),
+        "u_turns": chance.choice(rules),
+        "classes": {
+            "other": {"u_turns": chance.choice(rules), "left_seconds": chance.choice([0, 9])}
+        },
+        "turnarounds": [{"lon": lon, "lat": lat}],
         "drive_on": chance.choice(["left", "right"]),
         "left_seconds": 7,
         "u_turn_seconds": 31,

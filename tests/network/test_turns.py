@@ -4,6 +4,7 @@ from itertools import pairwise
 import pytest
 from support.networks import arc_of, lon_lat
 
+from snowroute.errors import InputError
 from snowroute.network.model import Turn
 
 # A crossroads at o, whose east arm runs on through a plain node e to a dead end.
@@ -97,6 +98,57 @@ def test_a_truck_may_turn_at_a_store_and_at_a_closed_road(build):
 def test_a_hairpin_onto_the_other_carriageway_is_a_u_turn(build):
     assert turn(build(DIVIDED, CARRIAGEWAYS), "pbq")[0] == Turn.U_TURN
     assert turn(build(DIVIDED, CARRIAGEWAYS, turns={"u_turns": "dead-ends"}), "pbq") is None
+
+
+def test_a_hairpin_between_two_way_roads_is_a_u_turn(build):
+    junctions, roads = TOWN | {"k": (-200, 60)}, [*ROADS, ("o", "k")]  # 163 degrees
+    assert turn(build(junctions, roads, turns={"u_turn_seconds": 45}), "wok") == (Turn.U_TURN, 45)
+    assert turn(build(junctions, roads, turns={"u_turns": "dead-ends"}), "wok") is None
+
+
+def test_a_hairpin_that_is_the_only_way_on_is_allowed(build):
+    junctions = {"w": (-200, 0), "o": (0, 0), "k": (-200, 60), "e": (200, 0)}
+    roads = [("w", "o"), ("o", "k"), ("e", "o", {"oneway": True}), ("k", "e")]
+    network = build(junctions, roads, turns={"u_turns": "dead-ends"})
+    assert (turn(network, "wok"), turn(network, "wow")) == ((Turn.U_TURN, 0), None)
+
+
+def test_a_class_has_turn_rules_and_times_of_its_own(build):
+    roads = [("w", "o", {"kind": "other"}), *ROADS[1:]]
+    own = {"u_turns": "dead-ends", "left_seconds": 30, "u_turn_seconds": 20}
+    turns = {"left_seconds": 10, "u_turn_seconds": 45, "classes": {"other": own}}
+    network = build(TOWN, roads, turns=turns)
+    assert (turn(network, "wow"), turn(network, "sos")) == (None, (Turn.U_TURN, 45))
+    assert turn(network, "owo") == (Turn.DEAD_END, 20)
+    assert [turn(network, way)[1] for way in ("won", "sow", "noe")] == [30, 30, 10]
+
+
+def test_turn_rules_for_an_unknown_class_are_refused(build):
+    with pytest.raises(InputError, match=r"`turns\.classes` names 'plough'"):
+        build(TOWN, ROADS, turns={"classes": {"plough": {"left_seconds": 1}}})
+
+
+def test_a_truck_may_turn_round_at_a_turnaround(build, tmp_path, caplog):
+    rows = {"Church": (205, 8), "Gravel pit": (5000, 0)}
+    lines = ["{},{},{}".format(name, *lon_lat(*at)) for name, at in rows.items()]
+    (tmp_path / "t.csv").write_text(
+        "\n".join(["Name,Longitude,Latitude", *lines]), encoding="utf-8"
+    )
+    network = build(TOWN, ROADS, turns={"u_turns": "dead-ends", "turnarounds_file": "t.csv"})
+    assert (turn(network, "oeo"), turn(network, "wow")) == ((Turn.U_TURN, 0), None)
+    assert "are not used: Gravel pit" in caplog.text
+
+
+def test_a_turnaround_between_junctions_cuts_its_road(build):
+    lon, lat = lon_lat(-80, 10)
+    network = build(TOWN, ROADS, turns={"turnarounds": [{"lon": lon, "lat": lat}]})
+    halves = network.roads[network.roads["road_id"] == "w-o"]
+    assert halves["metres"].tolist() == pytest.approx([120, 80], abs=0.1)
+    there, back = (
+        ((network.arcs.piece == halves.index[0]) & (network.arcs.forward == way)).argmax()
+        for way in (True, False)
+    )
+    assert drive(network, [there, back]) == (Turn.U_TURN, 0)
 
 
 def test_a_table_bans_turns(build, tmp_path, caplog):

@@ -64,11 +64,12 @@ class _TurnGraph:
             self.states.setdefault(last, []).append(state)
             for onto in junctions.exits(junctions.end_of(last)):
                 kinds, onward = junctions.kinds(last, onto), bans.follow(recent, onto)
-                if onward and all(junctions.allows(last, kind) for kind in kinds):
+                if onward and all(junctions.allows(last, onto, kind) for kind in kinds):
                     if onward not in number:
                         number[onward] = len(recents)
                         recents.append(onward)
-                    turns.append((state, number[onward], max(map(junctions.seconds, kinds))))
+                    seconds = max(junctions.seconds(last, onto, kind) for kind in kinds)
+                    turns.append((state, number[onward], seconds))
         table = np.reshape(turns, (-1, 3))
         self.before, self.after = table[:, :2].astype(np.int64).T
         self.seconds = table[:, 2]

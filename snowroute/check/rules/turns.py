@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from snowroute.check.evidence import Evidence
 from snowroute.check.faults import Fault
+from snowroute.scenario.turns_schema import Turns
 
 
 def legal_turns(evidence: Evidence) -> Iterator[Fault]:
@@ -15,8 +16,15 @@ def legal_turns(evidence: Evidence) -> Iterator[Fault]:
             if not leg.turn_banned:
                 continue
             if leg.road is before.road and leg.forward != before.forward:
-                rule = f'turns.u_turns = "{evidence.plan.scenario.turns.u_turns}"'
+                rule = _u_turn_rule(evidence.plan.scenario.turns, leg.saved.class_name)
                 yield leg.fault("turn", f"it begins with a U-turn that is not allowed ({rule}).")
             else:
                 origin = before.saved.road_name or before.saved.road_id or "the last road"
                 yield leg.fault("turn", f"the turn onto it from {origin} is not allowed.")
+
+
+def _u_turn_rule(turns: Turns, class_name: str) -> str:
+    own = turns.classes.get(class_name)
+    if own and own.u_turns:
+        return f'turns.classes.{class_name}.u_turns = "{own.u_turns}"'
+    return f'turns.u_turns = "{turns.u_turns}"'
