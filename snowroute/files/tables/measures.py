@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 
-class Measure(NamedTuple):
+class UnitSize(NamedTuple):
     """A unit: what it measures, and its size in metres and seconds."""
 
     kind: str  # "length", "time" or "speed"
@@ -13,27 +13,27 @@ class Measure(NamedTuple):
 
 _MILE = 1609.344
 _SPELLINGS = {
-    "mm|millimet(er|re)s?": Measure("length", 0.001),
-    "cms?|centimet(er|re)s?": Measure("length", 0.01),
-    "m|met(er|re)s?": Measure("length", 1),
-    "kms?|kilomet(er|re)s?": Measure("length", 1000),
-    'ins?|inch(es)?|["\u201d\u2033]': Measure("length", 0.0254),
-    "ft|feet|foot": Measure("length", 0.3048),
-    "yds?|yards": Measure("length", 0.9144),
-    "mi|miles?": Measure("length", _MILE),
-    "s|secs?|seconds?": Measure("time", 1),
-    "mins?|minutes?": Measure("time", 60),
-    "h|hrs?|hours?": Measure("time", 3600),
-    "days?": Measure("time", 86400),
-    "mph": Measure("speed", _MILE / 3600),
-    "kmh|kph|kmph": Measure("speed", 1000 / 3600),
-    "mps": Measure("speed", 1),
-    "kn|kts?|knots?": Measure("speed", 1852 / 3600),
+    "mm|millimet(er|re)s?": UnitSize("length", 0.001),
+    "cms?|centimet(er|re)s?": UnitSize("length", 0.01),
+    "m|met(er|re)s?": UnitSize("length", 1),
+    "kms?|kilomet(er|re)s?": UnitSize("length", 1000),
+    'ins?|inch(es)?|["\u201d\u2033]': UnitSize("length", 0.0254),
+    "ft|feet|foot": UnitSize("length", 0.3048),
+    "yds?|yards": UnitSize("length", 0.9144),
+    "mi|miles?": UnitSize("length", _MILE),
+    "s|secs?|seconds?": UnitSize("time", 1),
+    "mins?|minutes?": UnitSize("time", 60),
+    "h|hrs?|hours?": UnitSize("time", 3600),
+    "days?": UnitSize("time", 86400),
+    "mph": UnitSize("speed", _MILE / 3600),
+    "kmh|kph|kmph": UnitSize("speed", 1000 / 3600),
+    "mps": UnitSize("speed", 1),
+    "kn|kts?|knots?": UnitSize("speed", 1852 / 3600),
 }
 _RATIO = re.compile(r"(.+?)(?: ?/ ?| per | an? | )([1-9]\d?)? ?([a-z]+)")
 
 
-def parse_unit(text: str) -> Measure | None:
+def parse_unit(text: str) -> UnitSize | None:
     """The unit that `text` spells, such as "Miles", "km/h" or "cm per 3 hours"; or None."""
     text = re.sub(r"[\s_]+", " ", text.casefold().replace(".", "")).strip()
     if simple := _simple(text):
@@ -41,7 +41,7 @@ def parse_unit(text: str) -> Measure | None:
     if found := _RATIO.fullmatch(text):
         length, time = _simple(found[1]), _simple(found[3])
         if length and time and (length.kind, time.kind) == ("length", "time"):
-            return Measure("speed", length.size / time.size / int(found[2] or 1))
+            return UnitSize("speed", length.size / time.size / int(found[2] or 1))
     return parse_unit(text[3:]) if re.match("in (?!in )", text) else None  # "time in hours"
 
 
@@ -52,11 +52,11 @@ def conversion(stated: str, wanted: str) -> float | None:
     """
     source, target = parse_unit(stated), parse_unit(wanted)
     if source and target and source.kind == "length" and wanted in ("in/h", "cm/h"):
-        source = Measure("speed", source.size / 3600) if source.size < 1 else None
+        source = UnitSize("speed", source.size / 3600) if source.size < 1 else None
     if source and target and source.kind == target.kind:
         return round(source.size / target.size, 15)
     return None
 
 
-def _simple(text: str) -> Measure | None:
+def _simple(text: str) -> UnitSize | None:
     return next((unit for form, unit in _SPELLINGS.items() if re.fullmatch(form, text)), None)
