@@ -1,4 +1,4 @@
-"""Limits that routes pass which the search was told to leave as they are."""
+"""Limits that are passed by routes which people gave: today's, or edited ones."""
 
 import logging
 from collections import defaultdict
@@ -17,6 +17,7 @@ _BREACHES = {
     "route-limit": "take longer than max_route_minutes",
     "deadline": "miss a deadline",
     "window": "miss a window",
+    "load": "run out of salt",
     "sector": "serve another depot's sector",
     "truck-type": "serve a class that their truck may not",
     "section": "split a section",
@@ -28,8 +29,13 @@ _SHARED = {"section", "together", "truck-limit"}  # the check cannot tell which 
 _ROUTES_NAMED = 8
 
 
-def with_breaches(plan: Plan, verdict: Verdict, given: Collection[str]) -> Plan:
-    """Write the breaches of the `given` routes into the summary; any other fault is an error."""
+def with_breaches(
+    plan: Plan, verdict: Verdict, given: Collection[str], subject: str = "Today's routes"
+) -> Plan:
+    """Write the breaches of the `given` routes into the summary; any other fault is an error.
+
+    `subject` is what the messages call those routes.
+    """
     names = dict(zip(plan.routes["route"], plan.routes["name"], strict=True))
     all_given = set(names.values()) <= set(given)
 
@@ -45,7 +51,7 @@ def with_breaches(plan: Plan, verdict: Verdict, given: Collection[str]) -> Plan:
     for rule, faults in by_rule.items():
         routes = list(dict.fromkeys(names[f.route] for f in faults if f.route is not None))
         named = f": {listed(routes, _ROUTES_NAMED)}" if routes else ""
-        message = f"Today's routes {_BREACHES[rule]}{named}."
+        message = f"{subject} {_BREACHES[rule]}{named}."
         breaches.append({"rule": rule, "count": len(faults), "routes": routes, "message": message})
         notes.append(message)
         log.warning("%s `snowroute check` gives the details.", message)

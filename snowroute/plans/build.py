@@ -10,7 +10,7 @@ from snowroute.plans import layers
 from snowroute.plans.plan import Plan
 from snowroute.plans.summary import summarise
 from snowroute.plans.timing import LegTimer, TimedLeg
-from snowroute.scenario import Rules, Scenario, rules_of, units_of
+from snowroute.scenario import Scenario, rules_of, units_of
 from snowroute.scenario.storm import search_horizon, speed_profiles
 from snowroute.tasks.itinerary import Bounds, Itinerary, Step, Unserved
 
@@ -25,9 +25,21 @@ def build_plan(
     bounds: Bounds,
 ) -> Plan:
     """Time the itineraries arc by arc, and number those that have steps from 1, in order."""
-    rules, units = rules_of(scenario), units_of(scenario)
-    itineraries = _in_lane([itinerary for itinerary in itineraries if itinerary.steps])
-    timed, notes = _timed(scenario, network, rules, itineraries), network.notes
+    itineraries = in_lane([itinerary for itinerary in itineraries if itinerary.steps])
+    timed = list(map(StormTimer(scenario, network).legs, itineraries))
+    return plan_of_legs(scenario, network, itineraries, timed, unserved, bounds)
+
+
+def plan_of_legs(
+    scenario: Scenario,
+    network: Network,
+    itineraries: Sequence[Itinerary],
+    timed: Sequence[Sequence[TimedLeg]],
+    unserved: Sequence[Unserved],
+    bounds: Bounds,
+) -> Plan:
+    """The plan of itineraries that are timed already. `timed` has the legs of each."""
+    rules, units, notes = rules_of(scenario), units_of(scenario), network.notes
     if _last_end(timed) > (horizon := search_horizon(scenario)):
         note = (
             f"The search knew the speeds only up to minute {horizon / 60:,.0f}. Later legs are "
@@ -52,29 +64,32 @@ def build_plan(
     return replace(plan, summary=summarise(plan, rules, bounds, notes))
 
 
-def _timed(
-    scenario: Scenario, network: Network, rules: Rules, itineraries: list[Itinerary]
-) -> list[list[TimedLeg]]:
-    """Each route's legs, with the storm followed for as long as any truck is out."""
-    until = search_horizon(scenario)
-    while True:
-        timer = LegTimer(network, rules)
-        timed = [timer.legs(itinerary) for itinerary in itineraries]
-        if not _last_end(timed) > until:
-            return timed
-        until *= 2
-        classes = {
-            name: replace(rules.classes[name], service_speeds=service, deadhead_speeds=deadhead)
-            for name, (service, deadhead) in speed_profiles(scenario, until).items()
-        }
-        rules = replace(rules, classes=classes)
+class StormTimer:
+    """Times itineraries, with the storm followed for as long as each truck is out."""
+
+    def __init__(self, scenario: Scenario, network: Network) -> None:
+        self._scenario, self._network, self._rules = scenario, network, rules_of(scenario)
+        self._until = search_horizon(scenario)
+        self._timer = LegTimer(network, self._rules)
+
+    def legs(self, itinerary: Itinerary) -> list[TimedLeg]:
+        """The itinerary's legs in driving order."""
+        while (legs := self._timer.legs(itinerary))[-1].end > self._until:
+            self._until *= 2
+            rules, profiles = self._rules, speed_profiles(self._scenario, self._until)
+            classes = {
+                name: replace(rules.classes[name], service_speeds=service, deadhead_speeds=deadhead)
+                for name, (service, deadhead) in profiles.items()
+            }
+            self._timer = LegTimer(self._network, replace(rules, classes=classes))
+        return legs
 
 
-def _last_end(timed: list[list[TimedLeg]]) -> float:
+def _last_end(timed: Sequence[Sequence[TimedLeg]]) -> float:
     return max((legs[-1].end for legs in timed), default=0.0)
 
 
-def _in_lane(itineraries: list[Itinerary]) -> list[Itinerary]:
+def in_lane(itineraries: list[Itinerary]) -> list[Itinerary]:
     """Hand out each arc's lanes by route and time, so that a truck keeps its lane down a road."""
     lanes = defaultdict(list)
     for itinerary in itineraries:
@@ -83,9 +98,9 @@ def _in_lane(itineraries: list[Itinerary]) -> list[Itinerary]:
                 lanes[step.arc, step.window].append(step.lane)
     free = {key: iter(sorted(numbers)) for key, numbers in lanes.items()}
 
-    def in_lane(step: Step) -> Step:
+    def with_lane(step: Step) -> Step:
         if step.action != "service":
             return step
         return step._replace(lane=next(free[step.arc, step.window]))
 
-    return [replace(each, steps=tuple(map(in_lane, each.steps))) for each in itineraries]
+    return [replace(each, steps=tuple(map(with_lane, each.steps))) for each in itineraries]

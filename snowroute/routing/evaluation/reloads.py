@@ -7,9 +7,12 @@ from snowroute.routing.model.records import Array
 from snowroute.routing.paths.shortest import edge_seconds, fill_matrix, weigh
 
 
-def least_detour_reloads(problem: Problem, route: Route) -> Route:
-    """The route with the reloads that lose least time and keep every load within the capacity."""
-    detours = _detours(problem, route)
+def least_detour_reloads(problem: Problem, route: Route, detours: Array | None = None) -> Route:
+    """The route with the reloads that lose least time and keep every load within the capacity.
+
+    `detours` are the seconds that a reload adds, by site and gap between tasks, if they are known.
+    """
+    detours = _detours(problem, route) if detours is None else detours
     spread = np.append(0, np.cumsum(problem.tasks.load[route.tasks]))
     capacity = problem.vehicle_types.capacity[route.vehicle_type] + TOLERANCE / 4
     # By place: the least time lost up to setting off from there with a full load.
