@@ -1,0 +1,74 @@
+"""Divided roads in a file that gives no one-ways. Start at `with_divided_roads`.
+
+- `guess` finds them, from the `names`, the `ends` that meet, the `carriageways` that run side by
+  side, and the ramps, bridges and crossovers of `freeways`.
+- `access` takes back whatever would cut a road off.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from snowroute.network.divided_roads.access import applied, without_cuts
+from snowroute.network.divided_roads.guess import guess_from
+from snowroute.network.readers.attributes import MAX_LANES
+from snowroute.network.readers.source import Source
+from snowroute.network.topology.pieces import Pieces
+from snowroute.scenario import Scenario, rules_of, units_of
+
+
+def with_divided_roads(scenario: Scenario, source: Source, pieces: Pieces) -> Pieces:
+    """The same pieces, with the directions that `roads.guess_oneways` asks to have guessed.
+
+    They gain two columns: `direction_guessed`, and `direction_unknown` for a limited-access road
+    or ramp that stays two-way only because its direction cannot be told.
+    """
+    spec, roads = scenario.roads, pieces.roads
+    two_way = (roads["forward"] & roads["backward"]).to_numpy()
+    wanted = spec.guess_oneways
+    if wanted is None:
+        wanted = not source.is_osm and bool(two_way.all())
+    if not wanted:
+        return replace(pieces, roads=roads.assign(direction_guessed=False, direction_unknown=False))
+    if spec.two_way:
+        overruled = source.features.matching(spec.two_way, "roads.two_way")
+        two_way = two_way & ~overruled[roads["feature"]]
+    ordinary = [name for name, kind in scenario.classes.items() if kind.limited_access is False]
+    guess = guess_from(
+        roads,
+        pieces.plane.flatten(roads.geometry),
+        two_way,
+        roads["class"].isin(ordinary).to_numpy(),
+        scenario.turns.drive_on,
+    )
+    guess = guess._replace(crossover=guess.crossover & ~roads["required"].to_numpy())
+    if guess.direction.any() or guess.bridge.any() or guess.crossover.any():
+        for driven in sorted({tuple(sorted(t.drives)) for t in rules_of(scenario).trucks.values()}):
+            guess = without_cuts(source, pieces, guess, scenario.turns, driven)
+    pieces, guessed = applied(pieces, guess), guess.direction != 0
+    roads = pieces.roads.assign(
+        direction_guessed=guessed,
+        direction_unknown=guess.freeway & two_way & ~guessed,
+        limited_access=roads["limited_access"] | guess.freeway,
+    )
+    if spec.lanes and not spec.lanes_per_direction:
+        # The count was shared between two directions, and now belongs to one.
+        count = source.features.numbers(spec.lanes)[roads["feature"]]
+        whole = guessed & np.isin(count, range(1, MAX_LANES + 1))
+        for side in ("forward", "backward"):
+            lanes = np.where(whole & roads[side], count, roads[f"lanes_{side}"])
+            roads[f"lanes_{side}"] = lanes.astype(int)
+    return replace(pieces, roads=roads)
+
+
+def guess_note(scenario: Scenario, pieces: Pieces) -> str:
+    """What a plan's reader must know of the guess; empty if it gave no road a direction."""
+    roads, units = pieces.roads, units_of(scenario)
+    if not roads["direction_guessed"].any():
+        return ""
+    distance = roads["metres"][roads["direction_guessed"]].sum() / units.metres
+    return (
+        f"The directions of {distance:,.1f} {units.distance} of divided roads and ramps are "
+        "guessed from their shapes and names. Other roads for which the file gives no one-way are "
+        "taken as two-way. `roads.two_way` overrules a guess."
+    )
