@@ -27,7 +27,10 @@ def roads_layer(network: Network, rules: Rules, units: Units) -> gpd.GeoDataFram
     if network.from_table:
         required &= roads["service_seconds"].notna()
     table = roads.assign(
-        piece=roads.index, required=required, distance=roads["metres"] / units.metres
+        piece=roads.index,
+        required=required,
+        distance=roads["metres"] / units.metres,
+        direction_guessed=roads.get("direction_guessed", False),
     )
     extra = {column: roads[column] for column in TABLE_COLUMNS if column in roads}
     return _layer("roads", table, roads.geometry.to_numpy()).assign(**extra)

@@ -32,6 +32,7 @@ COLUMNS: dict[str, dict[str, type]] = {
         "sector": str,
         "section": str,
         "along_section": bool,
+        "direction_guessed": bool,
     },
     "routes": {
         "route": int,
@@ -75,6 +76,9 @@ COLUMNS: dict[str, dict[str, type]] = {
     },
     "unserved": {**_PASS, **_ROAD, "distance": float, "reason": str},
 }
+
+# The columns that plans of snowroute 0.1.0 lack. They are read as false, or empty.
+LATER_COLUMNS = ("direction_guessed",)
 
 # What `roads` holds besides, where it was made from a travel table.
 TABLE_COLUMNS = ("service_seconds", "deadhead_seconds", "cost")

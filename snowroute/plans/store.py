@@ -19,7 +19,7 @@ from snowroute.files.gis.files import MAX_FILE_BYTES
 from snowroute.files.gis.paths import is_plain
 from snowroute.files.tables import read_bytes
 from snowroute.plans.coherence import misfits
-from snowroute.plans.plan import COLUMNS, CRS, Plan
+from snowroute.plans.plan import COLUMNS, CRS, LATER_COLUMNS, Plan
 from snowroute.scenario.consistency import check_consistency
 from snowroute.scenario.schema import Scenario
 
@@ -161,7 +161,7 @@ def _read_layer(path: Path, name: str, lenient: bool) -> gpd.GeoDataFrame:
         raise InputError(f"{path} is damaged: it is not a whole GeoPackage. {_REMEDY}") from error
     except DataLayerError as error:
         raise InputError(f"{path} has no readable layer '{name}'. {_REMEDY}") from error
-    missing = [column for column in COLUMNS[name] if column not in layer]
+    missing = [column for column in COLUMNS[name] if column not in (*layer, *LATER_COLUMNS)]
     if "geometry" not in layer or (missing and not lenient):
         column = missing[0] if missing else "geometry"
         raise InputError(f"Layer '{name}' of {path} has no column '{column}'. {_REMEDY}")

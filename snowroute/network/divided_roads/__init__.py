@@ -13,6 +13,7 @@ from snowroute.network.divided_roads.access import applied, without_cuts
 from snowroute.network.divided_roads.guess import guess_from
 from snowroute.network.readers.attributes import MAX_LANES
 from snowroute.network.readers.source import Source
+from snowroute.network.road_changes import changed_by
 from snowroute.network.topology.pieces import Pieces
 from snowroute.scenario import Scenario, rules_of, units_of
 
@@ -24,15 +25,13 @@ def with_divided_roads(scenario: Scenario, source: Source, pieces: Pieces) -> Pi
     or ramp that stays two-way only because its direction cannot be told.
     """
     spec, roads = scenario.roads, pieces.roads
-    two_way = (roads["forward"] & roads["backward"]).to_numpy()
+    overruled = roads["redirected"].to_numpy()
+    two_way = (roads["forward"] & roads["backward"]).to_numpy() | overruled
     wanted = spec.guess_oneways
     if wanted is None:
-        wanted = not source.is_osm and bool(two_way.all())
+        wanted = not (source.is_osm or source.as_first_read) and bool(two_way.all())
     if not wanted:
         return replace(pieces, roads=roads.assign(direction_guessed=False, direction_unknown=False))
-    if spec.two_way:
-        overruled = source.features.matching(spec.two_way, "roads.two_way")
-        two_way = two_way & ~overruled[roads["feature"]]
     ordinary = [name for name, kind in scenario.classes.items() if kind.limited_access is False]
     guess = guess_from(
         roads,
@@ -41,14 +40,20 @@ def with_divided_roads(scenario: Scenario, source: Source, pieces: Pieces) -> Pi
         roads["class"].isin(ordinary).to_numpy(),
         scenario.turns.drive_on,
     )
-    guess = guess._replace(crossover=guess.crossover & ~roads["required"].to_numpy())
+    stays_open = overruled | roads["required"].to_numpy()
+    for name, change in scenario.road_changes.items():
+        if change.closed is False:
+            stays_open |= changed_by(name, change, roads, source.features)
+    guess = guess._replace(
+        direction=guess.direction * ~overruled, crossover=guess.crossover & ~stays_open
+    )
     if guess.direction.any() or guess.bridge.any() or guess.crossover.any():
         for driven in sorted({tuple(sorted(t.drives)) for t in rules_of(scenario).trucks.values()}):
             guess = without_cuts(source, pieces, guess, scenario.turns, driven)
     pieces, guessed = applied(pieces, guess), guess.direction != 0
     roads = pieces.roads.assign(
         direction_guessed=guessed,
-        direction_unknown=guess.freeway & two_way & ~guessed,
+        direction_unknown=guess.freeway & two_way & ~(guessed | overruled),
         limited_access=roads["limited_access"] | guess.freeway,
     )
     if spec.lanes and not spec.lanes_per_direction:
@@ -61,14 +66,17 @@ def with_divided_roads(scenario: Scenario, source: Source, pieces: Pieces) -> Pi
     return replace(pieces, roads=roads)
 
 
-def guess_note(scenario: Scenario, pieces: Pieces) -> str:
-    """What a plan's reader must know of the guess; empty if it gave no road a direction."""
+def guess_notes(scenario: Scenario, pieces: Pieces) -> tuple[str, ...]:
+    """What a plan's reader must know of the guess; nothing if it gave no road a direction."""
     roads, units = pieces.roads, units_of(scenario)
     if not roads["direction_guessed"].any():
-        return ""
+        return ()
     distance = roads["metres"][roads["direction_guessed"]].sum() / units.metres
-    return (
-        f"The directions of {distance:,.1f} {units.distance} of divided roads and ramps are "
-        "guessed from their shapes and names. Other roads for which the file gives no one-way are "
-        "taken as two-way. `roads.two_way` overrules a guess."
+    stated = (roads["forward"] != roads["backward"]) & ~roads["direction_guessed"]
+    guessed = (
+        f"directions of {distance:,.1f} {units.distance} of divided roads and ramps are guessed "
+        "from their shapes and names"
     )
+    if (stated & ~roads["redirected"]).any():
+        return (f"The {guessed}.",)
+    return (f"The road file gives no one-ways. The {guessed}; other roads are taken as two-way.",)

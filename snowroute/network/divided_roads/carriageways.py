@@ -108,7 +108,10 @@ def paired_directions(seen: Sightings, run: Ints, along: Ints) -> Ints:
     # A service road or a slip lane runs beside a road that has other partners, or none.
     opposed = direction[piece] * (direction[seen.other] * seen.alike)[nearest] < 0
     answered = np.bincount(run[piece], metres * opposed, run.max() + 1)
-    return direction * (answered >= _ANSWERED_SHARE * np.bincount(run[piece], metres, len(answered)))[run]
+    return (
+        direction
+        * (answered >= _ANSWERED_SHARE * np.bincount(run[piece], metres, len(answered)))[run]
+    )
 
 
 def carried_on(ends: Ends, direction: Ints, kin: Flags, may_follow: Flags) -> Ints:

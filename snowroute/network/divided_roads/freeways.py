@@ -25,7 +25,9 @@ def built_as_freeway(ends: Ends, road: Ints, main: Flags) -> Flags:
     merges = np.abs(np.abs(ends.turn) - 90) >= 90 - _MERGE_DEGREES
     own = ends.of_pairs(road)[0] + 1
     # Each junction is seen from both ends of the carriageway.
-    ramps, sides = (np.bincount(own, joins & kind, road.max() + 2) / 2 for kind in (merges, ~merges))
+    ramps, sides = (
+        np.bincount(own, joins & kind, road.max() + 2) / 2 for kind in (merges, ~merges)
+    )
     return ((ramps >= _FEWEST_RAMPS) & (ramps >= _RAMPS_PER_SIDE_ROAD * sides))[road + 1] & (
         road >= 0
     )

@@ -57,4 +57,6 @@ def guess_from(
     crossover = freeways.crossovers(ends, main, metres, bridge) & open_to_guess
     ramp |= freeways.merging(ends, main, metres, bridge)
     direction = with_ramps(direction, ramp) * ~crossover
-    return Guess(direction if drive_on == "right" else -direction, freeway | ramp, crossover, bridge)
+    return Guess(
+        direction if drive_on == "right" else -direction, freeway | ramp, crossover, bridge
+    )
