@@ -8,6 +8,7 @@
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from snowroute.network.divided_roads.access import applied, without_cuts
 from snowroute.network.divided_roads.guess import guess_from
@@ -33,9 +34,10 @@ def with_divided_roads(scenario: Scenario, source: Source, pieces: Pieces) -> Pi
     if not wanted:
         return replace(pieces, roads=roads.assign(direction_guessed=False, direction_unknown=False))
     ordinary = [name for name, kind in scenario.classes.items() if kind.limited_access is False]
+    flat = pieces.plane.flatten(roads.geometry)
     guess = guess_from(
         roads,
-        pieces.plane.flatten(roads.geometry),
+        flat,
         two_way,
         roads["class"].isin(ordinary).to_numpy(),
         scenario.turns.drive_on,
@@ -48,8 +50,13 @@ def with_divided_roads(scenario: Scenario, source: Source, pieces: Pieces) -> Pi
         direction=guess.direction * ~overruled, crossover=guess.crossover & ~stays_open
     )
     if guess.direction.any() or guess.bridge.any() or guess.crossover.any():
+        needed = roads["required"].to_numpy().copy()
+        places = [(site.lon, site.lat) for site in (scenario.depots | scenario.stores).values()]
+        points = shapely.points(pieces.plane.to_metres(np.array(places, float).reshape(-1, 2)))
+        streets = np.flatnonzero(~guess.freeway)
+        needed[streets[shapely.STRtree(flat[streets]).query_nearest(points)[1]]] = True
         for driven in sorted({tuple(sorted(t.drives)) for t in rules_of(scenario).trucks.values()}):
-            guess = without_cuts(source, pieces, guess, scenario.turns, driven)
+            guess = without_cuts(source, pieces, guess, needed, scenario.turns, driven)
     pieces, guessed = applied(pieces, guess), guess.direction != 0
     roads = pieces.roads.assign(
         direction_guessed=guessed,

@@ -15,7 +15,7 @@ from snowroute.network.readers.source import Source
 from snowroute.network.topology.pieces import Pieces
 from snowroute.scenario.turns_schema import Turns
 
-_MOST_ROUNDS = 12
+_MOST_ROUNDS = 30
 
 
 class _Reach(NamedTuple):
@@ -45,27 +45,35 @@ def applied(pieces: Pieces, guess: Guess) -> Pieces:
 
 
 def without_cuts(
-    source: Source, pieces: Pieces, guess: Guess, rules: Turns, driven: Collection[str]
+    source: Source,
+    pieces: Pieces,
+    guess: Guess,
+    needed: Flags,
+    rules: Turns,
+    driven: Collection[str],
 ) -> Guess:
-    """Take back the guess wherever it parts a road from the network that it was in.
+    """Take back the guess wherever it parts a `needed` piece from the network that it was in.
 
-    That is judged for a truck that may drive the classes `driven`. Only a freeway that needs no
-    service may be lost, as it is between its last exit and the edge of the file.
+    That is judged for a truck that may drive the classes `driven`. A street that would lead nowhere
+    stays two-way too, but a freeway may, as it does from its last exit to the edge of the file.
     """
     roads = pieces.roads
     ends, metres = roads[["u", "v"]].to_numpy(), roads["metres"].to_numpy()
-    needed = roads["required"].to_numpy() | ~guess.freeway
     before = _reach(source, pieces, rules, driven)
     rings = 0
     for _ in range(_MOST_ROUNDS):
         cut_off = _cut_off(before, _reach(source, applied(pieces, guess), rules, driven), metres)
+        stranded = cut_off & ~guess.freeway & (guess.direction != 0)
+        if stranded.any():
+            guess = guess._replace(direction=guess.direction * ~stranded)
+            continue
         if not (cut_off & needed).any():
             return guess
         area = groups(len(pieces.nodes), *ends[cut_off].T)[ends[:, 0]]
         undone = cut_off & np.isin(area, area[cut_off & needed])
         # If the fault does not lie in what is cut off, it lies ever further around it.
         for _ in range(rings):
-            undone = np.isin(ends, ends[undone]).any(axis=1)
+            undone = np.logical_or(*np.isin(ends, ends[undone]).T)
         rest = _without(guess, undone, ends)
         if all(map(np.array_equal, rest, guess)):
             rings = 2 * rings + 1

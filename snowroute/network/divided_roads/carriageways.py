@@ -54,7 +54,9 @@ def sightings_of(flat: Shapes, road: Ints, run: Ints, freeway: Flags) -> Sightin
     kept = ~highway[near.piece[near.stride]]
     return Sightings(
         np.concatenate([near.stride[kept], far.stride + len(near.piece)]),
-        *(np.concatenate([a[kept], b]) for a, b in zip(near[1:4], far[1:4], strict=True)),
+        np.concatenate([near.other[kept], far.other]),
+        np.concatenate([near.left[kept], far.left]),
+        np.concatenate([near.alike[kept], far.alike]),
         np.concatenate([near.piece, far.piece]),
         np.concatenate([near.metres * ~highway[near.piece], far.metres]),
     )

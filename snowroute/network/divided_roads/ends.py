@@ -41,7 +41,7 @@ class Ends:
 
     def total(self, by_pair: np.ndarray) -> Floats:
         """For each end, the sum of the values of the pairs in which it is the first."""
-        return np.bincount(self.first, by_pair, len(self.node))
+        return np.bincount(self.first, by_pair, len(self.node)).astype(float)
 
     def chains(self) -> Ints:
         """A number for each piece, shared by those with no junction between them."""
