@@ -7,6 +7,7 @@ import numpy as np
 
 from snowroute.network.areas import closed_by_area, closed_by_match, sectors_of
 from snowroute.network.classes import with_classes
+from snowroute.network.divided_roads import guess_notes, with_divided_roads
 from snowroute.network.graph import drivable_parts, graph_of
 from snowroute.network.model import Network
 from snowroute.network.readers.attributes import attributes_of
@@ -24,6 +25,7 @@ log = logging.getLogger(__name__)
 _COLUMNS = [
     *("road_id", "road_name", "class", "u", "v", "metres", "forward", "backward"),
     *("lanes_forward", "lanes_backward", "closed", "ours", "roundabout"),
+    *("direction_guessed", "direction_unknown"),
     *("sector", "section", "along_section", "feature", "geometry"),
 ]
 
@@ -54,6 +56,7 @@ def scenario_pieces(scenario: Scenario, source: Source) -> Pieces:
 
 def network_of(scenario: Scenario, source: Source, pieces: Pieces) -> Network:
     """Place the depots and stores on the pieces, and list the arcs and the legal turns."""
+    pieces = with_divided_roads(scenario, source, pieces)
     places = {
         f"{section}.{name}": np.array([site.lon, site.lat])
         for section, stated in (("depots", scenario.depots), ("stores", scenario.stores))
@@ -82,7 +85,7 @@ def network_of(scenario: Scenario, source: Source, pieces: Pieces) -> Network:
         stores={name: sites[f"stores.{name}"] for name in scenario.stores},
         source_crs=source.features.crs,
         credit=source.credit,
-        notes=notes_on(source, pieces),
+        notes=(guess_notes(scenario, pieces) or notes_on(source, pieces)),
         banned=graph.banned,
         turnarounds=turnarounds,
         features=source.features,

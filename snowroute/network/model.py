@@ -68,6 +68,8 @@ class Network:
     - `lanes_forward`, `lanes_backward`: at least 1 for a legal direction;
     - `closed`: a closed piece has no arcs;
     - `ours`: false where `road_changes` leaves it to others; absent in a travel table;
+    - `direction_guessed`: `divided_roads` made it one-way; `direction_unknown`: it is a
+      limited-access road or a ramp, and two-way only because its direction cannot be told;
     - `roundabout`;
     - `sector`: the depot that must serve it, or empty;
     - `section`: its snow section, or empty; `along_section`: whether it is drawn in the

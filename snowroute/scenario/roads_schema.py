@@ -68,6 +68,9 @@ class Roads(Section):
     length: str | None = None
     """A column of lengths in miles or kilometres, which replace the drawn ones."""
     oneway: OneWay | None = None
+    guess_oneways: bool | None = None
+    """Whether divided roads and ramps get directions from their shapes and names. The default is
+    to guess where the file gives no one-ways. `road_changes` overrules the guess for one road."""
     lanes: str | None = None
     """A column of lane counts."""
     lanes_per_direction: bool = False
