@@ -6,8 +6,11 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from snowroute.common.arrays import Ints
+from snowroute.network.model import Network
 from snowroute.routing.model.problem import Route
 from snowroute.tasks.merging import PassOnArc, PassRun
 from snowroute.tasks.task_set import TaskSet
@@ -33,29 +36,42 @@ class GivenRoute:
 
     def only(self, rows: set[int]) -> "GivenRoute":
         """The route without the passes that are not in `rows`."""
-        return replace(self, stops=tuple(stop for stop in self.stops if stop.row in rows))
+        stops, site = list[GivenPass](), ""
+        for stop in self.stops:
+            site = stop.reload or site  # a reload outlives the pass that it came before
+            if stop.row in rows:
+                stops.append(stop._replace(reload=site if stops else ""))
+                site = ""
+        return replace(self, stops=tuple(stops))
 
 
 class Claims:
     """Hands out each required pass to the first route that makes it."""
 
     def __init__(self, passes: pd.DataFrame) -> None:
-        self._on_arc: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        self._on_arc: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
         self._taken: set[int] = set()
-        rows = passes.sort_values(["window", "lane"])[["window", "arc", "other_arc"]]
-        for row, window, *arcs in rows.itertuples():
+        rows = passes.sort_values(["window", "lane"])[["window", "lane", "arc", "other_arc"]]
+        for row, window, lane, *arcs in rows.itertuples():
             for arc in arcs:
                 if arc >= 0:
-                    self._on_arc[arc].append((row, window))
+                    self._on_arc[arc].append((row, window, lane))
 
-    def take(self, arc: int, window: int = -1) -> int | None:
-        """A free pass on `arc`, if one is left: that of `window`, or else the earliest."""
+    def take(self, arc: int, window: int = -1, lane: int = -1) -> int | None:
+        """A free pass on `arc`, if one is left: that of `window` and `lane`, or else the first."""
         free = [each for each in self._on_arc.get(arc, ()) if each[0] not in self._taken]
         if not free:
             return None
-        row, _ = min(free, key=lambda each: each[1] != window)
+        row, *_ = min(free, key=lambda each: (each[1] != window, each[2] != lane))
         self._taken.add(row)
         return row
+
+
+def arcs_by_direction(network: Network) -> Ints:
+    """By piece, and 1 for the way in which it is drawn or else 0: the arc, or -1 for none."""
+    arcs, found = network.arcs, np.full((len(network.roads), 2), -1)
+    found[arcs.piece, arcs.forward.astype(int)] = np.arange(len(arcs.piece))
+    return found
 
 
 def rows_of(routes: Sequence[GivenRoute]) -> set[int]:

@@ -6,12 +6,14 @@ Each route keeps its passes, whatever limits that breaks.
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from snowroute.errors import InputError
 from snowroute.existing_routes.effort import Effort
+from snowroute.existing_routes.joining import BREACH_PRICE, as_given
 from snowroute.existing_routes.routes import GivenRoute, Layout, rows_of
 from snowroute.routing.evaluation.evaluator import RouteEvaluator
 from snowroute.routing.evaluation.reach import Obstacle
@@ -25,7 +27,6 @@ from snowroute.tasks.task_set import TaskSet
 log = logging.getLogger(__name__)
 
 _MOST_EXACT_TASKS = 8  # a proof for more may take longer than a route's share of the time
-_BREACH_PRICE = 1_000  # for a second over a limit, when depots are shared out
 _MASTER_NODES = 1_000
 _DEPOT_SHARES = (0.5, 0.25, 0.25)  # of a route's effort, for its nearest depots
 
@@ -137,12 +138,7 @@ class _Settler:
         self, layout: Layout, routes: Sequence[GivenRoute], effort: Effort, share: float
     ) -> None:
         self._layout, self._routes, self._effort = layout, routes, effort
-        problem = layout.tasks.problem
-        tasks = problem.tasks.copy()
-        tasks.same_route_group = -1  # sections and sectors are as today's routes have them
-        self._problem = replace(
-            problem, tasks=tasks, assignment_costs=np.zeros_like(problem.assignment_costs)
-        )
+        self._problem = as_given(layout.tasks.problem)
         self.evaluator = RouteEvaluator(self._problem)
         self._owners = np.array(layout.owners)
         unordered = np.array([not route.ordered for route in routes])[self._owners]
@@ -188,7 +184,7 @@ class _Settler:
 
     def _price(self, route: Route) -> float:
         evaluation = self.evaluator.evaluate_route(route)
-        return evaluation.cost + _BREACH_PRICE * (evaluation.overtime + evaluation.late)
+        return evaluation.cost + BREACH_PRICE * (evaluation.overtime + evaluation.late)
 
     def _loaded(self, route: Route) -> Route:
         """The route with its own reloads if they suffice, and otherwise with the best."""
@@ -197,29 +193,43 @@ class _Settler:
         return self.evaluator.with_best_reloads(self.evaluator.evaluate([route])).routes[0]
 
     def _best_order(self, own: Array, vehicle_types: list[int], portion: float) -> Route:
-        """Least late, and then quickest, which also passes the time limit by least."""
-        part = _part(self._problem, own, vehicle_types)
-        part = replace(
-            part,
-            max_seconds=np.inf,
-            objective="clear" if part.objective == "clear" else "cost",
-            quota_types=np.ones((1, len(vehicle_types)), dtype=bool),
-            quotas=np.array([float(part.tasks.trucks_abreast.max())]),
-        )
-        share, exact = portion * self._share_a_task * part.size, part.size <= _MOST_EXACT_TASKS
-        solution = self._effort.solve(part, share, exact=exact, whole=False).solution
-        solution = solution or self._effort.solve(part, share, exact=False, whole=False).solution
-        assert solution is not None
-        numbers = np.flatnonzero(own).tolist()
-        orientations = [
-            2 * numbers[orientation >> 1] + (orientation & 1)
-            for each in solution.routes
-            for orientation in each.orientations
-        ]
-        first = solution.routes[0]
-        return self._loaded(
-            Route(vehicle_types[first.vehicle_type], tuple(orientations), first.reloads)
-        )
+        share = portion * self._share_a_task * own.sum()
+        return self._loaded(best_order(self._problem, own, vehicle_types, self._effort, share))
+
+
+def best_order(
+    problem: Problem,
+    own: Array,
+    vehicle_types: list[int],
+    effort: Effort,
+    share: float,
+    start: Route | None = None,
+) -> Route:
+    """One route for the tasks that `own` marks, on the best of `vehicle_types`.
+
+    It is least late, and then quickest, which also passes the time limit by least. `share` is of
+    the effort. A `start` must serve all of the problem's tasks.
+    """
+    part = _part(problem, own, vehicle_types)
+    part = replace(
+        part,
+        max_seconds=np.inf,
+        objective="clear" if part.objective == "clear" else "cost",
+        quota_types=np.ones((1, len(vehicle_types)), dtype=bool),
+        quotas=np.array([float(part.tasks.trucks_abreast.max())]),
+    )
+    starts = [start._replace(vehicle_type=vehicle_types.index(start.vehicle_type))] if start else []
+    search = partial(effort.solve, part, share, start=starts, whole=False)
+    solution = search(exact=part.size <= _MOST_EXACT_TASKS).solution or search(exact=False).solution
+    assert solution is not None
+    numbers = np.flatnonzero(own).tolist()
+    orientations = [
+        2 * numbers[orientation >> 1] + (orientation & 1)
+        for each in solution.routes
+        for orientation in each.orientations
+    ]
+    first = solution.routes[0]
+    return Route(vehicle_types[first.vehicle_type], tuple(orientations), first.reloads)
 
 
 def _part(problem: Problem, tasks: Array, vehicle_types: list[int]) -> Problem:

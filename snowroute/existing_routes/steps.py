@@ -12,7 +12,7 @@ import shapely
 from snowroute.common.arrays import Flags
 from snowroute.common.phrases import listed
 from snowroute.errors import InputError
-from snowroute.existing_routes.routes import Claims, GivenPass, GivenRoute
+from snowroute.existing_routes.routes import Claims, GivenPass, GivenRoute, arcs_by_direction
 from snowroute.files.gis import Features, read_layer
 from snowroute.files.gis.features import as_code
 from snowroute.files.tables import is_table, read_table
@@ -135,10 +135,9 @@ def _only_drives(rows: Features, spec: Steps) -> Flags:
 
 def _ways_by_road(network: Network) -> dict[str, list[_Way]]:
     """For each road id, its legal ways: the one in which it is drawn, the other, or both."""
-    roads, arcs = network.roads, network.arcs
+    roads = network.roads
     ends = (network.nodes @ [1, 1j])[roads[["u", "v"]].to_numpy()]
-    arc_of = np.full((2, len(roads)), -1)
-    arc_of[arcs.forward.astype(int), arcs.piece] = np.arange(len(arcs.piece))
+    arc_of = arcs_by_direction(network).T
     ways = {}
     for road, pieces in roads.groupby(roads["road_id"].map(as_code)).indices.items():
         start, end = ends[pieces[0], 0], ends[pieces[-1], 1]

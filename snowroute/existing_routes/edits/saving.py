@@ -1,0 +1,55 @@
+"""From edited routes to a checked plan."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from snowroute.check import check_plan
+from snowroute.check.breaches import with_breaches
+from snowroute.existing_routes.edits.edit import EditError
+from snowroute.existing_routes.edits.routing import Routing
+from snowroute.existing_routes.joining import JoinedRoute, Joiner
+from snowroute.existing_routes.settling import without_time_limits
+from snowroute.plans.build import in_lane, plan_of_legs
+from snowroute.plans.plan import CHECK_EDITION, Plan
+from snowroute.routing.bounds import lower_bound
+from snowroute.tasks.itinerary import Bounds, Unserved
+
+
+def edited_plan(
+    saved: Plan, opened: Routing, routing: Routing, unserved: Sequence[Unserved], joiner: Joiner
+) -> Plan:
+    """The plan of `routing`, with its breaches. `opened` is the routes of the plan `saved`."""
+    routes = [route for route in routing.routes.values() if route.legs]
+    if not routes:
+        raise EditError("No route has any road left, so there is no plan to save.")
+    as_saved = {id(route.legs) for route in opened.routes.values()}
+    changed = _in_lane([route for route in routes if id(route.legs) not in as_saved])
+    routes = [changed.get(route.given.name, route) for route in routes]
+    itineraries = [replace(route.itinerary, name=route.given.name) for route in routes]
+    old, network = saved.summary, joiner.network
+    if changed or len(routes) != len(opened.routes):
+        bound = lower_bound(without_time_limits(joiner.singles.of_passes(routing.owners).problem))
+        bounds, kept = Bounds(bound.seconds, bound.trucks, proven_optimal=False), {}
+    else:
+        bounds, kept = Bounds(0.0, 0, proven_optimal=False), old
+    timed = [route.legs for route in routes]
+    plan = plan_of_legs(saved.scenario, network, itineraries, timed, unserved, bounds)
+    locked = [route.given.name for route in routes if route.given.name in routing.locked]
+    summary = plan.summary | kept | {"notes": plan.summary["notes"], "locked_routes": locked}
+    # Routes that are left as they were are judged by the rules that they were made for.
+    edition = saved.check_edition if len(changed) < len(routes) else CHECK_EDITION
+    plan = replace(plan, summary=summary, check_edition=edition)
+    names = plan.routes["name"].tolist()
+    return with_breaches(plan, check_plan(plan, network), names, "The routes")
+
+
+def _in_lane(routes: list[JoinedRoute]) -> dict[str, JoinedRoute]:
+    """By name: the routes, with their lanes handed out among themselves as in a new plan."""
+    found = {}
+    for route, itinerary in zip(routes, in_lane([each.itinerary for each in routes]), strict=True):
+        lanes = (step.lane for step in itinerary.steps if step.action == "service")
+        legs = [
+            leg._replace(lane=next(lanes)) if leg.action == "service" else leg for leg in route.legs
+        ]
+        found[route.given.name] = JoinedRoute(route.given, itinerary, tuple(legs))
+    return found

@@ -1,0 +1,162 @@
+"""From a route's passes in order to its legs: joined by legal ways, reloaded and timed exactly."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from snowroute.existing_routes.distances import DeadheadEstimates
+from snowroute.existing_routes.routes import GivenPass, GivenRoute
+from snowroute.plans.build import StormTimer
+from snowroute.plans.timing import TimedLeg
+from snowroute.routing.evaluation.evaluator import RouteEvaluation, RouteEvaluator
+from snowroute.routing.evaluation.reloads import least_detour_reloads
+from snowroute.routing.model.problem import NEVER, Problem, Route
+from snowroute.routing.model.records import Array
+from snowroute.scenario import Scenario
+from snowroute.tasks.itinerary import Itinerary, Step
+from snowroute.tasks.task_set import TaskSet
+
+BREACH_PRICE = 1_000  # for a second or a kilogram over a limit
+_CLEARING_PRICE = 10  # for a second by which a class is cleared later, under `clear`
+
+
+class JoinedRoute(NamedTuple):
+    """A route with nothing left open. One without passes has no steps and no legs."""
+
+    given: GivenRoute
+    itinerary: Itinerary
+    legs: tuple[TimedLeg, ...]
+
+
+def as_given(problem: Problem) -> Problem:
+    """The problem in which sections, sectors and truck types are as the given routes have them."""
+    tasks = problem.tasks.copy()
+    tasks.same_route_group = -1
+    return replace(problem, tasks=tasks, assignment_costs=np.zeros_like(problem.assignment_costs))
+
+
+class Joiner:
+    """Joins up and times single routes, whatever limits they pass."""
+
+    def __init__(
+        self, scenario: Scenario, singles: TaskSet, cleared: Mapping[str, float] | None = None
+    ) -> None:
+        """`singles` has a task for each pass. `cleared` is by class: the second at which the other
+        routes have served it, which a route should not put off under the objective `clear`."""
+        self.singles, self.passes = singles, singles.passes
+        self.network = singles.deadhead_graph.network
+        self.problem = as_given(singles.problem)
+        self.estimates = DeadheadEstimates(self.problem)
+        self.timer = StormTimer(scenario, self.network)
+        self._evaluator = RouteEvaluator(self.problem)
+        self._sites = singles.deadhead_graph.site_names
+        self._first = {row: (2 * task, arc) for task, ((row, arc),) in enumerate(singles.runs)}
+        rows = self.passes[["lane", "window"]].itertuples()
+        self._lane_and_window = {row: (lane, window) for row, lane, window in rows}
+        self.cleared = np.full(self.problem.priorities, np.inf)  # by priority, in seconds
+        if cleared and self.problem.objective == "clear":
+            by_task = singles.first_passes["class"].map(cleared).fillna(0.0)
+            self.cleared = by_task.groupby(self.problem.tasks.priority).max().to_numpy()
+        self._paths = lru_cache(maxsize=64)(self._deadheads)
+
+    def orientation(self, stop: GivenPass) -> int:
+        """The orientation of `problem` that makes the pass on its arc."""
+        first, arc = self._first[stop.row]
+        return first + (stop.arc != arc)
+
+    def vehicle_type(self, given: GivenRoute) -> int:
+        """The number of the route's depot and truck type."""
+        return self.singles.trucks.pairs.index((given.depot, given.truck))
+
+    def route(self, given: GivenRoute) -> Route:
+        """The route as one of `problem`."""
+        reloads = [
+            (before, self._sites.index(stop.reload))
+            for before, stop in enumerate(given.stops)
+            if before and stop.reload in self._sites
+        ]
+        orientations = tuple(map(self.orientation, given.stops))
+        return Route(self.vehicle_type(given), orientations, tuple(reloads))
+
+    def reaches(self, given: GivenRoute, stop: GivenPass) -> bool:
+        """Whether the route's truck can get from its depot to the pass, and back."""
+        if self.network.from_table:  # a segment may lie only beyond other segments
+            return True
+        problem, estimates = self.problem, self.estimates
+        vehicle_type = problem.vehicle_types[self.vehicle_type(given)]
+        depot, served = (
+            problem.sites[vehicle_type.site],
+            problem.orientations[self.orientation(stop)],
+        )
+        there = estimates.onward(vehicle_type.access, depot.exit)[served.entry]
+        back = estimates.toward(vehicle_type.access, depot.entry)[served.exit]
+        return bool(there + back < NEVER)
+
+    def drivable(self, given: GivenRoute) -> bool:
+        """Whether there is a legal way from each of the route's stops to the next."""
+        return not given.stops or self._evaluation(self.route(given)).seconds < NEVER
+
+    def price(self, given: GivenRoute) -> float:
+        """The route's cost, with a high price on whatever limit it passes. Lower is better."""
+        found = self._evaluation(self.route(given))
+        later = np.maximum(np.array(found.finish) - self.cleared, 0).sum()
+        return found.cost + BREACH_PRICE * found.violation + _CLEARING_PRICE * float(later)
+
+    def reloaded(self, given: GivenRoute) -> GivenRoute:
+        """The route with its own reloads, or with those of least detour if they are better."""
+        if not given.stops:
+            return given
+        route = self.route(given)
+        if not (route.reloads or self._evaluation(route).overload):
+            return given
+        bare = route._replace(reloads=())
+        best = least_detour_reloads(self.problem, bare, self._detours(bare))
+        sites = {before: self._sites[site] for before, site in best.reloads}
+        stops = (stop._replace(reload=sites.get(n, "")) for n, stop in enumerate(given.stops))
+        return min(given, replace(given, stops=tuple(stops)), key=self.price)
+
+    def gap_seconds(self, route: Route) -> Array:
+        """As `estimates` counts it: the deadhead before each task or reload, and back home."""
+        if not route.orientations:
+            return np.zeros(1)
+        by_edge = self.estimates.by_edge(self.problem.vehicle_types.access[route.vehicle_type])
+        return np.array([by_edge[edges].sum() for edges in self._paths(route)])
+
+    def join(self, given: GivenRoute) -> JoinedRoute:
+        """The route on the best ways between its stops. It must be `drivable`."""
+        if not given.stops:
+            return JoinedRoute(given, Itinerary(given.depot, given.truck, 0, 0.0, ()), ())
+        route, steps = self.route(given), list[Step]()
+        stops = [Step("service", s.arc, *self._lane_and_window[s.row]) for s in given.stops]
+        for before, site in reversed(route.reloads):
+            stops.insert(before, Step("reload", site=self._sites[site]))
+        edge_arc = self.singles.deadhead_graph.edge_arc
+        for number, edges in enumerate(self._paths(route)):
+            steps += [Step("deadhead", arc) for arc in edge_arc[edges].tolist() if arc >= 0]
+            steps += stops[number : number + 1]
+        found = self._evaluation(route)
+        itinerary = Itinerary(given.depot, given.truck, found.trucks, found.depart, tuple(steps))
+        return JoinedRoute(given, itinerary, tuple(self.timer.legs(itinerary)))
+
+    def _evaluation(self, route: Route) -> RouteEvaluation:
+        known = np.isfinite(self.cleared).all()
+        return self._evaluator.evaluate_route(route, tuple(self.cleared) if known else None)
+
+    def _deadheads(self, route: Route) -> list[Array]:
+        return self._evaluator.paths(route, self._evaluation(route).depart)
+
+    def _detours(self, route: Route) -> Array:
+        """By site and gap between tasks: the seconds that a reload adds to a route without any."""
+        problem, estimates = self.problem, self.estimates
+        access = problem.vehicle_types.access[route.vehicle_type]
+        served = problem.orientations[list(route.orientations)]
+        by_site = [
+            estimates.toward(access, site.entry)[served.exit[:-1]]
+            + site.reload_seconds
+            + estimates.onward(access, site.exit)[served.entry[1:]]
+            for site in problem.sites
+        ]
+        return np.array(by_site) - self.gap_seconds(route)[1:-1]
