@@ -68,6 +68,9 @@ def check_plan(plan: Plan, network: Network | None = None) -> Verdict:
     faults = _faults(evidence)
     if faults and plan.check_edition < CHECK_EDITION:
         findings, faults = faults, _faults(gather(plan, network, EDITIONS[plan.check_edition]))
+        # A route that was edited since is made by today's rules, and need not keep the old ones.
+        broken = {(finding.rule, finding.route) for finding in findings}
+        faults = tuple(fault for fault in faults if (fault.rule, fault.route) in broken)
         known = {(fault.rule, fault.route, fault.seq, fault.road_id) for fault in faults}
         notes += as_notes(f for f in findings if (f.rule, f.route, f.seq, f.road_id) not in known)
     if plan.check_edition > CHECK_EDITION:

@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from snowroute.check.editions import EDITIONS
 from snowroute.errors import InputError
 from snowroute.existing_routes.edits.routing import Routing
 from snowroute.existing_routes.joining import JoinedRoute
 from snowroute.existing_routes.routes import Claims, GivenPass, GivenRoute, arcs_by_direction
 from snowroute.network import build_network
 from snowroute.network.model import Network
-from snowroute.plans.plan import Plan
+from snowroute.plans.plan import CHECK_EDITION, Plan
 from snowroute.plans.timing import TimedLeg
 from snowroute.scenario import rules_of, units_of
 from snowroute.tasks.itinerary import Itinerary, Step
@@ -29,8 +30,9 @@ def network_of_plan(plan: Plan) -> Network:
 
     The plan's own copy would not do, since it lacks the banned turns.
     """
+    edition = EDITIONS[min(plan.check_edition, CHECK_EDITION)]
     try:
-        network = build_network(plan.scenario)
+        network = build_network(plan.scenario, as_first_read=edition.roads_as_first_read)
     except InputError as error:
         raise InputError(
             "A plan can only be edited with the roads that it was made on, and they cannot be "

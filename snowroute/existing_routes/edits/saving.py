@@ -10,7 +10,7 @@ from snowroute.existing_routes.edits.routing import Routing
 from snowroute.existing_routes.joining import JoinedRoute, Joiner
 from snowroute.existing_routes.settling import without_time_limits
 from snowroute.plans.build import in_lane, plan_of_legs
-from snowroute.plans.plan import CHECK_EDITION, Plan
+from snowroute.plans.plan import Plan
 from snowroute.routing.bounds import lower_bound
 from snowroute.tasks.itinerary import Bounds, Unserved
 
@@ -36,9 +36,8 @@ def edited_plan(
     plan = plan_of_legs(saved.scenario, network, itineraries, timed, unserved, bounds)
     locked = [route.given.name for route in routes if route.given.name in routing.locked]
     summary = plan.summary | kept | {"notes": plan.summary["notes"], "locked_routes": locked}
-    # Routes that are left as they were are judged by the rules that they were made for.
-    edition = saved.check_edition if len(changed) < len(routes) else CHECK_EDITION
-    plan = replace(plan, summary=summary, check_edition=edition)
+    # It stays on the roads as its release read them, and so with that release's check.
+    plan = replace(plan, summary=summary, check_edition=saved.check_edition)
     names = plan.routes["name"].tolist()
     return with_breaches(plan, check_plan(plan, network), names, "The routes")
 
