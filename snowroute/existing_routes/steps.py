@@ -15,7 +15,7 @@ from snowroute.errors import InputError
 from snowroute.existing_routes.routes import Claims, GivenPass, GivenRoute, arcs_by_direction
 from snowroute.files.gis import Features, read_layer
 from snowroute.files.gis.features import as_code
-from snowroute.files.tables import is_table, read_table
+from snowroute.files.tables import column_key, is_table, read_table
 from snowroute.network.model import Network
 from snowroute.scenario.schema import Steps
 
@@ -70,7 +70,10 @@ def _services(steps: pd.DataFrame, ways: dict[str, list[_Way]]) -> list[tuple[in
 def _read(spec: Steps) -> pd.DataFrame:
     """The steps that count, indexed by their row or feature numbers."""
     if is_table(spec.file):
-        table = read_table(spec.file)
+        named = [spec.route, spec.road, spec.order, spec.action, *(spec.keep or ())]
+        keys = [column_key(name) for name in named if name]
+        table = read_table(spec.file, optional=keys, sheet=spec.layer)
+        table.warn_of_unused(keys)
         cells = [[row.get(key) for key in table.headings] for row in table.rows]
         lines = [row.line for row in table.rows]
         frame = pd.DataFrame(cells, lines, list(table.headings.values()))

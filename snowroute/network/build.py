@@ -36,7 +36,7 @@ def build_network(scenario: Scenario, *, as_first_read: bool = False) -> Network
     With `as_first_read` they are read as snowroute 0.1.0 did, for the sake of a plan that it made.
     """
     if scenario.roads.table:
-        return table_network(scenario, scenario.roads.table)
+        return table_network(scenario, scenario.roads.table, as_first_read=as_first_read)
     lines = read_source(scenario.roads, as_first_read=as_first_read)
     source = roads_only(lines, scenario.roads)
     return network_of(scenario, source, scenario_pieces(scenario, source))

@@ -17,7 +17,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from snowroute.errors import InputError, require_known_format
 from snowroute.files.gis.files import MAX_FILE_BYTES
 from snowroute.files.gis.paths import is_plain
-from snowroute.files.tables import read_bytes
+from snowroute.files.tables import file_and_sheet, read_bytes
 from snowroute.plans.coherence import misfits
 from snowroute.plans.plan import COLUMNS, CRS, LATER_COLUMNS, Plan
 from snowroute.scenario.consistency import check_consistency
@@ -93,7 +93,7 @@ def read_plan(folder: Path, document: Document, *, lenient: bool) -> Plan:
         """The file that moved along with the plan, if there is one, or else the original."""
         as_written = str(path).replace("\\", "/")  # perhaps on another system
         relative = document.relative_paths.get(as_written)
-        if relative and (folder / relative).exists():
+        if relative and file_and_sheet(folder / relative)[0].exists():
             return (folder / relative).resolve()
         return path
 

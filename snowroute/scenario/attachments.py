@@ -1,31 +1,24 @@
 """Small tables that a scenario names, read into it so that a saved scenario stands alone."""
 
+import logging
 import math
 import re
 from collections.abc import Iterator
-from contextlib import suppress
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from snowroute.common.arrays import Floats
-from snowroute.errors import InputError, did_you_mean
-from snowroute.files.tables import DAY, HOUR, Row, column_key, is_table, parse_clock, read_table
+from snowroute.errors import InputError
+from snowroute.files.tables import Row, column_key, is_table, read_table
+from snowroute.files.tables.measures import parse_unit
 from snowroute.scenario.consistency import MAX_SITES
 from snowroute.scenario.schema import Scenario, SiteFile
+from snowroute.scenario.storm_tables import forecast_rates, measured_speeds
 from snowroute.scenario.validation import validated
-from snowroute.scenario.values import MAX_PERIODS
 
-_SITE_ALIASES = {
-    "name": ("depot", "yard", "store", "site", "id"),
-    "lon": ("longitude", "long", "lng", "x"),
-    "lat": ("latitude", "y"),
-}
-_TIME_ALIASES = {"time": ("hour", "from", "start", "date_time")}
-_DATE = re.compile(r"^.*\d\d,? (?=\d\d?:)")
-_EXCEL_DATE = re.compile(r"\d{5}([.,]\d+)?")
+log = logging.getLogger(__name__)
+
+_SITE_WORDS = ("depot", "yard", "store", "site", "id", "garage", "facility", "shed", "location")
+_SITE_ALIASES = {"name": (*_SITE_WORDS, *(f"{word}_name" for word in _SITE_WORDS), "title")}
 
 _Keys = dict[str, Any]
 
@@ -51,18 +44,21 @@ def with_tables_read(scenario: Scenario, source: str) -> Scenario:
             f"{source}: give only one of `storm.snowfall`, `storm.forecast` "
             "and `storm.measured_speeds`."
         )
-    if storm.forecast:
-        keys["storm"] |= {"snowfall": _forecast(storm.forecast, scenario.start), "forecast": None}
-    if storm.measured_speeds:
-        for name, key, speeds in _measured_speeds(storm.measured_speeds, scenario):
-            keys["classes"][name][key] = speeds
-        keys["storm"]["measured_speeds"] = None
+    if storm.forecast or storm.measured_speeds:
+        sited = validated(keys, source)  # the depots' place gives the time zone
+        if storm.forecast:
+            keys["storm"]["snowfall"] = forecast_rates(storm.forecast, sited)
+        if storm.measured_speeds:
+            for name, key, speeds in measured_speeds(storm.measured_speeds, sited):
+                keys["classes"][name][key] = speeds
+        keys["storm"] |= dict.fromkeys(("forecast", "measured_speeds"))
+    keys["storm"] |= dict.fromkeys(("date", "time_zone"))
     return validated(keys, source)
 
 
 def sites_in(file: SiteFile, section: str) -> dict[str, _Keys]:
     """The keys of each of the file's depots or stores."""
-    rows = _table_sites(file) if is_table(file.file) else _layer_sites(file, section)
+    rows = _table_sites(file, section) if is_table(file.file) else _layer_sites(file, section)
     sites: dict[str, _Keys] = {}
     for name, lon, lat, trucks in rows:
         if name in sites:
@@ -83,19 +79,37 @@ def _with_sites(stated: dict[str, _Keys], file: SiteFile, section: str) -> dict[
     return sites
 
 
-def _table_sites(file: SiteFile) -> Iterator[tuple[str, float, float, float | None]]:
+def _table_sites(file: SiteFile, section: str) -> Iterator[tuple[str, float, float, float | None]]:
     name, trucks = column_key(file.name or "name"), column_key(file.trucks or "trucks")
-    aliases = {key: _SITE_ALIASES[key] for key in (name, "lon", "lat") if key in _SITE_ALIASES}
-    required = [name, "lon", "lat"] + [trucks] * bool(file.trucks)
-    for row in read_table(
-        file.file, required, aliases, optional=[trucks], most_rows=MAX_SITES
-    ).rows:
-        lon, lat = row.number("lon"), row.number("lat")
-        if file.crs:
-            from snowroute.files.gis import to_degrees
-
-            lon, lat = to_degrees(lon, lat, file.crs)
+    table = read_table(
+        file.file,
+        [name, "lon", "lat"] + [trucks] * bool(file.trucks),
+        _SITE_ALIASES if name == "name" else None,
+        optional=[trucks] * (section == "depots"),
+        sheet=file.layer,
+        most_rows=MAX_SITES,
+    )
+    for row in table.rows:
+        lon, lat = _place(row, file.crs, f"{section}_from")
         yield row.text(name), lon, lat, row.number(trucks, 0) if row.get(trucks) else None
+
+
+def _place(row: Row, crs: str | None, key: str) -> tuple[float, float]:
+    """A row's longitude and latitude. `key` is the scenario's table that may state the `crs`."""
+    x, y = row.number("lon"), row.number("lat")
+    if crs:
+        from snowroute.files.gis import to_degrees
+
+        unit = parse_unit(row.table.remarks.get("lon", ""))
+        return to_degrees(x, y, crs, unit.size if unit and unit.kind == "length" else None)
+    if max(abs(x), abs(y)) > 360:
+        raise row.error(
+            "lon",
+            f"{row.get('lon')} and {row.get('lat')} are not degrees. If they are on a grid, name "
+            f"the file as `{key}.file` in the scenario, and its coordinate system as `{key}.crs`, "
+            'such as "EPSG:2246".',
+        )
+    return x, y
 
 
 def _layer_sites(file: SiteFile, section: str) -> Iterator[tuple[str, float, float, float | None]]:
@@ -105,6 +119,10 @@ def _layer_sites(file: SiteFile, section: str) -> Iterator[tuple[str, float, flo
     points = read_layer(file.file, "point", key, layer=file.layer, crs=file.crs)
     names = points.text(file.name or points.find("name", *_SITE_ALIASES["name"]), f"{key}.name")
     column = file.trucks or points.find("trucks")
+    alike = [name for name in points.table.columns if "truck" in name.casefold()]
+    if alike and not column and section == "depots":
+        hint = f"If it limits the trucks, name it in `{key}.trucks`."
+        log.warning("%s: the column '%s' is not used. %s", file.file, alike[0], hint)
     limits = points.numbers(column, f"{key}.trucks")
     for number, (name, shape, limit) in enumerate(
         zip(names, points.shapes, limits, strict=True), 1
@@ -116,9 +134,9 @@ def _layer_sites(file: SiteFile, section: str) -> Iterator[tuple[str, float, flo
 
 def _banned_turns(path: Path) -> list[_Keys]:
     aliases = {"from_road": ("from", "from_id"), "to_road": ("to", "to_id"), "via": ("via_road",)}
-    places = {key: _SITE_ALIASES[key] for key in ("lon", "lat")}
+    places = ("lon", "lat")
     turns = []
-    for row in read_table(path, ["from_road", "to_road"], aliases | places, optional=["turn"]).rows:
+    for row in read_table(path, ["from_road", "to_road"], aliases, optional=["turn", *places]).rows:
         turn = re.sub(r"^u\W?(turn)?$", "u-turn", row.get("turn").lower())
         if turn not in ("", "left", "right", "straight", "u-turn"):
             raise row.error("turn", f"'{turn}' must be left, right, straight, u-turn or empty.")
@@ -147,77 +165,3 @@ def _turnarounds(path: Path) -> list[_Keys]:
         {"lon": round(shape.centroid.x, 7), "lat": round(shape.centroid.y, 7), "name": name}
         for name, shape in zip(names, points.shapes, strict=True)
     ]
-
-
-def _forecast(path: Path, start: str) -> list[float]:
-    """Snowfall in each hour from the start. A row holds until the next; the last, for an hour."""
-    aliases = _TIME_ALIASES | {"snowfall": ("snow", "rate", "inches", "cm")}
-    rows = read_table(path, ["time", "snowfall"], aliases).rows
-    if not rows:
-        raise InputError(f"{path} has no rows. Give a `time` and a `snowfall` for each hour.")
-    times = _seconds_from(start, rows)
-    times = np.append(times, times[-1] + HOUR)
-    if times[-1] <= 0:
-        raise InputError(f"{path} ends before the scenario's start, {start}. Change one of them.")
-    rates = np.array([row.number("snowfall", 0, 100) for row in rows])
-    hours = np.arange(min(math.ceil(times[-1] / HOUR), MAX_PERIODS) + 1) * HOUR
-    fallen = np.interp(hours, times, np.cumsum([0, *(rates * np.diff(times) / HOUR)]))
-    return np.diff(fallen).round(6).tolist()
-
-
-def _measured_speeds(path: Path, scenario: Scenario) -> Iterator[tuple[str, str, list[float]]]:
-    """The mean speed in each period. A measurement holds until the next."""
-    aliases = _TIME_ALIASES | {"service_speed": ("speed",), "deadhead_speed": ("deadhead",)}
-    names = {name.casefold(): name for name in scenario.classes}
-    by_class: dict[str, list[Row]] = {}
-    for row in read_table(path, ["class", "time", "service_speed"], aliases).rows:
-        name = row.text("class")
-        if name.casefold() not in names:
-            raise row.error("class", f"there is no class '{name}'.{did_you_mean(name, names)}")
-        by_class.setdefault(names[name.casefold()], []).append(row)
-    if not by_class:
-        raise InputError(f"{path} has no rows. Give a `class`, `time` and `service_speed` in each.")
-    period = scenario.period_minutes * 60
-    for name, class_rows in by_class.items():
-        for key in ("service_speed", "deadhead_speed"):
-            if rows := [row for row in class_rows if row.get(key)]:
-                speeds = np.array([row.number(key, 0.1) for row in rows])
-                yield name, key, _period_means(_seconds_from(scenario.start, rows), speeds, period)
-
-
-def _period_means(times: Floats, speeds: Floats, period: float) -> list[float]:
-    count = math.ceil(min(max(times[-1], 0) / period, MAX_PERIODS - 1)) + 1
-    edges = np.arange(count + 1) * period
-    knots = np.array([min(times[0], 0), *times[1:], max(edges[-1], times[-1] + 1)])
-    driven = np.interp(edges, knots, np.cumsum([0, *(speeds * np.diff(knots))]))
-    return (np.diff(driven) / period).round(6).tolist()
-
-
-def _seconds_from(start: str, rows: list[Row]) -> Floats:
-    """The rows' times, which run on past midnight, counted from the start that is nearest."""
-    times: list[float] = []
-    for row in rows:
-        seconds = _clock(row)
-        if times:
-            step = (seconds - times[-1]) % DAY
-            if not 0 < step <= DAY / 2:
-                raise row.error("time", "times must rise from row to row, by 12 hours at most.")
-            seconds = times[-1] + step
-        times.append(seconds)
-    lead = (parse_clock(start) - times[0]) % DAY  # how long before the start the table begins
-    if lead - (times[-1] - times[0]) > DAY - lead:
-        lead -= DAY
-    return np.array(times) - times[0] - lead
-
-
-def _clock(row: Row) -> float:
-    """The time of day. A date before it is passed over, however it is spelt."""
-    text = row.text("time")
-    if _EXCEL_DATE.fullmatch(text):
-        return round(row.number("time") % 1 * DAY)
-    with suppress(ValueError):
-        moment = datetime.fromisoformat(text)
-        return moment.hour * HOUR + moment.minute * 60 + moment.second
-    with suppress(ValueError):
-        return parse_clock(_DATE.sub("", text))
-    return row.clock("time")

@@ -1,6 +1,7 @@
 """The keys of a scenario's `[storm]`."""
 # ruff: noqa: RUF012 - pydantic copies a mutable default
 
+import datetime as dt
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -41,3 +42,9 @@ class Storm(Section):
     measured_speeds: Path | None = None
     """A table of `class`, `time`, `service_speed` and `deadhead_speed`, which replace the
     speeds of the classes that it names."""
+    date: dt.date | None = None
+    """The day on which trucks leave, such as `2026-01-11`, where a forecast or a table of speeds
+    covers several."""
+    time_zone: str | None = None
+    """That of `start`, such as `"America/Chicago"`, where such a table's times are in UTC or
+    another zone. The default is guessed from the first depot's place."""

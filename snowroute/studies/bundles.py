@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from snowroute.errors import InputError
 from snowroute.files.gis.files import require_file, shapefile_parts
+from snowroute.files.tables import file_and_sheet
 from snowroute.network.readers.download import downloaded
 from snowroute.plans.store import DOCUMENT, LAYERS
 from snowroute.scenario import Scenario
@@ -37,10 +38,11 @@ class Packer:
         sources = {}
 
         def reference(path: Path) -> dict[str, str]:
-            if path not in self._digests:
-                self._digests[path] = _digest(path)
-            sources[self._digests[path]] = path
-            return {_FILE: f"{self._digests[path]}/{path.name}"}
+            file, _ = file_and_sheet(path)
+            if file not in self._digests:
+                self._digests[file] = _digest(file)
+            sources[self._digests[file]] = file
+            return {_FILE: f"{self._digests[file]}/{path.name}"}
 
         keys, roads = scenario.model_dump(by_alias=True), scenario.roads
         if roads.place or roads.bbox:  # downloaded here, once, and not by every worker

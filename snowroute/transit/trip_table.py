@@ -109,7 +109,7 @@ def _query_small_hours(timetable: Timetable, rows: dict[str, int]) -> None:
     trips = timetable.trips
     doubted: list[Trip] = []
     for before, trip in pairwise(trips):
-        soon_after = trip.depart + DAY - before.arrive <= _NIGHT_BREAK
+        soon_after = trip.depart + DAY - before.depart <= _NIGHT_BREAK
         small = trip.depart < _SMALL_HOURS_END
         follows = before.depart >= _EVENING and (small or soon_after)
         if follows or (small and before in doubted[-1:]):

@@ -83,9 +83,16 @@ def likely_roads(layers: list[LayerInfo]) -> list[LayerInfo]:
     return sorted(named or lines, key=lambda layer: -layer.features)
 
 
-def to_degrees(x: float, y: float, crs: str) -> tuple[float, float]:
-    """The longitude and latitude of a point in the coordinate system `crs`."""
-    return Transformer.from_crs(_parsed_crs(crs), DEGREES, always_xy=True).transform(x, y)
+def to_degrees(x: float, y: float, crs: str, metres: float | None = None) -> tuple[float, float]:
+    """The longitude and latitude of a point in the coordinate system `crs`.
+
+    `metres` is the size of the unit of `x` and `y`, where that may not be the system's own.
+    """
+    system = _parsed_crs(crs)
+    scale = metres / system.axis_info[0].unit_conversion_factor if metres else 1
+    if system.is_projected and abs(scale - 1) > 1e-4:  # "feet" are the system's own kind of foot
+        x, y = x * scale, y * scale
+    return Transformer.from_crs(system, DEGREES, always_xy=True).transform(x, y)
 
 
 @contextmanager

@@ -109,7 +109,7 @@ class WantedColumns:
         for heading in headings:
             for name, remark in _readings(heading):
                 if name in self.spellings[key]:
-                    fix = f"{key} ({self.unit(key)})" if self.unit(key) else key
+                    fix = f"{key} ({self.units[key]})" if key in self.units else key
                     raise InputError(
                         f"{source}, column '{heading}': '{remark}' is not known as a unit of "
                         f"'{key}'. Convert its figures if need be, and head it '{fix}'."

@@ -55,7 +55,8 @@ def conversion(stated: str, wanted: str) -> float | None:
         source = UnitSize("speed", source.size / 3600) if source.size < 1 else None
     if source and target and source.kind == target.kind:
         return round(source.size / target.size, 15)
-    return None
+    # "in hr" may be inches an hour, or else just hours.
+    return conversion(stated[3:], wanted) if stated.casefold().startswith("in ") else None
 
 
 def _simple(text: str) -> UnitSize | None:

@@ -69,10 +69,10 @@ def parse_day(text: str, *, day_first: bool, year: int) -> dt.date | None:
     with suppress(ValueError, OverflowError):
         # What the text leaves out comes from the default, so two defaults show a partial date.
         first, second = (
-            parser.parse(text, dt.datetime(year, n, n), dayfirst=day_first, ignoretz=True).date()
+            parser.parse(text, default=dt.datetime(year, n, n), dayfirst=day_first, ignoretz=True)
             for n in (1, 3)
         )
-        return first if first == second else None
+        return first.date() if first == second else None
     return None
 
 

@@ -97,7 +97,7 @@ def _find_header(
 
     def score(grid: Grid, cells: list[str]) -> tuple[int, bool, int]:
         filled = [k for k, cell in enumerate(cells) if cell]
-        found = set(wanted.required) & set(wanted.match(cells)[0])
+        found = set(wanted.required or wanted.optional) & set(wanted.match(cells)[0])
         return len(found), not grid.hidden, filled[-1] if matrix else len(filled)
 
     places = [

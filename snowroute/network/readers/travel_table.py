@@ -26,10 +26,11 @@ _OPTIONAL = ("name", "cost", "start_lon", "start_lat", "end_lon", "end_lat")
 _SCHEMATIC_DEGREES = 0.05
 
 
-def table_network(scenario: Scenario, path: Path) -> Network:
+def table_network(scenario: Scenario, path: Path, *, as_first_read: bool = False) -> Network:
     """The network of a travel table, with a one-way piece for each row.
 
     A row from a segment to itself is its service; any other is from one's end to one's start.
+    With `as_first_read`, a heading's unit is passed over, as it was in snowroute 0.1.0.
     """
     matched = [column_key(name) for kind in scenario.classes.values() for name in kind.match or ()]
     table = read_table(
@@ -39,6 +40,8 @@ def table_network(scenario: Scenario, path: Path) -> Network:
         optional=[*_OPTIONAL, *matched],
         units={"distance": units_of(scenario).distance},
     )
+    if as_first_read:
+        table = _without_units(table)
     sites = [*scenario.depots, *scenario.stores]
     segments, pairs = _sorted_rows(table, sites)
     rows = [*segments.values(), *pairs]
@@ -89,6 +92,20 @@ def table_network(scenario: Scenario, path: Path) -> Network:
         credit=f"Travel times: {path.name}",
         notes=notes,
     )
+
+
+def _without_units(table: Table) -> Table:
+    """Bare figures, and none of the optional columns that are known only by a unit or remark."""
+    unknown = {
+        key
+        for key, remark in table.remarks.items()
+        if remark and column_key(table.headings[key]) not in (key, "miles", "km")
+    } - {"from", "to", "minutes"}
+    bare = Table(table.name, {k: h for k, h in table.headings.items() if k not in unknown})
+    bare.default_decimal_mark = table.decimal_mark
+    for row in table.rows:
+        bare.rows.append(Row(bare, row.line, {key: row.get(key) for key in bare.headings}))
+    return bare
 
 
 def _sorted_rows(table: Table, sites: list[str]) -> tuple[dict[str, Row], list[Row]]:
