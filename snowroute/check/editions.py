@@ -22,6 +22,8 @@ class Edition:
     storm_outlasts_limits: bool = True
     # The roads are those that snowroute 0.1.0 made of the file; see `Source.as_first_read`.
     roads_as_first_read: bool = False
+    # Otherwise barriers, limits and closures in OpenStreetMap's tags are not held against a plan.
+    signs_hold: bool = True
     # Otherwise only one from a one-way road into another, and no other turn of 150 degrees.
     every_hairpin_is_a_u_turn: bool = True
 
@@ -29,6 +31,7 @@ class Edition:
 EDITIONS = {
     1: Edition(  # snowroute 0.1.0
         roads_as_first_read=True,
+        signs_hold=False,
         storm_outlasts_limits=False,
         every_hairpin_is_a_u_turn=False,
     ),

@@ -14,6 +14,7 @@ from snowroute.check.editions import Edition
 from snowroute.check.faults import Fault
 from snowroute.check.junctions import Junctions
 from snowroute.check.road_map import Road, RoadMap, plain_lines
+from snowroute.check.signs import Signposts
 from snowroute.check.speeds import Speedometer
 from snowroute.network.model import Network
 from snowroute.plans.plan import COLUMNS, Plan
@@ -103,6 +104,7 @@ class Evidence:
     bans: Bans | None
     routes: list[DrivenRoute]  # those that have both a row and legs
     omissions: list[Omission]
+    signposts: Signposts | None = None  # None unless the source roads have OpenStreetMap's tags
 
     def legs(self) -> Iterator[PlacedLeg]:
         """The legs of every route."""
@@ -144,8 +146,21 @@ def gather(plan: Plan, network: Network | None, edition: Edition) -> Evidence:
         for row, place in zip(_rows(plan.unserved, "unserved"), places, strict=True)
     ]
     speedometer = Speedometer(plan.scenario, edition)
+    signposts = None
+    if network and network.has_tags and edition.signs_hold:
+        signposts = Signposts(network, road_map, plan.scenario)
     return Evidence(
-        plan, rules, units, edition, speedometer, road_map, junctions, bans, routes, omissions
+        plan,
+        rules,
+        units,
+        edition,
+        speedometer,
+        road_map,
+        junctions,
+        bans,
+        routes,
+        omissions,
+        signposts,
     )
 
 

@@ -36,6 +36,8 @@ class Road(NamedTuple):
     sector: str  # the depot that must serve it, or empty
     section: str  # its snow section, or empty
     along_section: bool  # whether it is drawn in its section's first direction
+    speed_limit: float  # metres a second; infinite if it has none
+    barred: tuple[str, ...]  # the truck types that are too large for it, if that is known
     service_seconds: float
     deadhead_seconds: float
     cost: float  # money, for one truck
@@ -81,17 +83,28 @@ class RoadMap:
                 self.way_ids = network.features.text("osm_id")[roads["feature"]].tolist()
         else:
             roads = plan.roads.assign(metres=plan.roads["distance"] * unit_metres, feature=-1)
+            limits = roads.get("speed_limit", roads["metres"] * math.nan).astype(float)
+            roads["speed_limit"] = limits.fillna(math.inf) * unit_metres / 3600
+            roads = roads.drop(columns="barred", errors="ignore")
             self.sites = dict(zip(plan.depots["name"], plan.depots["node"].tolist(), strict=True))
         self.from_source = network is not None
         self.from_table = "service_seconds" in roads
         self.has_costs = "cost" in roads
         self._classes = rules.classes
         self._not_ours: set[int] = set()
-        if plan.scenario.road_changes:
+        if (
+            plan.scenario.road_changes
+            or plan.summary.get("left_out")
+            or (network and network.has_tags)
+        ):
             ours = roads["ours" if network else "required"].to_numpy()
             self._not_ours = set(np.flatnonzero(~ours).tolist())
         self.lines = roads.geometry.to_numpy()
-        absent = {column: math.nan for column in TABLE_COLUMNS if column not in roads}
+        absent: dict[str, Any] = {
+            column: math.nan for column in TABLE_COLUMNS if column not in roads
+        }
+        unsigned = {"speed_limit": math.inf, "barred": [()] * len(roads)}
+        absent |= {column: value for column, value in unsigned.items() if column not in roads}
         table = roads.assign(piece=range(len(roads)), class_name=roads["class"], **absent)
         self.roads = list(map(Road, *(table[field].tolist() for field in Road._fields)))
         self.as_saved = same_roads(roads, plan.roads)

@@ -46,21 +46,28 @@ class Speedometer:
         self._last_period = self._last_change(edition)
         self._speed: Callable[[str, str, int], float] = cache(self._speed_in_period)
 
-    def arrival(self, class_name: str, action: str, start: float, metres: float) -> float:
-        """When a drive of `metres` that begins at `start` ends, in seconds; NaN if unknown."""
+    def arrival(
+        self, class_name: str, action: str, start: float, metres: float, limit: float = math.inf
+    ) -> float:
+        """When a drive of `metres` that begins at `start` ends, in seconds; NaN if unknown.
+
+        `limit` is the road's speed limit, in metres a second.
+        """
+        fastest = limit * self._caution
         if (class_name, action) not in self._stated or not math.isfinite(start + metres):
             return math.nan
         first = int(min(max(start, 0) // self._period, self._last_period))
         # As if the truck had driven since its period began, so that only whole periods are summed.
-        to_go = metres + (start - first * self._period) * self._speed(class_name, action, first)
+        speed = min(self._speed(class_name, action, first), fastest)
+        to_go = metres + (start - first * self._period) * speed
         for period in range(first, first + _MOST_PERIODS_IN_A_LEG):
-            speed = self._speed(class_name, action, period)
+            speed = min(self._speed(class_name, action, period), fastest)
             if period == self._last_period or to_go <= speed * self._period:
                 return period * self._period + to_go / speed
             to_go -= speed * self._period
         return math.inf
 
-    def slowest(self, class_name: str, action: str, until: float) -> float:
+    def slowest(self, class_name: str, action: str, until: float, limit: float = math.inf) -> float:
         """Metres a second that a truck at least makes until that second; NaN if unknown."""
         if (stated := self._stated.get((class_name, action))) is None:
             return math.nan
@@ -70,7 +77,7 @@ class Speedometer:
         for spell in self._slow_spells:
             if spell.slows(class_name) and spell.seconds_within(0, min(until + self._period, _DAY)):
                 speed *= min(spell.factor, 1)
-        return speed * self._caution
+        return min(speed, limit) * self._caution
 
     def _speed_in_period(self, class_name: str, action: str, period: int) -> float:
         stated, begin = self._stated[class_name, action], period * self._period

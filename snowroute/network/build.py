@@ -5,6 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from snowroute.network.access.applying import with_access
+from snowroute.network.access.left_out import left_out, note_on
+from snowroute.network.access.stops import cut_at_road_blocks
 from snowroute.network.areas import closed_by_area, closed_by_match, sectors_of
 from snowroute.network.classes import with_classes
 from snowroute.network.divided_roads import guess_notes, with_divided_roads
@@ -23,6 +26,7 @@ from snowroute.scenario import Scenario, rules_of, units_of
 log = logging.getLogger(__name__)
 
 _COLUMNS = [
+    *("barred", "speed_limit", "signs"),
     *("road_id", "road_name", "class", "u", "v", "metres", "forward", "backward"),
     *("lanes_forward", "lanes_backward", "closed", "ours", "roundabout"),
     *("direction_guessed", "direction_unknown"),
@@ -38,7 +42,7 @@ def build_network(scenario: Scenario, *, as_first_read: bool = False) -> Network
     if scenario.roads.table:
         return table_network(scenario, scenario.roads.table, as_first_read=as_first_read)
     lines = read_source(scenario.roads, as_first_read=as_first_read)
-    source = roads_only(lines, scenario.roads)
+    source = roads_only(lines, scenario.roads, scenario.classes)
     return network_of(scenario, source, scenario_pieces(scenario, source))
 
 
@@ -46,8 +50,11 @@ def scenario_pieces(scenario: Scenario, source: Source) -> Pieces:
     """The roads cut at their junctions, each piece with its class, closure and sector."""
     attributes = attributes_of(source, scenario.roads, units_of(scenario).metres)
     attributes = with_classes(attributes, source, scenario)
+    if source.is_osm and not source.as_first_read:
+        attributes["closed"] = False  # for `with_access` to say, since it can be overruled
     attributes["closed"] |= closed_by_match(source.features, scenario.closures)
-    pieces = pieces_of(source, attributes, scenario.roads.join_metres)
+    pieces = pieces_of(cut_at_road_blocks(source, scenario), attributes, scenario.roads.join_metres)
+    pieces = replace(pieces, roads=with_access(pieces.roads, source, scenario))
     roads = pieces.roads
     roads["closed"] |= closed_by_area(roads, scenario.closures)
     roads["sector"] = sectors_of(roads, source.features, scenario)
@@ -76,6 +83,7 @@ def network_of(scenario: Scenario, source: Source, pieces: Pieces) -> Network:
             "; ".join(" to ".join(turn.roads) for turn in graph.unplaced[:5]),
         )
     roads = pieces.roads.assign(along_section=along_section(pieces.roads, pieces.plane))
+    tallies = left_out(roads, source, scenario)
     return Network(
         roads=roads[_COLUMNS],
         nodes=pieces.nodes,
@@ -85,11 +93,18 @@ def network_of(scenario: Scenario, source: Source, pieces: Pieces) -> Network:
         stores={name: sites[f"stores.{name}"] for name in scenario.stores},
         source_crs=source.features.crs,
         credit=source.credit,
-        notes=(guess_notes(scenario, pieces) or notes_on(source, pieces)),
+        notes=(
+            *(guess_notes(scenario, pieces) or notes_on(source, pieces)),
+            *source.notes,
+            *note_on(tallies, scenario),
+        ),
         banned=graph.banned,
         turnarounds=turnarounds,
         features=source.features,
         restrictions=source.restrictions,
+        tagged_nodes=source.tagged_nodes,
+        left_out=tallies,
+        has_tags=source.is_osm,
     )
 
 

@@ -1,6 +1,7 @@
 """The road network as the planner sees it: pieces, directed arcs and the turns between them."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import geopandas as gpd
 
 from snowroute.common.arrays import Flags, Floats, Ints
 from snowroute.files.gis import Features
-from snowroute.network.readers.source import Restriction
+from snowroute.network.readers.source import Restriction, TaggedNode
 
 
 class Turn(IntEnum):
@@ -55,6 +56,14 @@ class Site(NamedTuple):
     snap_metres: float  # from the place that the scenario gives to that node
 
 
+class Tally(NamedTuple):
+    """What one of the rules of `network.access` took from the roads."""
+
+    roads: int  # that it closed, barred to a truck type, or freed from service
+    metres: float  # their length
+    points: int  # at which it cut a road
+
+
 @dataclass(frozen=True)
 class Network:
     """The roads of one scenario, ready to plan on.
@@ -71,6 +80,9 @@ class Network:
     - `direction_guessed`: `divided_roads` made it one-way; `direction_unknown`: it is a
       limited-access road or a ramp, and two-way only because its direction cannot be told;
     - `roundabout`;
+    - `barred`: the truck types that are too large for it, unless all are and it is closed;
+      `signs`: the rules of `roads.overrule` that hold on it; `speed_limit`: metres a second, or
+      infinite. A travel table has none of these three;
     - `sector`: the depot that must serve it, or empty;
     - `section`: its snow section, or empty; `along_section`: whether it is drawn in the
       section's first direction;
@@ -94,7 +106,20 @@ class Network:
     banned: tuple[tuple[int, ...], ...] = ()  # runs of arcs that no truck may drive in a row
     features: Features | None = None  # the source's rows; none for a travel table
     restrictions: tuple[Restriction, ...] = ()  # OpenStreetMap's, as they were read
+    has_tags: bool = False  # whether the columns of `features` are OpenStreetMap's tags
+    tagged_nodes: tuple[TaggedNode, ...] = ()  # its barriers, fords and limits, as they were read
+    left_out: dict[str, Tally] = field(default_factory=dict)  # by rule
     turnarounds: tuple[int, ...] = ()  # the nodes of the approved places to turn round
+
+    @property
+    def road_kinds(self) -> list[tuple[str, float, tuple[str, ...]]]:
+        """For each piece, what decides how it is driven: `class`, `speed_limit` and `barred`."""
+        roads, count = self.roads, len(self.roads)
+        limits, barred = (
+            roads.get("speed_limit", [math.inf] * count),
+            roads.get("barred", [()] * count),
+        )
+        return list(zip(roads["class"].tolist(), limits, barred, strict=True))
 
     @property
     def from_table(self) -> bool:

@@ -23,7 +23,7 @@ def with_road_changes(
 
     Changes come after the junctions are found, so that they never join or part two roads.
     """
-    roads = roads.assign(ours=True, redirected=False)
+    roads = roads.assign(ours=roads.get("ours", True), redirected=False)
     if not scenario.road_changes:
         return roads
     for name, change in scenario.road_changes.items():

@@ -61,7 +61,11 @@ def plan_of_legs(
         source_crs=network.source_crs,
         credit=network.credit,
     )
-    return replace(plan, summary=summarise(plan, rules, bounds, notes))
+    left_out = {
+        rule: {"roads": roads, "distance": round(metres / units.metres, 4), "points": points}
+        for rule, (roads, metres, points) in network.left_out.items()
+    }
+    return replace(plan, summary=summarise(plan, rules, bounds, notes) | {"left_out": left_out})
 
 
 class StormTimer:

@@ -13,7 +13,7 @@ import shapely
 
 from snowroute.chains import Trip, fleet_by_terminal
 from snowroute.network.model import Network, Turn
-from snowroute.plans.plan import COLUMNS, CRS, TABLE_COLUMNS, TURN_WORDS
+from snowroute.plans.plan import COLUMNS, CRS, TABLE_COLUMNS, TURN_WORDS, Plan
 from snowroute.plans.timing import TimedLeg
 from snowroute.scenario import Rules, Scenario, Units, rules_of, units_of
 from snowroute.tasks.itinerary import Itinerary, Unserved
@@ -33,7 +33,18 @@ def roads_layer(network: Network, rules: Rules, units: Units) -> gpd.GeoDataFram
         direction_guessed=roads.get("direction_guessed", False),
     )
     extra = {column: roads[column] for column in TABLE_COLUMNS if column in roads}
+    _, limits, barred = zip(*network.road_kinds, strict=True)
+    if min(limits) < math.inf:
+        extra["speed_limit"] = np.where(np.isinf(limits), np.nan, limits) / units.metres_per_second
+    if any(barred):
+        extra["barred"] = list(map("|".join, barred))
     return _layer("roads", table, roads.geometry.to_numpy()).assign(**extra)
+
+
+def saved_speed_limits(plan: Plan) -> pd.Series:
+    """For each piece of a plan's layer `roads`, metres a second; infinite where it has no limit."""
+    limits = plan.roads.get("speed_limit", pd.Series(math.nan, plan.roads.index))
+    return limits.astype(float).fillna(math.inf) * units_of(plan.scenario).metres_per_second
 
 
 def legs_layer(

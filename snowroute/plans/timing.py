@@ -42,6 +42,7 @@ class LegTimer:
         self._arcs = list(zip(*(column.tolist() for column in arcs), strict=True))
         self._metres = roads["metres"].tolist()
         self._classes = roads["class"].tolist()
+        self._limits = [limit for _, limit, _ in network.road_kinds]
         widest = np.zeros(len(roads), dtype=np.int64)
         np.maximum.at(widest, arcs.piece, arcs.lanes)
         self._widest = widest.tolist()
@@ -95,8 +96,7 @@ class LegTimer:
     def _arrival(self, action: str, piece: int, depart: float) -> float:
         if self._table_seconds:
             return depart + self._table_seconds[action][piece]
-        road = self._rules.classes[self._classes[piece]]
-        speeds = road.service_speeds if action == "service" else road.deadhead_speeds
+        speeds = self._rules.speeds(self._classes[piece], action == "service", self._limits[piece])
         return float(arrival_time(depart, self._metres[piece], speeds, self._rules.period))
 
     def _salt(self, piece: int, lanes: int) -> float:

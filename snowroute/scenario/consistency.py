@@ -88,6 +88,12 @@ def _trucks(scenario: Scenario) -> _Faults:
     for name, truck in scenario.trucks.items():
         yield from _unknown(f"trucks.{name}.serves", truck.serves or (), scenario.classes)
         yield from _unknown(f"trucks.{name}.drives", truck.drives or (), scenario.classes)
+        mass, size = ("lb", "feet") if scenario.units == "us" else ("kg", "metres")
+        if truck.weight and truck.weight < 200:
+            yield f"`trucks.{name}.weight` is {truck.weight:g}. Give it in {mass}, not in tons."
+        for key, value in (("height", truck.height), ("width", truck.width)):
+            if value and value > (20 if scenario.units == "us" else 6):
+                yield f"`trucks.{name}.{key}` is {value:g}, too much for a road. Give it in {size}."
     for name, depot in scenario.depots.items():
         if isinstance(depot.trucks, dict):
             yield from _unknown(f"depots.{name}.trucks", depot.trucks, scenario.trucks or ["truck"])

@@ -84,7 +84,7 @@ def _sections(heading: str, table: _Json, definitions: _Json) -> Iterator[str]:
 
 
 def _in_words(field: _Json) -> str:
-    if "anyOf" in field and {"type": "boolean"} in field["anyOf"]:  # any value that a cell may hold
+    if {"type": "boolean"} in field.get("anyOf", ()) and len(field["anyOf"]) > 2:  # a cell's value
         return "value or list" if field["anyOf"][0]["type"] == "array" else "value"
     if "anyOf" in field:
         return " or ".join(dict.fromkeys(map(_in_words, field["anyOf"])))

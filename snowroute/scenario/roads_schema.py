@@ -42,12 +42,48 @@ class SectorAreas(Layer):
     """The column that names each polygon's depot, or one of that depot's `sectors`."""
 
 
+class Overrule(Section):
+    """OpenStreetMap's rules that do not hold for your trucks. Each key is `true` for every road,
+    or picks roads as a class's `match` does."""
+
+    access: bool | Match = False
+    """Roads and directions that are barred to motor vehicles, or kept for forestry and the like."""
+    private: bool | Match = False
+    """Private roads, which are otherwise only driven."""
+    winter_service: bool | Match = False
+    """Roads with `winter_service=no`."""
+    seasonal: bool | Match = False
+    """Roads that are closed in winter."""
+    conditional: bool | Match = False
+    """Roads that are closed, reversed or one-way at certain times."""
+    ford: bool | Match = False
+    """Fords."""
+    ice_road: bool | Match = False
+    """Ice roads and winter roads."""
+    impassable: bool | Match = False
+    """Roads that are too rough for a truck."""
+    hgv: bool | Match = False
+    """Bans on heavy trucks."""
+    weight: bool | Match = False
+    """Limits of weight and of axle load."""
+    height: bool | Match = False
+    """Limits of height."""
+    width: bool | Match = False
+    """Limits of width."""
+    length: bool | Match = False
+    """Limits of length."""
+    barrier: bool | Match = False
+    """Bollards, blocks and other fixed barriers."""
+    gate: bool | Match = False
+    """Gates and chains, as when the drivers have keys."""
+
+
 class Roads(Section):
     """Where the roads come from: one of `file`, `place`, `bbox` and `table`."""
 
     file: Path | None = None
-    """A shapefile (plain or zipped), GeoPackage, GeoJSON, file geodatabase, `.osm` or `.pbf`,
-    relative to the scenario. OpenStreetMap's tags serve as columns."""
+    """A GIS file, an OpenStreetMap extract or export, or Overture's segments, relative to the
+    scenario. OpenStreetMap's tags serve as columns."""
     place: str | None = None
     """A place to download from OpenStreetMap, such as `"Tompkins County, New York"`."""
     bbox: tuple[float, float, float, float] | None = None
@@ -58,6 +94,8 @@ class Roads(Section):
     """The layer of roads, where the file has several layers of lines."""
     crs: str | None = None
     """The coordinate system, such as `"EPSG:2246"`, where the file lacks one or has it wrong."""
+    encoding: str | None = None
+    """The encoding of the file's text, such as `"cp1251"`, where it lacks one or has it wrong."""
     keep: Match | None = None
     """Which features are roads at all. The default is every line; in OpenStreetMap, the ways
     open to motor vehicles; in TIGER edges, those flagged as roads."""
@@ -83,6 +121,12 @@ class Roads(Section):
     files any road that ends on it."""
     join_metres: Annotated[float, Field(ge=0, le=50)] = 2
     """A loose end this close to a line is joined to it. Not used for OpenStreetMap."""
+    speed_limit: str | bool = False
+    """A column of speed limits, or `true` for those of OpenStreetMap or Overture. No truck goes
+    faster than a road's limit."""
+    speed_limit_units: Literal["us", "metric"] | None = None
+    """Whether bare figures in that column are mph or km/h. The default is as in `units`."""
+    overrule: Overrule = Overrule()
     sector: str | None = None
     """A column that ties each road to a depot, by its name or one of its `sectors`."""
     sector_areas: SectorAreas | None = None

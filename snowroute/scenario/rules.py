@@ -9,8 +9,11 @@ from dataclasses import dataclass
 from snowroute.common.arrays import Floats
 from snowroute.files.tables import DAY, parse_clock
 from snowroute.scenario.schema import Depot, Scenario, Truck
-from snowroute.scenario.storm import seconds_between, speed_profiles
+from snowroute.scenario.storm import caution, seconds_between, speed_profiles
 from snowroute.scenario.units import units_of
+
+# Assumed: a loaded two-axle plow truck with its blade angled, in kilograms and metres.
+_ORDINARY_TRUCK = {"weight": 18_000, "height": 3.5, "width": 3, "length": 10}
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ class TruckRules:
     cost_per_metre: float  # money
     serves: frozenset[str]  # the classes that it may serve
     drives: frozenset[str]  # the classes that it may drive on, those that it serves among them
+    size: dict[str, float]  # its weight in kilograms, and its height, width and length in metres
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,13 @@ class Rules:
     trucks: dict[str, TruckRules]  # never empty: a scenario without types has one, "truck"
     depots: dict[str, DepotRules]  # in the scenario's order
     reloads: dict[str, float]  # seconds that a reload takes at each depot and store
+    caution: float = 1.0  # the share of a speed that is counted on, for the scenario's `risk`
+
+    def speeds(self, class_name: str, serves: bool, limit: float = math.inf) -> Floats:
+        """Metres a second in each period, on a road whose speed limit is `limit` of those."""
+        kind = self.classes[class_name]
+        speeds = kind.service_speeds if serves else kind.deadhead_speeds
+        return speeds if limit == math.inf else speeds.clip(max=limit * self.caution)
 
 
 def rules_of(scenario: Scenario) -> Rules:
@@ -86,6 +97,7 @@ def rules_of(scenario: Scenario) -> Rules:
             name: _depot_rules(name, depot, list(trucks)) for name, depot in scenario.depots.items()
         },
         reloads=reloads,
+        caution=caution(scenario),
     )
 
 
@@ -158,6 +170,11 @@ def _truck_rules(scenario: Scenario, name: str, truck: Truck) -> TruckRules:
         cost_per_metre=truck.cost_per_distance / units.metres,
         serves=serves,
         drives=drives | serves,
+        size={
+            name: getattr(truck, name) * scale if getattr(truck, name) else ordinary
+            for name, ordinary in _ORDINARY_TRUCK.items()
+            for scale in [units.kilograms if name == "weight" else units.size_metres]
+        },
     )
 
 

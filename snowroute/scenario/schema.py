@@ -108,6 +108,14 @@ class Truck(Section):
     """The classes that it may serve. The default is all that it may drive."""
     drives: list[str] | None = None
     """The classes that it may drive, besides those listed in `serves`. The default is all."""
+    weight: Positive | None = None
+    """Loaded, in lb or kg, against the roads' limits. The default is 18,000 kg (39,700 lb)."""
+    height: Positive | None = None
+    """In feet or metres. The default is 3.5 m (11.5 ft)."""
+    width: Positive | None = None
+    """With the blade, in feet or metres. The default is 3 m (9.8 ft)."""
+    length: Positive | None = None
+    """With the blade, in feet or metres. The default is 10 m (32.8 ft)."""
 
 
 class Closure(Section):

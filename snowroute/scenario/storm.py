@@ -60,7 +60,7 @@ def speed_profiles(
         profile[:] = [np.pad(speeds, (0, periods - len(speeds)), "edge") for speeds in pair]
         if storm.snowfall is not None:
             profile[0] = profile[0, 0] * _snow_factors(scenario, starts)
-        profile[:] *= _hour_factors(scenario, name, starts) * _caution(scenario)
+        profile[:] *= _hour_factors(scenario, name, starts) * caution(scenario)
     changes = np.flatnonzero(np.diff(profiles).any(axis=(0, 1)))
     needed = changes[-1] + 2 if len(changes) else 1
     return {
@@ -152,7 +152,7 @@ def _snow_factors(scenario: Scenario, starts: Floats) -> Floats:
     return np.interp(depths, curve[:, 0], curve[:, 1])
 
 
-def _caution(scenario: Scenario) -> float:
+def caution(scenario: Scenario) -> float:
     """The share of the stated speeds that is reached in `risk.percentile` storms out of 100."""
     risk = scenario.risk
     return math.exp(-risk.spread * NormalDist().inv_cdf(risk.percentile / 100)) if risk else 1.0

@@ -25,6 +25,11 @@ class Units:
         return self.metres / 3600
 
     @property
+    def size_metres(self) -> float:
+        """Metres in the unit of a truck's size: a foot or a metre."""
+        return 0.3048 if self.distance == "mi" else 1.0
+
+    @property
     def kilograms_per_metre(self) -> float:
         """Kilograms a metre of lane in one unit of salt rate."""
         return self.kilograms / self.metres

@@ -12,6 +12,7 @@ import pandas as pd
 
 from snowroute.common.arrays import Flags, Floats
 from snowroute.errors import InputError
+from snowroute.plans.layers import saved_speed_limits
 from snowroute.plans.plan import Plan
 from snowroute.routing.evaluation.evaluator import FixedRoute, evaluate_in_storms
 from snowroute.routing.evaluation.schedule import Stops
@@ -78,8 +79,9 @@ class _Storms:
         # Draws vary about the stated speeds, also if the plan was made for slower ones.
         self._rules = rules_of(plan.scenario.model_copy(update={"risk": None}))
         self._metres = units_of(plan.scenario).metres
-        classes = self._rules.classes.values()
-        speeds = [each for c in classes for each in (c.deadhead_speeds, c.service_speeds)]
+        kinds = pd.Series(zip(plan.roads["class"], saved_speed_limits(plan), strict=True))
+        self._kind_of_piece, distinct = kinds.factorize()
+        speeds = [self._rules.speeds(n, on, limit) for n, limit in distinct for on in (False, True)]
         speeds = [np.ones_like(speeds[0]), *speeds]
         self._graph = make_graph(0, Edges.new(0), np.array(speeds), self._rules.period)
         self._from_table = plan.scenario.roads.table is not None
@@ -101,7 +103,6 @@ class _Storms:
         stops, parts, roads = Stops.new(count), ServiceParts.new(count), np.zeros(count, np.int64)
         stops.first_part, stops.end_part = np.arange(count), np.arange(count) + 1
         stops.pause[::2] = legs["turn_seconds"]  # a stop of its own, since it comes before a wait
-        classes = list(rules.classes)
         for place, leg in enumerate(legs.rename(columns={"class": "road_class"}).itertuples()):
             stop, part = stops[2 * place + 1], parts[2 * place + 1]
             if leg.action == "reload":
@@ -118,7 +119,7 @@ class _Storms:
                 part.metres = (leg.end_min - leg.start_min) * 60 - leg.turn_seconds
             else:
                 part.metres = leg.distance * self._metres
-                part.speed_profile = 1 + 2 * classes.index(leg.road_class) + serves
+                part.speed_profile = 1 + 2 * self._kind_of_piece[leg.piece] + serves
         driven, rows = np.unique(roads, return_inverse=True)
         return FixedRoute(
             stops, parts, rows, float(legs["start_min"].iloc[0] * 60)

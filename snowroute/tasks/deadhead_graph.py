@@ -11,22 +11,24 @@ from snowroute.network.model import Network, Turn
 from snowroute.routing.model.problem import Edges, GraphSites, ServiceParts, make_graph
 from snowroute.routing.model.records import Array
 from snowroute.scenario import Rules
+from snowroute.scenario.rules import TruckRules
 
 
 class DeadheadGraph:
     """The solver's `Graph` of a network, and the ways between its arcs and the graph's vertices.
 
-    Speed profile 0 is that of a move that drives nowhere; then come each class's for deadhead,
-    and then each class's for service.
+    Speed profile 0 is that of a move that drives nowhere; then come each kind of road's for
+    deadhead, and then each kind's for service. A kind is one of `Network.road_kinds`.
     """
 
     def __init__(
         self, network: Network, rules: Rules, served: Array, u_turn_penalty: float
     ) -> None:
         """`served` lists the arcs that may be served. `u_turn_penalty` is in seconds."""
-        self.network, self.classes = network, list(rules.classes)
-        numbers = {name: number for number, name in enumerate(self.classes)}
-        self._class = network.roads["class"].map(numbers).to_numpy(int)[network.arcs.piece]
+        self.network, kinds = network, network.road_kinds
+        self._kinds = list(dict.fromkeys([*((name, np.inf, ()) for name in rules.classes), *kinds]))
+        numbers = {kind: number for number, kind in enumerate(self._kinds)}
+        self._kind = np.array([numbers[kind] for kind in kinds])[network.arcs.piece]
         self.site_names = [*network.depots, *network.stores]
         nodes = np.array([site.node for site in (network.depots | network.stores).values()])
         self.sites = GraphSites.new(len(nodes), entry=nodes, exit=nodes)
@@ -42,17 +44,17 @@ class DeadheadGraph:
         order = np.argsort(unsorted["tail"], kind="stable")
         self.edge_arc = np.concatenate([arcs for _, arcs in moves])[order]  # -1 for a mere turn
         edges = Edges.new(len(order), **{name: unsorted[name][order] for name in Edges.fields})
-        self.graph = make_graph(vertices, edges, _speeds(rules), rules.period)
+        self.graph = make_graph(vertices, edges, _speeds(rules, self._kinds), rules.period)
 
-    def speed_profiles(self, classes: frozenset[str]) -> Array:
-        """By speed profile: whether a truck that may drive `classes` may use it."""
-        allowed = [name in classes for name in self.classes]
+    def speed_profiles(self, truck: TruckRules) -> Array:
+        """By speed profile: whether a truck type may use it."""
+        allowed = [n in truck.drives and truck.name not in barred for n, _, barred in self._kinds]
         return np.array([True, *allowed, *allowed])
 
     def service(self, arcs: Array) -> ServiceParts:
         """The parts that serve `arcs`, without the turns into them."""
         metres, seconds = self._lengths(arcs, "service_seconds")
-        speed_profile = 1 + len(self.classes) + self._class[arcs]
+        speed_profile = 1 + len(self._kinds) + self._kind[arcs]
         return ServiceParts.new(
             len(arcs), speed_profile=speed_profile, metres=metres, seconds=seconds
         )
@@ -85,7 +87,7 @@ class DeadheadGraph:
         metres, seconds = self._lengths(arcs, "deadhead_seconds")
         edges = Edges.new(len(arcs), tail=tails, head=heads, metres=metres, **turn)
         edges.seconds += seconds
-        edges.speed_profile, edges.distance_cost = 1 + self._class[arcs], self.distance_costs(arcs)
+        edges.speed_profile, edges.distance_cost = 1 + self._kind[arcs], self.distance_costs(arcs)
         drivable = ~np.isnan(seconds)
         return edges[drivable], arcs[drivable]
 
@@ -148,12 +150,10 @@ def _serving_states(network: Network) -> Array:
     return states
 
 
-def _speeds(rules: Rules) -> Array:
-    classes = rules.classes.values()
-    deadhead = [road_class.deadhead_speeds for road_class in classes]
+def _speeds(rules: Rules, kinds: list[tuple[str, float, tuple[str, ...]]]) -> Array:
+    deadhead = [rules.speeds(name, False, limit) for name, limit, _ in kinds]
     service = [
-        road_class.deadhead_speeds if road_class.service == "none" else road_class.service_speeds
-        for road_class in classes
+        rules.speeds(name, rules.classes[name].service != "none", limit) for name, limit, _ in kinds
     ]
     speeds = np.array([np.ones_like(deadhead[0]), *deadhead, *service])
     speeds = np.where(speeds > 0, speeds, 1.0)  # a travel table has none

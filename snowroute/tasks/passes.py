@@ -16,6 +16,7 @@ def required_passes(network: Network, rules: Rules) -> pd.DataFrame:
     """One row for each pass, indexed from 0.
 
     `piece` is its road, `forward` its direction, `class` its road class and `metres` its length.
+    `barred` names the truck types that are too large for its road.
     `arc` is its arc, or -1 on a closed road; `other_arc` is the one that would do as well, or -1.
     Each operating rule adds columns of its own.
     """
@@ -47,8 +48,10 @@ def _directions(network: Network) -> pd.DataFrame:
     piece, forward = np.nonzero(roads[["backward", "forward"]].to_numpy())
     columns = roads[["class", "metres", "sector", "section"]].iloc[piece].reset_index(drop=True)
     lanes = roads[["lanes_backward", "lanes_forward"]].to_numpy()
+    kinds = network.road_kinds
     return pd.DataFrame(columns).assign(
         piece=piece,
+        barred=[kinds[each][2] for each in piece.tolist()],
         forward=forward.astype(bool),
         arc=arc[piece, forward],
         other_arc=arc[piece, 1 - forward],

@@ -53,7 +53,7 @@ def open_passes(scenario: Scenario, network: Network) -> Prepared:
         network, rules, served, _U_TURN_PENALTY * _has_preferences(scenario, passes)
     )
     tasks = TaskSet(deadhead_graph, Trucks(rules), passes, singly(passes))
-    return Prepared(tasks, unservable.unserved(closed, unservable.CLOSED))
+    return Prepared(tasks, unservable.unserved(closed, unservable.why_closed(closed, network)))
 
 
 def servable(scenario: Scenario, prepared: Prepared) -> Prepared:

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from snowroute.network.access.left_out import RULE_WORDS
 from snowroute.network.geometry import groups
+from snowroute.network.model import Network
 from snowroute.routing.evaluation.reach import Obstacle, Reach, reach, solo_seconds
 from snowroute.routing.model.problem import Problem
 from snowroute.routing.model.records import Array
@@ -38,6 +40,13 @@ def unserved(passes: pd.DataFrame, reasons: str | Sequence[str]) -> list[Unserve
     """The passes as the plan lists them, with one reason for all or one for each."""
     rows = passes.assign(reason=reasons)[list(Unserved._fields)]
     return [Unserved(*row) for row in rows.astype(object).to_numpy().tolist()]
+
+
+def why_closed(passes: pd.DataFrame, network: Network) -> list[str]:
+    """The reason for each pass on a closed road, with what its tags say, if they closed it."""
+    signs = network.roads.get("signs", [()] * len(network.roads))
+    words = ([RULE_WORDS[rule] for rule in signs[piece]] for piece in passes["piece"])
+    return [f"{CLOSED} ({'; '.join(said)})" if said else CLOSED for said in words]
 
 
 def why_none(scenario: Scenario, problem: Problem, found: Reach) -> str:

@@ -23,7 +23,10 @@ class _Clock:
             return math.nan
         if self._from_table:
             return start + getattr(leg.road, f"{leg.action}_seconds")
-        return self._speedometer.arrival(leg.road.class_name, leg.action, start, leg.road.metres)
+        road = leg.road
+        return self._speedometer.arrival(
+            road.class_name, leg.action, start, road.metres, road.speed_limit
+        )
 
     def earliest_end(self, route: DrivenRoute) -> float:
         """The second at which the route would end if it left at the start."""

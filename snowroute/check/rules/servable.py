@@ -120,14 +120,16 @@ class _Scout:
     def _slowest(self, road: Road, action: str) -> float:
         if self._road_map.from_table:
             return getattr(road, f"{action}_seconds")
-        return road.metres / self._slowest_speed(road.class_name, action)
+        return road.metres / self._slowest_speed(road.class_name, action, limit=road.speed_limit)
 
     def _out_and_back(self, depot: str, truck: str) -> tuple[Floats, Floats]:
         """For each state, the seconds from the depot to its start, and from its end back."""
         turns, node = self._graph, self._road_map.sites[depot]
         barred = self._rules.classes.keys() - self._rules.trucks[truck].drives
         by_piece = [
-            math.nan if road.class_name in barred else self._slowest(road, "deadhead")
+            math.nan
+            if road.class_name in barred or truck in road.barred
+            else self._slowest(road, "deadhead")
             for road in self._road_map.roads
         ]
         driving = np.array(by_piece)[turns.piece]
@@ -158,6 +160,7 @@ def _crews(
             if (
                 road.sector in ("", depot.name)
                 and served_class.name in truck.serves
+                and truck.name not in road.barred
                 and abreast <= at_hand
                 and served_class.salt_per_metre * road.metres <= truck.capacity
             ):

@@ -57,7 +57,7 @@ def inspect_scenario(scenario: Scenario) -> Inspection:
         report |= _scenario_report(scenario, network)
         return Inspection(report, network.roads, None, network.source_crs, network.credit)
     lines = read_source(spec)
-    source = roads_only(lines, spec)
+    source = roads_only(lines, spec, scenario.classes)
     pieces = scenario_pieces(scenario, source)
     report = _file_report(scenario.name, lines, layers_of(spec.file), units)
     report |= _scenario_report(scenario, network_of(scenario, source, pieces))

@@ -18,7 +18,7 @@ from snowroute.files.gis import Features
 from snowroute.files.gis.files import MAX_FILE_BYTES, require_file
 from snowroute.files.gis.layers import DEGREES, MAX_FEATURES
 from snowroute.files.tables import read_bytes
-from snowroute.network.readers.source import Restriction, Source
+from snowroute.network.readers.source import Restriction, Source, TaggedNode
 
 log = logging.getLogger(__name__)
 
@@ -34,6 +34,15 @@ DRIVABLE = (
     "road",
     "service",
 )
+NODE_TAGS = (
+    "barrier",
+    "ford",
+    "maxheight",
+    "maxheight:physical",
+    "maxwidth",
+    "maxwidth:physical",
+    "maxweight",
+)
 
 _FORMATS = {".pbf": "pbf", ".osm": "osm", ".xml": "osm", ".osm.gz": "osm.gz", ".osm.bz2": "osm.bz2"}
 _ACCESS_TAGS = ("access", "vehicle", "motor_vehicle")  # each overrides the one before
@@ -43,9 +52,10 @@ _RESTRICTION_TAGS = (
     "restriction",
     "restriction:conditional",
 )
+_TIMED_RESTRICTION_TAGS = tuple(f"restriction:{v}:conditional" for v in _TRUCKS)
 _TURNS = {"left_turn": "left", "right_turn": "right", "straight_on": "straight", "u_turn": "u-turn"}
 # These are columns even where no way has them, so that one scenario fits any extract.
-_USUAL_TAGS = (
+USUAL_TAGS = (
     *_ACCESS_TAGS,
     *("highway", "name", "ref", "area", "oneway", "junction", "service", "surface", "maxspeed"),
     *("lanes", "lanes:forward", "lanes:backward", "bridge", "tunnel", "winter_service", "osm_id"),
@@ -60,8 +70,8 @@ def is_osm(path: Path) -> bool:
     return path.name.lower().endswith(tuple(_FORMATS))
 
 
-def read_osm(path: Path) -> Source:
-    """An extract's ways that have a `highway` tag, and its turn restrictions."""
+def read_osm(path: Path, *, as_first_read: bool = False) -> Source:
+    """An extract's ways that have a `highway` tag, their barriers, and its turn restrictions."""
     require_file(path)
     kind = next(kind for suffix, kind in _FORMATS.items() if path.name.lower().endswith(suffix))
     # On Windows, osmium opens a file by its name in the local code page.
@@ -73,7 +83,14 @@ def read_osm(path: Path) -> Source:
             restriction
             for relation in osmium.FileProcessor(file, osmium.osm.RELATION)
             if relation.tags.get("type", "").startswith("restriction")
-            for restriction in _restrictions(relation, points)
+            and (as_first_read or _binds_trucks(relation.tags["type"]))
+            for restriction in _restrictions(relation, points, as_first_read)
+        )
+        tagged = osmium.filter.KeyFilter(*NODE_TAGS)
+        nodes = tuple(
+            TaggedNode(node.id, points[node.id], {k: v.lower() for k, v in node.tags})
+            for node in osmium.FileProcessor(file, osmium.osm.NODE).with_filter(tagged)
+            if node.id in points
         )
     except InputError:
         raise
@@ -82,7 +99,7 @@ def read_osm(path: Path) -> Source:
             f"{path} is not readable OpenStreetMap data ({error}). Download it again."
         ) from None
     # An extract that was clipped lacks the nodes beyond its edge.
-    runs = {way: _known_runs(nodes, points) for way, (_, nodes) in ways.items()}
+    runs = {way: _known_runs(refs, points) for way, (_, refs) in ways.items()}
     runs = {way: parts for way, parts in runs.items() if parts}
     if not runs:
         raise InputError(f"{path} holds no roads (ways tagged `highway`, with their nodes).")
@@ -93,16 +110,16 @@ def read_osm(path: Path) -> Source:
     table = _tag_columns({way: ways[way][0] for way in runs})
     features = Features(str(path), table, _shapes(list(runs.values()), points), DEGREES.to_wkt())
     way_nodes = {way: [node for part in parts for node in part] for way, parts in runs.items()}
-    return Source(features, OSM_CREDIT, way_nodes, restrictions, "OpenStreetMap")
+    return Source(features, OSM_CREDIT, way_nodes, restrictions, "OpenStreetMap", nodes)
 
 
-def open_to_trucks(ways: Features) -> Flags:
-    """Whether each way is a road for motor vehicles, and not barred to them."""
+def first_read_as_open(ways: Features) -> Flags:
+    """Whether snowroute 0.1.0, which knew only three tags of access, took each way as open."""
     access = ways.codes(None)
     for tag in _ACCESS_TAGS:
         stated = ways.codes(tag)
         access = np.where(stated == "", access, stated)
-    return ways.holds("highway", DRIVABLE) & ~ways.holds("area", ["yes"]) & (access != "no")
+    return access != "no"
 
 
 def osm_directions(ways: Features) -> tuple[Flags, Flags]:
@@ -110,8 +127,13 @@ def osm_directions(ways: Features) -> tuple[Flags, Flags]:
     implied = ways.holds("highway", ["motorway"]) | ways.holds(
         "junction", ["roundabout", "circular"]
     )
-    forward_only = ways.holds("oneway", ["yes", "true", 1]) | (implied & ways.holds("oneway", [""]))
-    return ~ways.holds("oneway", [-1, "reverse"]), ~forward_only
+    forward, backward = ["yes", "true", 1], [-1, "reverse"]
+    if ways.find("fclass") or ways.holds("oneway", ["B"]).any():  # Geofabrik's: from, to and both
+        forward, backward = [*forward, "F"], [*backward, "T"]
+    else:  # a shapefile's true
+        forward = [*forward, "T"]
+    forward_only = ways.holds("oneway", forward) | (implied & ways.holds("oneway", [""]))
+    return ~ways.holds("oneway", backward), ~forward_only
 
 
 def _highways(file: Any) -> Any:
@@ -160,7 +182,7 @@ def _shapes(ways: list[list[list[int]]], points: dict[int, _Point]) -> Any:
 
 def _tag_columns(tags: dict[int, dict[str, str]]) -> pd.DataFrame:
     """Categorical columns, since there are hundreds of tags and most are rare."""
-    by_tag: dict[str, dict[int, str]] = defaultdict(dict, {tag: {} for tag in _USUAL_TAGS})
+    by_tag: dict[str, dict[int, str]] = defaultdict(dict, {tag: {} for tag in USUAL_TAGS})
     for way, own in tags.items():
         for tag, value in {**own, "osm_id": str(way)}.items():
             by_tag[tag][way] = value
@@ -171,10 +193,18 @@ def _tag_columns(tags: dict[int, dict[str, str]]) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _restrictions(relation: Any, points: dict[int, _Point]) -> Iterator[Restriction]:
+def _binds_trucks(kind: str) -> bool:
+    """Whether a relation of this `type`, such as "restriction:bicycle", is meant for trucks."""
+    return kind.partition(":")[2] in ("", "conditional", *_TRUCKS)
+
+
+def _restrictions(
+    relation: Any, points: dict[int, _Point], as_first_read: bool
+) -> Iterator[Restriction]:
     """One that holds only at certain hours is kept at all hours."""
     tags = relation.tags
-    value = next((tags[tag] for tag in _RESTRICTION_TAGS if tag in tags), "")
+    known = _RESTRICTION_TAGS + _TIMED_RESTRICTION_TAGS * (not as_first_read)
+    value = next((tags[tag] for tag in known if tag in tags), "")
     verb, _, turn = value.partition("@")[0].strip().partition("_")
     exempt = {vehicle.strip() for vehicle in tags.get("except", "").split(";")}
     if verb not in ("no", "only") or turn.endswith("on_red") or exempt & {"hgv", "motor_vehicle"}:

@@ -34,6 +34,7 @@ class Source:
     restrictions: tuple[Restriction, ...] = ()  # those that the file itself holds
     standard: str = ""  # "OpenStreetMap" or "Overture", if the columns are OpenStreetMap's tags
     tagged_nodes: tuple[TaggedNode, ...] = ()  # barriers, fords and limits at a point
+    barred_ways: Features | None = None  # roads left out because no motor vehicle may use them
     notes: tuple[str, ...] = ()  # what the reader of a plan should know about the file
     as_first_read: bool = False  # read as snowroute 0.1.0 did, to check a plan that it made
 

@@ -18,6 +18,7 @@ from snowroute.fleet.deadline import Deadline
 from snowroute.fleet.rules import FleetRules
 from snowroute.network.arcs import arcs_of
 from snowroute.network.distances import node_graph
+from snowroute.plans.layers import saved_speed_limits
 from snowroute.plans.plan import Plan
 from snowroute.scenario import rules_of, units_of
 from snowroute.studies.roster.results import Duty, Roster, Saving
@@ -145,7 +146,10 @@ def _between_depots(plan: Plan, truck: str) -> DeadheadTimes:
         seconds = roads["deadhead_seconds"]
     else:
         speeds = {n: rules.classes[n].deadhead_speeds.min() for n in rules.trucks[truck].drives}
-        seconds = roads["distance"] * units_of(plan.scenario).metres / roads["class"].map(speeds)
+        allowed = roads["class"].map(speeds).clip(upper=saved_speed_limits(plan) * rules.caution)
+        if "barred" in roads:
+            allowed = allowed.mask([truck in str(names).split("|") for names in roads["barred"]])
+        seconds = roads["distance"] * units_of(plan.scenario).metres / allowed
     arcs = arcs_of(roads.assign(closed=roads["closed"] | seconds.isna()))
     depots = plan.depots[plan.depots["kind"] == "depot"]
     nodes = depots["node"].to_numpy()

@@ -1,4 +1,4 @@
-"""Truck types: which classes of road each may serve, and which it may drive."""
+"""Truck types: which roads each may serve and drive, by their classes and their limits."""
 
 from __future__ import annotations
 
@@ -21,12 +21,15 @@ if TYPE_CHECKING:
 class TruckTypes(OperatingRule):
     """Forbids the assignments, and closes the deadhead, that a type is not fit for."""
 
+    alike = ("barred",)
+
     def on_problem(self, problem: Problem, tasks: TaskSet) -> Problem:
         types = tasks.trucks.truck_rules
-        drives = list(dict.fromkeys(truck_type.drives for truck_type in types))
-        access = np.array([tasks.deadhead_graph.speed_profiles(classes) for classes in drives])
-        problem = with_vehicle_type_fields(problem, access=[drives.index(t.drives) for t in types])
-        labels, classes = pd.factorize(tasks.first_passes["class"])
-        serves = [[name in truck_type.serves for truck_type in types] for name in classes]
+        drives = [tuple(tasks.deadhead_graph.speed_profiles(t).tolist()) for t in types]
+        distinct = list(dict.fromkeys(drives))
+        problem = with_vehicle_type_fields(problem, access=list(map(distinct.index, drives)))
+        first = tasks.first_passes
+        labels, kinds = pd.Series(zip(first["class"], first["barred"], strict=True)).factorize()
+        serves = [[n in t.serves and t.name not in barred for t in types] for n, barred in kinds]
         problem = problem.with_assignment_costs(labels, np.where(serves, 0.0, FORBIDDEN))
-        return replace(problem, access=access)
+        return replace(problem, access=np.array(distinct))
