@@ -42,6 +42,13 @@ def check_destination(folder: Path, kind: str) -> None:
             _probe_in_use(folder / name)
 
 
+def claim_folder(folder: Path, kind: str, names: Sequence[str]) -> None:
+    """Mark these files as a result of snowroute's, in a folder that has lost its manifest."""
+    if not (folder / MANIFEST).exists():
+        with _explained(folder):
+            _write_manifest(folder, kind, names)
+
+
 def check_file(path: Path) -> None:
     """Raise now, cheaply, what `output_file` would raise at the end of a long run."""
     with _explained(path):
@@ -67,8 +74,7 @@ def output_folder(
         earlier = _our_files(folder, kind)
         written = _files_in(staging)
         kept = [name for name in earlier if add and name not in written]
-        manifest = {"format": _FORMAT, "kind": kind, "files": sorted(written + kept)}
-        (staging / MANIFEST).write_text(json.dumps(manifest, indent=1), encoding="utf-8")
+        _write_manifest(staging, kind, written + kept)
         if not folder.exists():
             folder.parent.mkdir(parents=True, exist_ok=True)
             _move(staging, folder)
@@ -87,6 +93,11 @@ def output_file(path: Path) -> Iterator[Path]:
         yield staging / path.name
         path.parent.mkdir(parents=True, exist_ok=True)
         _move(staging / path.name, path)
+
+
+def _write_manifest(folder: Path, kind: str, names: Sequence[str]) -> None:
+    manifest = {"format": _FORMAT, "kind": kind, "files": sorted(names)}
+    (folder / MANIFEST).write_text(json.dumps(manifest, indent=1), encoding="utf-8")
 
 
 def _our_files(folder: Path, kind: str | None) -> list[str]:

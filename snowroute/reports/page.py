@@ -31,8 +31,12 @@ from markupsafe import Markup
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
-def write_page(
-    path: Path,
+def write_page(path: Path, template: str, **content: Any) -> None:
+    """Write the page that `page_html` makes of this template and content."""
+    path.write_text(page_html(template, **content), encoding="utf-8")
+
+
+def page_html(
     template: str,
     *,
     title: str,
@@ -41,18 +45,17 @@ def write_page(
     credit: str,
     data: Mapping[str, Any] | None = None,
     **context: Any,
-) -> None:
-    """Write a page headed by the scenario's `title` and its `kind`, such as "Route map".
+) -> str:
+    """A page headed by the scenario's `title` and its `kind`, such as "Route map".
 
     `units` and `credit` go at its foot. `data` must be plain JSON, without NaN.
     """
     embedded = htmlsafe_json_dumps(
         data or {}, separators=(",", ":"), ensure_ascii=False, allow_nan=False
     )
-    html = render(
+    return render(
         template, title=title, kind=kind, units=units, credit=credit, data=embedded, **context
     )
-    path.write_text(html, encoding="utf-8")
 
 
 def render(template: str, **context: Any) -> str:

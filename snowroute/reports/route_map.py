@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -22,6 +23,7 @@ from snowroute.reports.wording import (
     route_tags,
     route_title,
 )
+from snowroute.scenario import Scenario
 
 
 def write_map(plan: Plan, path: Path) -> None:
@@ -32,15 +34,9 @@ def write_map(plan: Plan, path: Path) -> None:
         road._asdict() | {"distance": words.short_distance(road.distance)}
         for road in unserved_roads(plan)
     ]
-    data = {
-        "startMinute": words.start_minute,
-        "usUnits": words.is_us,
-        "leftHand": plan.scenario.turns.drive_on == "left",
-        "colours": {"classes": colours.PALETTE, "times": colours.TIME_RAMP},
-        "classes": list(plan.scenario.classes),
-        "pieces": _pieces(plan),
+    data = map_data(plan.scenario, plan.roads) | {
         "routes": routes,
-        "sites": _sites(plan),
+        "sites": site_data(plan),
         "unserved": unserved,
     }
     write_page(
@@ -60,13 +56,26 @@ def write_map(plan: Plan, path: Path) -> None:
     )
 
 
-def _pieces(plan: Plan) -> dict[str, list[Any]]:
-    classes = pd.Index(list(plan.scenario.classes))
+def map_data(scenario: Scenario, roads: gpd.GeoDataFrame) -> dict[str, Any]:
+    """What the scripts need to draw the roads alone."""
+    words = Wording(scenario)
     return {
-        "line": encode_lines(plan.roads.geometry),
-        "name": road_names(plan.roads),
-        "roadClass": classes.get_indexer(plan.roads["class"]).tolist(),
-        "closed": plan.roads["closed"].astype(int).tolist(),
+        "startMinute": words.start_minute,
+        "usUnits": words.is_us,
+        "leftHand": scenario.turns.drive_on == "left",
+        "colours": {"classes": colours.PALETTE, "times": colours.TIME_RAMP},
+        "classes": list(scenario.classes),
+        "pieces": _pieces(scenario, roads),
+    }
+
+
+def _pieces(scenario: Scenario, roads: gpd.GeoDataFrame) -> dict[str, list[Any]]:
+    classes = pd.Index(list(scenario.classes))
+    return {
+        "line": encode_lines(roads.geometry),
+        "name": road_names(roads),
+        "roadClass": classes.get_indexer(roads["class"]).tolist(),
+        "closed": roads["closed"].astype(int).tolist(),
     }
 
 
@@ -85,7 +94,7 @@ def _routes(plan: Plan, words: Wording) -> list[dict[str, Any]]:
             "facts": facts_of[route.route],
             "start": round(route.start_min * 60),
             "legs": _legs(legs_of.get_group(route.route)),
-            "steps": [_step(line, words) for line in directions_of[route.route]],
+            "steps": [step_data(line, words) for line in directions_of[route.route]],
         }
         for route in plan.routes.itertuples()
     ]
@@ -102,7 +111,8 @@ def _legs(legs: pd.DataFrame) -> dict[str, list[Any]]:
     }
 
 
-def _step(line: Direction, words: Wording) -> list[Any]:
+def step_data(line: Direction, words: Wording) -> list[Any]:
+    """One line of directions, as `static/map/plan.js` reads it."""
     return [
         line.legs.start,
         *line.prompt,
@@ -114,7 +124,8 @@ def _step(line: Direction, words: Wording) -> list[Any]:
     ]
 
 
-def _sites(plan: Plan) -> list[dict[str, Any]]:
+def site_data(plan: Plan) -> list[dict[str, Any]]:
+    """The name, kind and place of each depot and store."""
     return [
         {"name": site.name, "kind": site.kind, "at": [site.geometry.y, site.geometry.x]}
         for site in plan.depots.itertuples()

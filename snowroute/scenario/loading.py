@@ -42,9 +42,15 @@ def load_scenario(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -
     return _resolved(_inherited(path, ()), path, overrides, needs_depot=True)
 
 
-def load_draft(path: Path, keys: Keys) -> Scenario:
-    """The scenario that the file `path` would be if it held `keys`. It may still lack a depot."""
-    return _resolved(_extended(deepcopy(keys), path, ()), path, (), needs_depot=False)
+def load_draft(path: Path, keys: Keys | None = None) -> Scenario:
+    """A scenario that may still lack a depot. `keys`, if given, stand for what the file holds."""
+    stated = _inherited(path, ()) if keys is None else stated_keys(path, keys)
+    return _resolved(stated, path, (), needs_depot=False)
+
+
+def stated_keys(path: Path, keys: Keys) -> Keys:
+    """The `keys` of the file `path` merged with those that it extends, and not yet checked."""
+    return _extended(deepcopy(keys), path, ())
 
 
 def _resolved(keys: Keys, path: Path, overrides: Sequence[str], *, needs_depot: bool) -> Scenario:

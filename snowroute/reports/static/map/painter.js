@@ -34,11 +34,12 @@ class Painter {
     const { plan, view, sheet } = this;
     sheet.copy(this.background);
     this.overlay.setBounds(sheet.bounds);
-    const marked = view.step ? view.step.legs : view.marked;
+    const marked = view.step && !view.marked.length ? view.step.legs : view.marked;
     sheet.stroke(this.#linesOf(marked), {
       colour: Painter.#COLOURS.mark,
       width: this.#width * 4 + 9,
     });
+    this.drawOverMarks();
 
     const shown = view.route ? [view.route] : plan.routes;
     if (view.route) this.#drawDimmed(plan.routes.filter((route) => route !== view.route));
@@ -46,6 +47,9 @@ class Painter {
     this.#drawUnserved();
     this.#drawLettering(shown);
   }
+
+  /** For a subclass that has more to draw than the plan. */
+  drawOverMarks() {}
 
   get #width() {
     return Math.min(4, Math.max(1.2, (this.map.getZoom() - 8) * 0.4));

@@ -1,11 +1,5 @@
 "use strict";
 
-const byId = (id) => document.getElementById(id);
-
-function swatch(colour) {
-  return Snowroute.element("span", { className: "swatch", style: `background: ${colour}` });
-}
-
 /** The side panel: the list of routes, one route's directions, or the roads found. */
 class Panel {
   static #MOST_RESULTS = 30;
@@ -50,7 +44,9 @@ class Panel {
         element("div", {}, element("dt", {}, label), element("dd", {}, value)),
       ),
     );
-    this.#stepButtons = new Map(route.steps.map((step) => [step, this.#stepButton(step)]));
+    this.#stepButtons = new Map(
+      route.steps.map((step) => [step, stepButton(step, () => this.app.pickStep(step))]),
+    );
     byId("directions").replaceChildren(
       ...[...this.#stepButtons.values()].map((button) => element("li", {}, button)),
     );
@@ -70,29 +66,6 @@ class Panel {
     byId("overview").hidden = searching || this.#route !== null;
     byId("route").hidden = searching || this.#route === null;
     return searching;
-  }
-
-  #stepButton(step) {
-    const { element } = Snowroute;
-    const small = (text) => element("small", {}, text);
-    const work = element(step.work === "Drive" ? "span" : "strong", {}, step.work);
-    return element(
-      "button",
-      {
-        className: step.serves ? "plain serving" : "plain",
-        onclick: () => this.app.pickStep(step),
-      },
-      element("span", { className: "number" }, small(step.number)),
-      element("span", { className: "sign", ariaHidden: "true" }, step.sign),
-      element("span", { className: "road" }, small(step.prompt), element("b", {}, step.road)),
-      element(
-        "span",
-        { className: "number" },
-        small(step.clock),
-        work,
-        step.distance && ` · ${step.distance}`,
-      ),
-    );
   }
 
   #stepByKey(event) {

@@ -10,10 +10,16 @@ class Plan {
   constructor(data) {
     this.pieces = data.pieces.line.map((_, index) => Plan.#readPiece(data.pieces, index));
     this.sites = data.sites;
-    this.routes = data.routes.map((route) => this.#readRoute(route));
+    this.setRoutes(data.routes, data.unserved);
+  }
+
+  /** Put other routes on the same roads. */
+  setRoutes(routes, unserved) {
+    for (const piece of this.pieces) piece.passes.length = piece.reasons.length = 0;
+    this.routes = routes.map((route) => this.#readRoute(route));
     this.served = this.routes.flatMap((route) => route.legs.filter((leg) => leg.serves));
     this.end = this.routes.reduce((end, route) => Math.max(end, route.end), 0);
-    this.unserved = data.unserved.map((road) => ({
+    this.unserved = unserved.map((road) => ({
       ...road,
       pieces: road.pieces.map((index) => this.pieces[index]),
     }));
@@ -86,6 +92,7 @@ class Plan {
   static #readPiece(columns, index) {
     const points = Snowroute.decodeLine(columns.line[index]).map(Plan.project);
     return {
+      index,
       points,
       box: L.bounds(points),
       length: Line.length(points),
@@ -143,10 +150,15 @@ class Plan {
       return leg;
     });
     route.end = time;
-    route.steps = steps.map(([first, sign, prompt, road, work, serves, distance, clock], index) => {
+    route.steps = Plan.readSteps(route, steps);
+    return route;
+  }
+
+  /** A route's directions, each with its legs. */
+  static readSteps(route, steps) {
+    return steps.map(([first, sign, prompt, road, work, serves, distance, clock], index) => {
       const legs = route.legs.slice(first, steps[index + 1]?.[0]);
       return { number: index + 1, sign, prompt, road, work, serves, distance, clock, legs };
     });
-    return route;
   }
 }
