@@ -10,7 +10,7 @@ from snowroute.existing_routes.effort import Effort
 from snowroute.existing_routes.naming import carry_names, unchanged_share
 from snowroute.existing_routes.replanning import replan
 from snowroute.existing_routes.routes import GivenRoute, Layout, rows_of
-from snowroute.existing_routes.settling import Settled, settle, without_time_limits
+from snowroute.existing_routes.settling import Settled, as_listed, settle, without_time_limits
 from snowroute.existing_routes.sources import find_name, read_routes
 from snowroute.network.model import Network
 from snowroute.routing.bounds import lower_bound
@@ -36,11 +36,12 @@ def draft_from_today(
     today, effort = scenario.today, Effort(settings, watch)
     assert today is not None
     prepared = open_passes(scenario, network)
-    given = read_routes(today, network, prepared.tasks.passes)
+    given = read_routes(scenario, network, prepared.tasks.passes)
     keep = {find_name(name, given, "today.keep") for name in today.keep}
     out = {find_name(name, given, "today.out") for name in today.out}
     replans = _replans(today)
     settled = settle(prepared.tasks, given, effort, _SETTLING_SHARE if replans else 1)
+    settled = as_listed(scenario, prepared.tasks, given, settled)
     if replans:
         return _Replanner(scenario, prepared, settled, effort).draft(keep - out, out)
     if not settled:

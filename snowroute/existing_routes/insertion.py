@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from snowroute.existing_routes.joining import Joiner
-from snowroute.existing_routes.routes import GivenPass, GivenRoute
+from snowroute.existing_routes.routes import GivenPass, GivenRoute, rows_of
 from snowroute.routing.model.problem import NEVER
 from snowroute.routing.model.records import Record, RecordArray, integer, real
 
@@ -56,6 +56,12 @@ def inserted(
     orders = dict.fromkeys([placer.as_one_tour(), placer.one_by_one()])
     options = [joiner.reloaded(replace(route, stops=order)) for order in orders]
     return min(options, key=joiner.price)
+
+
+def with_loose_placed(joiner: Joiner, route: GivenRoute) -> GivenRoute:
+    """The route with its `loose` passes where they cost least."""
+    loose = [stop for stop in route.stops if stop.row in route.loose]
+    return inserted(joiner, route.only(rows_of([route]) - route.loose), loose) if loose else route
 
 
 def _stretches(joiner: Joiner, route: GivenRoute, stops: list[GivenPass]) -> list[Stretch]:

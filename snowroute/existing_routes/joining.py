@@ -10,10 +10,11 @@ import numpy as np
 from snowroute.existing_routes.distances import DeadheadEstimates
 from snowroute.existing_routes.routes import GivenPass, GivenRoute
 from snowroute.plans.build import StormTimer
+from snowroute.plans.moves import AT_REST, LegalMoves
 from snowroute.plans.timing import TimedLeg
 from snowroute.routing.evaluation.evaluator import RouteEvaluation, RouteEvaluator
 from snowroute.routing.evaluation.reloads import least_detour_reloads
-from snowroute.routing.model.problem import NEVER, Problem, Route
+from snowroute.routing.model.problem import NEVER, TOLERANCE, Problem, Route
 from snowroute.routing.model.records import Array
 from snowroute.scenario import Scenario
 from snowroute.tasks.itinerary import Itinerary, Step
@@ -99,6 +100,10 @@ class Joiner:
         """Whether there is a legal way from each of the route's stops to the next."""
         return not given.stops or self._evaluation(self.route(given)).seconds < NEVER
 
+    def carries_its_salt(self, given: GivenRoute) -> bool:
+        """Whether no load of the route is more than its truck holds."""
+        return not self._evaluation(self.route(given)).overload
+
     def price(self, given: GivenRoute) -> float:
         """The route's cost, with a high price on whatever limit it passes. Lower is better."""
         found = self._evaluation(self.route(given))
@@ -140,6 +145,44 @@ class Joiner:
         found = self._evaluation(route)
         itinerary = Itinerary(given.depot, given.truck, found.trucks, found.depart, tuple(steps))
         return JoinedRoute(given, itinerary, tuple(self.timer.legs(itinerary)))
+
+    def on_its_own_way(self, given: GivenRoute) -> JoinedRoute | None:
+        """The route on its own `steps`, if those are a legal way through its stops."""
+        served = [step.arc for step in given.steps if step.action == "service"]
+        if not served or served != [stop.arc for stop in given.stops] or not self._legal(given):
+            return None
+        passes = (self._lane_and_window[stop.row] for stop in given.stops)
+        steps = tuple(
+            Step("service", step.arc, *next(passes)) if step.action == "service" else step
+            for step in given.steps
+        )
+        found = self._evaluation(self.route(given))
+        at_once = Itinerary(given.depot, given.truck, found.trucks, 0.0, steps)
+        later = replace(at_once, depart=found.depart)
+        legs, later_legs = tuple(self.timer.legs(at_once)), tuple(self.timer.legs(later))
+        if later_legs[-1].end <= legs[-1].end + TOLERANCE:
+            return JoinedRoute(given, later, later_legs)
+        return JoinedRoute(given, at_once, legs)
+
+    def _legal(self, given: GivenRoute) -> bool:
+        network, moves = self.network, LegalMoves(self.network.turns)
+        access = self.problem.vehicle_types.access[self.vehicle_type(given)]
+        edge_arc = self.singles.deadhead_graph.edge_arc
+        open_arcs = set(edge_arc[np.isfinite(self.estimates.by_edge(access))].tolist())
+        sites = network.depots | network.stores
+        node, state = sites[given.depot].node, AT_REST
+        for step in given.steps:
+            if step.action == "reload":
+                if step.site not in sites or sites[step.site].node != node:
+                    return False
+                state = AT_REST
+                continue
+            move = moves.onto(step.arc, state)
+            barred = step.action == "deadhead" and step.arc not in open_arcs
+            if move is None or barred or network.arcs.tail[step.arc] != node:
+                return False
+            node, state = network.arcs.head[step.arc], move.state
+        return bool(node == sites[given.depot].node)
 
     def _evaluation(self, route: Route) -> RouteEvaluation:
         known = np.isfinite(self.cleared).all()

@@ -12,6 +12,7 @@ import pandas as pd
 from snowroute.common.arrays import Ints
 from snowroute.network.model import Network
 from snowroute.routing.model.problem import Route
+from snowroute.tasks.itinerary import Step
 from snowroute.tasks.merging import PassOnArc, PassRun
 from snowroute.tasks.task_set import TaskSet
 
@@ -33,6 +34,8 @@ class GivenRoute:
     ordered: bool = True  # whether the order and the directions of the stops are meant
     depot: str = ""  # empty if it is not known
     truck: str = ""  # its type; likewise
+    steps: tuple[Step, ...] = ()  # its whole way, if that is given; it may be broken or illegal
+    loose: frozenset[int] = frozenset()  # the rows of those stops whose place in it is left open
 
     def only(self, rows: set[int]) -> "GivenRoute":
         """The route without the passes that are not in `rows`."""
@@ -42,7 +45,7 @@ class GivenRoute:
             if stop.row in rows:
                 stops.append(stop._replace(reload=site if stops else ""))
                 site = ""
-        return replace(self, stops=tuple(stops))
+        return replace(self, stops=tuple(stops), loose=self.loose & rows)
 
 
 class Claims:

@@ -13,7 +13,9 @@ import numpy as np
 
 from snowroute.errors import InputError
 from snowroute.existing_routes.effort import Effort
-from snowroute.existing_routes.joining import BREACH_PRICE, as_given
+from snowroute.existing_routes.joining import BREACH_PRICE, Joiner, as_given
+from snowroute.existing_routes.insertion import with_loose_placed
+from snowroute.scenario import Scenario
 from snowroute.existing_routes.routes import GivenRoute, Layout, rows_of
 from snowroute.routing.evaluation.evaluator import RouteEvaluator
 from snowroute.routing.evaluation.reach import Obstacle
@@ -80,6 +82,33 @@ def settle(
         )
         for given, route, itinerary, times in drives
     ]
+
+
+def as_listed(
+    scenario: Scenario, singles: TaskSet, routes: Sequence[GivenRoute], settled: list[Settled]
+) -> list[Settled]:
+    """The `settled` routes on the ways that `routes` give them, with their loose passes placed."""
+    listed = {route.name: route for route in routes if route.steps or route.loose}
+    if not listed:
+        return settled
+    joiner = Joiner(scenario, singles)
+
+    def restored(each: Settled) -> Settled:
+        if (given := listed.get(each.route.name)) is None:
+            return each
+        route = replace(each.route, steps=given.steps, loose=given.loose)
+        if route.loose:
+            joined = joiner.join(with_loose_placed(joiner, route))
+        elif route.stops != given.stops or not (own_way := joiner.on_its_own_way(route)):
+            return each
+        else:
+            joined = own_way
+        itinerary = replace(joined.itinerary, name=route.name)
+        # Only the bound depends on this, and the lenient one is always true.
+        differs = itinerary.steps != each.itinerary.steps
+        return Settled(joined.given, itinerary, each.vehicle_type, each.breaks_a_limit or differs)
+
+    return list(map(restored, settled))
 
 
 class _Crews:

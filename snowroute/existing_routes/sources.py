@@ -12,11 +12,13 @@ import shapely
 from snowroute.common.phrases import listed
 from snowroute.errors import InputError, did_you_mean
 from snowroute.existing_routes.routes import Claims, GivenPass, GivenRoute
-from snowroute.existing_routes.steps import routes_from_steps
+from snowroute.existing_routes.steps import kept_rows, routes_from_steps
+from snowroute.existing_routes.exports import LegsReader, exported_tables, routes_from_roads
+from snowroute.files.tables import column_key
 from snowroute.files.gis.features import Shapes, as_code, as_text
 from snowroute.network.model import Network
 from snowroute.plans.store import load_plan
-from snowroute.scenario.schema import Today
+from snowroute.scenario.schema import Scenario, Steps
 
 log = logging.getLogger(__name__)
 
@@ -27,12 +29,14 @@ _NEAR_SHARE = 0.002  # of the piece's length: too little for a road that merely 
 _NEAR_DEGREES = 1e-5  # about a metre
 
 
-def read_routes(today: Today, network: Network, passes: pd.DataFrame) -> list[GivenRoute]:
-    """The routes that make at least one of `passes`."""
+def read_routes(scenario: Scenario, network: Network, passes: pd.DataFrame) -> list[GivenRoute]:
+    """Those of today's routes that make at least one of `passes`."""
+    today = scenario.today
+    assert today is not None
     if today.plan:
         key, routes = "today.plan", _from_plan(today.plan, network, Claims(passes))
     elif today.steps:
-        key, routes = "today.steps", routes_from_steps(today.steps, network, Claims(passes))
+        key, routes = "today.steps", _from_table(today.steps, scenario, network, passes)
     else:
         key, routes = "today.column", _from_column(today.column, network, passes)
     idle = [route.name for route in routes if not route.stops]
@@ -62,6 +66,27 @@ def find_name(wanted: object, routes: list[GivenRoute], key: str) -> str:
             return name
     hint = did_you_mean(as_text(wanted), names)
     raise InputError(f"`{key}` names '{as_text(wanted)}', which is none of today's routes.{hint}")
+
+
+def _from_table(
+    spec: Steps, scenario: Scenario, network: Network, passes: pd.DataFrame
+) -> list[GivenRoute]:
+    """A plan's own exports are known by their columns, unless `spec` names others."""
+    named = {column_key(name) for name in (spec.road, spec.order, spec.action) if name}
+    own_columns = named <= {"road", "road_id", "seq", "action"}
+    exported = exported_tables(spec.file, "today.steps", spec.layer) if own_columns else {}
+    if "legs" in exported:
+        reader = LegsReader(scenario, network, Claims(passes))
+        return reader.routes(kept_rows(exported["legs"], spec), spec.route)
+    if "roads" in exported:
+        log.warning(
+            "%s holds no order, so one is sought for each route. To keep the plan's own, run "
+            "`snowroute edit PLAN --apply` with this file.",
+            spec.file.name,
+        )
+        routes = routes_from_roads(kept_rows(exported["roads"], spec), spec.route, network, passes)
+        return sorted(routes, key=_natural_order)
+    return routes_from_steps(spec, network, Claims(passes))
 
 
 def _from_column(column: str | None, network: Network, passes: pd.DataFrame) -> list[GivenRoute]:

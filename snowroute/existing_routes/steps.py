@@ -12,7 +12,9 @@ import shapely
 from snowroute.common.arrays import Flags
 from snowroute.common.phrases import listed
 from snowroute.errors import InputError
-from snowroute.existing_routes.routes import Claims, GivenPass, GivenRoute, arcs_by_direction
+from snowroute.existing_routes.exports import rows_of_table
+from snowroute.existing_routes.routes import Claims, GivenPass, GivenRoute
+from snowroute.existing_routes.ways import RoadWay, likeliest, ways_by_road
 from snowroute.files.gis import Features, read_layer
 from snowroute.files.gis.features import as_code
 from snowroute.files.tables import column_key, is_table, read_table
@@ -28,16 +30,8 @@ _FAR_DEGREES = 1e-3  # a road that is further from a step's line is not the one 
 _SAMPLES = (0.2, 0.4, 0.6, 0.8)  # of a line's length
 
 
-class _Way(NamedTuple):
-    """One of the two ways to drive all of a road."""
-
-    arcs: list[int]  # those that are legal and open
-    start: complex  # longitude and latitude
-    end: complex
-
-
 def routes_from_steps(spec: Steps, network: Network, claims: Claims) -> list[GivenRoute]:
-    ways = _ways_by_road(network)
+    ways = ways_by_road(network)
     steps = _placed_by_line(_read(spec), network, spec)
     known = steps["road"].isin(ways) & (steps["name"] != "")
     problem = "are skipped, since they have no route or name no road's `roads.id`"
@@ -54,17 +48,25 @@ def routes_from_steps(spec: Steps, network: Network, claims: Claims) -> list[Giv
     return [GivenRoute(name, tuple(own[at] for at in sorted(own))) for name, own in stops.items()]
 
 
-def _services(steps: pd.DataFrame, ways: dict[str, list[_Way]]) -> list[tuple[int, bool]]:
+def _services(steps: pd.DataFrame, ways: dict[str, list[RoadWay]]) -> list[tuple[int, bool]]:
     """The arcs that one route serves, in order, each with whether its road is a guess."""
     order = steps["order"].ffill().fillna(-np.inf)  # an unnumbered step follows the row above
     steps = steps.iloc[np.argsort(order.to_numpy(), kind="stable")]
-    driven = _likeliest([ways[road] for road in steps["road"]])
+    driven = likeliest([ways[road] for road in steps["road"]])
     return [
         (arc, step.guessed)
         for step, arcs in zip(steps.itertuples(), driven, strict=True)
         if step.serves
         for arc in arcs
     ]
+
+
+def kept_rows(rows: Features, spec: Steps) -> Features:
+    """The rows that the steps' `keep` picks."""
+    kept = rows.matching(spec.keep or {}, f"{_KEY}.keep")
+    if spec.keep and not kept.any():
+        raise InputError(f"{rows.source}: `{_KEY}.keep` keeps no row. {rows.describe(spec.keep)}")
+    return rows.subset(kept)
 
 
 def _read(spec: Steps) -> pd.DataFrame:
@@ -74,16 +76,10 @@ def _read(spec: Steps) -> pd.DataFrame:
         keys = [column_key(name) for name in named if name]
         table = read_table(spec.file, optional=keys, sheet=spec.layer)
         table.warn_of_unused(keys)
-        cells = [[row.get(key) for key in table.headings] for row in table.rows]
-        lines = [row.line for row in table.rows]
-        frame = pd.DataFrame(cells, lines, list(table.headings.values()))
-        rows = Features(table.name, frame, np.full(len(frame), None), crs="")
+        rows = rows_of_table(table)
     else:
         rows = read_layer(spec.file, "line", _KEY, layer=spec.layer)
-    kept = rows.matching(spec.keep or {}, f"{_KEY}.keep")
-    if spec.keep and not kept.any():
-        raise InputError(f"{rows.source}: `{_KEY}.keep` keeps no row. {rows.describe(spec.keep)}")
-    rows = rows.subset(kept)
+    rows = kept_rows(rows, spec)
     columns = {
         "name": rows.text(spec.route, f"{_KEY}.route"),
         "road": rows.codes(spec.road, f"{_KEY}.road"),
@@ -136,32 +132,3 @@ def _only_drives(rows: Features, spec: Steps) -> Flags:
     return np.isin(actions, alike)
 
 
-def _ways_by_road(network: Network) -> dict[str, list[_Way]]:
-    """For each road id, its legal ways: the one in which it is drawn, the other, or both."""
-    roads = network.roads
-    ends = (network.nodes @ [1, 1j])[roads[["u", "v"]].to_numpy()]
-    arc_of = arcs_by_direction(network).T
-    ways = {}
-    for road, pieces in roads.groupby(roads["road_id"].map(as_code)).indices.items():
-        start, end = ends[pieces[0], 0], ends[pieces[-1], 1]
-        backward, forward = ([arc for arc in row if arc >= 0] for row in arc_of[:, pieces].tolist())
-        both = [_Way(forward, start, end), _Way(backward[::-1], end, start)]
-        ways[road] = [way for way in both if way.arcs] or both
-    ways.pop("", None)
-    return ways
-
-
-def _likeliest(choices: list[list[_Way]]) -> list[list[int]]:
-    """The arcs of one way for each step, such that the gaps between steps add up to least."""
-    gaps, parents = [0.0] * len(choices[0]), []
-    for before, after in pairwise(choices):
-        best = [
-            min((gaps[n] + abs(way.start - last.end), n) for n, last in enumerate(before))
-            for way in after
-        ]
-        gaps = [gap for gap, _ in best]
-        parents.append([parent for _, parent in best])
-    picks = [gaps.index(min(gaps))]
-    for parent in reversed(parents):
-        picks.append(parent[picks[-1]])
-    return [ways[pick].arcs for ways, pick in zip(choices, reversed(picks), strict=True)]

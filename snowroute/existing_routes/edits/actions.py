@@ -10,7 +10,7 @@ from snowroute.errors import did_you_mean
 from snowroute.existing_routes.edits.edit import Edit, EditError
 from snowroute.existing_routes.edits.routing import DROPPED, Routing
 from snowroute.existing_routes.edits.selection import RoadFinder
-from snowroute.existing_routes.insertion import inserted
+from snowroute.existing_routes.insertion import inserted, with_loose_placed
 from snowroute.existing_routes.joining import JoinedRoute, Joiner
 from snowroute.existing_routes.routes import GivenPass, GivenRoute, rows_of
 from snowroute.files.gis.features import as_code
@@ -76,6 +76,26 @@ class Change:
         }
         return sorted(distances, key=distances.__getitem__)
 
+    def set_route(self, route: GivenRoute) -> None:
+        """Make one route as it is given, whatever other routes have its passes now."""
+        joiner, before = self._joiner, self.routing.routes.get(route.name)
+        own_way = joiner.on_its_own_way(route)
+        bare = replace(route, steps=())
+        if before:
+            same_way = own_way is None or own_way.itinerary.steps == before.itinerary.steps
+            if before.given == bare and same_way:
+                return
+            self._open(route.name)
+        if own_way and joiner.carries_its_salt(route):
+            self._keep(own_way._replace(given=bare))
+        else:
+            self._put(with_loose_placed(joiner, bare))
+
+    def leave_unserved(self, rows: Collection[int]) -> None:
+        """List passes that are no longer on any route."""
+        unserved = {**self.routing.unserved, **dict.fromkeys(sorted(rows), DROPPED)}
+        self.routing = replace(self.routing, unserved=unserved)
+
     def _move(self, edit: Edit) -> None:
         self._give(self._open(edit.route), self.selected(edit))
 
@@ -83,13 +103,12 @@ class Change:
         edit = edit.model_copy(update={"from_route": edit.from_route or edit.route})
         rows = [stop.row for stop in self.selected(edit) if stop.row in self.routing.owners]
         self._take(rows)
-        unserved = {**self.routing.unserved, **dict.fromkeys(rows, DROPPED)}
-        self.routing = replace(self.routing, unserved=unserved)
+        self.leave_unserved(rows)
 
     def _new(self, edit: Edit) -> None:
         name = self.routing.free_name(edit.route)
         stops = self.selected(edit) if edit.selects else []
-        route = GivenRoute(name, (), True, *self._best_crew(edit, stops))
+        route = GivenRoute(name, (), True, *self.best_crew(edit, stops))
         self._put(route)
         if not edit.depot and len(self._joiner.network.depots) > 1:
             self.notes.append(f"Route {name} runs from the depot {route.depot}.")
@@ -247,9 +266,9 @@ class Change:
         route = joiner.reloaded(route)
         if not joiner.drivable(route):
             raise self._no_way(route, [s for s in route.stops if not joiner.reaches(route, s)])
-        self.keep(joiner.join(route))
+        self._keep(joiner.join(route))
 
-    def keep(self, route: JoinedRoute) -> None:
+    def _keep(self, route: JoinedRoute) -> None:
         """Put a route that is joined up already in place of the one of its name."""
         now, before = route.given, self.routing.routes.get(route.given.name, route).given
         if now.depot != before.depot:
@@ -268,7 +287,7 @@ class Change:
             raise EditError(f"Route {name} is locked. Unlock it first.")
         return self.routing.routes[name].given
 
-    def _best_crew(self, edit: Edit, stops: list[GivenPass]) -> tuple[str, str]:
+    def best_crew(self, edit: Edit, stops: Sequence[GivenPass]) -> tuple[str, str]:
         """The depot and truck type for a new route: fit for its roads, free, and then near."""
         joiner, trucks = self._joiner, self._joiner.singles.trucks
         depot = edit.depot and one_of(edit.depot, trucks.rules.depots, "depot")
