@@ -11,6 +11,7 @@ if TYPE_CHECKING:  # for editors and type checkers
     from snowroute.errors import InputError as InputError
     from snowroute.errors import NoPlanError as NoPlanError
     from snowroute.errors import SnowrouteError as SnowrouteError
+    from snowroute.plan_editing import edit_plan as edit_plan
     from snowroute.planner import plan_routes as plan_routes
     from snowroute.plans.plan import Plan as Plan
     from snowroute.plans.store import load_plan as load_plan
@@ -25,6 +26,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "plan_routes": "planner",
     "load_plan": "plans.store",
+    "edit_plan": "plan_editing",
     "Plan": "plans.plan",
     "export_plan": "reports.exports",
     "compare_scenarios": "studies.comparison",

@@ -86,7 +86,10 @@ class LegsReader:
         legs["name"] = [names.get(as_code(cell), cell) for cell in legs["route"]]
         own = [part for _, part in legs.groupby(legs["name"].map(as_code), sort=False)]
         parts = [(part[~moved], part[moved]) for part in own for moved in [_moved_in(part)]]
-        routes = [self._route(stayed, part["name"].iloc[0]) for (stayed, _), part in zip(parts, own, strict=True)]
+        routes = [
+            self._route(stayed, part["name"].iloc[0])
+            for (stayed, _), part in zip(parts, own, strict=True)
+        ]
         return [self._with_loose(r, moved) for r, (_, moved) in zip(routes, parts, strict=True)]
 
     def _legs(self, rows: Features, column: str) -> pd.DataFrame:
@@ -107,7 +110,9 @@ class LegsReader:
         exact = (legs["distance"].dropna() != legs["distance"].dropna().round(2)).any()
         ways = []
         for leg in legs.itertuples():
-            place = f"{rows.source}, {'row' if is_table(Path(rows.source)) else 'feature'} {leg.Index}"
+            place = (
+                f"{rows.source}, {'row' if is_table(Path(rows.source)) else 'feature'} {leg.Index}"
+            )
             if leg.action not in _ACTIONS:
                 hint = did_you_mean(leg.action, _ACTIONS)
                 raise InputError(f"{place}: '{leg.action}' is not an action of a leg.{hint}")
@@ -251,5 +256,7 @@ def routes_from_roads(
         name, made = own["name"].iloc[0], passes[np.isin(ids, own.index)]
         stayed = own[own["route_name"] == name]
         depot = _agreed((stayed if len(stayed) else own)["depot"], name)
-        routes.append(GivenRoute(name, tuple(map(GivenPass, made.index, made["arc"])), False, depot))
+        routes.append(
+            GivenRoute(name, tuple(map(GivenPass, made.index, made["arc"])), False, depot)
+        )
     return routes

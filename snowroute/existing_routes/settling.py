@@ -13,15 +13,15 @@ import numpy as np
 
 from snowroute.errors import InputError
 from snowroute.existing_routes.effort import Effort
-from snowroute.existing_routes.joining import BREACH_PRICE, Joiner, as_given
 from snowroute.existing_routes.insertion import with_loose_placed
-from snowroute.scenario import Scenario
+from snowroute.existing_routes.joining import BREACH_PRICE, Joiner, as_given
 from snowroute.existing_routes.routes import GivenRoute, Layout, rows_of
 from snowroute.routing.evaluation.evaluator import RouteEvaluator
 from snowroute.routing.evaluation.reach import Obstacle
 from snowroute.routing.master import Master
 from snowroute.routing.model.problem import NEVER, Problem, Route
 from snowroute.routing.model.records import Array
+from snowroute.scenario import Scenario
 from snowroute.tasks import unservable
 from snowroute.tasks.itinerary import Itinerary
 from snowroute.tasks.task_set import TaskSet

@@ -11,11 +11,11 @@ import shapely
 
 from snowroute.common.phrases import listed
 from snowroute.errors import InputError, did_you_mean
+from snowroute.existing_routes.exports import LegsReader, exported_tables, routes_from_roads
 from snowroute.existing_routes.routes import Claims, GivenPass, GivenRoute
 from snowroute.existing_routes.steps import kept_rows, routes_from_steps
-from snowroute.existing_routes.exports import LegsReader, exported_tables, routes_from_roads
-from snowroute.files.tables import column_key
 from snowroute.files.gis.features import Shapes, as_code, as_text
+from snowroute.files.tables import column_key
 from snowroute.network.model import Network
 from snowroute.plans.store import load_plan
 from snowroute.scenario.schema import Scenario, Steps

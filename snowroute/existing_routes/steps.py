@@ -2,8 +2,6 @@
 
 import logging
 from difflib import SequenceMatcher
-from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -130,5 +128,3 @@ def _only_drives(rows: Features, spec: Steps) -> Flags:
             rows.describe([spec.action]),
         )
     return np.isin(actions, alike)
-
-

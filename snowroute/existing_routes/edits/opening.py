@@ -55,7 +55,7 @@ def routing_of_plan(plan: Plan, network: Network, passes: pd.DataFrame) -> Routi
         name, legs = saved.name or str(saved.route), by_route[saved.route]
         if name in routes or saved.depot not in rules.depots or saved.truck not in rules.trucks:
             raise _misfit(f"route {name} has another's name, or an unknown depot or truck")
-        steps, stops, site = [], [], ""
+        steps, stops, site = list[Step](), list[GivenPass](), ""
         for leg in legs:
             arc = arc_of.item(leg.piece, int(leg.forward))
             if leg.action == "reload":

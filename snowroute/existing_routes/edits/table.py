@@ -31,7 +31,7 @@ _SYNONYMS = {"make": "new", "add": "new", "create": "new", "delete": "remove"}
 _SELECTION = {"road", "from_road", "to_road", "from_route", "area"}
 # What each action reads besides `route`. A filled cell that it would pass over is a mistake.
 _READS = {
-    **{action: _SELECTION for action in ("move", "drop", "earlier", "later", "first", "last")},
+    **dict.fromkeys(("move", "drop", "earlier", "later", "first", "last"), _SELECTION),
     **{action: _SELECTION | {"to"} for action in ("split", "before", "after")},
     **{action: {"to"} for action in ("merge", "rename")},
     **{action: {"to", "depot", "truck"} for action in ("depot", "truck")},
@@ -61,7 +61,7 @@ def listed_edits(rows: Iterable[Mapping[str, Any]]) -> list[tuple[str, Edit]]:
                 raise EditError(f"There is no key '{key}'.{did_you_mean(str(key), known)}")
             # An empty cell of a data frame is None, or NaN, which differs from itself.
             cells = {key: row[key] for key in known if row.get(key) not in (None, "")}
-            cells = {key: cell for key, cell in cells.items() if cell == cell}  # noqa: PLR0124
+            cells = {key: cell for key, cell in cells.items() if cell == cell}
             edits.append((place, _edit(cells, Path())))
     return edits
 

@@ -76,6 +76,21 @@ def read_layer(
     return Features(str(path), table, in_degrees, source_crs.to_wkt(), chosen.name)
 
 
+def read_columns(path: Path, key: str, layer: str | None, usual: str) -> pd.DataFrame:
+    """The columns of a layer of lines, whatever its shapes are, indexed by feature number.
+
+    Without a `layer`, the one called `usual` is read if the file has it.
+    """
+    with data_sets(path) as files, _gdal(path):
+        layers = _layers(files)
+        layer = layer or next((each.name for each in layers if each.name == usual), None)
+        chosen = _chosen(list(layers), layer, "line", path, key)
+        if chosen.features > MAX_FEATURES:
+            raise InputError(f"{path} is over the limit of {MAX_FEATURES:,} features.")
+        frame = _read(*layers[chosen])
+    return pd.DataFrame(frame.drop(columns=frame.geometry.name))
+
+
 def likely_roads(layers: list[LayerInfo]) -> list[LayerInfo]:
     """The layers of lines, largest first; only those named like roads, if any is."""
     lines = [layer for layer in layers if layer.kind in ("line", "mixed")]

@@ -17,9 +17,13 @@ def layers(handout: Handout) -> dict[str, gpd.GeoDataFrame]:
         leave=plan.routes["start_min"].map(clock), back=plan.routes["end_min"].map(clock)
     )
     legs = plan.legs.assign(time=plan.legs["start_min"].map(clock), lane=plan.legs["lane"] + 1)
+    # With these, an edited table of legs can be read back as routes.
+    crews = plan.routes.set_index("route")[["name", "depot", "truck"]]
+    legs = legs.join(crews.rename(columns={"name": "route_name"}), on="route")
+    keys = {"piece": legs["piece"], "forward": legs["forward"] * 1, "window": legs["window"] + 1}
     found = {
         "routes": routes,
-        "legs": legs.drop(columns=["piece", "forward", "window", "turn", "turn_seconds"]),
+        "legs": legs.drop(columns=[*keys, "turn", "turn_seconds"]).assign(**keys),
         "depots": plan.depots.drop(columns="node"),
         "unserved": plan.unserved.drop(columns=["piece", "forward", "lane", "window"]),
     }
