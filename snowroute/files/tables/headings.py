@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property
+from itertools import zip_longest
 
 from snowroute.errors import InputError
 from snowroute.files.tables.coordinates import AXIS_ALIASES, axis_of
@@ -54,6 +55,9 @@ class WantedColumns:
         for key, names in self.spellings.items():
             found = next((plain.index(name) for name in names if name in plain), None)
             if key not in keys and found is not None:
+                # "Date" stands in for `time`, but not beside "Time (UTC)".
+                if keys[found] in self.spellings and self._remarked(key, dict(enumerate(headings))):
+                    continue
                 keys[found], plain[found] = key, key.replace("_", "")
         for key in self.spellings:
             if key in keys and self.unit(key):
@@ -114,6 +118,18 @@ class WantedColumns:
                         f"{source}, column '{heading}': '{remark}' is not known as a unit of "
                         f"'{key}'. Convert its figures if need be, and head it '{fix}'."
                     )
+
+
+def with_units_below(headings: Sequence[str], cells: Sequence[str]) -> list[str] | None:
+    """The headings with the units in the row of `cells` below them; None if it is no such row."""
+    remarks = [cell.strip("()[]-\u2013 ") for cell in cells]
+    filled = [remark.casefold() for remark in remarks if remark]
+    # One letter alone is as likely to be a name: the terminal S, say.
+    sure = any(len(remark) > 1 for remark in filled) or (any(cells) and not filled)
+    if not sure or not all(parse_unit(r) or _is_remark(r) or r == "hh:mm" for r in filled):
+        return None
+    pairs = zip_longest(headings, remarks[: len(headings)], fillvalue="")
+    return [f"{heading} ({remark})" if heading and remark else heading for heading, remark in pairs]
 
 
 def _bare(name: str) -> str:

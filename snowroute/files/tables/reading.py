@@ -9,9 +9,9 @@ from pathlib import Path
 
 from snowroute.common.phrases import listed
 from snowroute.errors import InputError
-from snowroute.files.tables.coordinates import longitude_is_first, split_place
+from snowroute.files.tables.coordinates import axis_of, longitude_is_first, split_place
 from snowroute.files.tables.grids import WORKBOOK_SUFFIXES, Grid, file_and_sheet, read_grids
-from snowroute.files.tables.headings import WantedColumns
+from snowroute.files.tables.headings import WantedColumns, with_units_below
 from snowroute.files.tables.rows import Row, Table
 from snowroute.files.tables.values import parse_number
 
@@ -47,11 +47,16 @@ def read_table(
     wanted = WantedColumns(required, aliases or {}, optional, units or {})
     grid, index, others = _find_header(path, sheet, wanted, bool(corner))
     name = f"{file_and_sheet(path)[0]}#{grid.sheet}" if others or (sheet and grid.sheet) else path
-    headings, body = grid.top[index], chain(grid.top[index + 1 :], grid.rest)
+    headings, below = grid.top[index], grid.top[index + 1 :]
+    # Only where figures are due can a row of words such as "min" not be one of data.
+    figures = any(wanted.unit(key) or axis_of(key) for key in (*required, *wanted.units))
+    if figures and below and (joined := with_units_below(headings, below[0])):
+        headings, below = joined, [[], *below[1:]]
+    body = chain(below, grid.rest)
     keys, remarks = wanted.match(headings)
     if corner:
         keys[min(k for cells in grid.top[index:] for k, cell in enumerate(cells) if cell)] = corner
-    place = _place_column(keys, grid.top[index + 1 :], wanted)
+    place = _place_column(keys, below, wanted)
     axes = ["lon", "lat"] if place else []
     wanted.check(str(name), index + 1, keys + axes, headings + axes)
     spelt = {key: heading or key for key, heading in zip(keys, headings, strict=True) if key}
@@ -65,7 +70,7 @@ def read_table(
                 f"{name}, row {number} has more cells than the header. Put quotes around a value "
                 "that holds the separator, or give the column a heading."
             )
-        if any(cells) and cells != headings:
+        if any(cells) and cells != grid.top[index]:
             named = {key: cell for key, cell in zip(keys, cells, strict=False) if key}
             table.rows.append(Row(table, number, named))
         if len(table.rows) > most_rows:
@@ -76,8 +81,9 @@ def read_table(
         _warn_of_sheets(path, grid.sheet, others)
     if place:
         _split_places(table, place)
-    if required:
+    if not corner:
         _leave_out_totals(table, required)
+    if required:
         table.warn_of_unused(wanted.spellings)
     return table
 
@@ -164,18 +170,18 @@ def _leave_out_totals(table: Table, required: Sequence[str]) -> None:
 def _is_total(row: Row, required: Sequence[str]) -> bool:
     """A row is no total just for its name: a yard may be called Total, and have a place."""
     lacking, last = not all(map(row.get, required)), row is row.table.rows[-1]
-    if not (lacking or (last and "lon" not in required)):
+    if not (lacking or last):
         return False
-    words = [cell for cell in row.cells.values() if cell and _figure(cell) is None]
-    if words:
-        figures = any(_figure(cell) is not None for cell in row.cells.values())
-        named = len(words) == 1 and bool(_TOTAL.fullmatch(words[0]))
-        return named and (lacking or (figures and not words[0].lower().startswith("all")))
-    above = row.table.rows[:-1]
-    return (lacking and last and any(row.cells.values())) and all(
-        math.isclose(_figure(cell) or 0, sum(_figure(other.get(key)) or 0 for other in above))
-        for key, cell in row.cells.items()
-        if cell
+    filled = {key: _figure(cell) for key, cell in row.cells.items() if cell}
+    words = [row.get(key) for key, figure in filled.items() if figure is None]
+    figures = {key: figure for key, figure in filled.items() if figure is not None}
+    if len(words) > 1 or not all(map(_TOTAL.fullmatch, words)):
+        return False
+    if words and (lacking or (figures and "lon" not in required)):
+        return lacking or not words[0].lower().startswith("all")  # which may be a class
+    return bool(last and figures and (words or lacking)) and all(
+        math.isclose(figure, sum(_figure(above.get(key)) or 0 for above in row.table.rows[:-1]))
+        for key, figure in figures.items()
     )
 
 

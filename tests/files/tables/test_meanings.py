@@ -133,6 +133,7 @@ def test_any_typing_of_a_place_or_time_is_read_or_gets_a_fix(saved):
         (",,,5", False),
         (",,,4", True),
         ("North,,,5", True),
+        ("Total,4,6,5", False),
         ("Total,5,6,5", True),
     ],
 )

@@ -61,3 +61,13 @@ def test_example_one_gives_the_thesis_table_5_4(root):
     assert minutes == [28, 24, 53, 37]
     assert [trip["cost"].sum() for trip in trips] == pytest.approx([17.1, 15.8, 32.7, 23.9])
     assert rules_of(scenario).classes["segment"].windows[0] == (55 * 60, 65 * 60)
+
+
+def test_units_are_obeyed_except_for_a_plan_of_the_first_release(from_table, tmp_path):
+    network = from_table("from,to,Time (h),km\nA,A,0.5,2\nyard,A,0.1,1\nA,yard,0.1,1")
+    assert network.roads.loc[0, ["service_seconds", "metres"]].tolist() == pytest.approx(
+        [1800, 2000]
+    )
+    from_table("from,to,time,km\nA,A,30,2\nyard,A,6,1\nA,yard,6,1")
+    first = build_network(load_scenario(tmp_path / "s.toml"), as_first_read=True)
+    assert first.roads["metres"][0] == 2 * 1609.344  # it took the kilometres for miles

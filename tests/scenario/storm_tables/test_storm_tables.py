@@ -70,6 +70,8 @@ def test_utc_is_read_in_the_depots_zone_with_a_warning(snowfall, caplog):
         "time,snow\n21Z,1\n2200Z,2",
         "Time (UTC),snow\n21:00,1\n22:00,2",
         "time_utc,snow\n2026-01-10 21:00,1\n2026-01-10 22:00,2",
+        "Date,Time (UTC),snow\n2026-01-10,21:00,1\n2026-01-10,22:00,2",
+        "time,snow\nUTC,[mm]\n21:00,10\n22:00,20",
         "time,tz,snow\n21:00,GMT,1\n22:00,GMT,2",
         "Date,Hour,snow\n10 Jan 2026,16,1\n,17,2",
         "time,snow\n2026-01-10 17:00,2\n2026-01-10 16:00,1",
