@@ -81,7 +81,7 @@ def _entries(path: Path) -> Iterator[tuple[Row, str, str, str]]:
         rows = read_table(path, list(_ALIASES), _ALIASES).rows
     except InputError as not_a_list:
         try:
-            matrix = read_table(path, corner="from")
+            matrix = read_table(path, corner="from", units={"from": "min"})
         except InputError:
             raise not_a_list from None
         targets = {key: name for key, name in matrix.headings.items() if key != "from"}

@@ -48,6 +48,11 @@ class WantedColumns:
         own = last in ("seconds", "minutes", "hours", "metres", "km", "miles")
         return self.units.get(key, last if own else "")
 
+    def stated_unit(self, key: str, heading: str) -> str:
+        """The unit in a heading, if it is of the kind in which the key is wanted."""
+        remarks = (remark for _, remark in _readings(heading))
+        return next((remark for remark in remarks if conversion(remark, self.unit(key))), "")
+
     def match(self, headings: Sequence[str]) -> tuple[list[str], dict[str, str]]:
         """Each heading's key; and by key, the unit or other remark that its heading adds."""
         keys = [heading and column_key(heading) for heading in headings]
@@ -61,9 +66,7 @@ class WantedColumns:
                 keys[found], plain[found] = key, key.replace("_", "")
         for key in self.spellings:
             if key in keys and self.unit(key):
-                readings = _readings(headings[keys.index(key)])
-                stated = (remark for _, remark in readings if conversion(remark, self.unit(key)))
-                remarks[key] = next(stated, "")
+                remarks[key] = self.stated_unit(key, headings[keys.index(key)])
         for key in self.spellings:
             spare = {k: h for k, h in enumerate(headings) if h and keys[k] not in self.spellings}
             if key not in keys and (remarked := self._remarked(key, spare)):

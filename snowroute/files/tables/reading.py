@@ -42,7 +42,7 @@ def read_table(
     `units` gives the unit in which `Row.number` returns a column, such as "min" or "km/h", whatever
     its heading states. The keys `lon` and `lat` take every usual heading, or one cell for both.
     `sheet`, or a path such as `book.xlsx#Weekday`, chooses a sheet. `corner` heads a matrix's first
-    column, whatever the file has there.
+    column, whatever the file has there; its unit is that of all the matrix.
     """
     wanted = WantedColumns(required, aliases or {}, optional, units or {})
     grid, index, others = _find_header(path, sheet, wanted, bool(corner))
@@ -61,6 +61,9 @@ def read_table(
     wanted.check(str(name), index + 1, keys + axes, headings + axes)
     spelt = {key: heading or key for key, heading in zip(keys, headings, strict=True) if key}
     in_units = {key: unit for key in wanted.spellings if (unit := wanted.unit(key))}
+    if corner in in_units:
+        in_units = dict.fromkeys(spelt, in_units[corner])
+        remarks = dict.fromkeys(spelt, wanted.stated_unit(corner, spelt[corner]))
     table = Table(str(name), spelt, grid.decimal_mark, remarks=remarks, units=in_units)
     for number, cells in enumerate(body, index + 2):
         if any(_holds_rows(cell, len(keys)) for cell in cells if "\n" in cell):
@@ -138,7 +141,7 @@ def _place_column(keys: list[str], rows: list[list[str]], wanted: WantedColumns)
         return ""
     for column, key in enumerate(keys):
         cells = [row[column] for row in rows if any(row[column : column + 1])]
-        if key and key not in wanted.spellings and any(map(split_place, cells)):
+        if key and key not in wanted.required and any(map(split_place, cells)):
             return key
     return ""
 

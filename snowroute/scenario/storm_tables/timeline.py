@@ -134,9 +134,9 @@ def _to_local(
         if not any(offsets.values()):
             log.warning("%s is in UTC, and is read as local. Set `storm.time_zone`.", table.name)
         return unmoved, None
-    day = scenario.storm.date
+    day = _midnight(scenario.storm.date) if scenario.storm.date else None
     shifts = {
-        line: _ahead(zone, dated[line] - offset if dated else day and _midnight(day)) - offset
+        line: _ahead(zone, dated[line] - offset if dated else day) - offset
         for line, offset in offsets.items()
     }
     if not stated:

@@ -54,6 +54,12 @@ def test_a_unit_is_not_passed_over_where_none_is_expected(saved):
         row.number("cost")
 
 
+@pytest.mark.parametrize(("corner", "minutes"), [("", 90), ("seconds", 1.5), ("Time (h)", 5400)])
+def test_a_matrix_has_its_unit_in_its_corner(saved, corner, minutes):
+    matrix = read_table(saved(f"{corner},A,B\nA,0,90"), corner="from", units={"from": "min"})
+    assert matrix.rows[0].number("b") == pytest.approx(minutes)
+
+
 def test_unused_columns_are_named_unless_empty(saved, caplog):
     path = saved("name,Colour,Notes,Number of trucks,kind\na,red,,2,x")
     read_table(path, ["name"], optional=["trucks", "kind"])
