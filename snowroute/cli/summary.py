@@ -15,6 +15,8 @@ _MOST_ROUTES_LISTED = 40
 
 def print_summary(plan: "Plan") -> None:
     """Print a plan's routes, classes, depots and headline figures, in the scenario's units."""
+    from snowroute.reports.review import drivability_figures, review_counts
+    from snowroute.reports.wording import Wording
     from snowroute.scenario.units import units_of
 
     summary, units = plan.summary, units_of(plan.scenario)
@@ -23,11 +25,16 @@ def print_summary(plan: "Plan") -> None:
         _print_routes(plan, units)
     _print_classes(summary, units)
     _print_depots(summary)
+    if figures := drivability_figures(summary.get("drivability"), Wording(plan.scenario)):
+        stdout.print()
+        print_figures(figures)
     # The headline comes last, where it is still on the screen after a long list of routes.
     stdout.print()
     print_figures(_figures(summary, units))
     for reason, distance in summary["unserved_reasons"].items():
         stdout.print(f"Unserved, {distance:,.2f} {units.distance}: {reason}", style="yellow")
+    if items := summary.get("review"):
+        stdout.print(f"To review, on the map or in the route book. {review_counts(items)}.")
     for note in summary["notes"]:
         stdout.print(f"Note: {note}")
 

@@ -2,6 +2,7 @@
 
 - `build` makes a plan from itineraries: `timing` drives them arc by arc through the legal `moves`,
   `layers` turns the legs into tables, and `summary` adds those up.
+- `review/` says how the routes would feel to drive, and lists the moves to look at.
 - `store` writes and reads the folder, and `coherence` tells whether an edited one can be drawn.
 
 Nothing here judges a plan: that is `snowroute.check`.

@@ -31,6 +31,7 @@ def roads_layer(network: Network, rules: Rules, units: Units) -> gpd.GeoDataFram
         required=required,
         distance=roads["metres"] / units.metres,
         direction_guessed=roads.get("direction_guessed", False),
+        direction_unknown=roads.get("direction_unknown", False),
     )
     extra = {column: roads[column] for column in TABLE_COLUMNS if column in roads}
     _, limits, barred = zip(*network.road_kinds, strict=True)

@@ -33,6 +33,7 @@ COLUMNS: dict[str, dict[str, type]] = {
         "section": str,
         "along_section": bool,
         "direction_guessed": bool,
+        "direction_unknown": bool,
     },
     "routes": {
         "route": int,
@@ -78,7 +79,7 @@ COLUMNS: dict[str, dict[str, type]] = {
 }
 
 # The columns that plans of snowroute 0.1.0 lack. They are read as false, or empty.
-LATER_COLUMNS = ("direction_guessed",)
+LATER_COLUMNS = ("direction_guessed", "direction_unknown")
 
 # What `roads` holds besides, where it was made from a travel table.
 TABLE_COLUMNS = ("service_seconds", "deadhead_seconds", "cost")

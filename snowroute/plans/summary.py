@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from snowroute.plans.plan import Plan
+from snowroute.plans.review import drivability, manoeuvres, moves_to_review
 from snowroute.scenario.rules import Rules
 from snowroute.tasks.itinerary import Bounds
 
@@ -23,6 +24,7 @@ def summarise(plan: Plan, rules: Rules, bounds: Bounds, notes: tuple[str, ...]) 
     total, bound = (routes["minutes"] * routes["trucks"]).sum(), bounds.seconds / 60
     served, unserved = service["distance"].sum(), plan.unserved["distance"].sum()
     counts = ("reloads", "left_turns", "u_turns", "unforced_u_turns")
+    driven = manoeuvres(plan)
     summary = {
         "name": scenario.name,
         "units": scenario.units,
@@ -52,6 +54,8 @@ def summarise(plan: Plan, rules: Rules, bounds: Bounds, notes: tuple[str, ...]) 
         "overlap": _junction_overlap(plan.roads, service),
         "area_overlap": _area_overlap(service),
         "imbalance": 1 - np.mean(minutes) / max(minutes) if any(minutes) else 0.0,
+        "drivability": drivability(plan, driven),
+        "review": [item._asdict() for item in moves_to_review(plan, driven)],
         "classes": _classes(plan, rules, service),
         "depots": _depots(plan),
         "unchanged_share": None,

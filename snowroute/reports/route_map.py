@@ -13,6 +13,7 @@ from snowroute.reports.directions import Direction, directions
 from snowroute.reports.directions.streets import road_names
 from snowroute.reports.page import write_page
 from snowroute.reports.polylines import encode_lines
+from snowroute.reports.review import review_of
 from snowroute.reports.unserved import unserved_roads
 from snowroute.reports.wording import (
     Wording,
@@ -29,7 +30,8 @@ from snowroute.scenario import Scenario
 def write_map(plan: Plan, path: Path) -> None:
     """Write the plan's interactive map to `path`, as one HTML file."""
     words = Wording(plan.scenario)
-    routes = _routes(plan, words)
+    directions_of = directions(plan)
+    routes = _routes(plan, words, directions_of)
     unserved = [
         road._asdict() | {"distance": words.short_distance(road.distance)}
         for road in unserved_roads(plan)
@@ -49,6 +51,7 @@ def write_map(plan: Plan, path: Path) -> None:
         data=data,
         headline=headline(plan),
         remarks=remarks(plan),
+        review=review_of(plan, directions_of),
         words=words,
         routes=list(zip(plan.routes.itertuples(), routes, strict=True)),
         several_depots=plan.routes["depot"].nunique() > 1,
@@ -79,9 +82,11 @@ def _pieces(scenario: Scenario, roads: gpd.GeoDataFrame) -> dict[str, list[Any]]
     }
 
 
-def _routes(plan: Plan, words: Wording) -> list[dict[str, Any]]:
+def _routes(
+    plan: Plan, words: Wording, directions_of: dict[int, list[Direction]]
+) -> list[dict[str, Any]]:
     colour_of = colours.route_colours(plan.legs, plan.roads)
-    directions_of, facts_of = directions(plan), route_facts(plan)
+    facts_of = route_facts(plan)
     legs_of, tags = plan.legs.groupby("route"), route_tags(plan.routes["name"].tolist())
     return [
         {

@@ -126,7 +126,7 @@ def test_a_freeway_that_must_be_served_to_the_edge_of_the_file_still_is(tmp_path
     assert plan.unserved.empty
     roads = build_network(plan.scenario).roads.set_index("road_id")
     assert roads.at["s1500-s3000", "direction_unknown"]
-    assert roads.at["s0-s500", "direction_guessed"]
+    assert roads.at["s500-s1500", "direction_guessed"]
 
 
 def test_the_first_releases_reading_has_no_guess(tmp_path):

@@ -156,3 +156,14 @@ def test_the_same_plan_gives_the_same_page(plan, saved, tmp_path):
 def test_polylines_match_the_formats_own_example():
     line = shapely.LineString([(-120.2, 38.5), (-120.95, 40.7), (-126.453, 43.252)])
     assert encode_lines([line, line]) == ["_p~iF~ps|U_ulLnnqC_mqNvxq`@"] * 2
+
+
+def test_a_move_to_review_opens_its_route_at_its_step(tmp_path):
+    town = make_town(tmp_path, roads={"AB": {"lanes": 4}})
+    write_map(town.plan("A=B=A"), tmp_path / "map.html")
+    with open_page(tmp_path / "map.html") as page:
+        page.click("#review > summary")
+        assert "Route 1, step 2" in page.inner_text("#review li")
+        page.click("#review li button")
+        assert "U-turn" in page.inner_text("#directions [aria-current]")
+        assert page.locator(".review-ring").count() == 1
