@@ -30,6 +30,7 @@ class ClassRules:
     priority: int  # 0 is cleared first: by `priority`, else by deadline, else by order in the file
     windows: tuple[tuple[float, float], ...]  # seconds at which each opens and closes
     main: bool  # a main road, on which turning round is dangerous; see `_is_main`
+    cycle: float = math.inf  # the most seconds that a pass may wait, while the storm lasts
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,7 @@ class Rules:
     depots: dict[str, DepotRules]  # in the scenario's order
     reloads: dict[str, float]  # seconds that a reload takes at each depot and store
     caution: float = 1.0  # the share of a speed that is counted on, for the scenario's `risk`
+    storm: float = 0.0  # seconds for which the cycles must be kept; 0 without any
 
     def speeds(self, class_name: str, serves: bool, limit: float = math.inf) -> Floats:
         """Metres a second in each period, on a road whose speed limit is `limit` of those."""
@@ -98,6 +100,7 @@ def rules_of(scenario: Scenario) -> Rules:
         },
         reloads=reloads,
         caution=caution(scenario),
+        storm=(scenario.storm_minutes or 0) * 60,
     )
 
 
@@ -108,7 +111,8 @@ def _limit(value: float | None) -> float:
 def _class_rules(scenario: Scenario) -> dict[str, ClassRules]:
     def urgency(name: str) -> tuple[bool, float, float]:
         kind = scenario.classes[name]
-        return kind.service == "none", _limit(kind.priority), _limit(kind.deadline_minutes)
+        first_due = min(_limit(kind.deadline_minutes), _limit(kind.cycle_minutes))
+        return kind.service == "none", _limit(kind.priority), first_due
 
     # Classes given the same priority share a rank; the others follow one by one.
     ranks: dict[str, int] = {}
@@ -129,6 +133,7 @@ def _class_rules(scenario: Scenario) -> dict[str, ClassRules]:
             priority=ranks[name],
             windows=tuple(_window(scenario.start, *window) for window in kind.windows),
             main=_is_main(scenario, name),
+            cycle=_limit(kind.cycle_minutes) * 60,
         )
         for name, kind in scenario.classes.items()
     }

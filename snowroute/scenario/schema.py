@@ -58,8 +58,11 @@ class RoadClass(Section):
     """In lb a lane-mile or kg a lane-km."""
     deadline_minutes: Positive | None = None
     """When the service of this class must have ended, from `start`."""
+    cycle_minutes: Positive | None = None
+    """Each pass is first made within this time, and again at no longer intervals until
+    `storm_minutes` are over. Without it, a pass is made once."""
     priority: Count | None = None
-    """1 is the highest. The default order is by deadline, then as in the file."""
+    """1 is the highest. The default order is by deadline or cycle, then as in the file."""
     limited_access: bool | None = None
     """Whether it joins other roads only at ramps and at its ends. TIGER's S1100 does by default."""
     windows: list[tuple[Clock, Clock]] = Field(default=[], max_length=MAX_WINDOWS)
@@ -246,6 +249,8 @@ class Scenario(Section):
     priority first; or least money."""
     max_route_minutes: Positive | None = None
     """The longest that a route may take, from depot to depot."""
+    storm_minutes: Positive | None = None
+    """For how long the classes' `cycle_minutes` must be kept, from `start`."""
     max_trucks: Count | None = None
     """An upper limit over all depots."""
     reload_minutes: Amount = 15
