@@ -11,6 +11,7 @@ from snowroute import __version__
 from snowroute.cli.commands.carp import carp
 from snowroute.cli.commands.check import check
 from snowroute.cli.commands.compare import compare
+from snowroute.cli.commands.edit import edit
 from snowroute.cli.commands.export import export
 from snowroute.cli.commands.fleet import fleet
 from snowroute.cli.commands.hire import hire
@@ -27,6 +28,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.command()(plan)
+app.command()(edit)
 app.command()(check)
 app.command()(inspect)
 app.command()(init)

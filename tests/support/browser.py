@@ -19,34 +19,60 @@ PHONE = {"width": 390, "height": 780}
 HOSTILE_NAMES = ("</script><b>", "{{5}} {%", "${x}", "=1+1", "Åland & Sons")
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
-_NO_NETWORK = ("--host-resolver-rules=MAP * ~NOTFOUND", "--disable-quic", "--disable-gpu")
+_NO_NETWORK = (
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--disable-quic",
+    "--disable-gpu",
+)
 
 
 @contextmanager
 def open_page(path, viewport=DESKTOP):
     """Yield the loaded page, or skip the test where there is no browser."""
+    address = Path(path).resolve().as_uri()
+    with _opened(address, address.__eq__, viewport=viewport, offline=True) as page:
+        yield page
+
+
+@contextmanager
+def open_served(address, viewport=DESKTOP, **options):
+    """As `open_page`, for a page on a loopback server. It may ask that server and no other."""
+    origin = "/".join(address.split("/")[:3]) + "/"
+    with _opened(address, lambda url: url.startswith(origin), viewport=viewport, **options) as page:
+        yield page
+
+
+@contextmanager
+def _opened(address, is_allowed, **options):
     playwright = pytest.importorskip("playwright.sync_api")
     program = os.environ.get("SNOWROUTE_BROWSER") or next(
         filter(None, map(shutil.which, _BROWSERS)), None
     )
     if not program:
         pytest.skip("no Chromium on PATH; install it, or name one in SNOWROUTE_BROWSER")
-    address = Path(path).resolve().as_uri()
     faults = []
 
     def allow_only_the_page(route):
-        if route.request.url == address:
+        if is_allowed(route.request.url):
             route.continue_()
         else:
             faults.append(f"asked for {route.request.url}")
             route.abort()
 
+    def note_error(line):
+        # The browser logs each refusal of the editor's server, which the page then shows.
+        if line.type == "error" and "/api/" not in line.location.get("url", ""):
+            faults.append(line.text)
+
     with playwright.sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=program, args=_NO_NETWORK)
-        page = browser.new_page(viewport=viewport, offline=True)
-        page.route("**/*", allow_only_the_page)
-        page.on("pageerror", lambda error: faults.append(error.stack or error.message))
-        page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+        context = browser.new_context(**options)
+        context.route("**/*", allow_only_the_page)
+        context.on(
+            "weberror", lambda event: faults.append(event.error.stack or event.error.message)
+        )
+        context.on("console", note_error)
+        page = context.new_page()
         try:
             page.goto(address)
             yield page
