@@ -23,6 +23,7 @@ class Wording:
         units = units_of(scenario)
         self.is_us = scenario.units == "us"
         self.distance_unit, self.mass_unit = units.distance, units.mass
+        self.salt_rate_unit = units.salt_rate
         self.start_minute = parse_clock(scenario.start) / 60
 
     @property
@@ -53,6 +54,18 @@ class Wording:
     def mass(self, mass: float) -> str:
         """Pounds or kilograms with their unit, such as "1,200 kg"."""
         return f"{mass:,.0f} {self.mass_unit}"
+
+    def salt_rate(self, rate: float) -> str:
+        """A rate of spreading with its unit, such as "100 kg/lane-km"; empty for none."""
+        return f"{rate:g} {self.salt_rate_unit}" if rate else ""
+
+
+def lane_name(lane: int, lanes: int, drive_on: str) -> str:
+    """One of several `lanes` in one direction, counted from 0 at the centre line or median."""
+    from_left = lane if drive_on == "right" else lanes - 1 - lane
+    if from_left in (0, lanes - 1):
+        return "right lane" if from_left else "left lane"
+    return "middle lane" if lanes == 3 else f"lane {from_left + 1} from left"
 
 
 def duration(minutes: float) -> str:
@@ -123,6 +136,9 @@ def remarks(plan: Plan) -> list[str]:
 def route_facts(plan: Plan) -> dict[int, list[tuple[str, str]]]:
     """For each route, what its driver needs to know before leaving, as labels and values."""
     words, facts = Wording(plan.scenario), {}
+    rates = {name: road.salt_rate for name, road in plan.scenario.classes.items()}
+    salting = plan.legs[plan.legs["salt"] > 0]
+    rates_of = salting["class"].map(rates).groupby(salting["route"]).unique()
     for route in plan.routes.itertuples():
         figures = [
             ("depot", route.depot),
@@ -136,6 +152,8 @@ def route_facts(plan: Plan) -> dict[int, list[tuple[str, str]]]:
         if route.trucks > 1:
             figures.append(("side by side", counted(route.trucks, "truck")))
         if route.salt:
-            figures += [("salt", words.mass(route.salt)), ("reloads", str(route.reloads))]
+            rate = ", ".join(f"{each:g}" for each in sorted(rates_of.get(route.route, ())))
+            figures += [("salt", words.mass(route.salt)), (words.salt_rate_unit, rate)]
+            figures.append(("reloads", str(route.reloads)))
         facts[route.route] = figures
     return facts

@@ -1,7 +1,8 @@
 """The route book as a PDF, and its maps as pictures.
 
-Start at `write_book`. `sheets` decides what goes on each page, `maps` and `table` draw it, and
-`paper` is the only way onto the page. Lengths on paper are in points, of which an inch has 72.
+Start at `write_book`. `sheets` decides what goes on each page, with a long route cut into
+`stretches`. `maps` and `table` draw it, and `paper` is the only way onto the page.
+Lengths on paper are in points, of which an inch has 72.
 """
 
 import io
@@ -89,6 +90,8 @@ def _draw_margins(paper: Paper, handout: Handout, sheet: Sheet, place: str) -> N
     paper.text((right, top - 15), place, Style(8, colour=MUTED), "right")
     paper.lines([[(left, top - 25), (right, top - 25)]], Stroke(INK, 1.2))
 
-    footer = f"Units: {handout.words.units} · {handout.plan.credit} · Made with snowroute"
+    salts = handout.plan.routes["salt"].any()
+    rates = f"; salt rates in {handout.words.salt_rate_unit}" if salts else ""
+    footer = f"Units: {handout.words.units}{rates} · {handout.plan.credit} · Made with snowroute"
     for number, line in enumerate(small.wrapped(footer, right - left)):
         paper.text((left, MARGIN + 12 - 8 * number), line, small)

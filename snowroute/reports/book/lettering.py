@@ -14,7 +14,7 @@ from snowroute.reports.colours import INK, MUTED
 
 _NAME_SPACING = 18  # between the places tried along a road
 _NAME_REPEAT, _ROUTE_NUMBER_REPEAT = 280, 150
-_NUMBER_REACHES = (10, 19, 28, 38, 50)
+_NUMBER_REACHES = (11, 21, 31, 42, 54, 68)
 _CORNERS = np.array([(-1, 1), (1, 1), (1, -1), (-1, -1)])
 _AROUND = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), *_CORNERS])
 
@@ -73,19 +73,21 @@ class Lettering:
         while (best := self._badge(places, tag, style, colour, Stroke(WHITE, 0.8))) is not None:
             places = places[np.hypot(*(places - places[best]).T) > _ROUTE_NUMBER_REPEAT]
 
-    def step_number(self, number: int, line: shapely.LineString, side: int) -> None:
+    def step_number(self, number: str, line: shapely.LineString, side: int, *, first: bool) -> None:
         """Number a step soon after its turn, with a stalk to its line.
 
-        `side` is the driver's: 1 for the right, and -1 for the left.
+        `side` is the driver's: 1 for the right, and -1 for the left. The `first` of a stretch is
+        white on black.
         """
         along = np.minimum([15, 27, 42, 65], line.length * np.array([0.45, 0.62, 0.8, 0.25]))
         behind, feet, ahead = points_along(line, along + np.array([[-3], [0], [3]]))
         square = side * right_of(ahead - behind)
         slants = [square + right_of(square) * slant for slant in (0, 0.6, -0.6)]
         feet, aside = np.tile(feet, (len(slants), 1)), np.concatenate(slants)
-        style, edge = Style(6.3, bold=True), Stroke(INK, 0.45)
-        for reach in np.add(_NUMBER_REACHES, len(str(number))):
-            best = self._badge(feet + aside * reach, str(number), style, WHITE, edge)
+        fill, ink = (INK, WHITE) if first else (WHITE, INK)
+        style, edge = Style(7.5, bold=True, colour=ink), Stroke(INK, 0.45)
+        for reach in np.add(_NUMBER_REACHES, len(number)):
+            best = self._badge(feet + aside * reach, number, style, fill, edge)
             if best is not None:
                 self._paper.lines([feet[best] + aside[best] * [[2], [reach]]], edge)
                 return

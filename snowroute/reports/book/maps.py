@@ -15,7 +15,7 @@ from snowroute.common.arrays import Floats
 from snowroute.reports.book import symbols
 from snowroute.reports.book.lettering import Lettering
 from snowroute.reports.book.lines import joined, points_of, shifted
-from snowroute.reports.book.paper import Box, Paper, Stroke, Style
+from snowroute.reports.book.paper import Paper, Stroke, Style
 from snowroute.reports.book.symbols import DEADHEAD, SERVICE, UNSERVED
 from snowroute.reports.book.views import View
 from snowroute.reports.colours import INK, MUTED, text_colour_on
@@ -26,7 +26,6 @@ from snowroute.reports.wording import route_tags
 
 _ROAD = "#b4bcc4"  # darker than on screen, to survive a photocopier
 _SERVICE_OFFSET, _LANE_OFFSET, _DEADHEAD_OFFSET = 1.7, 2.4, 4.2
-_LEFT_TO_ENLARGEMENTS = 75  # steps and streets shorter than this on paper
 _MOST_OTHER_NAMES = 40
 _MANY_ROUTES = 60
 
@@ -34,18 +33,23 @@ _Streets = list[tuple[str, Any]]  # names, and their lines on the page
 
 
 class RouteLines(NamedTuple):
-    """One route on the ground, in metres."""
+    """One route, or a stretch of it, on the ground, in metres."""
 
     legs: gpd.GeoDataFrame  # its rows of `Plan.legs`
-    directions: list[Direction]  # without the last, which goes nowhere
-    steps: list[shapely.LineString]  # one for each of those
+    directions: list[Direction]
+    steps: list[shapely.LineString]  # one for each of those; a stop's and the last have no length
+    first_number: int = 1  # of its steps
+
+    def part(self, steps: range) -> "RouteLines":
+        """A stretch of the whole route."""
+        own = slice(steps.start, steps.stop)
+        directions = self.directions[own]
+        legs = self.legs.iloc[directions[0].legs.start : directions[-1].legs.stop]
+        return RouteLines(legs, directions, self.steps[own], steps.start + 1)
 
 
 class MapMaker:
-    """Draws the maps of one handout. `service` holds each route's served lines, in metres.
-
-    The `draw` methods take the parts that have maps of their own as `enlarged`, by letter.
-    """
+    """Draws the maps of one handout. `service` holds each route's served lines, in metres."""
 
     def __init__(self, handout: Handout) -> None:
         plan = handout.plan
@@ -71,11 +75,14 @@ class MapMaker:
     def route_lines(self, route: int) -> RouteLines:
         """The legs, directions and lines of the route with this number."""
         legs = self._legs[self._legs["route"] == route]
-        lines, directions = legs.geometry.to_numpy(), self._handout.directions[route][:-1]
-        return RouteLines(legs, directions, [joined(lines[line.legs]) for line in directions])
+        lines, directions = legs.geometry.to_numpy(), self._handout.directions[route]
+        steps = [joined(lines[line.legs]) for line in directions[:-1]]
+        return RouteLines(
+            legs, directions, [*steps, shapely.LineString([lines[-1].coords[-1]] * 2)]
+        )
 
     def draw_overview(self, paper: Paper, view: View, enlarged: Mapping[str, View]) -> None:
-        """Draw what each route serves, in its colour, and the unserved roads."""
+        """Draw each route's service in its colour, the unserved roads, and what is `enlarged`."""
         names = self._handout.plan.routes.set_index("route")["name"]
         tags = route_tags(names.tolist())
         lines_of = {route: view.seen(lines) for route, lines in self.service.items()}
@@ -94,16 +101,14 @@ class MapMaker:
                     lettering.route_number(tags[names[route]], lines, style, colour)
 
     def draw_route(
-        self, route_lines: RouteLines, paper: Paper, view: View, enlarged: Mapping[str, View]
+        self, route_lines: RouteLines, paper: Paper, view: View, starts: Mapping[str, int]
     ) -> None:
-        """Draw one route with its arrows, step numbers and street names."""
-        outlines = view.outlines(enlarged)
+        """Draw a route, or a stretch of one, with its arrows, street names and step numbers.
+
+        With `starts`, the first step of each stretch by its label, those replace the numbers.
+        """
         runs = sorted(self._runs(view, route_lines), key=lambda run: run[0] == SERVICE)
-        steps = {
-            index: seen
-            for index, seen in enumerate(map(view.seen, route_lines.steps))
-            if len(seen) and not _better_enlarged(seen, outlines.values())
-        }
+        steps = {i: seen for i, seen in enumerate(map(view.seen, route_lines.steps)) if len(seen)}
         own_streets, other_streets = self._streets(view, route_lines)
         with self._map(paper, view):
             for stroke, points in runs:
@@ -114,14 +119,16 @@ class MapMaker:
                 for points in points_of(seen):
                     symbols.arrows(paper, shifted(points, offset), stroke)
             drawn = [points for _, points in runs]
-            with self._lettering(paper, view, route_lines.legs, enlarged, drawn) as lettering:
+            with self._lettering(paper, view, route_lines.legs, {}, drawn) as lettering:
+                for label, index in starts.items():
+                    lettering.step_number(label, steps[index][0], self._side, first=True)
                 for name, lines in own_streets:
-                    needed = not _better_enlarged(lines, outlines.values())
-                    lettering.street_name(name, lines, Style(6.5), 4.8, needed=needed)
-                for index, seen in steps.items():
-                    lettering.step_number(index + 1, seen[0], self._side)
+                    lettering.street_name(name, lines, Style(7.5), 4.8, needed=not starts)
+                for index, seen in () if starts else steps.items():
+                    number = str(route_lines.first_number + index)
+                    lettering.step_number(number, seen[0], self._side, first=not index)
                 for name, lines in other_streets:
-                    lettering.street_name(name, lines, Style(6, colour=MUTED), 1, needed=False)
+                    lettering.street_name(name, lines, Style(6.5, colour=MUTED), 1, needed=False)
 
     @contextmanager
     def _map(self, paper: Paper, view: View) -> Iterator[None]:
@@ -172,8 +179,8 @@ class MapMaker:
                 yield stroke, shifted(shapely.get_coordinates([row[3] for row in run]), offset)
 
     def _streets(self, view: View, route_lines: RouteLines) -> tuple[_Streets, _Streets]:
-        """The route's streets, and the longest of the others."""
-        driven = set(route_lines.legs["piece"])
+        """The streets that are driven or named in the steps, and the longest of the others."""
+        driven, named = set(route_lines.legs["piece"]), {d.landmark for d in route_lines.directions}
         own: dict[str, list[int]] = defaultdict(list)
         others: dict[str, list[int]] = defaultdict(list)
         for piece in self._roads.query(shapely.box(*view.ground)).tolist():
@@ -187,11 +194,6 @@ class MapMaker:
             return list(zip(chosen, map(view.seen, merged), strict=True))
 
         unwritten = [name for name in others if name not in own]
-        return longest(own, own, len(own)), longest(others, unwritten, _MOST_OTHER_NAMES)
-
-
-def _better_enlarged(lines: Any, outlines: Iterable[Box]) -> bool:
-    """Whether these lines on the page are short, and begin where an enlargement shows them."""
-    starts = shapely.get_point(lines[:1], 0)
-    is_short = shapely.length(lines).sum() < _LEFT_TO_ENLARGEMENTS
-    return is_short and any(shapely.box(*box).covers(starts).any() for box in outlines)
+        crossing = longest(others, [name for name in unwritten if name in named], len(named))
+        rest = longest(others, [name for name in unwritten if name not in named], _MOST_OTHER_NAMES)
+        return longest(own, own, len(own)) + crossing, rest

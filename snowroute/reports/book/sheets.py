@@ -1,5 +1,6 @@
 """What goes on each sheet of the route book."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import chain, pairwise
@@ -12,28 +13,39 @@ import shapely
 from snowroute.reports.book import symbols, views
 from snowroute.reports.book.maps import MapMaker, RouteLines
 from snowroute.reports.book.paper import SIZES, Box, Paper, Style
-from snowroute.reports.book.table import PrintedColumn, PrintedRow, paginate
+from snowroute.reports.book.stretches import Stretch, is_legible, sheets_of_stretches
+from snowroute.reports.book.table import PrintedColumn, PrintedRow, PrintedTable, paginate
 from snowroute.reports.book.views import View
 from snowroute.reports.colours import MUTED
 from snowroute.reports.handout import Handout
+from snowroute.reports.review import review_of
 from snowroute.reports.unserved import unserved_roads
 from snowroute.reports.wording import headline, remarks, route_facts, route_title
 
 MARGIN = 36  # points left blank at each edge of the page
 _HEADER_HEIGHT, _FOOTER_HEIGHT = 32, 22
 _FIGURES_HEIGHT, _KEY_HEIGHT, _CAPTION_HEIGHT, _NOTE_HEIGHT = 32, 20, 18, 11
+_PANEL_GAP = 4
 _NOTE = Style(8)
 
 _DIRECTION_COLUMNS = (
     PrintedColumn("Step", 28, "right"),
-    PrintedColumn("", 20, "centre"),
-    PrintedColumn("Turn", 160),
-    PrintedColumn("Road", 148, stressed=True),
-    PrintedColumn("Do", 47, stressed=True),
-    PrintedColumn("Lane", 24, "centre", stressed=True),
-    PrintedColumn("For", 48, "right"),
+    PrintedColumn("", 18, "centre"),
+    PrintedColumn("Turn", 196),
+    PrintedColumn("Road", 134, stressed=True),
+    PrintedColumn("Do", 52, stressed=True),
+    PrintedColumn("Lane", 52, stressed=True),
+    PrintedColumn("Rate", 32, "right"),
+    PrintedColumn("For", 50, "right"),
     PrintedColumn("Time", 50, "right"),
-    PrintedColumn("Map", 26, "centre"),
+)
+_FIGURE_COLUMNS = (PrintedColumn("", 3), PrintedColumn("", 1.5, "right"), PrintedColumn("", 7))
+_REVIEW_COLUMNS = (
+    PrintedColumn("Look at", 3.4),
+    PrintedColumn("Route", 2.2),
+    PrintedColumn("Step", 0.9, "right"),
+    PrintedColumn("Where", 6.5),
+    PrintedColumn("Time", 1.4, "right"),
 )
 _ROUTE_COLUMNS = (
     PrintedColumn("Route", 3),
@@ -95,7 +107,7 @@ class SheetMaker:
         return self._map_sheets(self._heading, "Overview", content, view, groups)
 
     def lists(self, first_pages: Mapping[int, int]) -> list[Sheet]:
-        """The routes, with the page on which each begins, and the unserved roads."""
+        """The routes, with the page on which each begins, the unserved roads and the review."""
         plan, words = self._handout.plan, self._handout.words
         routes = [
             PrintedRow(
@@ -120,24 +132,65 @@ class SheetMaker:
         return [
             *self._table(self._heading, "List of routes", _ROUTE_COLUMNS, routes),
             *self._table(self._heading, "Unserved roads", _UNSERVED_COLUMNS, unserved),
+            *self._review(),
         ]
 
     def route(self, route: Any, *, enlarge: bool = True) -> list[Sheet]:
-        """The map, its enlargements and the directions of `route`, a row of `Plan.routes`."""
-        title, route_lines = route_title(route.name), self._maps.route_lines(route.route)
-        view = views.fitted(self._map_box, shapely.get_coordinates(route_lines.steps))
-        groups = self._enlargements(
-            partial(views.enlargements_of_steps, view, route_lines.steps), enlarge
-        )
-        key = _key(route_lines.legs, [(symbols.DEADHEAD, "Drive only")])
+        """The map of `route`, a row of `Plan.routes`, and then its directions.
+
+        If they cannot be followed on that map, they come stretch by stretch, each with its own.
+        """
+        title, lines = route_title(route.name), self._maps.route_lines(route.route)
+        view = views.fitted(self._map_box, shapely.get_coordinates(lines.steps))
+        rows, starts = self._direction_rows(route.route), {}
+        if not enlarge or is_legible(view, lines.steps[:-1]):
+            directions = self._table(title, "Directions", _DIRECTION_COLUMNS, rows)
+        else:
+            table = PrintedTable(_DIRECTION_COLUMNS, rows, self._body.width)
+            halves = [
+                box._replace(top=box.top + _CAPTION_HEIGHT - _PANEL_GAP) for box in self._layouts[1]
+            ]
+            directions = []
+            for stretches in sheets_of_stretches(lines.steps, table.heights, self._body, halves):
+                first, last = stretches[0].steps.start, stretches[-1].steps.stop
+                starts[str(first + 1)] = first
+                draw = partial(self._draw_stretches, lines, table, stretches)
+                directions.append(Sheet(title, f"Steps {first + 1} to {last}", draw))
         content = _MapContent(
-            partial(self._maps.draw_route, route_lines), self._facts[route.route], key, "steps"
+            lambda paper, view, _: self._maps.draw_route(lines, paper, view, starts),
+            self._facts[route.route],
+            _key(lines.legs, [(symbols.DEADHEAD, "Drive only")]),
+            "each sheet's first step" if starts else "steps",
         )
-        rows = self._direction_rows(route.route, _map_letters(route_lines, _merged(groups)))
-        return [
-            *self._map_sheets(title, "Map", content, view, groups),
-            *self._table(title, "Directions", _DIRECTION_COLUMNS, rows),
+        return [*self._map_sheets(title, "Map", content, view, []), *directions]
+
+    def _draw_stretches(
+        self, lines: RouteLines, table: PrintedTable, stretches: list[Stretch], paper: Paper
+    ) -> None:
+        for stretch in stretches:
+            self._maps.draw_route(lines.part(stretch.steps), paper, stretch.view, {})
+            table.draw(paper, stretch.steps, stretch.table)
+
+    def _review(self) -> list[Sheet]:
+        """The moves to look at, under the figures if the handout is a whole plan."""
+        handout = self._handout
+        review = review_of(handout.plan, handout.directions)
+        rows = [
+            PrintedRow([line.kind, line.title, str(line.step), line.place, line.clock])
+            for line in review.lines
         ]
+        figures = [] if handout.part else [PrintedRow(row) for row in review.figures]
+        if not figures:
+            return self._table(self._heading, "For review", _REVIEW_COLUMNS, rows)
+        table = PrintedTable(_FIGURE_COLUMNS, figures, self._body.width)
+        pages = paginate(_REVIEW_COLUMNS, rows, self._body, sum(table.heights) + _CAPTION_HEIGHT)
+
+        def draw_first(paper: Paper) -> None:
+            table.draw(paper, range(len(figures)), self._body)
+            for draw in pages[:1]:
+                draw(paper)
+
+        return [Sheet(self._heading, "For review", draw) for draw in (draw_first, *pages[1:])]
 
     def _enlargements(self, find: Callable[[Box], list[View]], wanted: bool) -> list[_Group]:
         """Each sheet's enlargements: one to a sheet, or two where that saves paper."""
@@ -164,7 +217,7 @@ class SheetMaker:
         more = (Sheet(heading, "Enlarged", partial(draw_enlarged, group)) for group in groups)
         return [Sheet(heading, subject, draw_whole), *more]
 
-    def _direction_rows(self, route: int, letters: list[str]) -> list[PrintedRow]:
+    def _direction_rows(self, route: int) -> list[PrintedRow]:
         words, lines = self._handout.words, self._handout.directions[route]
         return [
             PrintedRow(
@@ -173,14 +226,14 @@ class SheetMaker:
                     *line.prompt,
                     line.road,
                     line.action,
-                    str(line.lane or ""),
+                    re.sub(" ?lanes? ?", "", line.lane_name),
+                    f"{line.salt_rate:g}" if line.salt_rate else "",
                     words.short_distance(line.distance),
                     words.clock(line.start_min),
-                    letter,
                 ],
                 shaded=line.action != "Drive",
             )
-            for number, (line, letter) in enumerate(zip(lines, [*letters, ""], strict=True), 1)
+            for number, line in enumerate(lines, 1)
         ]
 
     def _table(
@@ -211,18 +264,6 @@ def _merged(groups: list[_Group]) -> _Group:
 def _key(legs: Any, lines: Sequence[symbols.KeyEntry]) -> list[symbols.KeyEntry]:
     reload = [("store", "Reload")] if (legs["action"] == "reload").any() else []
     return [(symbols.SERVICE, "Plow or salt"), *lines, ("depot", "Depot"), *reload]
-
-
-def _map_letters(route_lines: RouteLines, enlarged: Mapping[str, View]) -> list[str]:
-    """For each step, an enlargement that shows its start; the same one for as long as it can."""
-    letters = [""]
-    for step in route_lines.steps:
-        start = np.array(step.coords[0])
-        at_all = [letter for letter, view in enlarged.items() if view.holds(start, margin=0)]
-        # Even one at the very edge, since the route's own map leaves such a step's number out.
-        holding = [each for each in at_all if enlarged[each].holds(start, margin=15)] or at_all
-        letters.append(letters[-1] if letters[-1] in holding else next(iter(holding), ""))
-    return letters[1:]
 
 
 def _draw_figures(paper: Paper, body: Box, figures: list[tuple[str, str]]) -> None:

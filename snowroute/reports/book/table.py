@@ -36,24 +36,51 @@ class _SetRow(NamedTuple):
 
 
 def paginate(
-    columns: Sequence[PrintedColumn], rows: Sequence[PrintedRow], box: Box
+    columns: Sequence[PrintedColumn], rows: Sequence[PrintedRow], box: Box, taken: float = 0
 ) -> list[Callable[[Paper], None]]:
-    """A function that draws each page of the table. Columns with nothing in them are left out."""
+    """A function that draws each page of the table. Columns with nothing in them are left out.
+
+    The top `taken` points of the first page are left free.
+    """
     if not rows:
         return []
-    filled = [any(cells) for cells in zip(*(row.cells for row in rows), strict=True)]
-    unit = box.width / sum(column.width for column in compress(columns, filled))
-    columns = [column._replace(width=column.width * unit) for column in compress(columns, filled)]
+    columns, set_rows = _laid_out(columns, rows, box.width)
     pages: list[list[_SetRow]] = []
     room = 0.0
-    for row in rows:
-        set_row = _set(columns, list(compress(row.cells, filled)), row.shaded)
+    for set_row in set_rows:
         if set_row.height > room:
+            room = box.height - _HEADING_HEIGHT - (0 if pages else taken)
             pages.append([])
-            room = box.height - _HEADING_HEIGHT
         pages[-1].append(set_row)
         room -= set_row.height
-    return [partial(_draw, columns, page, box) for page in pages]
+    boxes = [box._replace(top=box.top - taken), *[box] * len(pages)]
+    return [partial(_draw, columns, *page) for page in zip(pages, boxes, strict=False)]
+
+
+class PrintedTable:
+    """A table `width` points wide, of which any rows can be drawn anywhere.
+
+    `heights` has the points that each row takes, and lastly those of the headings.
+    """
+
+    def __init__(
+        self, columns: Sequence[PrintedColumn], rows: Sequence[PrintedRow], width: float
+    ) -> None:
+        self._columns, self._rows = _laid_out(columns, rows, width)
+        self.heights = [*(row.height for row in self._rows), _HEADING_HEIGHT]
+
+    def draw(self, paper: Paper, rows: range, box: Box) -> None:
+        """Draw the headings and these rows, from the top of `box` down."""
+        _draw(self._columns, self._rows[rows.start : rows.stop], box, paper)
+
+
+def _laid_out(
+    columns: Sequence[PrintedColumn], rows: Sequence[PrintedRow], width: float
+) -> tuple[list[PrintedColumn], list[_SetRow]]:
+    filled = [any(cells) for cells in zip(*(row.cells for row in rows), strict=True)]
+    unit = width / sum(column.width for column in compress(columns, filled))
+    kept = [column._replace(width=column.width * unit) for column in compress(columns, filled)]
+    return kept, [_set(kept, list(compress(row.cells, filled)), row.shaded) for row in rows]
 
 
 def _set(columns: Sequence[PrintedColumn], texts: list[str], shaded: bool) -> _SetRow:

@@ -1,11 +1,10 @@
-"""Which ground each map shows, and where a route is so dense that it needs enlarging."""
+"""Which ground each map shows, and where the overview is so dense that it needs enlarging."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from snowroute.common.arrays import Floats
 from snowroute.reports.book.paper import Box
@@ -14,9 +13,6 @@ from snowroute.reports.book.paper import Box
 _LARGEST_SCALE = 1.3
 _LARGEST_NEEDED_SCALE = 0.7
 _MARGIN = 24  # keeps a view's subject clear of its edge, with room for labels
-_STEP_LENGTH = 18  # on paper, a step needs this much for its arrow and number
-_CROWD, _CROWD_RADIUS = 6, 36  # and no more than so many other steps within this distance
-_STEP_START_METRES = 120  # all of a step that an enlargement must show
 _ROUTE_SIZE = 60  # on paper, a route in the overview needs this much
 _FEWEST_CRAMPED = 4
 _LEAST_ENLARGEMENT = 1.4
@@ -60,11 +56,6 @@ class View(NamedTuple):
         corners = {name: np.reshape(part.ground, (2, 2)) for name, part in parts.items()}
         return {name: Box(*self.points(pair).ravel()) for name, pair in corners.items()}
 
-    def holds(self, point: Floats, margin: float) -> bool:
-        """Whether a point on the ground is at least `margin` inside the box."""
-        half = np.array([self.box.width, self.box.height]) / 2 - margin
-        return bool((np.abs(point - self.centre) * self.scale <= half).all())
-
 
 def fitted(box: Box, ground: Floats) -> View:
     """The largest view that holds all these points."""
@@ -72,20 +63,6 @@ def fitted(box: Box, ground: Floats) -> View:
     room = box.inset(_MARGIN)
     scales = np.array([room.width, room.height]) / np.maximum(high - low, 1)
     return View(box, (low + high) / 2, min(*scales, _LARGEST_SCALE))
-
-
-def enlargements_of_steps(whole: View, steps: Any, box: Box) -> list[View]:
-    """Views of the size of `box` for where `whole` is too small to follow, in driving order."""
-    steps = np.array([step for step in steps if step.length], dtype=object)
-    if len(steps) <= _CROWD:
-        return []
-    lengths = shapely.length(steps)
-    reach = np.minimum(lengths, _STEP_START_METRES) / 2
-    points = shapely.get_coordinates(shapely.line_interpolate_point(steps, reach))
-    elbow_room = KDTree(points).query(points, [_CROWD + 1])[0].ravel()
-    needed = np.maximum(_STEP_LENGTH / lengths, _CROWD_RADIUS / np.maximum(elbow_room, 1))
-    corners = np.stack([points - reach[:, None], points + reach[:, None]], axis=1)
-    return _enlargements(whole, corners, needed, box)
 
 
 def enlargements_of_routes(whole: View, routes: Any, box: Box) -> list[View]:

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from snowroute.plans.review.manoeuvres import HAIRPIN_DEGREES
 from snowroute.reports.directions.streets import Streets, Way
 
 _DEAD_AHEAD_DEGREES = 12
@@ -20,9 +21,10 @@ class Prompt(NamedTuple):
     text: str  # such as "Turn left at Oak St"
 
 
-_CONTINUE = Prompt("↑", "Continue")
+_NEW_NAME = Prompt("↑", "New name")
 _U_TURN = Prompt("↶", "U-turn")
 # Prompts whose words never vary. `steps` also tells lines apart by them.
+DEAD_END = Prompt("↶", "Turn around at dead end")
 ENTER_ROUNDABOUT = Prompt("◯", "Enter roundabout")
 STRAIGHT_ON = Prompt("↑", "Straight on")
 GO_ON = Prompt("↑", "Go on")  # in a travel table, which has no junctions
@@ -39,9 +41,12 @@ def stopping(minutes: float) -> Prompt:
     return Prompt("◆", f"Stop for {max(1, round(minutes))} min")
 
 
-def carrying_on(streets: Streets, arriving: Way, leaving: Way) -> Prompt:
-    """The prompt for a place where the work changes though the road does not."""
-    return _at_cross_street(_CONTINUE, streets, arriving, leaving)
+def new_work(before: str, after: str, *, new_lane: bool) -> Prompt:
+    """The prompt where the work changes though the road does not, from the actions either side."""
+    if before == after:
+        return Prompt("↑", "Change lane" if new_lane else "Change the rate")
+    verb, action = ("Stop", before) if after == "Drive" else ("Start", after)
+    return Prompt("↑", f"{verb} {action.lower()}ing")
 
 
 def roundabout_exit(number: int, laps: int, *, on_ring: bool) -> Prompt:
@@ -54,31 +59,36 @@ def roundabout_exit(number: int, laps: int, *, on_ring: bool) -> Prompt:
     return Prompt("◯", f"{opening} {number}{endings.get(number % 10, 'th')} exit")
 
 
-def at_junction(streets: Streets, arriving: Way, leaving: Way) -> Prompt | None:
-    """The prompt between two ways; None where simply following the road is right."""
+def at_junction(
+    streets: Streets, arriving: Way, leaving: Way, *, turns_back: bool
+) -> Prompt | None:
+    """The prompt between two ways; None where simply following the road is right.
+
+    `turns_back` tells that the plan counts the turn as a U-turn.
+    """
     side_roads = streets.side_roads(arriving, leaving)
     if leaving == arriving.reversed():
-        if not side_roads:
-            return Prompt("↶", "Turn around at dead end")
-        return _at_cross_street(_U_TURN, streets, arriving, leaving)
+        return _U_TURN if side_roads else DEAD_END
 
     name = streets.names[leaving.piece]
     stays = name == streets.names[arriving.piece]
     angle = streets.angle(arriving, leaving)
     divided = not any(streets.is_legal(way.reversed()) for way in (arriving, leaving))
     if name and stays and divided and side_roads and abs(angle) > _SHARP_DEGREES:
-        return _at_cross_street(_U_TURN, streets, arriving, leaving)  # onto its other half
+        return _U_TURN  # onto its other half
+    if side_roads and (turns_back or abs(angle) >= HAIRPIN_DEGREES):
+        return Prompt("↷", "U-turn right") if angle > 0 else Prompt("↶", "U-turn left")
     if not side_roads:
         if stays or not name:
             return None
         # Where one street ends in another at a corner, drivers see a turn.
-        return _turn(angle, []) if abs(angle) > _BEND_DEGREES else _CONTINUE
+        return _turn(angle, []) if abs(angle) > _BEND_DEGREES else _NEW_NAME
     choices = {way: streets.angle(arriving, way) for way in side_roads if streets.is_legal(way)}
     if not stays:
         return _turn(angle, list(choices.values()))
     if _follows_the_road(streets, name, angle, choices):
         return None
-    return _at_cross_street(_turn(angle, list(choices.values())), streets, arriving, leaving)
+    return _turn(angle, list(choices.values()))
 
 
 def _follows_the_road(streets: Streets, name: str, angle: float, choices: dict[Way, float]) -> bool:
@@ -114,14 +124,3 @@ def _turn(angle: float, choices: list[float]) -> Prompt:
     if abs(angle) > _STRAIGHT_DEGREES:
         return Prompt("↗" if angle > 0 else "↖", f"Bear {side}")
     return STRAIGHT_ON
-
-
-def _at_cross_street(prompt: Prompt, streets: Streets, arriving: Way, leaving: Way) -> Prompt:
-    own = {"", streets.names[arriving.piece], streets.names[leaving.piece]}
-    squarest_first = sorted(
-        streets.side_roads(arriving, leaving),
-        key=lambda way: abs(abs(streets.angle(arriving, way)) - 90),
-    )
-    names = (streets.names[way.piece] for way in squarest_first)
-    cross_street = next((name for name in names if name not in own), None)
-    return prompt._replace(text=f"{prompt.text} at {cross_street}") if cross_street else prompt

@@ -5,10 +5,13 @@ from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from snowroute.plans.plan import Plan
+from snowroute.network.model import Turn
+from snowroute.plans.plan import TURN_WORDS, Plan
 from snowroute.reports.directions import prompts
+from snowroute.reports.directions.landmarks import landmarks
 from snowroute.reports.directions.prompts import Prompt
-from snowroute.reports.directions.streets import Streets, Way
+from snowroute.reports.directions.streets import Streets, Way, is_signed
+from snowroute.reports.wording import Wording, lane_name
 
 UNNAMED = "unnamed road"  # what a road without a name is called
 _SERVING = ("Plow", "Salt")
@@ -22,10 +25,13 @@ class Direction:
     prompt: Prompt  # what to do where the line starts
     road: str  # or the depot or store
     action: str  # Plow, Salt, Drive, Reload, Wait or Finish
-    lane: int  # from 1, where each lane has its own pass; otherwise 0
+    lane: int  # from 1 at the centre line, where each lane has its own pass; otherwise 0
     distance: float  # in the scenario's unit: miles or kilometres
     start_min: float  # minutes from the scenario's start
     legs: range  # positions among the route's own legs; empty for the last line
+    lane_name: str = ""  # as the driver sees it, such as "left lane", if the road has several
+    salt_rate: float = 0.0  # in the scenario's unit
+    landmark: str = ""  # what the prompt names, to say where the line starts
 
     @property
     def serves(self) -> bool:
@@ -34,8 +40,8 @@ class Direction:
 
     @property
     def work(self) -> str:
-        """The action with its lane, if it has one, such as "Plow lane 2"."""
-        return f"{self.action} lane {self.lane}" if self.lane else self.action
+        """The action with its lane, if it has one, such as "Plow left lane"."""
+        return f"{self.action} {self.lane_name}".strip()
 
 
 class _Leg(NamedTuple):
@@ -47,6 +53,9 @@ class _Leg(NamedTuple):
     start_min: float
     end_min: float
     site: str
+    lane_name: str
+    salt_rate: float
+    turns_back: bool
 
 
 class _Stretch(NamedTuple):
@@ -65,14 +74,15 @@ def directions(plan: Plan) -> dict[int, list[Direction]]:
     streets = Streets(plan.roads)
     has_junctions = "service_seconds" not in plan.roads  # a travel table has none
     depots = dict(zip(plan.routes["route"], plan.routes["depot"], strict=True))
-    found = {}
+    found, words = {}, Wording(plan.scenario)
     for route, legs in _legs_by_route(plan, streets):
         lines: list[Direction] = []
         for stopped, group in groupby(legs, key=lambda leg: leg.way.piece < 0):
             if stopped:
                 lines += map(_stop, group)
             elif has_junctions:
-                lines += _drive(streets, list(group))
+                driven, origin = list(group), "the stop" if lines else "the depot"
+                lines += _placed(streets, words, driven, _drive(streets, driven), origin)
             else:
                 lines += (_line(streets, prompts.GO_ON, _Stretch([leg], [leg])) for leg in group)
         end = Direction(
@@ -89,21 +99,25 @@ def directions(plan: Plan) -> dict[int, list[Direction]]:
 
 
 def _legs_by_route(plan: Plan, streets: Streets) -> Iterator[tuple[int, list[_Leg]]]:
-    by_lane = {name for name, rule in plan.scenario.classes.items() if rule.lanes == "each"}
+    classes, drive_on = plan.scenario.classes, plan.scenario.turns.drive_on
     table = plan.legs.drop(columns="geometry").rename(columns={"class": "road_class"})
     for route, rows in groupby(table.itertuples(), key=lambda row: row.route):
         legs = []
         for position, row in enumerate(rows):
-            way, lane = Way(row.piece, row.forward), 0
+            way, lane, in_lane, rate = Way(row.piece, row.forward), 0, "", 0.0
             action = "Drive" if row.action == "deadhead" else row.action.title()
             if row.action == "service":
-                action = "Salt" if row.salt else "Plow"
-                if row.road_class in by_lane and streets.lanes(way) > 1:
-                    lane = row.lane + 1
+                action, lanes = "Salt" if row.salt else "Plow", streets.lanes(way)
+                rule = classes.get(row.road_class)
+                rate = rule.salt_rate if rule else 0.0
+                if rule and rule.lanes == "each" and lanes > 1:
+                    lane, in_lane = row.lane + 1, lane_name(row.lane, lanes, drive_on)
+                elif rule and rule.lanes == "echelon" and lanes > 1:
+                    in_lane = "all lanes"
+            figures = row.distance, row.start_min, row.end_min
+            turns_back = row.turn == TURN_WORDS[Turn.U_TURN]
             legs.append(
-                _Leg(
-                    position, way, action, lane, row.distance, row.start_min, row.end_min, row.site
-                )
+                _Leg(position, way, action, lane, *figures, row.site, in_lane, rate, turns_back)
             )
         yield route, legs
 
@@ -129,13 +143,48 @@ def _drive(streets: Streets, legs: list[_Leg]) -> list[Direction]:
             prompt = prompts.roundabout_exit(*_count_exits(streets, arrival), on_ring=alone)
             line = replace(line, prompt=prompt)
             lines.append(line if alone else _spanning(line, lines.pop(), line))
-        elif turn := prompts.at_junction(streets, arrival[-1], leaving):
+        elif turn := prompts.at_junction(
+            streets, arrival[-1], leaving, turns_back=stretch.proper[0].turns_back
+        ):
             lines.append(replace(line, prompt=turn))
-        elif line.action != last.action or (last.lane or 1) != (line.lane or 1):
-            lines.append(replace(line, prompt=prompts.carrying_on(streets, arrival[-1], leaving)))
+        elif _work_differs(last, line):
+            prompt = prompts.new_work(last.action, line.action, new_lane=_lane_differs(last, line))
+            lines.append(replace(line, prompt=prompt))
         else:
-            lines[-1] = _spanning(replace(last, lane=last.lane or line.lane), last, line)
+            named = last if last.lane_name else line
+            wording = replace(last, lane=named.lane, lane_name=named.lane_name)
+            lines[-1] = _spanning(wording, last, line)
     return _without_crossings(lines, {leg.position: streets.metres[leg.way.piece] for leg in legs})
+
+
+def _work_differs(last: Direction, line: Direction) -> bool:
+    same = (last.action, last.salt_rate) == (line.action, line.salt_rate)
+    return not same or _lane_differs(last, line)
+
+
+def _lane_differs(last: Direction, line: Direction) -> bool:
+    """A road that narrows to one lane, or widens from one, asks for no change of lane."""
+    return len({last.lane_name, line.lane_name} - {""}) > 1
+
+
+def _placed(
+    streets: Streets, words: Wording, legs: list[_Leg], lines: list[Direction], origin: str
+) -> Iterator[Direction]:
+    """Say where each line starts, unless the turn into its road says so already."""
+    marks = landmarks(streets, [leg.way for leg in legs], [leg.distance for leg in legs], origin)
+    yield lines[0]
+    for last, line in pairwise(lines):
+        mark, prompt = marks[line.legs.start - legs[0].position], line.prompt
+        if prompt == prompts.STRAIGHT_ON and not _work_differs(last, line):
+            wanted = not mark.distance
+        elif prompt == prompts.DEAD_END or prompt.sign == prompts.ENTER_ROUNDABOUT.sign:
+            wanted = False
+        else:
+            ahead = prompt.sign == prompts.STRAIGHT_ON.sign
+            wanted = ahead or line.road == last.road or not is_signed(line.road)
+        if wanted:
+            prompt = prompt._replace(text=mark.phrase(prompt.text, words.short_distance))
+        yield replace(line, prompt=prompt, landmark=mark.name * wanted)
 
 
 def _without_crossings(lines: list[Direction], metres: dict[int, float]) -> list[Direction]:
@@ -181,6 +230,8 @@ def _line(streets: Streets, prompt: Prompt, stretch: _Stretch) -> Direction:
         distance=sum(leg.distance for leg in legs),
         start_min=legs[0].start_min,
         legs=range(legs[0].position, legs[-1].position + 1),
+        lane_name=main.lane_name,
+        salt_rate=main.salt_rate,
     )
 
 

@@ -1,5 +1,6 @@
 """The roads as a driver meets them: which way each leads, and what else meets at its ends."""
 
+import re
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 import shapely
 
 _SIGHT_METRES = 20  # a road's heading is judged over this length, past any kink at the junction
+_NO_NAME = re.compile(r"unnamed|unknown|no ?name", re.IGNORECASE)
 _SLIVER_METRES = 6  # a shorter piece is part of the junction, not a road to be announced
 
 
@@ -28,6 +30,11 @@ def local_crs(roads: gpd.GeoDataFrame) -> str:
     return f"+proj=tmerc +lon_0={(west + east) / 2} +lat_0={(south + north) / 2} +datum=WGS84"
 
 
+def is_signed(name: str) -> bool:
+    """Whether a street sign could bear this name, which is no stand-in such as "Unnamed Rd 12"."""
+    return not _NO_NAME.match(name)
+
+
 def road_names(roads: gpd.GeoDataFrame) -> list[str]:
     """What to call each piece: its name, or its id where the file names no road at all."""
     if roads["road_name"].any():
@@ -39,12 +46,14 @@ class Streets:
     """The names, headings and junctions of a plan's roads. Headings are compass degrees.
 
     These lists are indexed by piece: `names` as in the road file, `labels` as shown to a driver,
-    `on_roundabout`, the length in `metres`, and `is_sliver` for one too short to be announced.
+    `signs` for the names that a street sign could bear, `on_roundabout`, the length in `metres`,
+    and `is_sliver` for one too short to be announced.
     """
 
     def __init__(self, roads: gpd.GeoDataFrame) -> None:
         lines = roads.geometry.to_crs(local_crs(roads)).to_numpy()
         self.names: list[str] = roads["road_name"].tolist()
+        self.signs = [name * is_signed(name) for name in self.names]
         self.labels = road_names(roads)
         self.on_roundabout: list[bool] = roads["roundabout"].tolist()
         self.metres: list[float] = shapely.length(lines).tolist()
@@ -76,6 +85,14 @@ class Streets:
     def is_legal(self, way: Way) -> bool:
         """Whether traffic may go in this direction."""
         return self._legal[way.forward][way.piece]
+
+    def cross_street(self, arriving: Way, leaving: Way) -> str:
+        """The name of the other street that meets most squarely between two ways, if any does."""
+        own = {"", self.names[arriving.piece], self.names[leaving.piece]}
+        others = [w for w in self.side_roads(arriving, leaving) if self.signs[w.piece] not in own]
+        if not others:
+            return ""
+        return self.names[min(others, key=lambda w: abs(abs(self.angle(arriving, w)) - 90)).piece]
 
     def side_roads(self, arriving: Way, leaving: Way) -> list[Way]:
         """The other ways out of the junction between two ways, legal or not."""

@@ -59,6 +59,8 @@ def directions(handout: Handout) -> pd.DataFrame:
             "distance": line.distance,
             "start_min": line.start_min,
             "time": clock(line.start_min),
+            "lane_name": line.lane_name,
+            "salt_rate": line.salt_rate,
         }
         for route in handout.plan.routes.itertuples()
         for step, line in enumerate(handout.directions[route.route], 1)

@@ -30,18 +30,21 @@ def test_the_book_has_an_overview_and_then_each_routes_map_and_directions(folder
         ("All routes", "Overview"),
         ("All routes", "List"),
         ("All routes", "Unserved"),
+        ("All routes", "For"),
         *((f"Route {number}", sheet) for number in "12" for sheet in ("Map", "Directions")),
     ]
-    assert all("no one-ways" in text[page] for page in (0, 3, 5))
-    assert "Route 2 east 1 16:00 16:10 4.0 km 2.0 km 400 kg 6" in text[1]
+    assert all("no one-ways" in text[page] for page in (0, 4, 6))
+    assert "Route 2 east 1 16:00 16:10 4.0 km 2.0 km 400 kg 7" in text[1]
     assert "Far Lane too far 1.0 km" in text[2]
-    assert "Stop for 15 min shed Reload 16:04" in text[4]
-    assert "Turn left BE Street Drive 1.0 km 16:02" in text[6]
+    assert "Stop for 15 min shed Reload 16:04" in text[5]
+    assert "Turn left BE Street Drive 1.0 km 16:02" in text[7]
+    assert "Salt 100 1.0 km" in text[5]
+    assert "salt rates in kg/lane-km" in text[5]
     for page in text:
         assert all(words in page for words in ("Åland <i>{{7}}", "kilometres", "© Town & Country"))
     for name in HOSTILE_NAMES:
-        assert name in text[3] + text[5]
         assert name in text[4] + text[6]
+        assert name in text[5] + text[7]
     with pypdfium2.PdfDocument(path) as book:
         assert [mark.get_title() for mark in book.get_toc()] == ["All routes", "Route 1", "Route 2"]
 
@@ -62,7 +65,7 @@ def test_one_route_or_depot_alone(folder, choice, name):
     assert [page[:7] for page in pages(path)] == ["Route 2"] * 2
 
 
-def test_dense_streets_are_enlarged_and_every_step_there_has_its_number(sketch, tmp_path):
+def test_dense_streets_have_a_map_of_their_own_with_every_step_numbered(sketch, tmp_path):
     """Six cul-de-sacs, 70 m apart, at the end of a road of 12 km."""
     spine, ends = "BCDEFG", "UVWXYZ"
     junctions = {"A": (-12000, 0)}
@@ -72,21 +75,29 @@ def test_dense_streets_are_enlarged_and_every_step_there_has_its_number(sketch, 
         roads |= {before + corner: "Long Rd", corner + end: f"{end} Court"}
         route += f"={corner}={end}={corner}"
     town = sketch(junctions, roads)
-    *_, enlarged, directions = book_of(town.plan(route + "-F-E-D-C-B-A"), tmp_path)
-    assert "Map A" in enlarged
-    assert all(f"{end} Court" in enlarged for end in ends)
-    steps = re.findall(r"^(\d+) .* A\r?$", directions, re.MULTILINE)
-    assert len(steps) >= 15
-    assert set(steps) <= set(enlarged.split())
+    text = book_of(town.plan(route + "-F-E-D-C-B-A"), tmp_path)
+    (sheet,) = (page for page in text if "Steps 1 to" in page)
+    assert "100 m" in sheet or "50 m" in sheet  # the scale bar
+    for step in re.findall(r"^(\d+) \W ", sheet, re.MULTILINE):
+        assert sheet.split().count(step) >= 2  # in the table and on the map
+    assert all(f"{end} Court" in sheet for end in ends)
 
 
-def test_long_directions_run_over_pages_and_lose_no_step(tmp_path):
+def test_long_directions_run_over_sheets_and_lose_no_step(tmp_path):
     town = make_town(tmp_path / "town")
     text = book_of(town.plan("A" + "=B-A" * 45), tmp_path)
-    directions = [page for page in text if page.startswith("Route 1 Directions")]
-    assert len(directions) == 3
-    steps = re.findall(r"^(\d+) \W ", "\n".join(directions), re.MULTILINE)
-    assert steps == [str(number) for number in range(1, 92)]
+    sheets = [page for page in text if page.startswith("Route 1 Steps")]
+    steps = [re.findall(r"^(\d+) \W ", page, re.MULTILINE) for page in sheets]
+    assert [int(step) for own in steps for step in own] == list(range(1, 92))
+    for page, own in zip(sheets, steps, strict=True):
+        assert f"Steps {own[0]} to {own[-1]}" in page
+
+
+def test_the_book_lists_the_moves_to_review(tmp_path):
+    town = make_town(tmp_path / "town", roads={"AB": {"lanes": 4}})
+    (page,) = (page for page in book_of(town.plan("A=B=A"), tmp_path) if "For review" in page)
+    assert "U-turns on main roads 1" in page
+    assert "U-turn on a main road Route 1 2 AB Street 00:02" in page
 
 
 def test_a_long_name_heads_each_sheet_in_full(tmp_path):

@@ -4,6 +4,7 @@ from support.town import NO_BOUNDS
 from snowroute.network import build_network
 from snowroute.plans.build import build_plan
 from snowroute.reports.directions import directions
+from snowroute.reports.wording import lane_name
 from snowroute.scenario import load_scenario
 from snowroute.tasks.itinerary import Itinerary, Step
 
@@ -35,7 +36,8 @@ def test_pieces_of_one_road_are_one_line(sketch):
         ("S=X=E", "Turn right | Elm | Plow"),
         ("S=X-W", "Turn left | Elm | Drive"),
         ("S=X=S", "U-turn at Elm | Oak | Plow"),
-        ("S-X=N", "Continue at Elm | Oak | Plow"),
+        ("S-X=N", "Start plowing at Elm | Oak | Plow"),
+        ("S=X-N", "Stop plowing at Elm | Oak | Drive"),
     ],
 )
 def test_crossroads(sketch, route, said):
@@ -49,7 +51,7 @@ def test_a_bend_gets_no_prompt(sketch, name):
 
 def test_a_new_name_gets_a_line(sketch):
     assert spoken(sketch(CROSSROADS, {"SX": "Oak", "XN": "Ash"}), "S=X=N") == [
-        "Continue | Ash | Plow"
+        "New name, 500 m past the depot | Ash | Plow"
     ]
 
 
@@ -70,7 +72,10 @@ def test_the_way_across_a_median_gets_no_line(sketch):
     town = sketch(junctions, roads)
     assert spoken(town, "S=X-M=F") == ["Turn left | Elm | Plow"]
     assert spoken(town, "E=X-M=N") == ["Turn right | Ash | Plow"]
-    assert spoken(town, "S=X=M=N") == ["Straight on | Oak X | Plow", "Straight on | Ash | Plow"]
+    assert spoken(town, "S=X=M=N") == [
+        "Straight on at Elm | Oak X | Plow",
+        "Straight on at Elm | Ash | Plow",
+    ]
     assert sum(line.distance for line in lines(town, "S=X-M=F")) == pytest.approx(1.012)
 
 
@@ -87,6 +92,45 @@ def test_a_fork(sketch):
     assert spoken(town, "S=X=E") == ["Keep right | Ash | Plow"]
     assert spoken(town, "S=X=W") == ["Keep left | Elm | Plow"]
     assert spoken(town, "E=X=W") == ["Sharp right | Elm | Plow"]
+
+
+def test_a_hairpin_into_another_road_is_a_u_turn(sketch):
+    town = sketch(CROSSROADS | {"E": (100, -500)}, CROSSING)
+    assert spoken(town, "S=X=E") == ["U-turn right | Elm | Plow"]
+
+
+@pytest.mark.parametrize("side_road", ["", "Unnamed Lane 7"])
+def test_with_no_cross_street_the_distance_from_the_last_one_is_given(sketch, side_road):
+    junctions = CROSSROADS | {"M": (0, 200), "L": (300, 200)}
+    town = sketch(junctions, {"SX": "Oak", "XM": "Oak", "MN": "Oak", "WX": "Elm", "ML": side_road})
+    assert spoken(town, "S=X=M-N") == ["Stop plowing, 200 m past Elm | Oak | Drive"]
+    assert spoken(town, "S=X=M=X") == ["U-turn, 200 m past Elm | Oak | Plow"]
+    assert spoken(town, "S=X=M=L")[0].startswith("Turn right, 200 m past Elm")
+
+
+def test_a_new_salt_rate_gets_a_line(sketch):
+    speeds = {"service_speed": 30, "deadhead_speed": 60}
+    classes = {
+        "hill": {"match": {"id": ["XN"]}, "salt_rate": 150, **speeds},
+        "flat": {"salt_rate": 100, **speeds},
+    }
+    first, second, _ = lines(sketch(CROSSROADS, CROSSING, classes=classes), "S=X=N")
+    assert (first.salt_rate, second.salt_rate) == (100, 150)
+    assert second.prompt.text == "Change the rate at Elm"
+
+
+@pytest.mark.parametrize(
+    ("lane", "lanes", "drive_on", "name"),
+    [
+        (0, 2, "right", "left lane"),
+        (0, 2, "left", "right lane"),
+        (1, 3, "right", "middle lane"),
+        (2, 3, "right", "right lane"),
+        (1, 4, "left", "lane 3 from left"),
+    ],
+)
+def test_lanes_count_from_the_centre_line(lane, lanes, drive_on, name):
+    assert lane_name(lane, lanes, drive_on) == name
 
 
 def test_an_even_fork_gets_a_prompt_though_the_name_goes_on(sketch):
@@ -135,17 +179,17 @@ def test_each_lane_is_named(sketch):
     town = sketch(CROSSROADS, {"SX": {"name": "Oak", "lanes": 4}, "XE": "Elm"}, classes=classes)
     route = town.route("S=X=E")
     outer = Itinerary("west", "truck", 1, 0, (route.steps[0]._replace(lane=1), route.steps[1]))
-    assert [line.work for line in lines(town, outer)] == ["Plow lane 2", "Plow", "Finish"]
+    assert [line.work for line in lines(town, outer)] == ["Plow right lane", "Plow", "Finish"]
 
 
 def test_salt_and_reloads(plan):
     found = [(line.prompt.text, line.action, line.start_min) for line in directions(plan)[1]]
     assert found == [
         ("Head east", "Salt", 0),
-        ("Straight on", "Salt", pytest.approx(2)),
+        ("Straight on at BE Street", "Salt", pytest.approx(2)),
         ("Stop for 15 min", "Reload", pytest.approx(4)),
         ("Head west", "Salt", pytest.approx(19)),
-        ("Straight on", "Salt", pytest.approx(21)),
+        ("Straight on at BE Street", "Salt", pytest.approx(21)),
         ("Back at depot", "Finish", pytest.approx(23)),
     ]
 

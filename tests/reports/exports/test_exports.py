@@ -53,6 +53,24 @@ def test_gpx_tracks_hold_at_most_500_points_and_join_up(sketch, tmp_path):
     assert (first[-1], second[-1]) == (second[0], third[0])
 
 
+def test_a_gpx_route_has_a_point_on_every_piece_in_parts_that_a_unit_holds(sketch, tmp_path):
+    town = sketch({"A": (0, 0), "B": (60_100, 0), "C": (60_100, 90)}, {"AB": "Oak", "BC": "Elm"})
+    write_plan(town.plan("A=B=C=B=A"), tmp_path)
+    (path,) = export_plan(tmp_path, "gpx")
+    first, second = map(
+        shapely.get_coordinates, pyogrio.read_dataframe(path, layer="routes").geometry
+    )
+    # 151 points on each pass of Oak, one on each of Elm, five steps, and one point shared.
+    assert [len(first), len(second)] == [250, 2 * 151 + 2 + 5 + 1 - 250]
+    assert first[-1].tolist() == second[0].tolist()
+    names = pyogrio.read_dataframe(path, layer="route_points")["name"].dropna().tolist()
+    assert names[:3] == [
+        "001 Head east: Oak",
+        "002 Turn left: Elm",
+        "003 Turn around at dead end: Elm",
+    ]
+
+
 def test_kml(plan, folder):
     (path,) = export_plan(folder, "kml")
     layers = {
