@@ -17,11 +17,15 @@ class Trip:
     depart: int  # seconds
     destination: str  # the id of the terminal that it reaches
     arrive: int  # seconds
-    kind: Literal["service", "deadhead"] = "service"  # a deadhead only moves the vehicle
+    # All but service only move the vehicle: between terminals, out of its garage, or into it.
+    kind: Literal["service", "deadhead", "pull-out", "pull-in"] = "service"
     early: int = 0  # its tolerance: the seconds by which it may leave sooner
     late: int = 0  # and the seconds by which it may leave later
     line: str = ""  # vehicles stay on one line where that costs nothing
     vehicle_type: str = ""  # the cheapest type that may run it
+    pool: str = ""  # trips of different pools never share a vehicle
+    metres: float = 0.0  # the length of a service trip, where a range makes it matter
+    last_line: str | None = None  # the line on which it ends, if it stands for several trips
 
     def __post_init__(self) -> None:
         # A service trip of no duration could follow itself, and would need no vehicle.

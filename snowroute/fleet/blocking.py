@@ -1,20 +1,24 @@
 """From trips and rules to a schedule: size the fleet, link the trips, then see to maintenance."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
-from snowroute.chains import Chain, Trip, fleet_size
-from snowroute.files.tables import DAY
+from snowroute.chains import Chain, Trip, fleet_size, most_at_once
+from snowroute.errors import NoPlanError
 from snowroute.fleet.bounds import lower_bounds
-from snowroute.fleet.deadheads.connections import best_deadheads
+from snowroute.fleet.deadheads.reduction import DeadheadRule
 from snowroute.fleet.deadheads.times import service_trips
 from snowroute.fleet.deadline import Deadline
+from snowroute.fleet.linking.search import house_blocks, link_trips
+from snowroute.fleet.linking.through_runs import ThroughRuns
 from snowroute.fleet.maintenance.stays import maintain, review
-from snowroute.fleet.rotations.balance import joining_deadheads, require_balance
-from snowroute.fleet.rotations.twins import rotate
+from snowroute.fleet.pools import each_pool, merged
+from snowroute.fleet.rotations.periodic import rotated
 from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.schedule import Schedule
-from snowroute.fleet.sizing import Sizing, chain_up, size_fleet, vehicles_needed
+from snowroute.fleet.sizing import Sizing, chain_up, further_deadheads, size_fleet, vehicles_needed
 from snowroute.fleet.vehicle_types.mixes import type_of
 from snowroute.fleet.vehicle_types.search import cheapest_mix
 
@@ -25,24 +29,47 @@ def build_schedule(
     """The blocks that run `trips` with the fewest vehicles found, or the cheapest mix of types.
 
     The trips need different ids. With maintenance the period must be a day or none, and with
-    vehicle types it must be none. At the `deadline` the best blocks so far are returned.
+    vehicle types it must be none. Garages, limits on a block and allowed links are for one day and
+    one type. At the `deadline` the best blocks so far are returned.
     """
     deadline = deadline or Deadline()
-    search_time = deadline.share(0.8 if rules.home else 1)
+    runs = ThroughRuns(trips, rules)
+    rules, search_time = runs.rules, deadline.share(0.8 if rules.home else 1)
+    if rules.garages or rules.limits_blocks or rules.allowed_links:
+        schedule = _restricted(runs.trips, rules, search_time)
+    else:
+        schedule = _by_pool(runs.trips, rules, search_time)
+    if rules.home:
+        _maintain(schedule, rules, deadline)
+    runs.restore(schedule)
+    return schedule
+
+
+def _by_pool(trips: Sequence[Trip], rules: FleetRules, deadline: Deadline) -> Schedule:
+    pools = list({trip.pool for trip in trips})
+    parts = []
+    for own, allowed in each_pool(trips, deadline):
+        inserted = [trip for trip in rules.inserted if len(pools) == 1 or trip.pool == own[0].pool]
+        parts.append(_one_pool(own, replace(rules, inserted=inserted), allowed))
+    return merged(parts)
+
+
+def _one_pool(trips: Sequence[Trip], rules: FleetRules, deadline: Deadline) -> Schedule:
+    """Without garages or limits on a block."""
     # A layover is part of the trip for as long as vehicles are being counted.
-    padded = _lengthened(trips, rules.layover)
+    padded = _with_layover(trips, rules, +1)
     bounds = lower_bounds(padded, rules.deadheads, rules.period)
     sizing = Sizing(padded, max(bounds.values()), True)
     schedule = Schedule([], {}, bounds)
     if rules.costs:
-        schedule.blocks, bound, schedule.trade_off = cheapest_mix(padded, rules, search_time)
+        schedule.blocks, bound, schedule.trade_off = cheapest_mix(padded, rules, deadline)
         sizing = Sizing(service_trips(schedule.blocks), bound, False)
         schedule.types = [type_of(block, rules) for block in schedule.blocks]
     elif rules.period:
-        schedule, sizing = _periodic(sizing, bounds, rules, search_time)
+        schedule, sizing = _periodic(sizing, bounds, rules, deadline)
     else:
-        sizing = size_fleet(padded, rules, search_time) if _flexible(padded) else sizing
-        schedule.blocks = chain_up(sizing.trips, rules)
+        sizing = size_fleet(padded, rules, deadline) if _flexible(padded) else sizing
+        _link_day(schedule, sizing.trips, rules)
         unshifted = schedule.vehicles if sizing.trips == padded else vehicles_needed(padded, rules)
         schedule.saved = fleet_size(padded) - unshifted, unshifted - schedule.vehicles
     if sizing.lower_bound > schedule.lower_bound:
@@ -52,17 +79,52 @@ def build_schedule(
     moves = ((trip.id, trip.depart - departs[trip.id]) for trip in sizing.trips)
     schedule.shifts = {name: seconds for name, seconds in moves if seconds}
     schedule.least_shifts = sizing.least_shifts or not schedule.shifts
-    schedule.blocks = [_lengthened(block, -rules.layover) for block in schedule.blocks]
-    if rules.home:
-        _maintain(schedule, rules, deadline)
+    schedule.blocks = [_with_layover(block, rules, -1) for block in schedule.blocks]
     return schedule
 
 
-def _lengthened(trips: Sequence[Trip], seconds: int) -> Chain:
-    return [
-        replace(trip, arrive=trip.arrive + seconds) if seconds and trip.kind == "service" else trip
-        for trip in trips
-    ]
+def _link_day(schedule: Schedule, padded: list[Trip], rules: FleetRules) -> None:
+    if rules.prices_links and not rules.home:  # maintenance links them anew
+        rested = replace(rules, layover=0, layovers={})
+        schedule.blocks, _, bound = link_trips(padded, rested, Deadline())
+        schedule.cost_bound = None if _flexible(padded) else bound
+    else:
+        schedule.blocks = chain_up(padded, rules)
+    if rules.deadhead_rule is DeadheadRule.MANUAL:
+        schedule.suggested = further_deadheads(padded, rules, DeadheadRule.SHORTEST)
+
+
+def _restricted(trips: list[Trip], rules: FleetRules, deadline: Deadline) -> Schedule:
+    """With garages, limits or allowed links. Any shifts are found first, as if there were none."""
+    heuristic = rules.deadhead_rule is not DeadheadRule.EXACT
+    if not heuristic and not _flexible(trips):
+        blocks, bounds, cost_bound = link_trips(trips, rules, deadline)
+        at_once = most_at_once((trip.depart, trip.arrive) for trip in trips)
+        return Schedule(
+            blocks, {}, {"trips_at_once": at_once, **bounds}, True, cost_bound=cost_bound
+        )
+    free = _by_pool(trips, replace(rules, line_change_cost=None), deadline.share(0.5))
+    shifted = [trip.shifted(free.shifts.get(trip.id, 0)) for trip in trips]
+    if heuristic:
+        return replace(free, blocks=house_blocks(shifted, free.blocks, rules))
+    choices, failure = [], None
+    for own, shifts in [(shifted, free.shifts)] * bool(free.shifts) + [(trips, {})]:
+        # Shifts stay only if they still save a vehicle.
+        if choices and free.saved and choices[0].vehicles < free.vehicles + free.saved[1]:
+            break
+        try:
+            blocks = link_trips(own, rules, deadline.share(0.7 if shifts else 1)).blocks
+            choices.append(Schedule(blocks, shifts, free.bounds, not shifts))
+        except NoPlanError as error:
+            failure = error
+    if failure and not choices:
+        raise NoPlanError(f"With the shifts that were found, and with none: {failure}")
+    return min(reversed(choices), key=lambda schedule: schedule.vehicles)
+
+
+def _with_layover(trips: Sequence[Trip], rules: FleetRules, sign: int) -> Chain:
+    rests = ((trip, sign * rules.rest(trip)) for trip in trips)
+    return [replace(trip, arrive=trip.arrive + rest) if rest else trip for trip, rest in rests]
 
 
 def _flexible(trips: Sequence[Trip]) -> bool:
@@ -73,46 +135,36 @@ def _periodic(
     fixed: Sizing, bounds: dict[str, int], rules: FleetRules, deadline: Deadline
 ) -> tuple[Schedule, Sizing]:
     """Shifts may part rotations that twins must join again, so they stay only if they gain."""
-    unshifted = _rotated(fixed.trips, bounds, rules)
     if not _flexible(fixed.trips):
-        return unshifted, fixed
-    sizing = size_fleet(fixed.trips, rules, deadline)
-    shifted = _rotated(sizing.trips, bounds, rules)
-    if shifted.vehicles < unshifted.vehicles:
-        return shifted, sizing._replace(least_shifts=sizing.least_shifts and not shifted.core)
+        schedule = rotated(fixed.trips, rules, deadline)
+        return replace(schedule, bounds=bounds | schedule.bounds), fixed
+    # What is proven of the trips at some times does not hold for all.
+    unshifted = replace(rotated(fixed.trips, rules, deadline.share(0.2)), bounds=bounds)
+    joins = bool(rules.deadheads and (rules.twins or rules.centre))
+    sizing = size_fleet(fixed.trips, rules, deadline.share(0.8 if joins else 1))
+    with suppress(NoPlanError):
+        shifted = replace(rotated(sizing.trips, rules, deadline), bounds=bounds)
+        if shifted.vehicles < unshifted.vehicles:
+            joined_for_nothing = shifted.vehicles == vehicles_needed(sizing.trips, rules)
+            return shifted, sizing._replace(least_shifts=sizing.least_shifts and joined_for_nothing)
     return unshifted, fixed._replace(lower_bound=sizing.lower_bound)
-
-
-def _rotated(trips: list[Trip], bounds: dict[str, int], rules: FleetRules) -> Schedule:
-    period, times = rules.period or DAY, rules.deadheads
-    everything = trips + (best_deadheads(trips, times, period) if times else [])
-    require_balance(everything, times is not None, rules.labels)
-    if times and (rules.twins or rules.centre):
-        centre = [] if rules.twins else sorted(rules.centre)
-        everything += joining_deadheads(everything, times, period, centre)
-    rotations = rotate(everything, period, twins=rules.twins, centre=rules.centre)
-    schedule = Schedule([], {}, dict(bounds), core=rotations.core)
-    for group in rotations.groups:
-        first = len(schedule.blocks)
-        schedule.blocks += group
-        schedule.following += [*range(first + 1, first + len(group)), first]
-    # Other shifts or deadheads might join the rotations for nothing.
-    if rotations.core and rotations.core_is_smallest and not times and not _flexible(trips):
-        schedule.bounds["core_set"] = schedule.vehicles
-    return schedule
 
 
 def _maintain(schedule: Schedule, rules: FleetRules, deadline: Deadline) -> None:
     """Twins and centres fix the order of the blocks, so there the gaps are only reported."""
     if not (rules.twins or rules.centre) and all(schedule.blocks):
+        # A vehicle keeps its type, its pool and its garage from day to day.
+        fleets = defaultdict(list)
         kinds = schedule.types or [""] * schedule.vehicles
+        for block, kind in zip(schedule.blocks, kinds, strict=True):
+            garage = block[0].origin if rules.garages else ""
+            fleets[kind, service_trips([block])[0].pool, garage].append(block)
         blocks: list[Chain] = []
         following: list[int] = []
         types: list[str] = []
-        for kind in dict.fromkeys(kinds):
-            own = [block for block, k in zip(schedule.blocks, kinds, strict=True) if k == kind]
-            own, order, out_of_reach = maintain(own, rules, deadline)
-            schedule.out_of_reach = out_of_reach and not schedule.types
+        for (kind, *_), chains in fleets.items():
+            own, order, out_of_reach = maintain(chains, rules, deadline)
+            schedule.out_of_reach |= out_of_reach and not schedule.types
             following += [len(blocks) + place for place in order]
             blocks += own
             types += [kind] * len(own)

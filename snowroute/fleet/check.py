@@ -1,14 +1,17 @@
 """An independent check of finished blocks against the trips and rules. It calls no solver code."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from snowroute.chains import Trip
+from snowroute.chains import Chain, Trip
 from snowroute.errors import CheckError
 from snowroute.files.tables import DAY
 from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.schedule import Schedule
+
+_MILLIMETRE = 1e-3  # for rounding
 
 
 def check_schedule(trips: Sequence[Trip], rules: FleetRules, schedule: Schedule) -> None:
@@ -16,6 +19,9 @@ def check_schedule(trips: Sequence[Trip], rules: FleetRules, schedule: Schedule)
     faults = [
         *_trip_faults(trips, rules, schedule),
         *_driving_faults(rules, schedule),
+        *_link_faults(trips, rules, schedule),
+        *_garage_faults(rules, schedule),
+        *_limit_faults(trips, rules, schedule),
         *_rotation_faults(rules, schedule),
         *_maintenance_faults(rules, schedule),
     ]
@@ -49,21 +55,101 @@ def _trip_faults(trips: Sequence[Trip], rules: FleetRules, schedule: Schedule) -
             yield f"trip {name} is run {runs[name]} times"
 
 
-def _can_follow(before: Trip, after: Trip, rules: FleetRules, later: int = 0) -> bool:
-    rest = rules.layover if before.kind == "service" else 0
+def _rest(trip: Trip, rules: FleetRules) -> int:
+    return rules.layovers.get(trip.id, rules.layover) if trip.kind == "service" else 0
+
+
+def _can_follow(before: Trip, after: Trip, rest: int, later: int = 0) -> bool:
     return before.destination == after.origin and before.arrive + rest <= after.depart + later
+
+
+def _links(block: Chain) -> Iterator[Chain]:
+    """Each two service trips in a row, with all that lies between them."""
+    places = [place for place, trip in enumerate(block) if trip.kind == "service"]
+    return (block[one : other + 1] for one, other in pairwise(places))
+
+
+def _is_given(link: Chain, rules: FleetRules) -> bool:
+    """Whether the user has vouched for the link, so that it needs no layover or deadhead time."""
+    given = link[-1].id in (rules.linked.get(link[0].id), rules.allowed_links.get(link[0].id))
+    return given and all(trip.kind == "deadhead" for trip in link[1:-1])
 
 
 def _driving_faults(rules: FleetRules, schedule: Schedule) -> Iterator[str]:
     times = rules.deadheads
     for number, block in enumerate(schedule.blocks, 1):
+        excused = {trip for link in _links(block) if _is_given(link, rules) for trip in link[:-1]}
         for before, after in pairwise(block):
-            if not _can_follow(before, after, rules):
+            if not _can_follow(before, after, 0 if before in excused else _rest(before, rules)):
                 yield f"block {number} cannot be at {after.origin} in time for '{after.id}'"
-        for trip in (trip for trip in block if trip.kind == "deadhead"):
+        for trip in (trip for trip in block if trip.kind != "service" and trip not in excused):
             ends = (times.index[trip.origin], times.index[trip.destination]) if times else ()
-            if times is None or trip.duration < times.given[ends]:
-                yield f"block {number} has an impossible deadhead from {trip.origin}"
+            if times is None or trip.duration < times.seconds[ends]:
+                yield f"block {number} has an impossible {trip.kind} from {trip.origin}"
+
+
+def _link_faults(trips: Sequence[Trip], rules: FleetRules, schedule: Schedule) -> Iterator[str]:
+    pool_of, successor = {trip.id: trip.pool for trip in trips}, {}
+    cost = 0
+    for number, block in enumerate(schedule.blocks, 1):
+        if len({pool_of.get(trip.id) for trip in block if trip.kind == "service"}) > 1:
+            yield f"block {number} has trips that may not share a vehicle"
+        cost += sum(trip.duration for trip in block if trip.kind != "service")
+        for link in _links(block):
+            first, *between, last = link
+            cost += (rules.line_change_cost or 0) * (first.line != last.line)
+            if all(trip.kind == "deadhead" for trip in between):
+                successor[first.id] = last.id
+            waited = sum(
+                after.depart - before.arrive
+                for before, after in pairwise(link)
+                if all(before.destination != garage.terminal for garage in rules.garages)
+            )
+            too_long = waited > max(rules.max_wait, _rest(first, rules))
+            if too_long and rules.linked.get(first.id) != last.id:
+                yield f"block {number} waits too long after trip {first.id}"
+    for first_id, last_id in rules.linked.items():
+        if successor.get(first_id) != last_id:
+            yield f"the linked trips {first_id} and {last_id} are parted"
+    if (schedule.cost_bound or 0) > cost:
+        yield "the lower bound on deadhead is above the blocks' own"
+
+
+def _garage_faults(rules: FleetRules, schedule: Schedule) -> Iterator[str]:
+    garages = {garage.terminal: garage for garage in rules.garages}
+    for number, block in enumerate(schedule.blocks if garages else (), 1):
+        home, inside, came_in = block[0].origin, True, -math.inf
+        for trip in block:
+            if trip.kind == "pull-out" and trip.depart - came_in < rules.garage_stay:
+                yield f"block {number} leaves its garage too soon"
+            if trip.kind != "deadhead" and inside != (trip.kind == "pull-out"):
+                yield f"block {number} lacks a pull-out or a pull-in"
+            if {"pull-out": trip.origin, "pull-in": trip.destination}.get(trip.kind, home) != home:
+                yield f"block {number} uses another garage than its own"
+            if trip.kind == "service" and not (home in garages and garages[home].takes(trip.pool)):
+                yield f"block {number} is not based at a garage that takes it"
+            inside = inside if trip.kind == "deadhead" else trip.kind == "pull-in"
+            came_in = trip.arrive if trip.kind == "pull-in" else came_in
+        if not inside or block[-1].destination != home:
+            yield f"block {number} does not end in its garage"
+    for home, count in Counter(block[0].origin for block in schedule.blocks if block).items():
+        if home in garages and count > garages[home].capacity:
+            yield f"the garage {home} is over its capacity"
+
+
+def _limit_faults(trips: Sequence[Trip], rules: FleetRules, schedule: Schedule) -> Iterator[str]:
+    lengths = {trip.id: trip.metres for trip in trips}
+    for number, block in enumerate(schedule.blocks if rules.limits_blocks else (), 1):
+        end = max(trip.arrive for trip in block if trip.kind != "deadhead")
+        if end - block[0].depart > rules.max_span:
+            yield f"block {number} lasts too long"
+        metres = 0.0
+        for trip in block:
+            empty = trip.duration * rules.deadhead_speed
+            metres += lengths.get(trip.id, 0) if trip.kind == "service" else empty
+            if metres > rules.max_metres + _MILLIMETRE:
+                yield f"block {number} drives too far without a visit to its garage"
+            metres = 0 if trip.kind == "pull-in" else metres
 
 
 def _rotation_faults(rules: FleetRules, schedule: Schedule) -> Iterator[str]:
@@ -73,7 +159,13 @@ def _rotation_faults(rules: FleetRules, schedule: Schedule) -> Iterator[str]:
         yield "some block has no vehicle in the next period"
         return
     rotations = schedule.rotations()
-    if rules.twins and len(rotations) > 1:
+    pools = [
+        {t.pool for k in rotation for t in schedule.blocks[k] if t.kind == "service"}
+        for rotation in rotations
+    ]
+    if any(len(own) > 1 for own in pools):
+        yield "a vehicle runs trips of another pool in the next period"
+    if rules.twins and len(rotations) > len(set().union(*pools)):
         yield "the twins are not one group"
     excused = {*schedule.upkeep.late, *schedule.upkeep.moved} if schedule.upkeep else set()
     for rotation in rotations:
@@ -83,7 +175,8 @@ def _rotation_faults(rules: FleetRules, schedule: Schedule) -> Iterator[str]:
         working = [(lap, k) for lap, k in enumerate(rotation * 2) if schedule.blocks[k]]
         for (lap, one), (next_lap, other) in pairwise(working):
             later = (next_lap - lap) * (rules.period or DAY)
-            fits = _can_follow(schedule.blocks[one][-1], schedule.blocks[other][0], rules, later)
+            last, first = schedule.blocks[one][-1], schedule.blocks[other][0]
+            fits = _can_follow(last, first, _rest(last, rules), later)
             if not fits and (rules.period or one not in excused):
                 yield f"block {other + 1} cannot follow block {one + 1}"
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from snowroute.chains import Chain
+from snowroute.chains import Chain, Trip
 from snowroute.fleet.maintenance.stays import Upkeep
 from snowroute.fleet.vehicle_types.mixes import TradeOff
 
@@ -29,6 +29,11 @@ class Schedule:
     # The vehicles saved by deadheads, and then by shifts. Known only for one day and one type.
     saved: tuple[int, int] | None = None
     stopped_early: bool = False  # by Ctrl-C
+    # Seconds of deadhead, with the price of the changes of line, below which no blocks of these
+    # trips, as timed, can go with this many vehicles. None if it is not known.
+    cost_bound: int | None = None
+    # Under the manual rule: the deadheads that would save more vehicles.
+    suggested: list[Trip] = field(default_factory=list)
 
     @property
     def vehicles(self) -> int:

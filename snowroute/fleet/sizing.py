@@ -16,7 +16,11 @@ from snowroute.fleet import exact
 from snowroute.fleet.arrays import TripArrays
 from snowroute.fleet.bounds import extended_trips_bound, lower_bounds
 from snowroute.fleet.deadheads.connections import best_deadheads, fewest_vehicles
-from snowroute.fleet.deadheads.reduction import DeadheadRule, unit_reduction_deadheads
+from snowroute.fleet.deadheads.reduction import (
+    DeadheadRule,
+    shifted_for_chains,
+    unit_reduction_deadheads,
+)
 from snowroute.fleet.deadheads.times import joined
 from snowroute.fleet.deadline import Deadline
 from snowroute.fleet.rules import FleetRules
@@ -51,8 +55,17 @@ def chain_up(
 
     if rules.deadhead_rule is DeadheadRule.EXACT:
         return chains_with(best_deadheads(trips, times, None, vehicle_worth))
-    bound = extended_trips_bound(TripArrays.of(trips, times))
-    return chains_with(unit_reduction_deadheads(trips, times, rules.deadhead_rule, bound))
+    if rules.deadhead_rule is DeadheadRule.MANUAL:
+        return chains_with(list(rules.inserted))
+    return chains_with([*rules.inserted, *further_deadheads(trips, rules, rules.deadhead_rule)])
+
+
+def further_deadheads(trips: Sequence[Trip], rules: FleetRules, rule: DeadheadRule) -> list[Trip]:
+    """The deadheads that one of Ceder's rules adds to those that the user has inserted."""
+    assert rules.deadheads is not None
+    bound = extended_trips_bound(TripArrays.of(trips, rules.deadheads))
+    given = [*trips, *rules.inserted]
+    return unit_reduction_deadheads(given, rules.deadheads, rule, bound, rules.garages)
 
 
 def size_fleet(trips: Sequence[Trip], rules: FleetRules, deadline: Deadline) -> Sizing:
@@ -84,6 +97,12 @@ def save_vehicles(
     if fewest > bound:
         keep_if_better(perturb(trips, deadline.share(0.25)))
     if rules.deadhead_rule is not DeadheadRule.EXACT:
+        rule, times = rules.deadhead_rule, rules.deadheads
+        for start in (best, list(trips)) if times and rule is not DeadheadRule.MANUAL else ():
+            if times and fewest > bound:
+                given = [*start, *rules.inserted]
+                blended = shifted_for_chains(given, times, rule, rules.garages, deadline)
+                keep_if_better(blended[: len(trips)])
         return best, bound
     arrays, rng = TripArrays.of(trips, rules.deadheads), np.random.default_rng(rules.seed)
     enough = 1 if rules.period else bound  # the links are one day's, which may need fewer

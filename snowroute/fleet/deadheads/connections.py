@@ -24,6 +24,15 @@ MAX_ARCS = 20_000_000  # a larger network is refused, to spare the memory
 _Arcs = tuple[Ints, Ints, Ints | int, Ints | int]  # tails, heads, vehicles, deadhead seconds
 
 
+def check_arc_count(count: int) -> None:
+    """Refuse a network that has grown to more arcs than the limit."""
+    if count > MAX_ARCS:
+        raise InputError(
+            f"This timetable has more than {MAX_ARCS:,} possible deadheads. Join nearby "
+            "stops with --terminals, or take some routes at a time with --route."
+        )
+
+
 @dataclass(frozen=True)
 class _Lines:
     """Events in order of terminal and time; those that coincide share a node."""
@@ -70,11 +79,7 @@ class Connections:
         for tails, heads, vehicles, seconds in self._arcs():
             parts.append(np.broadcast_arrays(tails, heads, vehicles, seconds))
             count += len(tails)
-            if count > MAX_ARCS:
-                raise InputError(
-                    f"This timetable has more than {MAX_ARCS:,} possible deadheads. Join nearby "
-                    "stops with --terminals, or take some routes at a time with --route."
-                )
+            check_arc_count(count)
         self.tails, self.heads, self.vehicles, self.seconds = (
             np.concatenate(column) for column in zip(*parts, strict=True)
         )

@@ -57,8 +57,25 @@ def service_trips(chains: Iterable[Chain]) -> list[Trip]:
 
 
 def deadhead_seconds(chains: Iterable[Chain]) -> int:
-    """The total time of the chains' deadheads."""
-    return sum(trip.duration for chain in chains for trip in chain if trip.kind == "deadhead")
+    """The total time of the chains' deadheads, with those from and to a garage."""
+    return sum(trip.duration for chain in chains for trip in chain if trip.kind != "service")
+
+
+def line_changes(chains: Iterable[Chain]) -> int:
+    """How often a vehicle's next service trip is of another line."""
+    return sum(a.line != b.line for chain in chains for a, b in pairwise(service_trips([chain])))
+
+
+def hurried(before: Trip, after: Trip, times: DeadheadTimes | None) -> list[Trip]:
+    """The deadhead of a link that is taken as it is: it leaves at once, and is never late.
+
+    Where its time is not known, it takes none.
+    """
+    if before.destination == after.origin:
+        return []
+    seconds = times.between(before.destination, after.origin) if times else np.inf
+    arrive = min(before.arrive + int(seconds), after.depart) if seconds < np.inf else before.arrive
+    return [Trip("", before.destination, before.arrive, after.origin, arrive, "deadhead")]
 
 
 def joined(chain: Chain, times: DeadheadTimes | None) -> Chain:

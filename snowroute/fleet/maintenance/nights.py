@@ -9,6 +9,7 @@ from scipy.optimize import linear_sum_assignment
 from snowroute.chains import Chain, Trip
 from snowroute.common.arrays import Flags, Floats, Ints
 from snowroute.files.tables import DAY
+from snowroute.fleet.maintenance.detours import by_way_of_home
 from snowroute.fleet.maintenance.swapping import gap_between
 from snowroute.fleet.rules import FleetRules
 
@@ -71,9 +72,6 @@ def _travel(origins: list[str], destinations: list[str], rules: FleetRules) -> F
 def _night_trips(last: Trip, first: Trip, by_home: bool, rules: FleetRules) -> list[Trip]:
     if not rules.deadheads or not rules.home:
         return []
-    if not by_home:
-        return rules.deadheads.legs(last.destination, first.origin, rules.ready(last))
-    inward = rules.deadheads.legs(last.destination, rules.home, rules.ready(last))
-    at_home = (inward or [last])[-1]
-    rested = max(rules.ready(at_home), at_home.arrive + rules.maintenance)
-    return inward + rules.deadheads.legs(rules.home, first.origin, rested)
+    if by_home:
+        return by_way_of_home(last, first.origin, first.depart + DAY, rules) or []
+    return rules.deadheads.legs(last.destination, first.origin, rules.ready(last))

@@ -15,6 +15,7 @@ from snowroute.errors import InputError
 from snowroute.files.tables import DAY
 from snowroute.fleet.deadheads.times import deadhead_seconds
 from snowroute.fleet.deadline import Deadline
+from snowroute.fleet.maintenance.detours import best_detours, with_detour
 from snowroute.fleet.maintenance.exact_gaps import better_gaps
 from snowroute.fleet.maintenance.nights import link_overnight
 from snowroute.fleet.maintenance.swapping import Swapper, count_gaps, gap_between, link_greedily
@@ -89,6 +90,8 @@ def maintain(
             f"Maintenance is planned for one depot's fleet, of up to {MAX_VEHICLES:,} vehicles, "
             f"and this one has {len(chains):,}. Choose the depot's routes with --route."
         )
+    if rules.garages:  # every vehicle is in one each night, so the links may stay as they are
+        return *_Days.of(chains, rules)[1:3], False
     given = [_lingering(chain, rules) for chain in chains]
     greedy = link_greedily(given, rules)
     unavoidable = max(0, len(given) - sum(count_gaps(chain, rules) for chain in greedy))
@@ -113,6 +116,16 @@ def maintain(
         while not deadline.passed() and swapper.regroup_lines():
             pass
         best = min(_Days.of(swapper.chains, rules), best, key=_RANK)
+    if rules.deadheads:
+        # A gap by day leaves the vehicle free to take any block tomorrow.
+        by_day = [c if count_gaps(c, rules) else with_detour(c, rules) for c in best.chains]
+        best = min(best, _Days.of(by_day, rules), key=_RANK)
+        solved = best_detours(given, rules, deadline) if rules.exact and any(best.faults) else None
+        if solved:
+            faults = review(solved.blocks, solved.following, rules).faults()
+            if faults < best.faults:
+                best = best._replace(blocks=solved.blocks, following=solved.following)
+            out_of_reach = solved.proven and not any(faults[:2]) and faults[2] > 0
     return best.blocks, best.following, out_of_reach
 
 
@@ -128,8 +141,12 @@ class _Days(NamedTuple):
     @classmethod
     def of(cls, chains: Sequence[Chain], rules: FleetRules) -> "_Days":
         blocks, following = link_overnight(chains, rules)
-        faults = review(blocks, following, rules).faults()
-        return cls(list(chains), blocks, following, faults, deadhead_seconds(blocks))
+        upkeep = review(blocks, following, rules)
+        if rules.deadheads and upkeep.daily < len(blocks):
+            days = zip(blocks, upkeep.stays, strict=True)
+            blocks = [block if stays else with_detour(block, rules) for block, stays in days]
+            upkeep = review(blocks, following, rules)
+        return cls(list(chains), blocks, following, upkeep.faults(), deadhead_seconds(blocks))
 
 
 def _lingering(chain: Chain, rules: FleetRules) -> Chain:

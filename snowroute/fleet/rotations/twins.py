@@ -50,6 +50,11 @@ def rotate(
     return Rotations(sorted(groups, key=len, reverse=True), core, smallest)
 
 
+def twin_blocks(cycle: Chain, period: int) -> list[Chain]:
+    """The blocks of the twins that run these trips and deadheads in turn."""
+    return _twin_blocks(list(range(len(cycle))), cycle, len(cycle), period)
+
+
 def _twin_blocks(cycle: list[int], trips: Sequence[Trip], real: int, period: int) -> list[Chain]:
     """Lay the cycle out in time, and cut it into the work of successive periods.
 
@@ -106,7 +111,7 @@ def _core_set(
         for parts in (central, *(passing[terminal] for terminal in core)):
             for part in parts:
                 joined.merge(min(parts), part)
-        if joined.n_subsets == 1:
+        if joined.n_subsets == 1 and (twins or central):
             return sorted(core), smallest
         for group in joined.subsets():
             shared = frozenset(t for t, parts in passing.items() if parts & group and parts - group)

@@ -1,10 +1,13 @@
 """Fleets of several vehicle types, and what they cost."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from snowroute.chains import Chain
 from snowroute.fleet.rules import FleetRules
+
+_PENNY = 1e-6
 
 
 class Mix(NamedTuple):
@@ -24,6 +27,15 @@ class TradeOff:
     separate_fleets: Mix  # his (N2, C2): each type runs only its own trips
     frontier: list[Mix]  # by fleet size; each is cheaper than the one before
     proven_cheapest: bool  # whether the exact model showed that none costs less than `chosen`
+
+
+def frontier_of(mixes: Iterable[Mix]) -> list[Mix]:
+    """By fleet size, those that are cheaper than every smaller one."""
+    frontier: list[Mix] = []
+    for mix in sorted(mixes, key=lambda mix: mix[:2]):
+        if not frontier or mix.cost < frontier[-1].cost - _PENNY:
+            frontier.append(mix)
+    return frontier
 
 
 def type_of(chain: Chain, rules: FleetRules) -> str:

@@ -1,6 +1,7 @@
 """The search for the cheapest mix: Ceder's steps, then exchanges, then the exact model."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,6 +12,7 @@ from snowroute.fleet import exact
 from snowroute.fleet.arrays import TripArrays
 from snowroute.fleet.deadheads.times import deadhead_seconds
 from snowroute.fleet.deadline import Deadline
+from snowroute.fleet.linking.search import link_trips
 from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.shifts.links import (
     NONE,
@@ -24,11 +26,10 @@ from snowroute.fleet.shifts.links import (
     without_one_chain,
 )
 from snowroute.fleet.sizing import chain_up, minimise_shifts, save_vehicles, shifted_to_fit
-from snowroute.fleet.vehicle_types.mixes import Mix, TradeOff, mix_of, type_of
+from snowroute.fleet.vehicle_types.mixes import Mix, TradeOff, frontier_of, mix_of, type_of
 
 _FRUITLESS_SWEEPS = 12
 _TRIES = 4
-_PENNY = 1e-6
 
 
 def cheapest_mix(
@@ -51,10 +52,7 @@ def cheapest_mix(
 
     chosen = mix_of([type_of(chain, rules) for chain in chains], deadhead_seconds(chains), rules)
     dearest = [next(iter(rules.costs))] * chain_count(one_type)
-    frontier: list[Mix] = []
-    for mix in sorted([chosen, *map(search.mix, search.best.values())], key=lambda m: m[:2]):
-        if not frontier or mix.cost < frontier[-1].cost - _PENNY:
-            frontier.append(mix)
+    frontier = frontier_of([chosen, *map(search.mix, search.best.values())])
     bounding = mix_of(dearest, search.deadhead(one_type), rules), search.mix(separate)
     return chains, bound, TradeOff(chosen, *bounding, frontier, proven)
 
@@ -188,5 +186,9 @@ class _Search:
             if not self._rules.deadhead_cost:  # else a smaller shift might buy a longer deadhead
                 original = [self._trips[index] for index in own]
                 trips, _ = minimise_shifts(original, trips, self._rules, deadline.share(0.5))
-            chains += self._chain_up(trips, self._names[rank])
+            if self._rules.prices_links and not self._rules.deadhead_cost:
+                rested = replace(self._rules, layover=0, layovers={})  # it is part of these trips
+                chains += link_trips(trips, rested, deadline).blocks
+            else:
+                chains += self._chain_up(trips, self._names[rank])
         return chains
