@@ -1,0 +1,137 @@
+"""What columns say that each line is: a main road, a private one, a railway, not plowed."""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from snowroute.network.evidence.survey import Survey, is_called, is_word, meaning_in, pattern, words
+from snowroute.network.standards.profiles import plain
+
+RANKS = ("main", "collector", "local")
+_PLACED_SHARE = 0.6  # of the lines, for a column's words to be taken for classes
+_FLAGS = {  # what a yes and a no mean
+    "yes_is_unplowed": ("unplowed", "plowed"),
+    "plow": ("plowed", "unplowed"),
+    "yes_is_open": ("open", "left_out"),
+    "yes_is_left_out": ("left_out", "open"),
+    "yes_is_private": ("private", "open"),
+    "yes_is_ours": ("open", "private"),
+}
+
+
+class ColumnMeanings(NamedTuple):
+    """What each value of a column means, as far as is known.
+
+    The meanings are a profile's, `plowed` and `unplowed`, and the owners `city`, `county`, `state`.
+    """
+
+    column: str
+    role: str  # class, status, owner or flag
+    meanings: dict[str, str | None]  # by value, the commonest first; None if it is not known
+
+    def values(self, *meanings: str | None) -> list[str]:
+        """The values that have one of these meanings."""
+        return [value for value, meaning in self.meanings.items() if meaning in meanings]
+
+
+def meanings_of(survey: Survey) -> list[ColumnMeanings]:
+    """Every column that says what a line is: the standard's first, and then by their words."""
+    found: dict[str, ColumnMeanings] = {}
+    for column, table in survey.tables:
+        if table.role != "direction" and column not in found:
+            # An agency adds values of its own to a standard's.
+            meanings = {v: table.meaning(v) or _class_word(v) for v in survey.counts(column)}
+            found[column] = ColumnMeanings(column, table.role, meanings)
+    for read in (*_flags(survey), *_classes(survey), *_statuses(survey), *_owners(survey)):
+        found.setdefault(read.column, read)
+    return list(found.values())
+
+
+def _read(
+    survey: Survey, column: str, role: str, meaning: Callable[[str], str | None]
+) -> ColumnMeanings:
+    return ColumnMeanings(column, role, {value: meaning(value) for value in survey.counts(column)})
+
+
+def _placed_share(survey: Survey, read: ColumnMeanings) -> float:
+    counts = survey.counts(read.column)
+    return 1 - sum(counts[value] for value in read.values(None)) / len(survey.features)
+
+
+def _class_word(value: str) -> str | None:
+    meaning, text = meaning_in("class", value), plain(value)
+
+    def holds(kind: str) -> bool:
+        return bool(pattern(words()["class"][kind]).search(text))
+
+    if holds("ramp") and meaning in ("freeway", "highway"):
+        return "ramp"
+    if meaning == "left_out" and holds("local") and re.search(r"\b(with|and)\b", text):
+        return "local"  # "Local street with bike lane"
+    if meaning == "highway":
+        return "state" if re.match("provincial|state|federal|us ", text) else "main"
+    return meaning
+
+
+def _classes(survey: Survey) -> Iterator[ColumnMeanings]:
+    """The best first. Further ones count for what they leave out, if they are called classes."""
+    named = survey.called("class", survey.coded)
+    reads = [
+        _read(survey, column, "class", _class_word)
+        for column in dict.fromkeys((*named, *survey.coded))
+        if not (
+            survey.share(column, "only_a_street_type") > 0.1
+            or any(is_called(role, column) for role in ("owner", "priority", "plow"))
+            or (column not in named and is_called("name", column))
+        )
+    ]
+
+    def merit(read: ColumnMeanings) -> tuple[bool, float]:
+        return bool(read.values("main", "collector")), round(_placed_share(survey, read), 1)
+
+    for read in sorted(reads, key=merit, reverse=True):
+        kinds = set(read.meanings.values()) - {None}
+        telling = len(kinds) > 1 and "local" in kinds
+        if read.column in named:
+            enough = _placed_share(survey, read) > _PLACED_SHARE and kinds != {"left_out"}
+            # A few known words among unknown ones still tell what is no road.
+            if enough or (kinds and is_called("class_proper", read.column)):
+                yield read
+            elif read.values("left_out") and next(iter(read.meanings.values())) != "left_out":
+                known = dict.fromkeys(read.values("left_out"), "left_out")
+                yield read._replace(role="status", meanings=dict.fromkeys(read.meanings) | known)
+        elif telling and _placed_share(survey, read) > _PLACED_SHARE:
+            yield read
+
+
+def _statuses(survey: Survey) -> Iterator[ColumnMeanings]:
+    named = survey.called("status", survey.coded)
+    for column in survey.coded:
+        read = _read(survey, column, "status", lambda value: meaning_in("status", value))
+        telling = read.values("open") and read.values("left_out") and len(read.meanings) < 12
+        if (column in named and read.values("open", "left_out", "private")) or (
+            telling and not is_called("owner", column) and _placed_share(survey, read) > 0.9
+        ):
+            yield read
+
+
+def _owners(survey: Survey) -> Iterator[ColumnMeanings]:
+    for column in survey.called("owner", survey.coded):
+        read = _read(survey, column, "owner", lambda value: meaning_in("owner", value))
+        if _placed_share(survey, read) > 0:
+            yield read
+
+
+def _flags(survey: Survey) -> Iterator[ColumnMeanings]:
+    for role, (yes, no) in _FLAGS.items():
+        for column in survey.called(role, survey.coded):
+            meanings: dict[str, str | None] = {
+                value: yes if is_word("yes", value) else no if is_word("no", value) else None
+                for value in survey.counts(column)
+            }
+            if role == "plow":
+                refusals = [value for value in meanings if is_word("not_plowed", value)]
+                meanings |= dict.fromkeys(refusals, "unplowed")
+            unknown = [v for v in meanings if not (meanings[v] or is_word("no_value", v))]
+            if any(meanings.values()) and not any(v.isdigit() for v in unknown) and len(unknown) < 4:
+                yield ColumnMeanings(column, "flag", meanings)

@@ -1,0 +1,53 @@
+"""Finding the columns that name the junctions at a line's two ends."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from snowroute.files.gis import Features
+from snowroute.files.gis.features import Texts
+from snowroute.network.evidence.survey import is_called
+from snowroute.network.geometry import metres_between, numbered
+from snowroute.network.standards.profiles import column_called, standards
+
+_NO_ID = ("0", "-1")
+_ONE_PLACE_METRES = 50
+_AGREEING_SHARE = 0.9
+
+
+def node_columns(features: Features) -> tuple[str, str] | None:
+    """The columns of the from-node and the to-node, if the file has some that fit its drawing."""
+    pairs = [
+        (column_called(features, start), column_called(features, end))
+        for standard in standards().values()
+        for start, end in standard.nodes
+    ]
+    starts, ends = (
+        [column for column in features.table.columns if is_called(role, column)]
+        for role in ("start_node", "end_node")
+    )
+    for start, end in (*pairs, *zip(starts, ends, strict=False)):
+        if start and end and _fit_the_drawing(features, start, end):
+            return start, end
+    return None
+
+
+def node_ids(features: Features, start: str, end: str) -> Texts:
+    """The ids at every line's start and then at every line's end, empty where there is none."""
+    ids = np.concatenate([features.codes(column, "roads.nodes") for column in (start, end)])
+    return np.where(pd.Series(ids).isin(_NO_ID), "", ids)
+
+
+def _fit_the_drawing(features: Features, start: str, end: str) -> bool:
+    """Ends with one id lie in one place, and ends in one place mostly have one id."""
+    points, line = shapely.get_coordinates(features.shapes, return_index=True)
+    places = np.vstack([points[np.diff(line, prepend=-1) != 0], points[np.diff(line, append=-1) != 0]])
+    ids = node_ids(features, start, end)
+    if len(places) != len(ids) or (ids == "").mean() > 0.5:
+        return False
+    places, number = places[ids != ""], pd.factorize(ids[ids != ""])[0]
+    first = np.unique(number, return_index=True)[1]
+    together = metres_between(places, places[first[number]]) <= _ONE_PLACE_METRES
+    place = numbered(*places.round(7).T)
+    lone = (np.bincount(place)[place] > 2) & (np.bincount(number)[number] == 1)
+    return bool(min(together.mean(), 1 - lone.mean()) >= _AGREEING_SHARE)
