@@ -11,6 +11,8 @@ from snowroute.network.access.stops import cut_at_road_blocks
 from snowroute.network.areas import closed_by_area, closed_by_match, sectors_of
 from snowroute.network.classes import with_classes
 from snowroute.network.divided_roads import guess_notes, with_divided_roads
+from snowroute.network.doubt import Doubt
+from snowroute.network.evidence.doubts import open_doubts
 from snowroute.network.graph import drivable_parts, graph_of
 from snowroute.network.model import Network
 from snowroute.network.readers.attributes import attributes_of
@@ -63,6 +65,7 @@ def scenario_pieces(scenario: Scenario, source: Source) -> Pieces:
 
 def network_of(scenario: Scenario, source: Source, pieces: Pieces) -> Network:
     """Place the depots and stores on the pieces, and list the arcs and the legal turns."""
+    doubts = open_doubts(source, pieces, scenario.roads, scenario.classes)
     pieces = with_divided_roads(scenario, source, pieces)
     places = {
         f"{section}.{name}": np.array([site.lon, site.lat])
@@ -94,10 +97,11 @@ def network_of(scenario: Scenario, source: Source, pieces: Pieces) -> Network:
         source_crs=source.features.crs,
         credit=source.credit,
         notes=(
-            *(guess_notes(scenario, pieces) or notes_on(source, pieces)),
+            *notes_on(scenario, source, pieces, doubts),
             *source.notes,
             *note_on(tallies, scenario),
         ),
+        doubts=doubts,
         banned=graph.banned,
         turnarounds=turnarounds,
         features=source.features,
@@ -108,8 +112,17 @@ def network_of(scenario: Scenario, source: Source, pieces: Pieces) -> Network:
     )
 
 
-def notes_on(source: Source, pieces: Pieces) -> tuple[str, ...]:
+def notes_on(
+    scenario: Scenario, source: Source, pieces: Pieces, doubts: tuple[Doubt, ...]
+) -> tuple[str, ...]:
     """What the reader of a plan should know was assumed about the road file."""
+    in_doubt = any(doubt.subject == "one-ways" for doubt in doubts)
+    guessed = guess_notes(scenario, pieces, in_doubt)
+    directions = guessed if guessed or in_doubt else _no_one_ways(source, pieces)
+    return (*(doubt.text for doubt in doubts), *directions)
+
+
+def _no_one_ways(source: Source, pieces: Pieces) -> tuple[str, ...]:
     one_way = pieces.roads["forward"] != pieces.roads["backward"]
     redirected = pieces.roads.get("redirected", np.False_)
     if source.is_osm or (one_way & ~redirected).any():

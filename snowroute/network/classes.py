@@ -82,6 +82,7 @@ def with_classes(table: pd.DataFrame, source: Source, scenario: Scenario) -> pd.
     return table.assign(
         **{"class": np.array(list(scenario.classes), object)[index]},
         required=required,
+        joins_crossings=np.isin(list(scenario.classes), scenario.roads.join_crossings or [])[index],
         limited_access=np.where(np.isnan(limited), table["limited_access"], limited == 1),
         # Of a road drawn twice, keep the copy that is served, of the first class, and named.
         rank=(~required * len(kinds) + index) * 2 + (table["road_name"] == ""),

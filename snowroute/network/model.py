@@ -10,6 +10,8 @@ import geopandas as gpd
 from snowroute.common.arrays import Flags, Floats, Ints
 from snowroute.files.gis import Features
 from snowroute.network.readers.source import Restriction, TaggedNode
+from snowroute.network.doubt import Doubt
+from snowroute.network.readers.source import Restriction, TaggedNode
 
 
 class Turn(IntEnum):
@@ -110,6 +112,7 @@ class Network:
     tagged_nodes: tuple[TaggedNode, ...] = ()  # its barriers, fords and limits, as they were read
     left_out: dict[str, Tally] = field(default_factory=dict)  # by rule
     turnarounds: tuple[int, ...] = ()  # the nodes of the approved places to turn round
+    doubts: tuple[Doubt, ...] = ()  # about the road file; each one's text is among the `notes`
 
     @property
     def road_kinds(self) -> list[tuple[str, float, tuple[str, ...]]]:

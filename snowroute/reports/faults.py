@@ -17,7 +17,9 @@ from snowroute.reports.polylines import encode_lines
 KIND = "fault report"  # what the output folder is marked as holding
 PAGE, LAYERS = "faults.html", "faults.gpkg"
 
-_COLOURS = dict(zip(FAULTS, (ALERT, PALETTE[5], PALETTE[1], PALETTE[2], MUTED), strict=True))
+_COLOURS = dict(
+    zip(FAULTS, (ALERT, PALETTE[5], PALETTE[1], PALETTE[0], PALETTE[2], MUTED), strict=True)
+)
 _MENDED = ("gap closed", "drawn twice")  # hidden at first: they need no work
 _LISTED = 300
 

@@ -47,6 +47,7 @@ def _roads(scenario: Scenario) -> _Faults:
             yield "`roads.bbox` must be [west, south, east, north], in degrees."
     if roads.oneway and not (roads.oneway.forward or roads.oneway.backward):
         yield "`roads.oneway` needs the column's values for `forward`, `backward` or both."
+    yield from _unknown("roads.join_crossings", roads.join_crossings or (), scenario.classes)
 
 
 def _classes(scenario: Scenario) -> _Faults:

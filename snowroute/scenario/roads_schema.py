@@ -22,6 +22,12 @@ class OneWay(Section):
     """Its values for roads that run only the way they are drawn."""
     backward: Values = []
     """Its values for roads that run only against the way they are drawn."""
+    two_way: Values = []
+    """Its values for roads that run both ways. A plan notes those that are in no list, unless
+    they plainly mean two-way."""
+    guessed: bool = False
+    """Set by `init` where only the shape of the roads gave this reading. Plans say so until it
+    is removed."""
 
 
 class Layer(Section):
@@ -101,8 +107,9 @@ class Roads(Section):
     open to motor vehicles; in TIGER edges, those flagged as roads."""
     id: str | None = None
     """A column of ids, which need not be unique. The default is the feature's number."""
-    name: str | None = None
-    """A column of road names."""
+    name: str | Annotated[list[str], Field(min_length=1)] | None = None
+    """A column of road names, or a list of the columns of their parts, in order. In a list,
+    "Unknown", "Unnamed" and "None" count as empty."""
     length: str | None = None
     """A column of lengths in miles or kilometres, which replace the drawn ones."""
     oneway: OneWay | None = None
@@ -116,6 +123,12 @@ class Roads(Section):
     level: str | tuple[str, str] | Literal[False] | None = None
     """A column of levels (0 on the ground, 1 on a bridge), or two for a line's start and end.
     Columns with the usual names are found by themselves; `false` turns that off."""
+    nodes: tuple[str, str] | Literal[False] | None = None
+    """The columns of the ids of the junctions at a line's start and end. Those with the usual
+    names are found by themselves if they fit the drawing; `false` turns that off."""
+    join_crossings: list[str] | None = None
+    """The classes whose roads meet wherever they cross, though no junction is drawn. `[]` says
+    that all such crossings are bridges."""
     ramps: Match | None = None
     """The roads that may join a limited-access road. The default is TIGER's S1630, or in other
     files any road that ends on it."""
@@ -127,6 +140,8 @@ class Roads(Section):
     speed_limit_units: Literal["us", "metric"] | None = None
     """Whether bare figures in that column are mph or km/h. The default is as in `units`."""
     overrule: Overrule = Overrule()
+    ignore: list[str] = []
+    """Columns that you have looked at, so that plans raise no doubt about them."""
     sector: str | None = None
     """A column that ties each road to a depot, by its name or one of its `sectors`."""
     sector_areas: SectorAreas | None = None

@@ -2,12 +2,14 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from snowroute.cli.commands.inspect import CrsOption, LayerOption
+from snowroute.cli.commands.inspect import CrsOption, EncodingOption, LayerOption, print_doubts
 from snowroute.cli.console import JsonFlag, print_json, reporting, stdout
+from snowroute.cli.tables import print_table
+from snowroute.common.phrases import listed
 from snowroute.errors import InputError
 
 
@@ -43,6 +45,7 @@ def init(
     ] = None,
     layer: LayerOption = None,
     crs: CrsOption = None,
+    encoding: EncodingOption = None,
     force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
@@ -61,9 +64,9 @@ def init(
             if target.suffix.lower() != ".toml":
                 raise InputError(f"--out is {target}, but a scenario's name ends in .toml.")
             _refuse_to_replace(target, force)
-            spec = Roads(file=roads, place=place, layer=layer, crs=crs)
-            guesses = write_starter(spec, target, units=units and units.value, depots=depots)
-            _print_guesses(target, guesses, as_json)
+            spec = Roads(file=roads, place=place, layer=layer, crs=crs, encoding=encoding)
+            account = write_starter(spec, target, units=units and units.value, depots=depots)
+            _print_account(target, account, as_json)
 
 
 def _refuse_to_replace(path: Path, force: bool) -> None:
@@ -71,15 +74,56 @@ def _refuse_to_replace(path: Path, force: bool) -> None:
         raise InputError(f"{path} exists. Name another file, or add --force to replace it.")
 
 
-def _print_guesses(scenario: Path, guesses: list[str], as_json: bool) -> None:
+def _print_account(scenario: Path, account: dict[str, Any], as_json: bool) -> None:
     if as_json:
-        print_json({"scenario": str(scenario), "guesses": guesses})
+        print_json({"scenario": str(scenario), **account})
         return
-    stdout.print(f"Wrote {scenario}, with these guesses:", soft_wrap=True)
-    for guess in guesses:
-        stdout.print(f"  {guess}", soft_wrap=True)
-    stdout.print("Check them, and the figures marked ASSUMED: depots, speeds and the time limit.")
+    unit, standard = account["distance_unit"], account["standard"]
+    follows = (
+        f"The file is read as {standard}" if standard else "The file follows no known standard"
+    )
+    stdout.print(f"Wrote {scenario}. {follows}, with these guesses:", soft_wrap=True)
+    for guess in account["guesses"]:
+        if not guess.startswith(("classes.", "roads.keep ")):  # the table shows these
+            stdout.print(f"  {guess}", soft_wrap=True)
+    rows = [
+        (name, "only driven" if c["service"] == "none" else "served", c["distance"], c["values"])
+        for name, c in account["classes"].items()
+    ]
+    rows += [("", "left out", sum(v.values()), {c: v}) for c, v in account["left_out"].items()]
+    print_table(
+        ["Class", "Roads are", f">{unit}", f"Values ({unit})"],
+        ((name, use, f"{length:,.1f}", _values(values)) for name, use, length, values in rows),
+    )
+    evidence = f" ({account['one_way_evidence']})" if account["one_way_evidence"] else ""
+    stdout.print(
+        f"\nOf {account['distance']:,.1f} {unit} of road, "
+        f"{account['one_way_distance']:,.1f} {unit} is one-way{evidence}."
+    )
+    if account["unused_columns"]:
+        print_table(
+            ["Column not used", "Looks like", "Common values (lines)"],
+            (
+                (c["name"], c["looks_like"], _values({"": c["common"]}, "{:,}"))
+                for c in account["unused_columns"]
+            ),
+        )
+    stdout.print()
+    for note in account["notes"]:
+        stdout.print(f"Note: {note}", soft_wrap=True)
+    print_doubts(account["doubts"])
+    stdout.print(
+        "Check the guesses, and the figures marked ASSUMED: depots, speeds and time limit."
+    )
     _print_next_step(scenario)
+
+
+def _values(columns: dict[str, dict[str, float]], figure: str = "{:,.1f}") -> str:
+    return "; ".join(
+        f"{column}: " * bool(column)
+        + listed((f"{v[:40] or 'empty'} ({figure.format(n)})" for v, n in values.items()), 40)
+        for column, values in columns.items()
+    )
 
 
 def _write_schema(path: Path, force: bool, as_json: bool) -> None:

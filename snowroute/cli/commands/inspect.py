@@ -12,6 +12,9 @@ LayerOption = Annotated[str | None, typer.Option(help="The layer of roads, if th
 CrsOption = Annotated[
     str | None, typer.Option(help="The coordinate system, such as EPSG:2246, if the file has none.")
 ]
+EncodingOption = Annotated[
+    str | None, typer.Option(help="The encoding of a shapefile's text, such as cp1250.")
+]
 
 _VALUES_OF_A_VARIED_COLUMN = 3
 
@@ -24,6 +27,7 @@ def inspect(
     ] = None,
     layer: LayerOption = None,
     crs: CrsOption = None,
+    encoding: EncodingOption = None,
     overrides: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="KEY=VALUE", help="Change one of a scenario's keys."),
@@ -38,11 +42,11 @@ def inspect(
         from snowroute.scenario.toml_text import toml_value
 
         if path.suffix.lower() == ".toml" or overrides:
-            options = {"layer": layer, "crs": crs}
+            options = {"layer": layer, "crs": crs, "encoding": encoding}
             own = [f"roads.{key}={toml_value(value)}" for key, value in options.items() if value]
             inspection = inspect_scenario(load_scenario(path, [*own, *(overrides or ())]))
         else:
-            inspection = inspect_roads(path, layer, crs)
+            inspection = inspect_roads(path, layer, crs, encoding)
         if folder:
             write_faults(inspection, folder)
         if as_json:
@@ -70,8 +74,22 @@ def _print_report(report: dict[str, Any]) -> None:
         print_table(["Depot or store", ">Metres from its road"], sites)
     if "faults" in report:
         _print_health(report)
+    doubts = report.get("doubts", [])
     for note in report["notes"]:
-        stdout.print(f"Note: {note}")
+        if note not in (doubt["text"] for doubt in doubts):
+            stdout.print(f"Note: {note}")
+    print_doubts(doubts)
+
+
+def print_doubts(doubts: list[dict[str, Any]]) -> None:
+    """Print each open doubt about a road file, and under it the keys that would settle it."""
+    from snowroute.network.doubt import Answer
+
+    for doubt in doubts:
+        stdout.print(f"Doubt: {doubt['text']}", style="yellow", soft_wrap=True)
+        for answer in doubt["answers"]:
+            keys = "; ".join(Answer(**answer).lines())
+            stdout.print(f"  {answer['label']}: {keys}", soft_wrap=True)
 
 
 def _print_file(report: dict[str, Any]) -> None:
@@ -92,7 +110,8 @@ def _print_file(report: dict[str, Any]) -> None:
     )
     print_table(["Column", ">Filled", ">Distinct", "Common values"], columns)
     if report.get("guesses"):
-        stdout.print("\nRead with these guesses:")
+        standard = f" as {report['standard']}," if report["standard"] else ""
+        stdout.print(f"\nRead{standard} with these guesses:")
         for key, value in report["guesses"].items():
             stdout.print(f"  {key} = {toml_value(value)}", soft_wrap=True)
 

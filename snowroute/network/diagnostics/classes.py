@@ -1,48 +1,32 @@
 """Guessing classes of road, and which of them an agency would plow."""
 
 import re
+from collections import Counter
+from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
-from snowroute.files.gis import Features
-from snowroute.network.diagnostics.columns import columns_like, osm_class_column
-from snowroute.network.readers.source import Source
+from snowroute.network.evidence.doubts import ONLY_CLASS, UNKNOWN_CLASS
+from snowroute.network.evidence.kinds import RANKS, ColumnMeanings
+from snowroute.network.evidence.names import interstate_names
+from snowroute.network.evidence.survey import Survey, is_word
 
-_MOST_VALUES = 40
 _MOST_CLASSES = 6
-_PRIORITIES = (".*priority.*|(snow|plow|winter)?(prio|pri)",)
-_PLOW_CODES = ("(snow|plow|plough|salt|winter)(class|code|group|level|type|cat)?",)
-_CLASS_CODES = (
-    "(f|fun|func|functional|road|rd|street|st)?(class|cls|system)(code|ification)?|n?fc|major.*",
-)
-_OWNERS = (".*(own|juris|maint).*",)
-_NOT_PUBLIC = re.compile(r"priv|pvt|not\b|non\W?(public|maint)|unmaint|unassumed|unopened")
+_MAIN_OWNER = 3 / 4  # of the public roads, for a file to be taken for that owner's
+_FULL_PRIORITIES = 1 / 3  # of the lines; fewer are only a list of emergency routes
 
-# The first kind whose words a value holds is its kind.
-_WORDS = {
-    "other": r"private|driveway|alley|\blane\b|laneway|trail|path|parking|walk|unassumed|unopened",
-    "freeway": "interstate|freeway|expressway|motorway|turnpike|ramp",
-    "local": "local|residential|neighbou?rhood|unclassified|minor (road|street)",
-    "collector": "collector|tertiary$",
-    "main": "arterial|highway|primary|secondary|principal|major|trunk",
-}
-_OSM = {
-    "freeway": ["motorway", "motorway_link"],
-    "main": ["trunk", "trunk_link", "primary", "primary_link", "secondary", "secondary_link"],
-    "collector": ["tertiary", "tertiary_link"],
-    "local": ["residential", "unclassified", "living_street", "road"],
-}
-_TIGER = {"freeway": ["S1100", "S1630"], "main": ["S1200"], "local": ["S1400", "S1640"]}
+_Match = dict[str, list[str]]
 
 
 class ClassGuess(NamedTuple):
     """A class of roads for the scenario that `init` writes."""
 
     name: str  # as in [classes.NAME]
-    match: dict[str, list[str]]  # the values of each column; empty if it takes the rest
-    kind: str  # freeway, main, collector, local or other; it sets the speeds
+    match: _Match  # the values of each column; empty if it takes the rest
+    kind: str  # freeway, main, collector, local or other; it sets the speeds and the turns
     served: bool  # false if it is only driven
     remark: str = ""  # a comment for the scenario file
 
@@ -51,132 +35,175 @@ _REST = ClassGuess("other", {}, "other", False, "every other road is only driven
 _LOCAL_REST = ClassGuess("local", {}, "local", True, "every other road is a local street")
 
 
-def guess_classes(source: Source) -> list[ClassGuess]:
-    """Classes for a road file, in the order in which they are tried.
+def guess_classes(
+    survey: Survey, reads: list[ColumnMeanings], names: list[str]
+) -> list[ClassGuess]:
+    """Classes for the surveyed roads, in the order in which they are tried.
 
-    The last takes the rest. At least one is served, and only the last may be empty.
+    `names` are the columns of their names. The last class takes the rest. At least one is served,
+    and only the last may be empty.
     """
-    features = source.features
-    guesses = _not_public(features) + _public(source)
+    priority = _coded(survey, "priority", reads)
+    # What the file itself says is plowed is served, whoever owns it.
+    unless = {r.column: r.values("unplowed", None) for r in reads if r.values("plowed")}
+    if priority:
+        unless[priority] = [v for v in survey.counts(priority) if not v or is_word("unplowed", v)]
+    others = [
+        guess._replace(match=unless | guess.match) for guess in _of_others(survey, reads, names)
+    ]
+    unplowed = [
+        ClassGuess("not-plowed", {r.column: r.values("unplowed")}, "local", False, "not plowed")
+        for r in reads
+    ]
+    guesses = _taking_some(survey, [*unplowed, *others, *_served(survey, reads, priority, unless)])
+    if not any(guess.served for guess in guesses):
+        guesses = [
+            guess._replace(served=True, remark="the file has no others") for guess in guesses
+        ]
+    return guesses + [_REST] * bool(guesses[-1].match)
+
+
+def _taking_some(survey: Survey, guesses: list[ClassGuess]) -> list[ClassGuess]:
+    """Without the empty ones and the values that no road has, and each with a name of its own."""
+    features, names, useful = survey.features, Counter[str](), []
     left = np.ones(len(features), bool)
-    useful = []
     for guess in guesses:
         taken = features.matching(guess.match, "") & left
         left &= ~taken
         if taken.any():
-            useful.append(guess)
-    if not any(guess.served for guess in useful):
-        useful = [guess._replace(served=True, remark="") for guess in useful]
-    return useful + [_REST] * bool(useful[-1].match)
+            names[guess.name] += 1
+            match = {c: [v for v in vs if v in survey.counts(c)] for c, vs in guess.match.items()}
+            number = f"-{names[guess.name]}" * (names[guess.name] > 1)
+            useful.append(guess._replace(name=guess.name + number, match=match))
+    return useful
 
 
-def _public(source: Source) -> list[ClassGuess]:
-    features = source.features
-    if column := "highway" if source.is_osm else osm_class_column(features):
-        return _by_kind(features, column, _OSM)
-    if column := _coded(features, _PRIORITIES):
-        return _by_priority(features, column)
-    if (column := features.find("MTFCC")) and features.holds(column, _TIGER["local"]).any():
-        return _by_kind(features, column, _TIGER)
-    if worded := _worded(features):
-        return worded
-    if column := _coded(features, _PLOW_CODES):
-        return _by_priority(features, column)
-    if column := _coded(features, _CLASS_CODES):
-        return _by_class_code(features, column)
+def _of_others(
+    survey: Survey, reads: list[ColumnMeanings], names: list[str]
+) -> Iterator[ClassGuess]:
+    """The roads that the file's agency is unlikely to plow."""
+    owners = next((read for read in reads if read.role == "owner"), None)
+    others = _other_owners(survey, owners) if owners else []
+    is_state = "city" in others and "county" in others and "state" not in others
+    remark = "the file is the state's" if is_state else "freeways and ramps are another agency's"
+    for read in reads:
+        match = {read.column: read.values("freeway", "ramp")}
+        yield ClassGuess("freeway", match, "freeway", is_state, remark)
+    if names and (match := interstate_names(survey, names)):
+        yield ClassGuess("interstate", match, "freeway", is_state, f"by its name; {remark}")
+    for read in reads:
+        match = {read.column: read.values("private")}
+        yield ClassGuess("private", match, "other", False, "not the agency's")
+    for read in [owners] if owners else reads:
+        for owner in others if owners else ["state"]:
+            kind, match = "main" if owner == "state" else "local", {read.column: read.values(owner)}
+            yield ClassGuess(owner, match, kind, False, f"the {owner} plows its own")
+    for read in reads:
+        yield ClassGuess("minor", {read.column: read.values("minor")}, "other", False, "not plowed")
+
+
+def _other_owners(survey: Survey, read: ColumnMeanings) -> list[str]:
+    """The governments whose file this is not, going by who owns most of it."""
+    features = survey.features
+    # Towns have many short lines and counties few long ones, so both measures count.
+    lengths = shapely.length(features.shapes)
+    lengths = lengths / lengths.sum() + 1 / len(features)
+    owned = {
+        owner: lengths[features.holds(read.column, read.values(owner))].sum()
+        for owner in ("city", "county", "state")
+    }
+    # An owner that goes by its own name, as "Springfield", is taken for a city.
+    owned["city"] += lengths[features.holds(read.column, filter(None, read.values(None)))].sum()
+    if owned["state"] > _MAIN_OWNER * sum(owned.values()):
+        return ["city", "county"]
+    local = owned["city"] + owned["county"]
+    return ["state", *(o for o in ("city", "county") if owned[o] < (1 - _MAIN_OWNER) * local)]
+
+
+def _served(
+    survey: Survey, reads: list[ColumnMeanings], priority: str | None, unless: _Match
+) -> list[ClassGuess]:
+    first = _by_priority(survey, priority) if priority else []
+    if priority and survey.counts(priority).get("", 0) < (1 - _FULL_PRIORITIES) * len(
+        survey.features
+    ):
+        return first
+    ranked = next((read for read in reads if read.values("main", "collector")), None)
+    if ranked is None and (column := _coded(survey, "plow_code", reads)):
+        return first + _by_priority(survey, column)
+    if ranked is None and (column := _coded(survey, "class_proper", reads)):
+        return first + _by_class_code(survey, column)
+    ranked = ranked or next((read for read in reads if read.role == "class"), None)
+    if ranked is None:
+        remark = "no column of classes was found, so all are alike"
+        return [*first, ClassGuess(ONLY_CLASS, {}, "local", True, remark)]
+    values = {kind: ranked.values(kind) for kind in RANKS}
+    values["main"] += ranked.values("freeway", "ramp", "state")  # those that no other class took
+    values["local"] += ranked.values("open") + ranked.values("private", "minor") * bool(unless)
+    unknown = {ranked.column: ranked.values(None)}
     return [
-        ClassGuess("all", {}, "local", True, "no column of classes was found, so all are alike")
+        *first,
+        *(ClassGuess(kind, {ranked.column: values[kind]}, kind, True) for kind in RANKS),
+        ClassGuess(
+            UNKNOWN_CLASS, unknown, "local", True, "not understood; served as local streets"
+        ),
     ]
 
 
-def _not_public(features: Features) -> list[ClassGuess]:
-    for column in columns_like(features, _OWNERS):
-        values = features.common_values(column, _MOST_VALUES)
-        if private := [value for value in values if _NOT_PUBLIC.match(value.lower())]:
-            return [ClassGuess("private", {column: private}, "other", False, "not the agency's")]
-    return []
+def _coded(survey: Survey, role: str, reads: list[ColumnMeanings]) -> str | None:
+    """A column of this role whose values are codes, and not words that were understood."""
+    known = {read.column for read in reads if read.role != "status" or read.values("open")}
+    columns = survey.called(role, survey.coded)
+    return next((c for c in columns if c not in known and len(survey.counts(c)) > 1), None)
 
 
-def _by_kind(features: Features, column: str, kinds: dict[str, list[str]]) -> list[ClassGuess]:
-    present = features.common_values(column, 200)
-    return [
-        ClassGuess(
-            kind,
-            {column: [value for value in kinds[kind] if value in present]},
-            kind,
-            served=kind != "freeway",
-            remark="freeways and ramps are another agency's" * (kind == "freeway"),
-        )
-        for kind in ("freeway", "main", "collector", "local")
-        if kind in kinds
-    ] + [_REST]
-
-
-def _worded(features: Features) -> list[ClassGuess]:
-    """Go by the column that calls most roads by words such as arterial and local."""
-    best, best_share = [], 0.6
-    for column in features.table.columns:
-        values = features.common_values(column, _MOST_VALUES + 1)
-        kinds: dict[str, list[str]] = {}
-        for value in values if len(values) <= _MOST_VALUES else ():
-            if kind := _kind_of(value):
-                kinds.setdefault(kind, []).append(value)
-        if "freeway" in kinds and all("ramp" in value.lower() for value in kinds["freeway"]):
-            kinds.setdefault("main", []).extend(kinds.pop("freeway"))  # the ramps of main roads
-        share = sum(values[value] for listed in kinds.values() for value in listed) / len(features)
-        if share > best_share and "local" in kinds and len(kinds) > 1:
-            *known, _ = _by_kind(features, column, kinds)
-            other = _REST._replace(match={column: kinds.get("other", [])}, remark="not plowed")
-            unknown = _LOCAL_REST._replace(name="unknown", remark="served as local streets")
-            best, best_share = [*known, other._replace(name="minor"), unknown], share
-    return best
-
-
-def _kind_of(value: str) -> str | None:
-    kinds = [kind for kind, words in _WORDS.items() if re.search(words, value.lower())]
-    # "Collector - residential" is a collector.
-    return kinds[1] if kinds[1:] and kinds[0] == "local" else next(iter(kinds), None)
-
-
-def _coded(features: Features, patterns: tuple[str, ...]) -> str | None:
-    columns = columns_like(features, patterns)
-    return next((c for c in columns if 1 < len(set(features.text(c))) <= _MOST_VALUES), None)
-
-
-def _ordered_codes(features: Features, column: str) -> list[list[str]]:
+def _ordered_codes(survey: Survey, column: str) -> list[list[str]]:
     """The values, most important first. Many are grouped by their first character."""
-    ranks = ("emergency", "high", "first", "primary", "medium", "second", "third", "low")
+    ranks = ("emergency", "critical", "high", "first", "primary", "arter", "medium", "second")
+    ranks += ("collector", "third", "low")
 
     def order(value: str) -> tuple[int, list[str]]:
         rank = next((i for i, word in enumerate(ranks) if word in value.lower()), len(ranks))
         return rank, [part.zfill(9) for part in re.split(r"(\d+)", value.lower())]
 
-    unplowed = ("0", "n", "no", "none", "false", "n/a", "na", "-1")
-    values = [v for v in features.common_values(column, _MOST_VALUES) if v.lower() not in unplowed]
+    values = sorted(
+        (v for v in survey.counts(column) if v and not is_word("unplowed", v)), key=order
+    )
     if len(values) <= _MOST_CLASSES:
-        return [[value] for value in sorted(values, key=order)]
-    return [list(group) for _, group in groupby(sorted(values, key=order), lambda value: value[0])]
+        return [[value] for value in values]
+    return [list(group) for _, group in groupby(values, lambda value: value[0])]
 
 
-def _by_priority(features: Features, column: str) -> list[ClassGuess]:
-    codes = _ordered_codes(features, column)
+def _by_priority(survey: Survey, column: str) -> list[ClassGuess]:
+    codes = _ordered_codes(survey, column)
     kinds = ["main", "collector"][: max(len(codes) - 1, 0)] + ["local"] * len(codes)
+    grouped = any(len(values) > 1 for values in codes)
+
+    def name(rank: int, values: list[str]) -> str:
+        code = re.search(r"\d+[a-z]?$|^[a-z]$", values[0].lower())
+        return f"priority-{(values[0][0] if grouped else code[0]) if code else rank}"
+
+    unplowed = [value for value in survey.counts(column) if value and is_word("unplowed", value)]
     return [
-        ClassGuess(f"priority-{rank}", {column: values}, kind, served=True)
-        for rank, (values, kind) in enumerate(zip(codes, kinds, strict=False), 1)
-    ] + [_REST]
+        *(
+            ClassGuess(name(rank, values), {column: values}, kind, served=True)
+            for rank, (values, kind) in enumerate(zip(codes, kinds, strict=False), 1)
+        ),
+        ClassGuess("no-priority", {column: unplowed}, "local", False, "not plowed"),
+    ]
 
 
-def _by_class_code(features: Features, column: str) -> list[ClassGuess]:
-    """Lower codes are taken for larger roads, and the commonest for local streets."""
-    codes = [value for group in _ordered_codes(features, column) for value in group]
-    values, counts = np.unique(features.text(column), return_counts=True)
-    commonest = values[counts.argmax()]
-    larger = codes[: codes.index(commonest)] if commonest in codes else codes
+def _by_class_code(survey: Survey, column: str) -> list[ClassGuess]:
+    """Lower numbers are taken for larger roads, and the commonest value for local streets."""
+    commonest, *others = survey.counts(column)
+    numbers = sorted((v for v in others if v.isdecimal() and int(v)), key=int)
+    larger = [v for v in numbers if not commonest.isdecimal() or int(v) < int(commonest)]
     split = max(len(larger) * 2 // 3, 1)
+    unknown = [value for value in others if value not in larger and value not in ("", "0")]
     remark = "lower codes are larger roads"
     return [
         ClassGuess("main", {column: larger[:split]}, "main", True, remark),
-        ClassGuess("collector", {column: larger[split:]}, "collector", True),
+        ClassGuess("collector", {column: larger[split:]}, "collector", True, remark),
+        ClassGuess(UNKNOWN_CLASS, {column: unknown}, "local", True, "served as local streets"),
         _LOCAL_REST,
     ]

@@ -10,6 +10,7 @@ import shapely
 from snowroute.network.geometry import groups
 from snowroute.network.graph import drivable_parts
 from snowroute.network.readers.source import Source
+from snowroute.network.topology.crossings import crossings_of
 from snowroute.network.topology.loose_ends import near_misses
 from snowroute.network.topology.pieces import Pieces
 from snowroute.scenario.turns_schema import Turns
@@ -21,6 +22,7 @@ FAULTS = {
     "cut off": "Not connected to the main network.",
     "one-way trap": "A truck cannot get in, or cannot get out again.",
     "near miss": f"A dead end within {NEAR_MISS_METRES} m of another road, and not joined to it.",
+    "crossing": "Two roads cross with no junction: a bridge, or see `roads.join_crossings`.",
     "gap closed": "An end that lay on or beside another line, and that snowroute joined to it.",
     "drawn twice": "Counted once.",
 }
@@ -51,6 +53,7 @@ def health_of(source: Source, pieces: Pieces, rules: Turns) -> Health:
         "cut off": roads[is_open & ~connected],
         "one-way trap": roads[is_open & connected & ~drivable],
         "near miss": _points(pieces, misses[misses["loose"]]),
+        "crossing": _crossings(source, pieces),
         "gap closed": _points(pieces, pieces.joins),
         "drawn twice": pieces.twins,
     }
@@ -65,6 +68,14 @@ def health_of(source: Source, pieces: Pieces, rules: Turns) -> Health:
         drivable_share=float(metres[drivable].sum() / metres.sum()),
         faults=faults[["fault", "road_id", "road_name", "metres", "geometry"]],
     )
+
+
+def _crossings(source: Source, pieces: Pieces) -> gpd.GeoDataFrame:
+    found = crossings_of(pieces.mesh, pieces.plane)
+    if source.way_nodes is not None:  # its nodes say which are bridges
+        found = found.iloc[:0]
+    points = shapely.points(found[["lon", "lat"]].to_numpy())
+    return gpd.GeoDataFrame(found.assign(metres=0.0), geometry=points, crs=4326)
 
 
 def _points(pieces: Pieces, misses: pd.DataFrame) -> gpd.GeoDataFrame:

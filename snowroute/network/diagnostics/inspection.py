@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
-import numpy as np
 import shapely
 from pyproj import CRS
 
@@ -15,14 +14,15 @@ from snowroute.network import Network, build_network
 from snowroute.network.build import network_of, notes_on, scenario_pieces
 from snowroute.network.diagnostics.columns import layers_of, open_road_file
 from snowroute.network.diagnostics.health import FAULTS, health_of
-from snowroute.network.diagnostics.region import units_at
+from snowroute.network.diagnostics.starter import draft_scenario
+from snowroute.network.divided_roads import with_divided_roads
+from snowroute.network.evidence.doubts import open_doubts
 from snowroute.network.readers.reading import read_source, roads_only
 from snowroute.network.readers.source import Source
 from snowroute.network.topology.pieces import Pieces
 from snowroute.scenario import Scenario, Units, units_of
 from snowroute.scenario.roads_schema import Roads
 from snowroute.scenario.turns_schema import Turns
-from snowroute.scenario.units import UNITS
 
 _VALUES_SHOWN = 12
 _RARE_TAG_SHARE = 0.01
@@ -39,12 +39,19 @@ class Inspection:
     credit: str  # the line that names the source of the roads
 
 
-def inspect_roads(path: Path, layer: str | None = None, crs: str | None = None) -> Inspection:
+def inspect_roads(path: Path, layer: str | None = None, crs: str | None = None, encoding: str | None = None) -> Inspection:
     """Inspect a road file that has no scenario, guessing its columns and units."""
-    file = open_road_file(Roads(file=path, layer=layer, crs=crs))
-    pieces = file.pieces()
-    units = UNITS[units_at(*np.median(pieces.nodes, axis=0))]
-    report = _file_report(path.name, file.lines, file.layers, units) | {"guesses": file.keys}
+    file = open_road_file(Roads(file=path, layer=layer, crs=crs, encoding=encoding))
+    scenario = draft_scenario(file)
+    units, pieces = units_of(scenario), scenario_pieces(scenario, file.roads)
+    doubts = open_doubts(file.roads, pieces, scenario.roads, scenario.classes)
+    directed = with_divided_roads(scenario, file.roads, pieces)
+    report = _file_report(path.name, file.lines, file.layers, units) | {
+        "standard": file.standard,
+        "guesses": file.keys,
+        "notes": list(notes_on(scenario, file.roads, directed, doubts)),
+        "doubts": [doubt.as_json() for doubt in doubts],
+    }
     return _with_health(report, file.roads, pieces, Turns(), units)
 
 
@@ -111,6 +118,7 @@ def _scenario_report(scenario: Scenario, network: Network) -> dict[str, Any]:
         },
         "banned_turns": len(network.banned),
         "notes": list(network.notes),
+        "doubts": [doubt.as_json() for doubt in network.doubts],
     }
 
 
@@ -141,6 +149,5 @@ def _with_health(
         "faults": {
             k: {"count": len(rows), "distance": distance(rows)} for k, rows in by_kind.items()
         },
-        "notes": list(notes_on(source, pieces)),
     }
     return Inspection(report, roads, health.faults, source.features.crs, source.credit)

@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -14,13 +15,17 @@ from scipy.sparse.csgraph import dijkstra
 from snowroute.files.outputs import check_file, output_file
 from snowroute.network import Network
 from snowroute.network.build import network_of, scenario_pieces
+from snowroute.network.diagnostics.account import account_of
 from snowroute.network.diagnostics.classes import ClassGuess, guess_classes
 from snowroute.network.diagnostics.columns import RoadFile, open_road_file
-from snowroute.network.diagnostics.region import keeps_left, units_at
 from snowroute.network.distances import node_graph
-from snowroute.network.geometry import metres_between
+from snowroute.network.doubt import Doubt
+from snowroute.network.evidence.region import keeps_left, units_at
+from snowroute.network.geometry import groups, metres_between
 from snowroute.network.graph import drivable_parts
+from snowroute.network.readers.attributes import name_parts
 from snowroute.network.sites import fit_for_a_site
+from snowroute.network.topology.crossings import crossings_of
 from snowroute.network.topology.pieces import Pieces
 from snowroute.scenario import Scenario, rules_of, units_of
 from snowroute.scenario.attachments import sites_in
@@ -49,11 +54,15 @@ _SPEEDS = {
 }
 _SHORTEST_LIMIT_MINUTES = 240  # a usual cycle time for ordinary roads
 _LIMIT_OVER_FARTHEST_TRIP = 1.75  # room for turns, and for work once a truck is out there
+_PRIORITIES = {"freeway": 1, "main": 1, "collector": 2}
+_WHOLE_SHARE = 0.8  # of the length in one part; with less, junctions may be missing
 _DEPOT_LAYER = re.compile("depot|yard|garage", re.IGNORECASE)
 _ROAD_REMARKS = {
     "layer": "GUESS: the layer of roads",
     "keep": "GUESS: the other values are not roads that a truck can use",
-    "oneway": "GUESS: forward is the way a line is drawn; any other value is two-way",
+    "nodes": "GUESS: lines join where these ids say",
+    "ramps": "GUESS: only these join a freeway",
+    "encoding": "",
     "lanes": 'GUESS: both directions together; used by a class with lanes = "each"',
     "level": "GUESS: lines at different levels do not join",
     "crs": "",
@@ -63,38 +72,62 @@ _Keys = dict[str, tuple[Any, str]]  # each key's value, and a remark on it
 _Tables = dict[tuple[str, ...], _Keys]  # by the names in their headings
 
 
-def write_starter(roads: Roads, path: Path, *, units: str | None, depots: Path | None) -> list[str]:
+def write_starter(
+    roads: Roads, path: Path, *, units: str | None, depots: Path | None
+) -> dict[str, Any]:
     """Write a scenario for the file or place in `roads`, with depots from a file or guessed.
 
-    Returns the guesses, as lines of TOML.
+    Returns the account of what was read, with the `guesses` as lines of TOML.
     """
     check_file(path)
     file = open_road_file(roads)
-    middle = np.median(shapely.get_coordinates(file.roads.features.shapes), axis=0)
-    top = _top_keys(file, units, *middle)
-    tables: _Tables = {("roads",): _road_keys(file, path)}
-    for guess in guess_classes(file.roads):
-        tables["classes", guess.name] = _class_keys(guess, top["units"][0])
-    tables["turns",] = _turn_keys(*middle)
-
+    top, tables = _draft(file, path, units)
     scenario = _scenario(top, tables, file)
     pieces = scenario_pieces(scenario, file.roads)
+    if _lacks_junctions(file, pieces):
+        names = [name for name, kind in scenario.classes.items() if not kind.limited_access]
+        tables["roads",]["join_crossings"] = names, "GUESS: the roads fall apart otherwise"
+        scenario = _scenario(top, tables, file)
+        pieces = scenario_pieces(scenario, file.roads)
     for name, keys in _depot_keys(file, depots, scenario, pieces).items():
         tables["depots", name] = keys
     scenario = _scenario(top, tables, file)
     check_consistency(scenario, str(depots or path))
-    limit = _time_limit(scenario, network_of(scenario, file.roads, pieces))
+    network = network_of(scenario, file.roads, pieces)
+    limit = _time_limit(scenario, network)
     top["max_route_minutes"] = limit, "ASSUMED: a usual cycle, long enough for the farthest roads"
 
-    text = "\n".join(_lines(top, tables, units_of(scenario).speed)) + "\n"
+    lines = (*_lines(top, tables, units_of(scenario).speed), *_doubt_lines(network.doubts))
+    text = "\n".join(lines) + "\n"
     with output_file(path) as staged:
         staged.write_text(text, encoding="utf-8")
-    return [
+    guessed = [
         f"{'.'.join(map(toml_key, (*table, key)))} = {toml_value(value)}"
         for table, keys in [((), top), *tables.items()]
         for key, (value, remark) in keys.items()
         if remark.startswith("GUESS")
     ]
+    account = account_of(file, scenario, network)
+    return {"guesses": guessed, "one_way_evidence": file.why_one_way or None, **account}
+
+
+def draft_scenario(file: RoadFile) -> Scenario:
+    """The scenario that `init` would write for a file, still without depots or a time limit."""
+    return _scenario(*_draft(file, Path(), None), file)
+
+
+def _draft(file: RoadFile, path: Path, units: str | None) -> tuple[_Keys, _Tables]:
+    middle = np.median(shapely.get_coordinates(file.roads.features.shapes), axis=0)
+    top = _top_keys(file, units, *middle)
+    guesses = guess_classes(file.survey, file.meanings, name_parts(file.spec))
+    tables: _Tables = {("roads",): _road_keys(file, path)}
+    tables |= _class_tables(file, guesses, top["units"][0])
+    tables["turns",] = _turn_keys(*middle)
+    for guess in guesses:
+        if guess.kind in ("freeway", "main"):
+            remark = "ASSUMED: no U-turns in traffic. List safe places as [[turns.turnarounds]]"
+            tables["turns", "classes", guess.name] = {"u_turns": ("dead-ends", remark)}
+    return top, tables
 
 
 def _top_keys(file: RoadFile, units: str | None, lon: float, lat: float) -> _Keys:
@@ -117,7 +150,40 @@ def _road_keys(file: RoadFile, scenario_path: Path) -> _Keys:
         # Files that share only the drive's root are unlikely to be moved together.
         near = path.parts[:2] == folder.parts[:2]
         keys = {"file": (Path(os.path.relpath(path, folder) if near else path).as_posix(), "")}
-    return keys | {k: (value, _ROAD_REMARKS.get(k, "GUESS")) for k, value in file.keys.items()}
+    remarks = _ROAD_REMARKS | {"oneway": f"GUESS: {file.why_one_way}; forward is as drawn"}
+    keys |= {key: (value, remarks.get(key, "GUESS")) for key, value in file.keys.items()}
+    survey = file.survey
+    limits = survey.present(survey.standard.speed_limit) + survey.called("speed_limit")
+    if limits:
+        remark = "remove the first # to cap speeds at the limits"
+        keys["# speed_limit"] = file.roads.is_osm or limits[0], remark
+    return keys
+
+
+def _lacks_junctions(file: RoadFile, pieces: Pieces) -> bool:
+    """Whether the roads fall into parts that only cross one another, many times over."""
+    if file.roads.is_osm or file.keys.keys() & {"nodes", "level"}:
+        return False
+    roads = pieces.roads
+    part = groups(len(pieces.nodes), roads["u"].to_numpy(), roads["v"].to_numpy())[roads["u"]]
+    lengths = np.bincount(part, roads["metres"])
+    if lengths.max() >= _WHOLE_SHARE * lengths.sum():
+        return False
+    return len(crossings_of(pieces.mesh, pieces.plane)) >= max(len(lengths), 4)
+
+
+def _class_tables(file: RoadFile, guesses: list[ClassGuess], units: str) -> _Tables:
+    tables: _Tables = {}
+    served = [guess for guess in guesses if guess.served]
+    for guess in guesses:
+        keys = tables["classes", guess.name] = _class_keys(guess, units)
+        if guess.kind == "freeway" and not file.roads.is_osm:
+            keys["limited_access"] = True, "it joins other roads only at ramps and at its ends"
+        if guess.served and len(served) > 1:
+            numbered = guess.name.startswith("priority-")
+            rank = served.index(guess) + 1 if numbered else _PRIORITIES.get(guess.kind, 3)
+            keys["priority"] = rank, 'ASSUMED: 1 is cleared first, with objective = "clear"'
+    return tables
 
 
 def _class_keys(guess: ClassGuess, units: str) -> _Keys:
@@ -196,7 +262,16 @@ def _scenario(top: _Keys, tables: _Tables, file: RoadFile) -> Scenario:
         for name in names:
             table = table.setdefault(name, {})
         table.update({key: value for key, (value, _) in keys.items()})
-    return validated(scenario | {"roads": file.spec}, file.roads.features.source)
+    roads = file.spec.model_copy(update={"join_crossings": scenario["roads"].get("join_crossings")})
+    return validated(scenario | {"roads": roads}, file.roads.features.source)
+
+
+def _doubt_lines(doubts: tuple[Doubt, ...]) -> Iterator[str]:
+    for doubt in doubts:
+        yield ""
+        yield from (f"# {line}" for line in textwrap.wrap(f"DOUBT: {doubt.text}", 98))
+        for answer in doubt.answers:
+            yield f"#   {' '.join(answer.label.split())}: {'; '.join(answer.lines())}"
 
 
 def _lines(top: _Keys, tables: _Tables, speed_unit: str) -> Iterator[str]:

@@ -73,8 +73,11 @@ def with_divided_roads(scenario: Scenario, source: Source, pieces: Pieces) -> Pi
     return replace(pieces, roads=roads)
 
 
-def guess_notes(scenario: Scenario, pieces: Pieces) -> tuple[str, ...]:
-    """What a plan's reader must know of the guess; nothing if it gave no road a direction."""
+def guess_notes(scenario: Scenario, pieces: Pieces, in_doubt: bool = False) -> tuple[str, ...]:
+    """What a plan's reader must know of the guess; nothing if it gave no road a direction.
+
+    `in_doubt` says that the file may hold one-ways that were not read.
+    """
     roads, units = pieces.roads, units_of(scenario)
     if not roads["direction_guessed"].any():
         return ()
@@ -84,6 +87,6 @@ def guess_notes(scenario: Scenario, pieces: Pieces) -> tuple[str, ...]:
         f"directions of {distance:,.1f} {units.distance} of divided roads and ramps are guessed "
         "from their shapes and names"
     )
-    if (stated & ~roads["redirected"]).any():
+    if in_doubt or (stated & ~roads["redirected"]).any():
         return (f"The {guessed}.",)
     return (f"The road file gives no one-ways. The {guessed}; other roads are taken as two-way.",)

@@ -1,6 +1,6 @@
 """Finding the column of one-ways, and judging a reading of it by what it does to the network."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from itertools import permutations
 from typing import Any, NamedTuple
@@ -19,6 +19,7 @@ BROKEN_SHARE = 0.15  # of the roads; the edge of an extract traps a few percent
 _SIDES = ("forward", "backward", "two_way")
 _FEWEST_PIECES = 12  # any one-way breaks a smaller network
 _MOST_VALUES = 6
+_TWO_WAY_SHARE = 0.35  # of the lines, at least, even in a city of one-way streets
 _STRAY_SHARE = 0.03  # of the lines: what a set of codes may leave unplaced
 _TRAPPED_OF_ONE_WAYS = 0.25  # a value read as one-way by mistake traps more of its roads
 _AGREEING_SHARE = 0.8
@@ -64,13 +65,16 @@ class DirectionJudge:
         shaped = (r for column in self.candidates() if (r := self._by_shape(column)))
         return max(shaped, key=lambda r: self._votes(r)[0], default=None)
 
-    def candidates(self) -> list[str]:
-        """The columns that could hold one-ways, the likeliest first."""
+    def candidates(self, explained: Collection[str] = ()) -> list[str]:
+        """The columns that could hold one-ways, the likeliest first.
+
+        One that is `explained` otherwise counts only if its name or its words suggest them.
+        """
         named = [c for c in self._by_name() if self.looks_like_directions(c)]
         scores = {
             column: (max(self._votes(r)[0] - self._votes(r)[1] for r in readings))
             for column in self._survey.coded
-            if column not in named and (readings := self.possible(column))
+            if column not in (*named, *explained) and (readings := self.possible(column))
         }
         return named + sorted(scores, key=lambda column: -scores[column])
 
@@ -96,12 +100,18 @@ class DirectionJudge:
     def possible(self, column: str) -> list[DirectionReading]:
         """The readings that leave the commonest value two-way and the network whole, best first."""
         commonest, *others = self._survey.counts(column)
-        if len(others) >= _MOST_VALUES or self._survey.share(column, "compass") > 0.9:
+        usual = self._survey.counts(column)[commonest] >= _TWO_WAY_SHARE * len(
+            self._survey.features
+        )
+        if len(others) >= _MOST_VALUES or not usual:
             return []
         others = [value for value in others if not is_word("no_value", value)][:3]
         plain_ones = [commonest] * bool(commonest)
         readings = [
-            *(DirectionReading(column, [a], [b], plain_ones) for a, b in permutations(sorted(others), 2)),
+            *(
+                DirectionReading(column, [a], [b], plain_ones)
+                for a, b in permutations(sorted(others), 2)
+            ),
             *(DirectionReading(column, [a], [], plain_ones) for a in others),
         ]
         whole = [reading for reading in readings if self._fits_the_network(reading)]
@@ -183,7 +193,12 @@ class DirectionJudge:
             # A lone T is as likely "true" as "to-from", so it waits for the codes of a plain yes.
             lone = reading.backward and not reading.forward and reading.backward != ["-1"]
             few_stray = stray <= _STRAY_SHARE * len(self._survey.features)
-            if (named or inverted) and (reading.forward or reading.backward) and few_stray and not lone:
+            if (
+                (named or inverted)
+                and (reading.forward or reading.backward)
+                and few_stray
+                and not lone
+            ):
                 yield reading
 
     def _believable(self, reading: DirectionReading) -> bool:
@@ -202,7 +217,7 @@ class DirectionJudge:
             sides = [reading._replace(backward=[]), reading._replace(forward=[])]
             votes = [self._votes(side) for side in sides]
             each_side = all(agree > max(disagree, 2) for agree, disagree in votes)
-            # Any column that marks divided roads looks like "forward" if they are drawn as they run.
+            # A column that marks divided roads looks like "forward" if they are drawn as they run.
             enough = each_side or (not reading.backward and is_called("one_way", column))
             if enough and self._upheld(reading):
                 agree, disagree = self._votes(reading)
@@ -251,7 +266,9 @@ class DirectionJudge:
 
 
 def _side(sides: dict[str, str], value: str) -> str | None:
-    return next((side for side, text in sides.items() if pattern(text).fullmatch(plain(value))), None)
+    return next(
+        (side for side, text in sides.items() if pattern(text).fullmatch(plain(value))), None
+    )
 
 
 def _reading(column: str, sides: dict[str, Any]) -> DirectionReading:

@@ -4,11 +4,16 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+import numpy as np
+
+from snowroute.common.arrays import Ints
 from snowroute.network.evidence.survey import Survey, is_called, is_word, meaning_in, pattern, words
 from snowroute.network.standards.profiles import plain
+from snowroute.network.topology.pieces import Pieces
 
 RANKS = ("main", "collector", "local")
 _PLACED_SHARE = 0.6  # of the lines, for a column's words to be taken for classes
+_FEWEST_SIDE_STREETS, _SIDE_STREETS_A_KM = 4, 0.3
 _FLAGS = {  # what a yes and a no mean
     "yes_is_unplowed": ("unplowed", "plowed"),
     "plow": ("plowed", "unplowed"),
@@ -133,5 +138,42 @@ def _flags(survey: Survey) -> Iterator[ColumnMeanings]:
                 refusals = [value for value in meanings if is_word("not_plowed", value)]
                 meanings |= dict.fromkeys(refusals, "unplowed")
             unknown = [v for v in meanings if not (meanings[v] or is_word("no_value", v))]
-            if any(meanings.values()) and not any(v.isdigit() for v in unknown) and len(unknown) < 4:
+            if (
+                any(meanings.values())
+                and not any(v.isdigit() for v in unknown)
+                and len(unknown) < 4
+            ):
                 yield ColumnMeanings(column, "flag", meanings)
+
+
+def tried_on_the_network(
+    reads: list[ColumnMeanings], survey: Survey, pieces: Pieces
+) -> list[ColumnMeanings]:
+    """A "freeway" on which side streets end is a main road, and so are ramps where none is left."""
+    roads, tried = pieces.roads, []
+    ends = roads[["u", "v"]].to_numpy()
+
+    def count_at_nodes(read: ColumnMeanings, values: list[str]) -> Ints:
+        rows = survey.features.holds(read.column, values)[roads["feature"]]
+        return np.bincount(ends[rows].ravel(), minlength=len(pieces.nodes))
+
+    for read in reads:
+        meanings = dict(read.meanings)
+        # A street that crosses may be a bridge, but not one that ends.
+        street_ends = count_at_nodes(read, read.values("local")) % 2 == 1
+        for value in read.values("freeway"):
+            met = (street_ends & (count_at_nodes(read, [value]) > 1)).sum()
+            km = (
+                roads["metres"][survey.features.holds(read.column, [value])[roads["feature"]]].sum()
+                / 1000
+            )
+            if met >= max(_FEWEST_SIDE_STREETS, _SIDE_STREETS_A_KM * km):
+                meanings[value] = "main"
+        tried.append(read._replace(meanings=meanings))
+    if any(read.values("freeway") for read in tried):
+        return tried
+    highway = "state" if any(r.values("state") for r in tried if r.role == "class") else "main"
+    return [
+        read._replace(meanings=read.meanings | dict.fromkeys(read.values("ramp"), highway))
+        for read in tried
+    ]

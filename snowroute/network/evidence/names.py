@@ -1,6 +1,9 @@
 """Finding the roads' names, whole or in parts."""
 
+import pandas as pd
+
 from snowroute.network.evidence.survey import Survey, is_called, is_word
+from snowroute.network.readers.attributes import joined_names
 from snowroute.network.standards.profiles import column_called, plain
 
 _SAMPLE = 300  # of a column's commonest values
@@ -22,13 +25,15 @@ def name_columns(survey: Survey) -> list[str]:
 def name_candidates(survey: Survey) -> list[str]:
     """The columns that are called names or hold the likes of "Main St", the best named first."""
     named = survey.called("name")
-    known = {column_called(survey.features, p.lstrip("!")) for ps in survey.standard.name for p in ps}
+    known = {
+        column_called(survey.features, p.lstrip("!")) for ps in survey.standard.name for p in ps
+    }
     return [
         column
         for column in dict.fromkeys((*named, *survey.columns))
         if column in known
         or (
-            not is_called("other_name", column)
+            not (is_called("other_name", column) or is_called("id", column))
             and any(c.isalpha() for value in _sample(survey, column) for c in value)
             and (column in named or _typed_share(survey, column) > 0.5)
         )
@@ -36,15 +41,15 @@ def name_candidates(survey: Survey) -> list[str]:
 
 
 def interstate_names(survey: Survey, parts: list[str]) -> dict[str, list[str]]:
-    """A `match` for the roads whose names are an interstate's, such as "I-75 N"; or an empty one."""
+    """A `match` for the roads with an interstate's name, such as "I-75 N"; or an empty one."""
     features = survey.features
-    names = features.joined(parts, "roads.name")
+    names = joined_names(features, parts)
     interstates = {name for name in set(names) if is_word("interstate", name)}
-    found = features.subset(rows := [name in interstates for name in names])  # type: ignore[arg-type]
     if not interstates:
         return {}
+    found = features.subset(pd.Series(names).isin(interstates).to_numpy())
     match = {part: sorted(set(found.text(part))) for part in parts}
-    return match if features.matching(match, "").sum() == sum(rows) else {}
+    return match if features.matching(match, "").sum() == len(found) else {}
 
 
 def _sample(survey: Survey, column: str) -> dict[str, int]:
@@ -58,7 +63,9 @@ def _typed_share(survey: Survey, column: str) -> float:
     def typed(value: str) -> bool:
         parts = plain(value).split()
         long_enough = len(parts) > 1 or len(value) > len("boulevard")
-        return long_enough and any(is_word("street_type", part) for part in parts)
+        return (
+            long_enough and "_" not in value and any(is_word("street_type", part) for part in parts)
+        )
 
     sample = _sample(survey, column)
     return sum(map(typed, sample)) / max(len(sample), 1)
@@ -71,9 +78,10 @@ def _merit(survey: Survey, column: str) -> tuple[float, int]:
     filled = sum(counts.values()) / lines
     varied = len(counts) >= min(lines / 20, 20)
     whole = _typed_share(survey, column) > 0.5
-    best_named = column in survey.called("name")[:1]
+    named = survey.called("name")
+    called = (column in named) + (column in named[:1])
     letters = sum(len(value) * count for value, count in counts.items())
-    return round(filled * (0.2 + varied) * (2 + whole) + 0.1 * best_named, 1), letters
+    return round(filled * (0.2 + varied) * (2 + whole) + 0.1 * called, 1), letters
 
 
 def _with_parts(survey: Survey, body: str) -> list[str]:

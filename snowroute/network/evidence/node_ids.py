@@ -41,7 +41,9 @@ def node_ids(features: Features, start: str, end: str) -> Texts:
 def _fit_the_drawing(features: Features, start: str, end: str) -> bool:
     """Ends with one id lie in one place, and ends in one place mostly have one id."""
     points, line = shapely.get_coordinates(features.shapes, return_index=True)
-    places = np.vstack([points[np.diff(line, prepend=-1) != 0], points[np.diff(line, append=-1) != 0]])
+    places = np.vstack(
+        [points[np.diff(line, prepend=-1) != 0], points[np.diff(line, append=-1) != 0]]
+    )
     ids = node_ids(features, start, end)
     if len(places) != len(ids) or (ids == "").mean() > 0.5:
         return False

@@ -1,14 +1,16 @@
 """What the source's columns say about each feature: names, directions, lanes and levels."""
 
 import logging
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from snowroute.common.arrays import Flags, Floats
+from snowroute.common.arrays import Flags, Floats, Ints
 from snowroute.errors import InputError
 from snowroute.files.gis import Features
 from snowroute.files.gis.features import Texts
+from snowroute.network.evidence.node_ids import node_columns, node_ids
 from snowroute.network.readers.osm import osm_directions
 from snowroute.network.readers.source import Source
 from snowroute.scenario.roads_schema import Roads
@@ -16,6 +18,7 @@ from snowroute.scenario.roads_schema import Roads
 log = logging.getLogger(__name__)
 
 MAX_LANES = 8  # in one direction; more is taken for a code such as 99
+NO_NAMES = ("unknown", "none", "unnamed", "inconnu", "aucun")  # what standards write for no name
 _LEVEL_PAIRS = (
     ("F_ZLEV", "T_ZLEV"),
     ("F_ZLEVEL", "T_ZLEVEL"),
@@ -28,7 +31,6 @@ _LEVEL_PAIRS = (
 )
 _LEVELS = ("z_level", "zlevel", "level", "layer")
 _HIGHEST_LEVEL = 9
-_TWO_WAY = ("", "b", "both", "n", "no", 0)
 
 
 def attributes_of(source: Source, spec: Roads, unit_metres: float) -> pd.DataFrame:
@@ -41,6 +43,7 @@ def attributes_of(source: Source, spec: Roads, unit_metres: float) -> pd.DataFra
     lanes_forward, lanes_backward = _lanes(source, spec, forward & backward)
     levels = level_columns(source, spec) or (None, None)
     start_level, end_level = (np.nan_to_num(features.numbers(c, "roads.level")) for c in levels)
+    start_node, end_node = np.split(_node_numbers(source, spec), 2)
     tiger = features.find("MTFCC")
     ramp = features.holds(tiger, ["S1630"])
     if spec.ramps:
@@ -57,6 +60,9 @@ def attributes_of(source: Source, spec: Roads, unit_metres: float) -> pd.DataFra
             "lanes_backward": lanes_backward,
             "start_level": start_level,
             "end_level": end_level,
+            "start_node": start_node,
+            "end_node": end_node,
+            "joins_crossings": False,
             "roundabout": features.holds(features.find("junction"), ["roundabout", "circular"]),
             # Nothing says which way a reversible road runs during the storm.
             "closed": features.holds("oneway" if source.is_osm else None, ["reversible"]),
@@ -89,8 +95,38 @@ def level_columns(source: Source, spec: Roads) -> tuple[str, str] | None:
     return None
 
 
+def stated_node_columns(source: Source, spec: Roads) -> tuple[str, str] | None:
+    """The columns that give the ids of the junctions at a line's start and at its end."""
+    if spec.nodes is False or source.way_nodes is not None or source.as_first_read:
+        return None
+    return spec.nodes or node_columns(source.features)
+
+
+def name_parts(spec: Roads) -> list[str]:
+    """The column of names, or those of their parts; none if `roads.name` is not set."""
+    return [spec.name] if isinstance(spec.name, str) else list(spec.name or ())
+
+
+def joined_names(features: Features, parts: Sequence[str]) -> Texts:
+    """Each feature's name from the columns of its parts. A part such as "Unknown" is left out."""
+    texts = (
+        np.where(features.holds(part, NO_NAMES, "roads.name"), "", features.text(part))
+        for part in parts
+    )
+    return np.array([" ".join(filter(None, row)) for row in zip(*texts, strict=True)], object)
+
+
+def _node_numbers(source: Source, spec: Roads) -> Ints:
+    if columns := stated_node_columns(source, spec):
+        ids = node_ids(source.features, *columns)
+        return np.where(ids == "", -1, pd.factorize(ids)[0])
+    return np.full(2 * len(source.features), -1)
+
+
 def _names(source: Source, spec: Roads) -> Texts:
     features = source.features
+    if isinstance(spec.name, list):
+        return joined_names(features, spec.name)
     if spec.name or not source.is_osm:
         return features.text(spec.name, "roads.name")
     names = features.text("name")
@@ -116,9 +152,6 @@ def _directions(source: Source, spec: Roads) -> tuple[Flags, Flags]:
     if oneway is None and source.is_osm:
         return osm_directions(features)
     if oneway is None:
-        unused = features.find("oneway", "one_way")
-        if unused and not features.holds(unused, _TWO_WAY).all():
-            log.warning("`roads.oneway` is not set, though %s", features.describe([unused]))
         return np.ones(len(features), bool), np.ones(len(features), bool)
     forward_only = features.holds(oneway.column, oneway.forward, "roads.oneway.column")
     backward_only = features.holds(oneway.column, oneway.backward)

@@ -65,7 +65,7 @@ def joined(mesh: Mesh, plane: Plane, misses: pd.DataFrame) -> Mesh:
     target = misses["vertex"].to_numpy().copy()
     cuts = misses[target < 0]
     target[target < 0] = len(mesh.points) + np.arange(len(cuts))
-    cut = _cut(mesh, plane, cuts["segment"].to_numpy(), cuts["along"].to_numpy())
+    cut = cut_at(mesh, plane, cuts["segment"].to_numpy(), cuts["along"].to_numpy())
     group = groups(len(cut.points), misses["end"].to_numpy(), target)
     anchor = best_of_each(group, -cut.degrees())[group]
     segments = cut.segments.assign(u=anchor[cut.segments["u"]], v=anchor[cut.segments["v"]])
@@ -97,8 +97,8 @@ def _may_join(
     return ((level[own] == level[other]) | (loose & target_loose)) & enters_well & leaves_well
 
 
-def _cut(mesh: Mesh, plane: Plane, segment: Ints, along: Floats) -> Mesh:
-    """The mesh with a new vertex for each cut, numbered after the old ones."""
+def cut_at(mesh: Mesh, plane: Plane, segment: Ints, along: Floats) -> Mesh:
+    """The mesh with a new vertex, numbered after the old ones, so far `along` each `segment`."""
     old, count = mesh.segments, len(mesh.segments)
     start, end = (plane.to_metres(mesh.points[old[c].to_numpy()[segment]]) for c in ("u", "v"))
     points = np.vstack([mesh.points, plane.to_degrees(start + along[:, None] * (end - start))])

@@ -11,8 +11,10 @@ from snowroute.common.arrays import Flags, Floats, Ints
 from snowroute.errors import InputError
 from snowroute.network.geometry import Plane, groups, metres_between
 from snowroute.network.readers.source import Source
+from snowroute.network.topology.crossings import with_crossings_joined
 from snowroute.network.topology.loose_ends import joined, near_misses
 from snowroute.network.topology.mesh import Mesh, mesh_of, same_ends, without_twins
+from snowroute.network.topology.node_ids import with_node_ids
 from snowroute.network.topology.overpasses import with_levels_apart, with_limited_access
 
 MAX_JUNCTION_ROADS = 100
@@ -48,9 +50,10 @@ def pieces_of(source: Source, attributes: pd.DataFrame, join_metres: float) -> P
     _refuse_knots(mesh, source)
     misses = pd.DataFrame(np.empty((0, 3), np.int64), columns=["end", "feature", "gap"])
     if source.way_nodes is None:
-        mesh = with_limited_access(with_levels_apart(mesh), plane)
+        mesh = with_limited_access(with_levels_apart(with_node_ids(mesh, attributes)), plane)
         misses = near_misses(mesh, plane, max(join_metres, _ROUNDING_METRES))
         mesh = joined(mesh, plane, misses)
+        mesh = with_crossings_joined(mesh, plane, attributes["joins_crossings"].to_numpy())
     runs = _runs(mesh, (mesh.degrees() != 2) | mesh.line_ends())
     if source.way_nodes is None:
         runs, repeats = without_twins(runs, _lookalikes(runs, plane, join_metres))

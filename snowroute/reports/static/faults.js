@@ -13,7 +13,7 @@
     const mark = isLine
       ? L.polyline(decodeLine(shape), { color: kind.colour, weight: 4.5 })
       : L.circleMarker(shape, { color: kind.colour, radius: 4, weight: 2 });
-    const size = isLine ? `${metres} m long` : `gap of ${metres} m`;
+    const size = isLine ? `${metres} m long` : kind.name === "crossing" ? "no junction" : `gap of ${metres} m`;
     return mark.bindTooltip(() => element("span", {}, `${name || "Unnamed"} (${id}): ${kind.name}, ${size}`));
   };
   const marks = data.kinds.map((kind) => kind.faults.map((fault) => drawn(kind, fault)));

@@ -107,9 +107,9 @@ def test_one_ways_have_one_arc_and_their_absence_is_noted(build):
     assert "no one-ways" in build(CROSS, [("w", "e")]).notes[0]
 
 
-def test_a_column_of_one_ways_that_is_not_used_is_pointed_out(build, caplog):
-    build(CROSS, [("w", "e", {"oneway": True})], roads={"oneway": None})
-    assert "`roads.oneway` is not set, though 'oneway' holds: yes" in caplog.text
+def test_a_column_of_one_ways_that_is_not_used_is_pointed_out(build):
+    (note,) = build(CROSS, [("w", "e", {"oneway": True})], roads={"oneway": None}).notes
+    assert "they may be in 'oneway' (yes on 1)" in note
 
 
 def test_a_bridge_joins_roads_at_its_ends_only(build):
