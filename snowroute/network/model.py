@@ -9,7 +9,6 @@ import geopandas as gpd
 
 from snowroute.common.arrays import Flags, Floats, Ints
 from snowroute.files.gis import Features
-from snowroute.network.readers.source import Restriction, TaggedNode
 from snowroute.network.doubt import Doubt
 from snowroute.network.readers.source import Restriction, TaggedNode
 

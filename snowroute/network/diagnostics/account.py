@@ -52,7 +52,8 @@ def account_of(file: RoadFile, scenario: Scenario, network: Network) -> dict[str
 
 def _classes(file: RoadFile, scenario: Scenario, roads: pd.DataFrame) -> dict[str, Any]:
     """A class that takes the rest shows what it took in the column of the class before it."""
-    classes, columns = {}, []
+    classes = {}
+    columns: list[str] = []
     for name, kind in scenario.classes.items():
         own = roads[roads["class"] == name]
         columns = list(kind.match or columns[-1:])

@@ -159,8 +159,19 @@ def _coded(survey: Survey, role: str, reads: list[ColumnMeanings]) -> str | None
 
 def _ordered_codes(survey: Survey, column: str) -> list[list[str]]:
     """The values, most important first. Many are grouped by their first character."""
-    ranks = ("emergency", "critical", "high", "first", "primary", "arter", "medium", "second")
-    ranks += ("collector", "third", "low")
+    ranks = (
+        "emergency",
+        "critical",
+        "high",
+        "first",
+        "primary",
+        "arter",
+        "medium",
+        "second",
+        "collector",
+        "third",
+        "low",
+    )
 
     def order(value: str) -> tuple[int, list[str]]:
         rank = next((i for i, word in enumerate(ranks) if word in value.lower()), len(ranks))

@@ -39,7 +39,9 @@ class Inspection:
     credit: str  # the line that names the source of the roads
 
 
-def inspect_roads(path: Path, layer: str | None = None, crs: str | None = None, encoding: str | None = None) -> Inspection:
+def inspect_roads(
+    path: Path, layer: str | None = None, crs: str | None = None, encoding: str | None = None
+) -> Inspection:
     """Inspect a road file that has no scenario, guessing its columns and units."""
     file = open_road_file(Roads(file=path, layer=layer, crs=crs, encoding=encoding))
     scenario = draft_scenario(file)

@@ -130,7 +130,7 @@ def test_init_takes_depots_from_a_table(faulty, tmp_path):
         ({"PRIORITY": ["Low", "High", "Medium"]}, ["priority-3", "priority-1", "priority-2"]),
         ({"FUNC_CLASS": [3, 5, 7, 7]}, ["main", "collector", "local", "local"]),
         ({"MTFCC": ["S1200", "S1400", "S1740", "S1100"]}, ["main", "local", "-", "-"]),
-        ({"MTFCC": ["S1100", "S1100"]}, ["all", "all"]),
+        ({"MTFCC": ["S1100", "S1100"]}, ["freeway", "freeway"]),
         ({"fclass": ["primary", "residential", "service"]}, ["main", "local", "-"]),
         ({"OWNER": ["Town", "Private"]}, ["all", "-"]),
         ({"colour": ["red", "blue"]}, ["all", "all"]),
