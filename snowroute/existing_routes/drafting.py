@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from snowroute.errors import NoPlanError
-from snowroute.existing_routes.effort import Effort
 from snowroute.existing_routes.naming import carry_names, unchanged_share
 from snowroute.existing_routes.replanning import replan
 from snowroute.existing_routes.routes import GivenRoute, Layout, rows_of
@@ -14,9 +13,9 @@ from snowroute.existing_routes.settling import Settled, as_listed, settle, witho
 from snowroute.existing_routes.sources import find_name, read_routes
 from snowroute.network.model import Network
 from snowroute.routing.bounds import lower_bound
+from snowroute.routing.effort import Effort
 from snowroute.routing.solve import Settings, Watcher
 from snowroute.scenario import Scenario, units_of
-from snowroute.scenario.schema import Today
 from snowroute.tasks import unservable
 from snowroute.tasks.itinerary import Bounds, Draft, Itinerary, Unserved
 from snowroute.tasks.preparation import Prepared, for_search, merged, open_passes, servable
@@ -39,7 +38,7 @@ def draft_from_today(
     given = read_routes(scenario, network, prepared.tasks.passes)
     keep = {find_name(name, given, "today.keep") for name in today.keep}
     out = {find_name(name, given, "today.out") for name in today.out}
-    replans = _replans(today)
+    replans = today.replans
     settled = settle(prepared.tasks, given, effort, _SETTLING_SHARE if replans else 1)
     settled = as_listed(scenario, prepared.tasks, given, settled)
     if replans:
@@ -59,12 +58,6 @@ def draft_from_today(
         given=[each.route.name for each in settled],
         stopped_early=effort.interrupted,
     )
-
-
-def _replans(today: Today) -> bool:
-    if today.replan is None:
-        return bool(today.keep or today.out) or today.change_price is not None
-    return today.replan
 
 
 def _rows(settled: Sequence[Settled]) -> set[int]:

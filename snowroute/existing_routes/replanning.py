@@ -6,7 +6,7 @@ from itertools import compress
 
 import numpy as np
 
-from snowroute.existing_routes.effort import Effort
+from snowroute.routing.effort import Effort
 from snowroute.routing.evaluation.evaluator import Solution
 from snowroute.routing.model.problem import Problem, Route
 from snowroute.routing.model.records import Array

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from snowroute.errors import InputError
-from snowroute.existing_routes.effort import Effort
 from snowroute.existing_routes.insertion import with_loose_placed
 from snowroute.existing_routes.joining import BREACH_PRICE, Joiner, as_given
 from snowroute.existing_routes.routes import GivenRoute, Layout, rows_of
+from snowroute.routing.effort import Effort
 from snowroute.routing.evaluation.evaluator import RouteEvaluator
 from snowroute.routing.evaluation.reach import Obstacle
 from snowroute.routing.master import Master

@@ -25,6 +25,7 @@ class Itinerary:
     depart: float  # seconds from the scenario's start
     steps: tuple[Step, ...]
     name: str = ""  # kept from an earlier plan; otherwise the plan numbers its routes
+    runs: tuple[int, ...] = ()  # with cycles: seconds at which its runs may leave, if any are known
 
 
 class Unserved(NamedTuple):

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from snowroute.existing_routes.effort import Effort
 from snowroute.existing_routes.joining import Joiner, as_given
 from snowroute.existing_routes.routes import GivenRoute, Layout, rows_of
 from snowroute.existing_routes.settling import best_order
+from snowroute.routing.effort import Effort
 from snowroute.routing.solve import Settings
 
 # A fixed amount of work, so that a table of edits always gives the same plan.
