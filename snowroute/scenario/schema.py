@@ -177,6 +177,13 @@ class Today(Section):
     """The minutes of truck time (money, for the objective `cost`) that it must save to move a
     mile or kilometre of passes to another route."""
 
+    @property
+    def replans(self) -> bool:
+        """`replan`, with its default filled in."""
+        if self.replan is None:
+            return bool(self.keep or self.out) or self.change_price is not None
+        return self.replan
+
 
 class Risk(Section):
     """How speeds vary from storm to storm. The defaults are assumed."""
