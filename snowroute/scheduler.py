@@ -27,7 +27,7 @@ from snowroute.fleet.schedule import Schedule
 from snowroute.reports.fleet import write_fleet_report
 from snowroute.transit import options
 from snowroute.transit.deadhead_times import deadhead_times
-from snowroute.transit.gtfs_writer import write_feed
+from snowroute.transit.gtfs.writer import write_feed
 from snowroute.transit.result_tables import CsvRow, block_rows, shift_rows, write_tables
 from snowroute.transit.scheduled_timetable import ScheduledTimetable
 from snowroute.transit.terminals import great_circle_metres, positions

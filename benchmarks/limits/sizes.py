@@ -16,7 +16,7 @@ from snowroute.network.topology.mesh import MAX_VERTICES
 from snowroute.scenario.consistency import MAX_SITES
 from snowroute.studies.comparison.variants import MAX_RUNS
 from snowroute.tasks.passes import MAX_PASSES
-from snowroute.transit.feed import MAX_FEED_BYTES, MAX_FEED_ROWS
+from snowroute.transit.gtfs.feed import MAX_FEED_BYTES, MAX_FEED_ROWS
 from snowroute.transit.timetable import MAX_TRIPS
 
 _CAP_TO_REFUSE, _CAP_TO_DO = 2e9, 8e9  # bytes

@@ -13,9 +13,9 @@ from snowroute.errors import InputError, did_you_mean
 from snowroute.files.tables import DAY, parse_number
 from snowroute.fleet.deadheads.reduction import DeadheadRule
 from snowroute.fleet.rules import FleetRules
-from snowroute.transit.dates import parse_date
-from snowroute.transit.feed import is_feed
-from snowroute.transit.gtfs import read_gtfs
+from snowroute.transit.gtfs.dates import parse_date
+from snowroute.transit.gtfs.feed import is_feed
+from snowroute.transit.gtfs.trips import read_gtfs
 from snowroute.transit.terminals import apply_merges, merge_nearby, read_positions
 from snowroute.transit.timetable import FILTERED, OTHER_DATE, Timetable
 from snowroute.transit.trip_table import read_trip_table

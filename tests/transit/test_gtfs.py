@@ -9,10 +9,10 @@ from support.feeds import FEED, rows_of, write_feed
 
 from snowroute import InputError, schedule_fleet
 from snowroute.files.tables import format_clock
-from snowroute.transit import feed as feed_module
 from snowroute.transit import timetable as timetable_module
-from snowroute.transit.dates import Calendar, parse_date
-from snowroute.transit.gtfs import read_gtfs
+from snowroute.transit.gtfs import feed as feed_module
+from snowroute.transit.gtfs.dates import Calendar, parse_date
+from snowroute.transit.gtfs.trips import read_gtfs
 
 DATE = dt.date(2025, 5, 22)
 WEEKDAY = [

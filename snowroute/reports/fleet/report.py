@@ -13,7 +13,7 @@ from snowroute.fleet.rules import FleetRules
 from snowroute.reports.colours import PALETTE
 from snowroute.reports.fleet.figures import BOUNDS, headline, mix_in_words, options_in_words
 from snowroute.reports.page import write_page
-from snowroute.transit.dates import spell_date
+from snowroute.transit.gtfs.dates import spell_date
 from snowroute.transit.result_tables import shift_rows
 from snowroute.transit.scheduled_timetable import ScheduledTimetable
 

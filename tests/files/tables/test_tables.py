@@ -13,7 +13,7 @@ from snowroute.files.tables import (
     read_table,
     write_csv,
 )
-from snowroute.transit.dates import parse_date
+from snowroute.transit.gtfs.dates import parse_date
 
 CLEAN = "id,stop,leaves,km\n007,Åland,06:05:00,1.5\n8,NA,25:10:00,12\n"
 EXPECTED = [("007", "Åland", 21_900, 1.5), ("8", "NA", 90_600, 12)]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from snowroute.errors import InputError
-from snowroute.transit.feed import Feed
+from snowroute.transit.gtfs.feed import Feed
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")

@@ -12,8 +12,8 @@ from typing import NamedTuple
 from snowroute.chains import Trip
 from snowroute.errors import InputError, did_you_mean
 from snowroute.files.tables import format_clock, parse_clock, parse_number
-from snowroute.transit.dates import Calendar, spell_date
-from snowroute.transit.feed import Feed, Frame
+from snowroute.transit.gtfs.dates import Calendar, spell_date
+from snowroute.transit.gtfs.feed import Feed, Frame
 from snowroute.transit.timetable import (
     FILTERED,
     MAX_SECONDS,

@@ -10,8 +10,8 @@ from functools import cache
 from pathlib import Path
 
 from snowroute.files.tables import format_clock
-from snowroute.transit.feed import Feed, Frame
-from snowroute.transit.gtfs import feed_seconds, stop_order
+from snowroute.transit.gtfs.feed import Feed, Frame
+from snowroute.transit.gtfs.trips import feed_seconds, stop_order
 from snowroute.transit.scheduled_timetable import ScheduledTimetable
 
 log = logging.getLogger(__name__)
