@@ -19,6 +19,7 @@ from snowroute.files.gis.layers import read_columns
 from snowroute.files.tables import Table, is_table, read_table
 from snowroute.files.tables.grids import file_and_sheet, read_grids
 from snowroute.network.model import Network
+from snowroute.reports.workbook import HEADINGS
 from snowroute.scenario import Scenario, rules_of, units_of
 from snowroute.tasks.itinerary import Step
 
@@ -29,6 +30,7 @@ _MARKS = {
     "legs": ("route", "seq", "action", "road_id", "distance"),
     "roads": ("route", "road_id", "route_names"),
 }
+_COLUMN_HEADED = {heading: column for column, heading in HEADINGS.items()}
 _ACTIONS = ("service", "deadhead", "reload", "wait")
 _NUMBERS = ("seq", "distance", "piece", "lane", "window", "start_min", "end_min")
 _TEXTS = ("route_name", "depot", "truck", "site")
@@ -57,6 +59,8 @@ def exported_tables(path: Path, key: str, layer: str | None = None) -> dict[str,
         if not sheets[0] and len(names := {grid.sheet for grid in read_grids(path, None)}) > 1:
             sheets = [name for name in sorted(names) if name.casefold() in _MARKS]
         found = [rows_of_table(read_table(path, sheet=sheet)) for sheet in sheets]
+        for rows in found:
+            rows.table.columns = [_COLUMN_HEADED.get(name, name) for name in rows.table.columns]
     return {
         kind: rows for rows in found for kind, marks in _MARKS.items() if all(map(rows.find, marks))
     }

@@ -9,13 +9,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+import pandas as pd
+
 from snowroute.errors import InputError, NoPlanError
 from snowroute.files.outputs import output_folder
 from snowroute.files.tables import write_csv
 from snowroute.scenario import Scenario, load_scenario
 from snowroute.scenario.schema import Season, SeasonStorm
 from snowroute.scenario.toml_text import toml_value
-from snowroute.studies.comparison import KIND, RunOptions, compare
+from snowroute.studies.comparison import KIND, RunOptions, run_study
+from snowroute.studies.comparison.report import Preface, write_comparison
 from snowroute.studies.comparison.results import VariantResult
 from snowroute.studies.comparison.variants import Variant, require_few_runs
 
@@ -56,8 +59,9 @@ class Hiring(NamedTuple):
 
 
 def plan_hiring(path: Path, overrides: Sequence[str], options: RunOptions, out: Path) -> Hiring:
-    """Write a comparison of the season's storms to `out`, with `hiring.csv` beside it."""
-    season = load_scenario(path, overrides).season
+    """Write the costs to `out`: in `hiring.csv`, and at the head of the storms' comparison."""
+    scenario = load_scenario(path, overrides)
+    season = scenario.season
     if season is None or not season.storms:
         raise InputError(
             f"{path} has no storms to hire for. Add [season] with its prices, and a "
@@ -65,7 +69,7 @@ def plan_hiring(path: Path, overrides: Sequence[str], options: RunOptions, out: 
         )
     require_few_runs(len(season.storms) * options.seeds)
     variants = [_variant(path, overrides, name, storm) for name, storm in season.storms.items()]
-    results, comparison = compare(variants, options, out)
+    results, comparison = run_study(variants, options, out)
     for row in comparison.rows:
         for remark in (*row.flags, *row.notes):
             log.warning("%s: %s", row.name, remark)
@@ -73,9 +77,26 @@ def plan_hiring(path: Path, overrides: Sequence[str], options: RunOptions, out: 
         _need(*pair, result) for pair, result in zip(season.storms.items(), results, strict=True)
     ]
     hiring = Hiring(needs, contracts(season, needs))
-    with output_folder(out, KIND, add=True) as staging:
+    with output_folder(out, KIND) as staging:
+        preface = _preface(scenario.name or path.stem, season, hiring)
+        write_comparison(comparison, staging, home=out, preface=preface)
         write_csv(staging / "hiring.csv", Contract._fields, hiring.contracts)
     return hiring
+
+
+def _preface(title: str, season: Season, hiring: Hiring) -> Preface:
+    costs = ["Retainers", "Own trucks", "Contracted trucks", "Shortfall", "Total"]
+    table = pd.DataFrame(hiring.contracts, columns=["Contracts", *costs, "Storms short"])
+    table["Remarks"] = ["Least cost" * (each == hiring.best) for each in hiring.contracts]
+    storms = pd.DataFrame(hiring.needs, columns=["Storm", "In a season", "Trucks", "Hours each"])
+    return Preface(
+        title,
+        "Trucks to contract",
+        "comparison/hiring.html",
+        {"hiring": hiring, "season": season},
+        {"Contracts": table, "Storms": storms},
+        dict.fromkeys(costs, "#,##0") | {"Hours each": "0.0"},
+    )
 
 
 def contracts(season: Season, needs: Sequence[Need]) -> list[Contract]:

@@ -5,6 +5,7 @@ made of a part that all roads share and a part that is the road's own.
 """
 
 import math
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from snowroute.common.arrays import Flags, Floats
 from snowroute.errors import InputError
 from snowroute.plans.layers import saved_speed_limits
 from snowroute.plans.plan import Plan
+from snowroute.reports.page import write_page
+from snowroute.reports.wording import plan_title, route_title
 from snowroute.routing.evaluation.evaluator import FixedRoute, evaluate_in_storms
 from snowroute.routing.evaluation.schedule import Stops
 from snowroute.routing.model.problem import Edges, ServiceParts, make_graph
@@ -70,6 +73,23 @@ def assess_risk(
         routes.append(RouteRisk(name, minutes, median, p90, float(kept.mean())))
         all_kept &= kept
     return Assessment(routes, float(all_kept.mean()), risk, draws)
+
+
+def write_risk_page(plan: Plan, found: Assessment, path: Path) -> None:
+    """Write the page on which the plan's assessment is handed over."""
+    limit, classes = plan.scenario.max_route_minutes, rules_of(plan.scenario).classes.values()
+    write_page(
+        path,
+        "templates/risk.html",
+        title=plan_title(plan),
+        kind="Risk of running late",
+        units="minutes",
+        credit=plan.credit,
+        found=found,
+        limit=limit,
+        has_limits=limit or any(math.isfinite(c.deadline) or c.windows for c in classes),
+        route_title=route_title,
+    )
 
 
 class _Storms:

@@ -10,7 +10,9 @@ the next two for 10 each. A contract saves 400 - 200 an hour, so 6,000 on the fi
 others, and costs 3,000. One contract it is.
 """
 
+import openpyxl
 import pytest
+from support.browser import open_page
 from support.studies import write_star
 
 SEASON = {
@@ -42,6 +44,14 @@ def test_the_cheapest_contract(tmp_path, command):
     cheaper = command(*arguments, "--set", "season.retainer=1000")
     assert (cheaper["contracted"], cheaper["cost"]) == (3, 18_000)
     assert "0 runs to do" in cheaper["stderr"]
+
+    sheet = openpyxl.load_workbook(tmp_path / "out" / "comparison.xlsx").worksheets[0]
+    assert [cell.value for cell in sheet[5]][-3:] == [18_000, 0, "Least cost"]
+    with open_page(tmp_path / "out" / "comparison.html") as page:
+        assert page.locator("#advice h2").inner_text() == "Contract 3 trucks"
+        assert page.locator("#advice dd").all_inner_texts()[:2] == ["18,000", "7,000"]
+        totals = page.locator("#contracts b").all_inner_texts()
+        assert totals == ["25,000", "20,000", "19,000", "18,000"]
 
 
 @pytest.mark.parametrize(

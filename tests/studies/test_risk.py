@@ -1,6 +1,9 @@
 """Risk against cases worked out by hand. Phi is the standard normal distribution function."""
 
 import math
+import re
+import shutil
+from pathlib import Path
 
 import pytest
 from support.networks import CLASSES
@@ -57,6 +60,26 @@ def test_planning_to_a_percentile(tmp_path, command):
     assert minutes == [(pytest.approx(51.69, abs=0.01), pytest.approx(40, abs=0.7))] * 2
     assert found["chance"] > 0.995
     assert len((tmp_path / "risk.csv").read_text(encoding="utf-8").splitlines()) == 3
+
+
+def test_the_page_goes_among_the_exports_or_where_it_is_asked_for(tmp_path, command):
+    # Two spokes take 80 of the 81 minutes: on time in Phi(ln(81 / 80) / 0.2) = 52% of storms.
+    folder = tmp_path / "plan"
+    planned(tmp_path, "ns", folder)
+    terms = ["--spread", 0.2, "--correlation", 1, "--draws", MANY]
+    page = Path(command("risk", folder, *terms)["page"])
+    assert page == folder / "exports" / "risk.html"
+    text = page.read_text(encoding="utf-8")
+    assert re.search("All routes keep their limits in 5[23]% of storms", text)
+    assert "81 min" in text
+    command("risk", folder, *terms, "--out", tmp_path / "Risk.HTML")
+    assert (tmp_path / "Risk.HTML").read_text(encoding="utf-8") == text
+
+    shutil.rmtree(folder / "exports")
+    (folder / "exports").touch()
+    blocked = command("risk", folder)
+    assert blocked["page"] is None
+    assert "There is no page" in blocked["stderr"]
 
 
 def test_without_spread_every_rule_gives_the_plans_times(root, tmp_path):

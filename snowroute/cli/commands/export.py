@@ -15,8 +15,8 @@ def export(
         typer.Option(
             "--format",
             metavar="FORMAT",
-            help="pdf (the route book, and the default), gpx, kml, shp, geojson, xlsx, csv or png. "
-            "Repeat it for several.",
+            help="pdf (the route book, and the default), gpx, kml, gpkg, shp, geojson, xlsx, csv "
+            "or png. Repeat it for several.",
         ),
     ] = None,
     depot: Annotated[str | None, typer.Option(help="Only the routes from this depot.")] = None,

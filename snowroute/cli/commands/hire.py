@@ -54,4 +54,6 @@ def hire(
             ),
         )
         stdout.print(f"Contract {best.contracted}, for an expected {best.total:,.0f} a season.")
-        stdout.print(f"The storms' plans are in {out / 'comparison.html'}", soft_wrap=True)
+        stdout.print(
+            f"The costs and the storms' plans are in {out / 'comparison.html'}", soft_wrap=True
+        )

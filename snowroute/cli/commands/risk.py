@@ -1,5 +1,6 @@
 """`snowroute risk`: the chance that a plan's routes keep their limits."""
 
+import logging
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +9,9 @@ import typer
 from snowroute.cli.console import JsonFlag, print_json, reporting, stdout
 from snowroute.cli.studying import PlanFolder
 from snowroute.cli.tables import print_table
+from snowroute.errors import SnowrouteError
+
+log = logging.getLogger(__name__)
 
 
 def risk(
@@ -20,26 +24,41 @@ def risk(
     ] = None,
     draws: Annotated[int, typer.Option(help="How many storms to draw.")] = 2_000,
     seed: Annotated[int, typer.Option(help="Another seed gives other storms.")] = 0,
-    out: Annotated[Path | None, typer.Option(metavar="CSV", help="Also write the table.")] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Also write the table as CSV, or the page to a .html."),
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Drive a plan's routes at random speeds, and give each one's chance of keeping its limits."""
     with reporting(as_json):
-        from snowroute.files.outputs import output_file
+        from snowroute.files.outputs import output_file, output_folder
         from snowroute.files.tables import write_csv
         from snowroute.plans.store import load_plan
-        from snowroute.studies.risk import RouteRisk, assess_risk
+        from snowroute.studies.risk import RouteRisk, assess_risk, write_risk_page
 
-        found = assess_risk(
-            load_plan(plan), spread=spread, correlation=correlation, draws=draws, seed=seed
-        )
+        loaded = load_plan(plan)
+        found = assess_risk(loaded, spread=spread, correlation=correlation, draws=draws, seed=seed)
         terms = {"spread": found.risk.spread, "correlation": found.risk.correlation, "draws": draws}
+        page = out if out and out.suffix.lower() in (".html", ".htm") else None
         if out:
             with output_file(out) as staged:
-                write_csv(staged, RouteRisk._fields, found.routes)
+                if page:
+                    write_risk_page(loaded, found, staged)
+                else:
+                    write_csv(staged, RouteRisk._fields, found.routes)
+        if not page:
+            try:
+                with output_folder(plan / "exports", "export", add=True) as staging:
+                    write_risk_page(loaded, found, staging / "risk.html")
+                page = plan / "exports" / "risk.html"
+            except SnowrouteError as error:  # the figures do not need a folder to write in
+                log.warning("There is no page; `--out risk.html` writes it elsewhere. %s", error)
         if as_json:
             routes = [route._asdict() for route in found.routes]
-            print_json({"chance": found.chance, **terms, "routes": routes})
+            print_json(
+                {"chance": found.chance, **terms, "routes": routes, "page": page and str(page)}
+            )
             return
         print_table(
             ["Route", ">Planned (min)", ">Median (min)", ">9 in 10 within (min)", ">On time"],
@@ -50,3 +69,5 @@ def risk(
         )
         stated = ", ".join(f"{name} {value:g}" for name, value in terms.items())
         stdout.print(f"All routes keep their limits in {found.chance:.0%} of storms ({stated}).")
+        if page:
+            stdout.print(f"Wrote {page}", soft_wrap=True)

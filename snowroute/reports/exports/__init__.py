@@ -14,7 +14,7 @@ from snowroute.files.outputs import output_folder
 from snowroute.plans.store import load_plan
 from snowroute.reports.book import write_book, write_pictures
 from snowroute.reports.book.paper import SIZES
-from snowroute.reports.exports.gis import write_geojson, write_shapefiles
+from snowroute.reports.exports.gis import write_geojson, write_geopackage, write_shapefiles
 from snowroute.reports.exports.navigation import write_gpx, write_kml
 from snowroute.reports.exports.spreadsheets import write_csv_files, write_excel
 from snowroute.reports.handout import Handout, select
@@ -24,6 +24,7 @@ _WRITERS: dict[str, tuple[Callable[[Handout, Path], None], str]] = {
     "pdf": (write_book, ""),
     "gpx": (write_gpx, "gpx"),
     "kml": (write_kml, ""),
+    "gpkg": (write_geopackage, ""),
     "shp": (write_shapefiles, "shp"),
     "geojson": (write_geojson, "geojson"),
     "xlsx": (write_excel, ""),
@@ -42,8 +43,8 @@ def export_plan(
 ) -> list[Path]:
     """Export the plan saved in `folder` to its sub-folder `exports`, and return the files written.
 
-    `format` is pdf, gpx, kml, shp, geojson, xlsx, csv or png. Name a `depot` or a `route` to
-    export it alone. `paper` is letter or a4; by default it follows the scenario's units.
+    `format` is pdf, gpx, kml, gpkg, shp, geojson, xlsx, csv or png. Name a `depot` or a `route`
+    to export it alone. `paper` is letter or a4; by default it follows the scenario's units.
     """
     (written,) = export_formats(Path(folder), [format], depot, route, paper).values()
     return written

@@ -1,4 +1,4 @@
-"""Shapefiles and GeoJSON."""
+"""GeoPackages, shapefiles and GeoJSON."""
 
 from pathlib import Path
 
@@ -7,6 +7,7 @@ import pyogrio
 
 from snowroute.reports.exports import tables
 from snowroute.reports.handout import Handout
+from snowroute.reports.qgis import style_geopackage
 
 _TEN_LETTERS = {
     "service_distance": "serve_dist",
@@ -15,6 +16,22 @@ _TEN_LETTERS = {
     "snap_metres": "snap_m",
 }
 _FIELD_BYTES = 254
+_ROAD_COLUMNS = ["road_id", "road_name", "class", "required", "closed", "distance", "geometry"]
+
+
+def write_geopackage(handout: Handout, folder: Path) -> None:
+    """Write the layers and the roads into one styled file, in the road file's coordinate system."""
+    plan, path = handout.plan, folder / handout.file_name("plan", ".gpkg")
+    about = f"{handout.title}. Units: {handout.words.units}. {plan.credit}"
+    for name, layer in {"roads": plan.roads[_ROAD_COLUMNS], **_filled_layers(handout)}.items():
+        pyogrio.write_dataframe(
+            layer.to_crs(plan.source_crs),
+            path,
+            layer=name,
+            dataset_options={"VERSION": "1.2"},  # older ArcGIS and QGIS warn about later ones
+            layer_options={"DESCRIPTION": about},
+        )
+    style_geopackage(plan, path, handout.colours)
 
 
 def write_shapefiles(handout: Handout, folder: Path) -> None:

@@ -88,6 +88,14 @@ def compare(variants: Sequence[Variant], options: RunOptions, out: Path) -> Stud
 
     The first variant is the baseline. Runs that have already finished in `out` are reused.
     """
+    study = run_study(variants, options, out)
+    with output_folder(out, KIND) as staging:
+        write_comparison(study.comparison, staging, home=out)
+    return study
+
+
+def run_study(variants: Sequence[Variant], options: RunOptions, out: Path) -> Study:
+    """Do the runs of `compare` under `out`, and write no report."""
     packer = Packer()
     runs = [_runs_of(variant, options, packer, out) for variant in variants]
     with output_folder(out, KIND, add=True):
@@ -98,10 +106,7 @@ def compare(variants: Sequence[Variant], options: RunOptions, out: Path) -> Stud
         VariantResult(variant, [(run, records[run.folder]) for run in own])
         for variant, own in zip(variants, runs, strict=True)
     ]
-    comparison = tabulate(results)
-    with output_folder(out, KIND) as staging:
-        write_comparison(comparison, staging, home=out)
-    return Study(results, comparison)
+    return Study(results, tabulate(results))
 
 
 def _runs_of(variant: Variant, options: RunOptions, packer: Packer, out: Path) -> list[Run]:

@@ -14,9 +14,8 @@ _SAME_LENGTH = 0.005  # miles or kilometres
 def tabulate(results: Sequence[VariantResult]) -> Comparison:
     """The table of these results. The first is the baseline, and gives the units."""
     units = units_of(results[0].variant.scenario)
-    baseline = _figures(results[0], units, {})
     rows = [
-        _row(result, units, baseline if number else {}) for number, result in enumerate(results)
+        _row(result, units, results[0] if number else None) for number, result in enumerate(results)
     ]
     classes = {
         name: None
@@ -66,20 +65,24 @@ def _values(record: RunRecord, units: Units) -> dict[str, float]:
     return {key: round(value, 4) for key, value in values.items() if value is not None}
 
 
-def _figures(result: VariantResult, units: Units, baseline: dict[str, Figure]) -> dict[str, Figure]:
+def _figures(
+    result: VariantResult, units: Units, baseline: VariantResult | None
+) -> dict[str, Figure]:
     by_seed = [_values(record, units) for record in result.planned]
+    before = _figures(baseline, units, None) if baseline else {}
+    unmeasured = not (baseline and baseline.noise_is_known and result.noise_is_known)
     figures = {}
     for key, value in _values(result.best[1], units).items():
         seen = [values[key] for values in by_seed if key in values]
         figure = Figure(value, min(seen), max(seen))
-        if base := baseline.get(key):
-            overlap = figure.low <= base.high and base.low <= figure.high
+        if base := before.get(key):
+            overlap = unmeasured or (figure.low <= base.high and base.low <= figure.high)
             figure = figure._replace(change=round(value - base.value, 4), within_noise=overlap)
         figures[key] = figure
     return figures
 
 
-def _row(result: VariantResult, units: Units, baseline: dict[str, Figure]) -> ComparisonRow:
+def _row(result: VariantResult, units: Units, baseline: VariantResult | None) -> ComparisonRow:
     run, record = result.best
     figures = _figures(result, units, baseline)
     flags = list(_flags(result, figures, units))

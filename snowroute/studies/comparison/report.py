@@ -1,8 +1,8 @@
 """`comparison.html`, `comparison.xlsx` and `comparison.csv`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -15,18 +15,33 @@ from snowroute.studies.comparison.table import Comparison, ComparisonRow, Figure
 from snowroute.studies.comparison.trade_offs import trade_off_charts
 
 
-def write_comparison(comparison: Comparison, folder: Path, *, home: Path) -> None:
+class Preface(NamedTuple):
+    """What a study that is built on a comparison puts before it, on the page and in the book."""
+
+    title: str
+    kind: str  # as for `write_page`
+    template: str  # extends comparison.html
+    context: Mapping[str, Any]  # for that template
+    sheets: Mapping[str, pd.DataFrame]
+    formats: Mapping[str, str]  # of those sheets' columns
+
+
+def write_comparison(
+    comparison: Comparison, folder: Path, *, home: Path, preface: Preface | None = None
+) -> None:
     """Write the three files into `folder`, with links to the plans as they will be from `home`."""
     rows = comparison.rows
     maps = draw_maps([(row.name, row.plan) for row in rows])
     links = [row.plan.relative_to(home.absolute()).as_posix() if row.plan else "" for row in rows]
-    title = comparison.title
+    front = preface or Preface(
+        comparison.title, "Comparison", "comparison/comparison.html", {}, {}, {}
+    )
     units, credit = Wording(comparison.baseline).units, "; ".join(maps.credits)
     write_page(
         folder / "comparison.html",
-        "comparison/comparison.html",
-        title=title,
-        kind="Comparison",
+        front.template,
+        title=front.title,
+        kind=front.kind,
         units=units,
         credit=credit,
         data={"plans": maps.plans, "networks": maps.networks},
@@ -34,10 +49,13 @@ def write_comparison(comparison: Comparison, folder: Path, *, home: Path) -> Non
         links=links,
         charts=trade_off_charts(comparison),
         mapped=maps.plans,
+        **front.context,
     )
     table = _scenarios(comparison, links)
     write_csv(folder / "comparison.csv", table.columns, table.itertuples(index=False))
+    formats = {m.heading: f"#,##0.{'0' * m.decimals}".rstrip(".") for m in comparison.measures}
     sheets = {
+        **front.sheets,
         "Scenarios": _sheet(comparison, lambda figure: figure.value).assign(
             Remarks=[_remarks(row) for row in rows], Plan=links
         ),
@@ -47,9 +65,9 @@ def write_comparison(comparison: Comparison, folder: Path, *, home: Path) -> Non
     write_workbook(
         folder / "comparison.xlsx",
         sheets,
-        title=title,
+        title=front.title,
         footer=f"Units: {units} · {credit}",
-        formats={m.heading: f"#,##0.{'0' * m.decimals}".rstrip(".") for m in comparison.measures},
+        formats={**formats, **front.formats},
     )
 
 

@@ -25,6 +25,11 @@ class VariantResult:
         """The records of the runs that found a plan."""
         return [record for _, record in self.runs if record.summary]
 
+    @property
+    def noise_is_known(self) -> bool:
+        """Whether several seeds show how the search varies, or a proof shows that it does not."""
+        return len(self.planned) > 1 or bool((self.best[1].summary or {}).get("proven_optimal"))
+
     def as_json(self) -> dict[str, Any]:
         """The best run's summary, with each seed's trucks and minutes, as plain JSON."""
         run, record = self.best

@@ -15,7 +15,7 @@ class Figure(NamedTuple):
     low: float  # the least over all seeds
     high: float  # the greatest
     change: float | None = None  # from the baseline
-    within_noise: bool = False  # its range meets the baseline's
+    within_noise: bool = False  # its range meets the baseline's, or one of the two is unknown
 
 
 class Measure(NamedTuple):

@@ -6,9 +6,11 @@ import math
 import sqlite3
 import zipfile
 from contextlib import closing
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pyogrio
 import pytest
@@ -21,10 +23,11 @@ from typer.testing import CliRunner
 
 from snowroute import InputError, export_plan
 from snowroute.cli import app
+from snowroute.existing_routes.exports import exported_tables
 from snowroute.plans.store import load_plan, write_plan
 from snowroute.reports import style_geopackage
 
-FORMATS = ("pdf", "gpx", "kml", "shp", "geojson", "xlsx", "csv", "png")
+FORMATS = ("pdf", "gpx", "kml", "gpkg", "shp", "geojson", "xlsx", "csv", "png")
 
 
 def read_csv(folder, name):
@@ -111,9 +114,9 @@ def test_excel_holds_no_formula(plan, folder):
     sheets = {
         name: pyogrio.read_dataframe(path, layer=name) for name in ("Routes", "Roads", "Legs")
     }
-    assert list(sheets["Routes"]["minutes"]) == pytest.approx([23, 10])
-    assert list(sheets["Legs"]["salt"]) == pytest.approx(list(plan.legs["salt"]))
-    assert set(HOSTILE_NAMES) <= set(sheets["Roads"]["road_name"])
+    assert list(sheets["Routes"]["Minutes"]) == pytest.approx([23, 10])
+    assert list(sheets["Legs"]["Salt"]) == pytest.approx(list(plan.legs["salt"]))
+    assert set(HOSTILE_NAMES) <= set(sheets["Roads"]["Road name"])
     with zipfile.ZipFile(path) as book:
         cells = b"".join(book.read(name) for name in book.namelist() if "worksheets/" in name)
     assert b"<f>" not in cells
@@ -164,6 +167,34 @@ def test_the_geopackage_carries_a_style_for_each_layer(folder):
     drawn = {symbol.get("name") for symbol in styles["legs"].iter("symbol")}
     assert {rule.get("symbol") for rule in styles["legs"].iterfind(".//rule/rule")} == drawn
     assert load_plan(folder).legs.equals(plan.legs)
+
+
+def test_the_geopackage_export_is_in_the_road_files_system_and_labelled(tmp_path):
+    town = make_town(tmp_path / "town")
+    plan = town.plan(town.route("A-B=C=B-A", name="O'Neil\\"))
+    write_plan(replace(plan, source_crs=CRS(32618).to_wkt()), tmp_path)
+    (path,) = export_plan(tmp_path, "gpkg")
+    for name in ("roads", "routes", "legs", "depots"):
+        assert pyogrio.read_info(path, layer=name)["crs"] == "EPSG:32618"
+    assert pyogrio.read_dataframe(path, layer="legs").length.sum() == pytest.approx(4000, rel=1e-3)
+    styles = pyogrio.read_dataframe(path, layer="layer_styles").set_index("f_table_name")
+    routes, legs, roads = (
+        ElementTree.fromstring(styles.at[name, "styleQML"]) for name in ("routes", "legs", "roads")
+    )
+    assert routes.find(".//text-style").get("fieldName") == r"'O''Neil\\'"
+    # The badge stands in the middle of BC, which is 1.5 km along the 4.
+    assert "0.375 *" in routes.find(".//placement").get("geometryGenerator")
+    assert roads.find(".//text-style").get("fieldName") == "road_name"
+    assert len(legs.findall(".//layer[@class='MarkerLine']")) == 2
+
+
+def test_a_workbooks_headings_are_words_and_its_numbers_fit(folder):
+    (path,) = export_plan(folder, "xlsx")
+    book = openpyxl.load_workbook(path)
+    assert not [cell.value for sheet in book for cell in sheet[1] if "_" in cell.value]
+    salt = next(cell for cell in book["Legs"][1] if cell.value == "Salt")
+    assert book["Legs"].column_dimensions[salt.column_letter].width > len("100 kg")
+    assert {"seq", "start_min"} < set(exported_tables(path, "edits")["legs"].table)
 
 
 @pytest.mark.filterwarnings("error")

@@ -41,6 +41,14 @@ def test_a_difference_is_noise_where_the_ranges_meet(result):
     ]
 
 
+@pytest.mark.parametrize("proven", [False, True])
+def test_with_one_plan_a_difference_may_be_noise_unless_it_is_proven(result, proven):
+    baseline = result({"trucks": 20}, {"trucks": 20})
+    lone = result({"trucks": 10, "proven_optimal": proven}, None)
+    for pair in ([baseline, lone], [lone, baseline]):
+        assert tabulate(pair).rows[1].figures["trucks"].within_noise is not proven
+
+
 @pytest.mark.parametrize(("objective", "seed"), [("fleet", 1), ("time", 2), ("cost", 3)])
 def test_the_best_seed_is_by_the_objective(result, objective, seed):
     seeds = [(2, 300, 50), (3, 100, 60), (4, 200, 40)]
