@@ -60,12 +60,21 @@ class Wording:
         return f"{rate:g} {self.salt_rate_unit}" if rate else ""
 
 
-def lane_name(lane: int, lanes: int, drive_on: str) -> str:
-    """One of several `lanes` in one direction, counted from 0 at the centre line or median."""
-    from_left = lane if drive_on == "right" else lanes - 1 - lane
-    if from_left in (0, lanes - 1):
-        return "right lane" if from_left else "left lane"
-    return "middle lane" if lanes == 3 else f"lane {from_left + 1} from left"
+def ordinal(number: int) -> str:
+    """Such as "2nd" or "11th"."""
+    endings = {} if number % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}
+    return f"{number}{endings.get(number % 10, 'th')}"
+
+
+def lane_name(lane: int, lanes: Collection[int], drive_on: str) -> str:
+    """A lane, counted from 0 at the centre line or median, along a stretch of road.
+
+    `lanes` holds each number of lanes that the stretch has in that direction.
+    """
+    inner, outer = ("left", "right") if drive_on == "right" else ("right", "left")
+    if not lane or set(lanes) == {lane + 1}:
+        return f"{outer if lane else inner} lane"
+    return "middle lane" if set(lanes) == {3} else f"{ordinal(lane + 1)} lane from {inner}"
 
 
 def duration(minutes: float) -> str:

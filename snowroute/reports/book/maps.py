@@ -180,12 +180,14 @@ class MapMaker:
 
     def _streets(self, view: View, route_lines: RouteLines) -> tuple[_Streets, _Streets]:
         """The streets that are driven or named in the steps, and the longest of the others."""
-        driven, named = set(route_lines.legs["piece"]), {d.landmark for d in route_lines.directions}
+        lines = route_lines.directions
+        driven, named = set(route_lines.legs["piece"]), {line.landmark for line in lines}
+        roads = {line.road for line in lines}  # without the ways across medians
         own: dict[str, list[int]] = defaultdict(list)
         others: dict[str, list[int]] = defaultdict(list)
         for piece in self._roads.query(shapely.box(*view.ground)).tolist():
-            if self._names[piece]:
-                (own if piece in driven else others)[self._names[piece]].append(piece)
+            if name := self._names[piece]:
+                (own if piece in driven and name in roads else others)[name].append(piece)
 
         def longest(pieces_of: dict[str, list[int]], names: Iterable[str], most: int) -> _Streets:
             shapes = {name: self._roads.geometries[pieces_of[name]] for name in names}

@@ -226,7 +226,7 @@ class SheetMaker:
                     *line.prompt,
                     line.road,
                     line.action,
-                    re.sub(" ?lanes? ?", "", line.lane_name),
+                    re.sub(" lanes?", "", line.lane_name),
                     f"{line.salt_rate:g}" if line.salt_rate else "",
                     words.short_distance(line.distance),
                     words.clock(line.start_min),

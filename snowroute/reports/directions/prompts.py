@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from snowroute.plans.review.manoeuvres import HAIRPIN_DEGREES
 from snowroute.reports.directions.streets import Streets, Way
+from snowroute.reports.wording import ordinal
 
 _DEAD_AHEAD_DEGREES = 12
 _STRAIGHT_DEGREES = 25
@@ -29,6 +30,7 @@ ENTER_ROUNDABOUT = Prompt("◯", "Enter roundabout")
 STRAIGHT_ON = Prompt("↑", "Straight on")
 GO_ON = Prompt("↑", "Go on")  # in a travel table, which has no junctions
 BACK = Prompt("■", "Back at depot")
+SIDE_SIGNS = frozenset("←→↖↗↙↘")  # of the prompts that turn off to one side
 
 
 def setting_off(streets: Streets, way: Way) -> Prompt:
@@ -51,12 +53,16 @@ def new_work(before: str, after: str, *, new_lane: bool) -> Prompt:
 
 def roundabout_exit(number: int, laps: int, *, on_ring: bool) -> Prompt:
     """The prompt before the roundabout, or for a driver who is already `on_ring`."""
-    endings = {} if number % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}
     if laps:
         opening = "Full circle, then" if laps == 1 else f"{laps} full circles, then"
     else:
         opening = "Take" if on_ring else "Roundabout,"
-    return Prompt("◯", f"{opening} {number}{endings.get(number % 10, 'th')} exit")
+    return Prompt("◯", f"{opening} {ordinal(number)} exit")
+
+
+def at_later_entrance(prompt: Prompt, number: int) -> Prompt:
+    """The prompt into a road, such as a crescent, that the truck has just driven past."""
+    return prompt._replace(text=f"{prompt.text} at its {ordinal(number)} entrance")
 
 
 def at_junction(
@@ -74,8 +80,13 @@ def at_junction(
     stays = name == streets.names[arriving.piece]
     angle = streets.angle(arriving, leaving)
     divided = not any(streets.is_legal(way.reversed()) for way in (arriving, leaving))
-    if name and stays and divided and side_roads and abs(angle) > _SHARP_DEGREES:
-        return _U_TURN  # onto its other half
+    if name and stays and divided and side_roads:
+        # Some files draw a roundabout as one point, into which the carriageways curve.
+        overall = abs(streets.far_angle(arriving, leaving))
+        if max(abs(angle), overall) > _SHARP_DEGREES:
+            return _U_TURN  # onto its other half
+        if overall < _STRAIGHT_DEGREES and abs(angle) > _AHEAD_DEGREES:
+            return STRAIGHT_ON
     if side_roads and (turns_back or abs(angle) >= HAIRPIN_DEGREES):
         return Prompt("↷", "U-turn right") if angle > 0 else Prompt("↶", "U-turn left")
     if not side_roads:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from snowroute.network.model import Turn
 from snowroute.plans.plan import TURN_WORDS, Plan
 from snowroute.reports.directions import prompts
-from snowroute.reports.directions.landmarks import landmarks
+from snowroute.reports.directions.landmarks import entrances_passed, landmarks
 from snowroute.reports.directions.prompts import Prompt
 from snowroute.reports.directions.streets import Streets, Way, is_signed
 from snowroute.reports.wording import Wording, lane_name
@@ -74,7 +74,7 @@ def directions(plan: Plan) -> dict[int, list[Direction]]:
     streets = Streets(plan.roads)
     has_junctions = "service_seconds" not in plan.roads  # a travel table has none
     depots = dict(zip(plan.routes["route"], plan.routes["depot"], strict=True))
-    found, words = {}, Wording(plan.scenario)
+    found, words, drive_on = {}, Wording(plan.scenario), plan.scenario.turns.drive_on
     for route, legs in _legs_by_route(plan, streets):
         lines: list[Direction] = []
         for stopped, group in groupby(legs, key=lambda leg: leg.way.piece < 0):
@@ -82,7 +82,8 @@ def directions(plan: Plan) -> dict[int, list[Direction]]:
                 lines += map(_stop, group)
             elif has_junctions:
                 driven, origin = list(group), "the stop" if lines else "the depot"
-                lines += _placed(streets, words, driven, _drive(streets, driven), origin)
+                placed = _placed(streets, words, driven, _drive(streets, driven), origin)
+                lines += (_with_lane_named(streets, legs, line, drive_on) for line in placed)
             else:
                 lines += (_line(streets, prompts.GO_ON, _Stretch([leg], [leg])) for leg in group)
         end = Direction(
@@ -111,7 +112,7 @@ def _legs_by_route(plan: Plan, streets: Streets) -> Iterator[tuple[int, list[_Le
                 rule = classes.get(row.road_class)
                 rate = rule.salt_rate if rule else 0.0
                 if rule and rule.lanes == "each" and lanes > 1:
-                    lane, in_lane = row.lane + 1, lane_name(row.lane, lanes, drive_on)
+                    lane, in_lane = row.lane + 1, lane_name(row.lane, [lanes], drive_on)
                 elif rule and rule.lanes == "echelon" and lanes > 1:
                     in_lane = "all lanes"
             figures = row.distance, row.start_min, row.end_min
@@ -164,17 +165,28 @@ def _work_differs(last: Direction, line: Direction) -> bool:
 
 def _lane_differs(last: Direction, line: Direction) -> bool:
     """A road that narrows to one lane, or widens from one, asks for no change of lane."""
-    return len({last.lane_name, line.lane_name} - {""}) > 1
+    return bool(last.lane_name and line.lane_name) and last.lane != line.lane
+
+
+def _with_lane_named(
+    streets: Streets, legs: list[_Leg], line: Direction, drive_on: str
+) -> Direction:
+    """The right lane of two is the middle one of three, so a name must fit all of the line."""
+    own = (leg for leg in legs[line.legs.start : line.legs.stop] if leg.lane == line.lane)
+    if line.lane and (lanes := {streets.lanes(leg.way) for leg in own}):
+        return replace(line, lane_name=lane_name(line.lane - 1, lanes, drive_on))
+    return line
 
 
 def _placed(
     streets: Streets, words: Wording, legs: list[_Leg], lines: list[Direction], origin: str
 ) -> Iterator[Direction]:
     """Say where each line starts, unless the turn into its road says so already."""
-    marks = landmarks(streets, [leg.way for leg in legs], [leg.distance for leg in legs], origin)
+    ways, offset = [leg.way for leg in legs], legs[0].position
+    marks = landmarks(streets, ways, [leg.distance for leg in legs], origin)
     yield lines[0]
     for last, line in pairwise(lines):
-        mark, prompt = marks[line.legs.start - legs[0].position], line.prompt
+        mark, prompt = marks[line.legs.start - offset], line.prompt
         if prompt == prompts.STRAIGHT_ON and not _work_differs(last, line):
             wanted = not mark.distance
         elif prompt == prompts.DEAD_END or prompt.sign == prompts.ENTER_ROUNDABOUT.sign:
@@ -184,6 +196,10 @@ def _placed(
             wanted = ahead or line.road == last.road or not is_signed(line.road)
         if wanted:
             prompt = prompt._replace(text=mark.phrase(prompt.text, words.short_distance))
+        elif prompt.sign in prompts.SIDE_SIGNS:
+            approach = ways[last.legs.start - offset : line.legs.start - offset + 1]
+            if passed := entrances_passed(streets, approach):
+                prompt = prompts.at_later_entrance(prompt, passed + 1)
         yield replace(line, prompt=prompt, landmark=mark.name * wanted)
 
 

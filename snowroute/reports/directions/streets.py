@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 _SIGHT_METRES = 20  # a road's heading is judged over this length, past any kink at the junction
+_FAR_SIGHT_METRES = 100  # and over this, past the curves into and out of a large junction
 _NO_NAME = re.compile(r"unnamed|unknown|no ?name", re.IGNORECASE)
 _SLIVER_METRES = 6  # a shorter piece is part of the junction, not a road to be announced
 
@@ -64,7 +65,11 @@ class Streets:
             True: roads["lanes_forward"].tolist(),
             False: roads["lanes_backward"].tolist(),
         }
-        self._headings = {True: _headings(lines), False: _headings(shapely.reverse(lines))}
+        drawn = {True: lines, False: shapely.reverse(lines)}
+        self._headings, self._far_headings = (
+            {forward: _headings(own, sight) for forward, own in drawn.items()}
+            for sight in (_SIGHT_METRES, _FAR_SIGHT_METRES)
+        )
         self._branches: dict[int, list[Way]] = defaultdict(list)
         for forward, nodes in self._starts.items():
             for piece, node in enumerate(nodes):
@@ -77,6 +82,11 @@ class Streets:
     def angle(self, arriving: Way, leaving: Way) -> float:
         """The degrees turned between two ways: to the right above 0, to the left below."""
         return (self.heading(leaving) - self.heading(arriving.reversed())) % 360 - 180
+
+    def far_angle(self, arriving: Way, leaving: Way) -> float:
+        """As `angle`, but between the roads' courses before and after their junction's curves."""
+        back, on = (self._far_headings[w.forward][w.piece] for w in (arriving.reversed(), leaving))
+        return (on - back) % 360 - 180
 
     def lanes(self, way: Way) -> int:
         """The number of lanes in this direction."""
@@ -106,8 +116,8 @@ class Streets:
         ]
 
 
-def _headings(lines: np.ndarray) -> list[float]:
-    sight = np.minimum(shapely.length(lines) / 2, _SIGHT_METRES)
+def _headings(lines: np.ndarray, metres: float) -> list[float]:
+    sight = np.minimum(shapely.length(lines) / 2, metres)
     start = shapely.get_coordinates(shapely.get_point(lines, 0))
     east, north = (shapely.get_coordinates(shapely.line_interpolate_point(lines, sight)) - start).T
     return np.degrees(np.arctan2(east, north)).tolist()

@@ -58,10 +58,11 @@
     {% endfor %}
   </symbols>
 </renderer-v2>
+{# Only one direction has badges, or two 7s side by side would read as 77. #}
 <labeling type="rule-based">
   <rules key="badges">
     {% for route in routes %}
-    <rule key="badge-{{ route.number }}" description="{{ route.title }}" filter="route = {{ route.number }} AND &quot;action&quot; = 'service'" scalemaxdenom="{{ near }}">
+    <rule key="badge-{{ route.number }}" description="{{ route.title }}" filter="route = {{ route.number }} AND &quot;action&quot; = 'service' AND &quot;forward&quot;" scalemaxdenom="{{ near }}">
       <settings>
         {{ badge(route) }}
         <placement placement="4" priority="8"/>

@@ -122,11 +122,11 @@ def test_a_new_salt_rate_gets_a_line(sketch):
 @pytest.mark.parametrize(
     ("lane", "lanes", "drive_on", "name"),
     [
-        (0, 2, "right", "left lane"),
-        (0, 2, "left", "right lane"),
-        (1, 3, "right", "middle lane"),
-        (2, 3, "right", "right lane"),
-        (1, 4, "left", "lane 3 from left"),
+        (0, [2, 3], "right", "left lane"),
+        (0, [2], "left", "right lane"),
+        (1, [3], "right", "middle lane"),
+        (2, [3], "right", "right lane"),
+        (1, [4], "left", "2nd lane from right"),
     ],
 )
 def test_lanes_count_from_the_centre_line(lane, lanes, drive_on, name):
@@ -180,6 +180,38 @@ def test_each_lane_is_named(sketch):
     route = town.route("S=X=E")
     outer = Itinerary("west", "truck", 1, 0, (route.steps[0]._replace(lane=1), route.steps[1]))
     assert [line.work for line in lines(town, outer)] == ["Plow right lane", "Plow", "Finish"]
+
+
+def test_a_lane_that_is_added_beside_the_truck_is_no_change_of_lane(sketch):
+    classes = {"plow": {"service_speed": 30, "deadhead_speed": 60, "lanes": "each"}}
+    roads = {"SX": {"name": "Oak", "lanes": 4}, "XN": {"name": "Oak", "lanes": 6}}
+    town = sketch(CROSSROADS, roads, classes=classes)
+    steps = tuple(step._replace(lane=1) for step in town.route("S=X=N").steps)
+    found = lines(town, Itinerary("west", "truck", 1, 0, steps))
+    assert [line.work for line in found] == ["Plow 2nd lane from left", "Finish"]
+
+
+def test_the_two_ends_of_a_crescent_are_told_apart(sketch):
+    junctions = {"S": (0, -500), "X": (0, 0), "Y": (0, 100), "N": (0, 500)}
+    crescent = {"XM": {"name": "Elm", "via": [(80, 0)]}, "YM": {"name": "Elm", "via": [(80, 100)]}}
+    town = sketch(junctions | {"M": (80, 50)}, {"SX": "Oak", "XY": "Oak", "YN": "Oak"} | crescent)
+    assert spoken(town, "S=X=M") == ["Turn right | Elm | Plow"]
+    assert spoken(town, "S=X=Y=M") == ["Turn right at its 2nd entrance | Elm | Plow"]
+    assert spoken(town, "S=X=Y-N") == ["Stop plowing, 100 m past Elm | Oak | Drive"]
+
+
+def test_a_roundabout_that_is_drawn_as_a_point(sketch):
+    junctions = {"S": (15, -500), "X": (0, 0), "T": (-15, -500), "N": (15, 500), "E": (500, 0)}
+    oak = {"name": "Oak", "oneway": "yes"}
+    roads = {
+        "SX": oak | {"via": [(15, -15)]},
+        "XN": oak | {"via": [(15, 15)]},
+        "XT": oak | {"via": [(-15, -15)]},
+        "XE": "Elm",
+    }
+    town = sketch(junctions, roads)
+    assert spoken(town, "S=X=T") == ["U-turn at Elm | Oak | Plow"]
+    assert spoken(town, "S=X=N") == ["Straight on at Elm | Oak | Plow"]
 
 
 def test_salt_and_reloads(plan):

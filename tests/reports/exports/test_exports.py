@@ -164,7 +164,7 @@ def test_the_geopackage_carries_a_style_for_each_layer(folder):
         ]
     assert set(styles) == {"roads", "routes", "legs", "depots", "unserved"}
     assert counts == [(5,), (8,), (2,)]  # route 1's legs, all service, all deadhead
-    drawn = {symbol.get("name") for symbol in styles["legs"].iter("symbol")}
+    drawn = {symbol.get("name") for symbol in styles["legs"].iterfind(".//symbols/symbol")}
     assert {rule.get("symbol") for rule in styles["legs"].iterfind(".//rule/rule")} == drawn
     assert load_plan(folder).legs.equals(plan.legs)
 
