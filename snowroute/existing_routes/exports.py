@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import linear_sum_assignment
 
 from snowroute.common.phrases import counted, listed
 from snowroute.errors import InputError, did_you_mean
@@ -61,9 +62,12 @@ def exported_tables(path: Path, key: str, layer: str | None = None) -> dict[str,
         found = [rows_of_table(read_table(path, sheet=sheet)) for sheet in sheets]
         for rows in found:
             rows.table.columns = [_COLUMN_HEADED.get(name, name) for name in rows.table.columns]
-    return {
-        kind: rows for rows in found for kind, marks in _MARKS.items() if all(map(rows.find, marks))
-    }
+    return {kind: rows for rows in found if (kind := _kind(rows))}
+
+
+def _kind(rows: Features) -> str:
+    """The first kind of table whose marks the rows have, or "" for none."""
+    return next((kind for kind, marks in _MARKS.items() if all(map(rows.find, marks))), "")
 
 
 class LegsReader:
@@ -199,12 +203,14 @@ def _likeliest_of(legs: pd.DataFrame) -> list[list[int]]:
 def _names(legs: pd.DataFrame) -> dict[str, str]:
     """By code of the route column: the name that it stood for when the table was exported."""
     named = legs[legs["route_name"] != ""]
-    pairs = Counter(zip(named["route"].map(as_code), named["route_name"], strict=True))
-    names: dict[str, str] = {}
-    for code, name in sorted(pairs, key=lambda pair: (pair[0] != as_code(pair[1]), -pairs[pair])):
-        if code not in names and name not in names.values():
-            names[code] = name
-    return names
+    if named.empty:
+        return {}
+    # Moved rows keep their old name, so codes and names are paired to agree on the most rows.
+    counts = pd.crosstab(named["route"].map(as_code).to_numpy(), named["route_name"].to_numpy())
+    same = counts.index.to_numpy()[:, None] == counts.columns.map(as_code).to_numpy()
+    agreement = (counts.to_numpy() + same * len(named)) * (counts.to_numpy() > 0)
+    pairs = zip(*linear_sum_assignment(agreement, maximize=True), strict=True)
+    return {counts.index[i]: counts.columns[j] for i, j in pairs if agreement[i, j]}
 
 
 def _moved_in(legs: pd.DataFrame) -> pd.Series:
