@@ -11,7 +11,13 @@ from pydantic import BaseModel, Field, ValidationError
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
-from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
+from starlette.responses import (
+    FileResponse,
+    HTMLResponse,
+    JSONResponse,
+    PlainTextResponse,
+    Response,
+)
 from starlette.routing import Route
 
 from snowroute.editor.changes import SetupChange
@@ -24,6 +30,7 @@ from snowroute.existing_routes.edits import Edit
 from snowroute.reports.page import page_html
 from snowroute.reports.wording import Wording
 
+_MOST_OPTIONS = 4  # routes for which a move is priced; each takes as long as the move itself
 _POLICY = (
     "default-src 'none'; script-src {}; style-src 'unsafe-inline'; connect-src 'self'; "
     "img-src data: https://tile.openstreetmap.org https://*.tile.openstreetmap.org; "
@@ -132,10 +139,13 @@ class _Api:
             name, plan = "routes", desk.session.plan
             scenario, credit = plan.scenario, plan.credit
             data |= desk.view.drawing | {"state": self._routes_state(all_legs=True)}
-            data |= {"earlier": workspace.folder.earlier_plans()}
+            data |= {"earlier": workspace.folder.earlier_plans(), "mostOptions": _MOST_OPTIONS}
         elif setup:
-            name, scenario, credit = "setup", setup.standing.scenario, setup.standing.source.credit
-            data |= {"state": self._setup_state()}
+            try:
+                data |= {"state": self._setup_state()}
+            except InputError as error:  # the road file has gone since the editor began
+                return PlainTextResponse(str(error), 422)
+            name, scenario, credit = "setup", setup.scenario, setup.standing.source.credit
             data |= {"usUnits": scenario.units == "us"}
         else:
             return HTMLResponse("The plan is being opened.", 503, {"Refresh": "2"})
@@ -186,7 +196,7 @@ class _Api:
 
     def preview(self, asked: _Editing) -> Json:
         with self._workspace.turn:
-            options = self._workspace.open_desk().session.preview(asked.edit)
+            options = self._workspace.open_desk().session.preview(asked.edit, _MOST_OPTIONS)
         return {"options": [asdict(option) for option in options]}
 
     def directions(self, asked: _Naming) -> Json:

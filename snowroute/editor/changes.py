@@ -4,6 +4,7 @@ None of them can name a file, so a request never chooses what is read.
 """
 
 import re
+from copy import deepcopy
 from itertools import count
 from typing import Annotated, Any, Literal, NamedTuple
 
@@ -12,9 +13,10 @@ from pydantic import Field, StringConstraints
 
 from snowroute.errors import InputError
 from snowroute.files.gis import Features
+from snowroute.network.doubt import Doubt
 from snowroute.network.road_changes import changed_by
 from snowroute.scenario import Scenario
-from snowroute.scenario.loading import Keys
+from snowroute.scenario.loading import REPLACED_WHOLE, Keys, key_parts
 from snowroute.scenario.roads_schema import RoadChange
 from snowroute.scenario.toml_text import toml_key
 from snowroute.scenario.turns_schema import BannedTurn, Turnaround
@@ -43,7 +45,7 @@ class Groundwork(NamedTuple):
     inherited: Keys  # what the files below the variant state
     roads: gpd.GeoDataFrame  # the pieces, before any of `road_changes`
     features: Features
-    answers: dict[tuple[str, str], Keys]  # by a doubt's subject and an answer's label: dotted keys
+    doubts: tuple[Doubt, ...]
 
 
 class PutSite(Section):
@@ -66,7 +68,7 @@ class PutSite(Section):
         if self.was is not None:
             before = _site(ground, self.section, self.was)
             site = keys.get(self.section, {}).get(self.was, {})
-            if self.name != self.was or (self.trucks is None and "trucks" in before):
+            if self.name != self.was or _counted(before.get("trucks")) - _counted(self.trucks):
                 site = before  # only a site that is stated afresh can lose a key
                 _drop_site(keys, ground, self.section, self.was)
         site = {k: v for k, v in site.items() if k != "trucks"}
@@ -140,19 +142,17 @@ class SettleDoubt(Section):
     """Give one of the answers that a doubt about the road file offers."""
 
     action: Literal["answer"]
-    subject: str
+    doubt: int = Field(ge=0)  # its place among those that are open
     label: str
 
     def apply(self, keys: Keys, ground: Groundwork) -> None:
         """Change the variant's `keys` in place."""
-        if (self.subject, self.label) not in ground.answers:
+        offered = ground.doubts[self.doubt].answers if self.doubt < len(ground.doubts) else ()
+        answer = next((each for each in offered if each.label == self.label), None)
+        if answer is None:
             raise InputError("That question is no longer open.")
-        for dotted, value in ground.answers[self.subject, self.label].items():
-            *parents, last = dotted.split(".")
-            table = keys
-            for name in parents:
-                table = table.setdefault(name, {})
-            table[last] = value
+        for dotted, value in answer.keys.items():
+            _put_whole(keys, ground, dotted, deepcopy(value))
 
 
 class SetBasics(Section):
@@ -211,10 +211,34 @@ def _site(ground: Groundwork, section: str, name: str) -> Keys:
     return sites[name].model_dump(exclude_defaults=True)
 
 
+def _counted(trucks: int | dict[str, int] | None) -> set[str]:
+    """The truck types that have a count. One count for all of them is called ""."""
+    return set(trucks) if isinstance(trucks, dict) else set() if trucks is None else {""}
+
+
+def _removed(keys: Keys) -> list[str]:
+    """The variant's own list of the inherited keys that it removes."""
+    removed = keys.get("remove", [])
+    keys["remove"] = [removed] if isinstance(removed, str) else removed
+    return keys["remove"]
+
+
+def _put_whole(keys: Keys, ground: Groundwork, dotted: str, value: Any) -> None:
+    """Give one key exactly this value, and leave those beside it as they are."""
+    *parents, last = key_parts(dotted)
+    table, inherited = keys, ground.inherited
+    for name in parents:
+        inherited = inherited.get(name, {})
+        table = table.setdefault(name, deepcopy(inherited) if name in REPLACED_WHOLE else {})
+    table[last] = value
+    merges = isinstance(value, dict) and isinstance(inherited.get(last), dict)
+    if merges and inherited[last].keys() - value.keys() and dotted not in _removed(keys):
+        keys["remove"].append(dotted)
+
+
 def _drop_site(keys: Keys, ground: Groundwork, section: str, name: str) -> None:
     """A site that a file lists cannot be dropped alone, so the others are then stated here."""
-    removed = keys.get("remove", [])
-    removed = keys["remove"] = [removed] if isinstance(removed, str) else removed
+    removed = _removed(keys)
     own = keys.setdefault(section, {})
     if f"{section}_from" in ground.inherited and f"{section}_from" not in removed:
         removed.append(f"{section}_from")

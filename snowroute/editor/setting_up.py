@@ -12,6 +12,7 @@ from snowroute.editor.jobs import collected_warnings
 from snowroute.editor.variant import VariantFile, as_read_back
 from snowroute.errors import InputError
 from snowroute.network.build import network_of, scenario_pieces
+from snowroute.network.doubt import Doubt
 from snowroute.network.model import Network
 from snowroute.network.readers.reading import read_source, roads_only
 from snowroute.network.readers.source import Source
@@ -45,6 +46,11 @@ class Standing:
     obstacle: str  # why no plan can be made yet, such as a depot far from any road
     warnings: list[str]
 
+    @property
+    def doubts(self) -> tuple[Doubt, ...]:
+        """What the scenario leaves open about its road file."""
+        return self.network.doubts if self.network else ()
+
 
 class SetUp:
     """The scenario in `file`, with undo and redo. A change that is refused leaves no trace."""
@@ -53,6 +59,16 @@ class SetUp:
         self.file = file
         self._drawing: _Drawing | None = None
         self._read()
+
+    @property
+    def standing(self) -> Standing:
+        """The set-up as it is now, on its roads."""
+        return self._standing or self.read_roads()
+
+    def read_roads(self) -> Standing:
+        """Lay the scenario on its roads, which takes seconds and so waits until it is needed."""
+        self._standing = self._try(self._keys)
+        return self._standing
 
     @property
     def can_undo(self) -> bool:
@@ -68,13 +84,8 @@ class SetUp:
         """Make a change, or raise `InputError` with the reason why not."""
         now, keys = self.standing, deepcopy(self.standing.keys)
         assert self._drawing is not None
-        answers = {
-            (doubt.subject, answer.label): answer.keys
-            for doubt in getattr(now.network, "doubts", ())
-            for answer in doubt.answers
-        }
         roads, features = self._drawing.pieces.roads, now.source.features
-        change.apply(keys, Groundwork(now.scenario, self.inherited, roads, features, answers))
+        change.apply(keys, Groundwork(now.scenario, self.inherited, roads, features, now.doubts))
         after = self._try(_without_empty_tables(keys))
         if after.obstacle and after.scenario.depots and not (now.obstacle and now.scenario.depots):
             raise InputError(after.obstacle)
@@ -103,7 +114,8 @@ class SetUp:
             opened = self.file.opened_on
             keys["name"] = f"{load_draft(opened).name} (edited)"
         self.inherited = stated_keys(path, {k: v for k, v in keys.items() if k == "extends"})
-        self.standing = self._try(keys)
+        self._keys, self.scenario = keys, load_draft(path, as_read_back(keys))
+        self._standing: Standing | None = None
         self._undo: list[Keys] = []
         self._redo: list[Keys] = []
 
@@ -124,7 +136,7 @@ class SetUp:
         except ConflictError:
             self._read()
             raise
-        self.standing = standing
+        self._keys, self.scenario, self._standing = standing.keys, standing.scenario, standing
 
     def _try(self, keys: Keys) -> Standing:
         scenario = load_draft(self.file.path, as_read_back(keys))

@@ -1,5 +1,6 @@
 """What the page for setting up is told."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,11 +12,13 @@ from snowroute.editor.setting_up import SetUp, Standing
 from snowroute.files.tables import decode_text, read_bytes
 from snowroute.reports.route_map import map_data
 from snowroute.scenario import units_of
+from snowroute.scenario.loading import key_parts
 from snowroute.scenario.toml_text import MAX_SCENARIO_BYTES, toml_value
 
 _MOST_VALUES = 40  # a column with more is no way to pick a kind of road
 _AS_NUMBERS = ("u", "v", "forward", "backward", "ours")
 _STAND_IN = "Put your own yard here"  # how `init` marks the depot that it made up
+_SITES = {"depots": "Yard", "stores": "Salt store"}
 _BASICS = {
     "name": "Title",
     "start": "Trucks leave at",
@@ -53,6 +56,7 @@ def setup_state(setup: SetUp) -> Json:
         "doubts": list(_doubts(standing)),
         "obstacle": standing.obstacle,
         "warnings": standing.warnings,
+        "notes": _notes(standing),
         "changes": [{"path": path, "text": text} for path, text in _changes(setup)],
         "file": setup.file.path.name,
         "canUndo": setup.can_undo,
@@ -102,13 +106,26 @@ def _has_stand_in(setup: SetUp) -> bool:
 
 
 def _doubts(standing: Standing) -> Iterator[Json]:
-    for doubt in getattr(standing.network, "doubts", ()):
+    for number, doubt in enumerate(standing.doubts):
         yield {
-            "subject": doubt.subject,
-            "text": doubt.text,
+            "number": number,
+            "text": _without_keys(doubt.text),
             "answers": [answer.label for answer in doubt.answers],
             "pieces": np.flatnonzero(standing.roads["feature"].isin(doubt.features)).tolist(),
         }
+
+
+def _without_keys(text: str) -> str:
+    """A doubt up to the clause that says which key to set, for which the page has buttons."""
+    plain = re.match(r"[^`]*[.;](?= [^`]*`)", text)
+    return f"{plain[0][:-1]}." if plain else text
+
+
+def _notes(standing: Standing) -> list[str]:
+    asked = {doubt.text for doubt in standing.doubts}
+    return (
+        [note for note in standing.network.notes if note not in asked] if standing.network else []
+    )
 
 
 def _changes(setup: SetUp) -> Iterator[tuple[list[str | int], str]]:
@@ -117,7 +134,7 @@ def _changes(setup: SetUp) -> Iterator[tuple[list[str | int], str]]:
         if key in ("extends", "name", "format"):
             continue
         if key == "remove" and isinstance(value, list):
-            yield from (([key, place], f"Removed {gone}") for place, gone in enumerate(value))
+            yield from (([key, place], _removal(gone)) for place, gone in enumerate(value))
         elif key == "turns":
             yield from _turn_changes(setup, value)
         elif isinstance(value, dict):
@@ -126,9 +143,16 @@ def _changes(setup: SetUp) -> Iterator[tuple[list[str | int], str]]:
             yield [key], f"{_BASICS.get(key, key)}: {value}"
 
 
+def _removal(dotted: str) -> str:
+    section, *names = key_parts(dotted)
+    if section in _SITES and len(names) == 1:
+        return f"{_SITES[section]} {names[0]} of the first scenario is gone"
+    return f"The first scenario's {dotted} no longer holds"
+
+
 def _entry(setup: SetUp, section: str, name: str, value: Any) -> str:
-    if section in ("depots", "stores"):
-        return f"{'Yard' if section == 'depots' else 'Salt store'} {name}"
+    if section in _SITES:
+        return f"{_SITES[section]} {name}"
     if section != "road_changes":
         return f"{section}.{name} = {toml_value(value)}"
     what = [

@@ -4,6 +4,7 @@ import secrets
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
@@ -18,7 +19,6 @@ from snowroute.existing_routes.edits import Edit
 from snowroute.planner import plan_scenario, search_settings
 from snowroute.plans.plan import Plan
 from snowroute.plans.store import DOCUMENT
-from snowroute.reports.exports import export_formats
 from snowroute.routing.evaluation.evaluator import Solution
 from snowroute.scenario import Scenario
 from snowroute.scenario.schema import Today
@@ -83,7 +83,7 @@ class Workspace:
         """Whether the set-up has changed since the routes were planned."""
         if not (self.setup and self.desk):
             return False
-        now, then = self.setup.standing.scenario, self.desk.session.plan.scenario
+        now, then = self.setup.scenario, self.desk.session.plan.scenario
         return now.model_dump(exclude={"today"}) != then.model_dump(exclude={"today"})
 
     def start_planning(self, seconds: float, *, keep_routes: bool) -> None:
@@ -105,6 +105,8 @@ class Workspace:
             self._save_edits()
             scenario = self._from_present(standing.scenario) if keep_routes else standing.scenario
             plan = plan_scenario(scenario, settings, None, watch)
+            if keep_routes:
+                plan = replace(plan, summary=plan.summary | {"locked_routes": self._locked()})
             job.report(1, "Saving the routes.")
             self._replace_plan(plan)
             early = "Stopped with the best routes so far. " * plan.summary["stopped_early"]
@@ -137,6 +139,9 @@ class Workspace:
         self.open_desk()
 
         def work(job: Job) -> Json:
+            from snowroute.reports.exports import export_formats  # slow to import
+
+            job.report(None, "Checking and saving the routes.")
             self._save_edits()
             job.report(None, "Drawing and writing. A county's book takes up to a minute.")
             (files,) = export_formats(self.folder.path, [file_format], None, route, None).values()
@@ -174,6 +179,8 @@ class Workspace:
                 self._open_desk()
             except InputError as error:
                 self.notice = f"The last plan cannot be edited, so plan again. {error}"
+        if self.desk is None or self.plan_is_stale:  # or else its roads have just been read
+            self.setup.read_roads()
 
     def _open_desk(self) -> None:
         self.desk = None  # the old one must not outlive its plan, should the new one fail
@@ -194,11 +201,12 @@ class Workspace:
         self.folder.save(plan)
         self._open_desk()
 
+    def _locked(self) -> list[str]:
+        return [route.name for route in self.open_desk().session.figures() if route.locked]
+
     def _from_present(self, scenario: Scenario) -> Scenario:
-        locked_routes = [r.name for r in self.open_desk().session.figures() if r.locked]
-        today = Today(
-            plan=self.folder.path.resolve(), keep=list(locked_routes), change_price=_CHANGE_PRICE
-        )
+        present = self.folder.path.resolve()
+        today = Today(plan=present, keep=[*self._locked()], change_price=_CHANGE_PRICE)
         return scenario.model_copy(update={"today": today})
 
     def _start(self, title: str, work: Callable[[Job], Json], *, can_stop: bool = False) -> None:

@@ -21,7 +21,7 @@ UNMATCHED = "unmatched"  # the class of roads that match none of the scenario's
 
 Keys = dict[str, Any]
 
-_REPLACED_WHOLE = {"match", "keep", "ramps"}
+REPLACED_WHOLE = {"match", "keep", "ramps"}
 # Setting one of these unsets the others.
 _RIVALS = {
     "roads": {"file", "place", "bbox", "table"},
@@ -116,7 +116,7 @@ def _merged(base: Keys, changes: Keys, section: str = "") -> Keys:
     merged = {k: v for k, v in base.items() if not (k in rivals and rivals & changes.keys())}
     for key, value in changes.items():
         both_tables = isinstance(value, dict) and isinstance(merged.get(key), dict)
-        deep = both_tables and key not in _REPLACED_WHOLE
+        deep = both_tables and key not in REPLACED_WHOLE
         merged[key] = _merged(merged[key], value, key) if deep else value
     return _new_classes_first(merged, base) if section == "classes" else merged
 
@@ -129,7 +129,7 @@ def _new_classes_first(classes: Keys, inherited: Collection[str]) -> Keys:
 def _remove(keys: Keys, dotted_keys: Any, path: Path) -> None:
     for dotted in dotted_keys if isinstance(dotted_keys, list) else [dotted_keys]:
         table: Any = keys
-        for part in _parts(str(dotted)):
+        for part in key_parts(str(dotted)):
             if not isinstance(table, dict) or part not in table:
                 hint = did_you_mean(part, table if isinstance(table, dict) else ())
                 raise InputError(f"{path}: `remove` names '{dotted}', which is not set.{hint}")
@@ -137,8 +137,8 @@ def _remove(keys: Keys, dotted_keys: Any, path: Path) -> None:
         del parent[part]
 
 
-def _parts(dotted: str) -> list[str]:
-    """A name may be quoted, as in TOML, and must be if it holds a dot."""
+def key_parts(dotted: str) -> list[str]:
+    """The names in a dotted key. One may be quoted, as in TOML, and must be if it holds a dot."""
     with suppress(ValueError):
         parts, table = [], parse_toml(f"{dotted} = 0")
         while isinstance(table, dict):
@@ -155,7 +155,7 @@ def _overridden(keys: Keys, overrides: Sequence[str], path: Path) -> Keys:
         dotted, equals, text = override.partition("=")
         if not (equals and dotted.strip()):
             raise InputError(f"--set {override}: write KEY=VALUE, such as max_route_minutes=180.")
-        parts, value = _parts(dotted), _override_value(text)
+        parts, value = key_parts(dotted), _override_value(text)
         if parts == ["remove"]:
             _remove(keys, value, path)
             inherited &= _classes_in(keys).keys()

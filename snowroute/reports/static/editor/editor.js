@@ -2,7 +2,8 @@
 
 /**
  * What both pages do: hold the map, the selection and the server's state, and redraw the panel.
- * A subclass gives `adopt(state)`, which draws a state, and `panel()`.
+ * A subclass gives `adopt(state)`, which draws a state, `panel()`, `isServed(piece)` and
+ * `summaryOf(pieces)`.
  */
 class Editor {
   static #MOST_RESULTS = 20;
@@ -48,6 +49,7 @@ class Editor {
     const view = { centre: this.map.getCenter(), zoom: this.map.getZoom() };
     const carried = { view: outcome.page ? null : view, outcome: { ...outcome, ...this.carried } };
     sessionStorage.setItem(Editor.#CARRIED, JSON.stringify(carried));
+    document.body.ariaBusy = "true"; // a county's roads may have yet to be read
     location.replace(Server.address("/", { page }));
   }
 
@@ -73,6 +75,13 @@ class Editor {
 
   deselect(piece) {
     this.select(this.selection.filter((other) => other !== piece));
+  }
+
+  /** Show some roads without selecting them. */
+  point(pieces, maxZoom) {
+    this.view.marked = pieces;
+    this.zoomTo(pieces, maxZoom);
+    this.paint();
   }
 
   /** Of the pieces inside a lasso, those that the user means. */
@@ -178,7 +187,9 @@ class Editor {
     const query = byId("road-search").value.trim();
     byId("results").hidden = !query;
     byId("content").hidden = Boolean(query);
-    const roads = query ? this.finder.find(query) : [];
+    // Enter takes the first, which should be a street with work on it rather than a car park.
+    const hasWork = (road) => road.pieces.some(this.isServed);
+    const roads = query ? this.finder.find(query, hasWork) : [];
     const items = roads.slice(0, Editor.#MOST_RESULTS).map(({ name, pieces }) => {
       const take = () => {
         this.zoomTo(pieces, 16);
@@ -187,6 +198,7 @@ class Editor {
           byId("content").querySelector("h2").focus();
         } else {
           this.select([]); // a tool is waiting for a click, and the street only shows where
+          this.point(pieces, 16);
           this.map.getContainer().focus();
         }
       };

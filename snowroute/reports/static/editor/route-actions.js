@@ -89,7 +89,7 @@ class RouteActions {
   }
 
   /** Offer the files of an export that has ended. */
-  static offer({ files, folder }) {
+  static offer({ files, folder }, warnings) {
     const isBook = files[0].endsWith(".pdf");
     const link = (name, text, className) => {
       const href = Server.address(`/exported/${encodeURIComponent(name)}`);
@@ -101,6 +101,7 @@ class RouteActions {
     const title = isBook ? "The route book is ready" : "The files are ready";
     const where = muted(`The routes are saved, and this is in ${folder}.`);
     const dialog = openDialog(title, [
+      warnings,
       links,
       where,
       buttons(button("Close", () => dialog.close())),

@@ -86,7 +86,7 @@ const RouteFigures = {
       { className: "figures" },
       figure("trucks", (all) => sum(all, (route) => route.trucks), Words.number),
       figure("minutes in all", (all) => sum(all, (r) => r.minutes * r.trucks), Words.number),
-      figure("longest route", longest, (minutes) => `${Words.number(minutes)} min`),
+      figure("longest route", longest, Words.number),
     );
   },
 };

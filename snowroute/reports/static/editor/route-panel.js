@@ -15,12 +15,19 @@ class RoutePanel {
     return view.route ? this.#oneRoute(view.route) : this.#overview();
   }
 
+  /** The limits that the plan passes, in brief. */
+  breaches() {
+    const { routes, breaches } = this.editor.state;
+    const over = routes.filter((route) => route.breaches.length).map((route) => route.title);
+    const lines = over.length ? [`Past a limit: ${Words.listed(over, 6)}.`] : [];
+    lines.push(...breaches.map(({ message }) => message));
+    return lines.map((line) => el("p", { className: "breach" }, line));
+  }
+
   #overview() {
     const { editor, actions } = this;
     const { state, plan } = editor;
     const { remarks, earlier } = Snowroute.data;
-    const over = plan.routes.filter((route) => route.breaches.length);
-    const overTitles = over.map((route) => route.title);
     return [
       state.stale && note("The set-up has changed since these routes were planned. Plan again."),
       this.#lastEdit() ||
@@ -32,9 +39,7 @@ class RoutePanel {
         ),
       el("h2", { tabIndex: -1 }, "All routes"),
       RouteFigures.headline(state),
-      over.length > 0 &&
-        el("p", { className: "breach" }, `Past a limit: ${Words.listed(overTitles, 6)}.`),
-      state.breaches.map(({ message }) => el("p", { className: "breach" }, message)),
+      this.breaches(),
       this.#table(),
       buttons(
         button("New route", () => actions.newRoute()),
@@ -66,6 +71,7 @@ class RoutePanel {
       touched.slice(0, 3).map(card),
       touched.length > 3 &&
         fold("touched", `${touched.length - 3} more routes changed`, touched.slice(3).map(card)),
+      touched.length > 0 && muted("+ and − are against the saved plan."),
     );
   }
 
@@ -242,7 +248,11 @@ class RoutePanel {
   /** What the move would cost each nearby route, filled in when the server has worked it out. */
   #options(selected, owner) {
     const { editor } = this;
-    const list = el("div", { id: "options" }, muted("Working out what each route would take…"));
+    const open = editor.plan.routes.filter((route) => !route.locked && route !== owner);
+    // Room is kept, so that the buttons below do not move from under the pointer.
+    const style = `--options: ${Math.min(open.length, Snowroute.data.mostOptions)}`;
+    const waiting = muted("Working out what each route would take…");
+    const list = el("div", { id: "options", style }, waiting);
     editor.preview({ action: "move", ...selected }).then(({ options = [], error }) => {
       const rows = options
         .filter((option) => option.route !== owner?.name)
@@ -257,19 +267,20 @@ class RoutePanel {
     if (refusal)
       return el("p", { className: "option muted" }, RouteFigures.title(route), `: ${refusal}`);
     const limit = figures.max_minutes ? ` of ${Words.number(figures.max_minutes)}` : "";
+    const others = figures.breaches.filter(({ rule }) => rule !== "route-limit");
+    const isOver = others.length < figures.breaches.length;
+    const total = `${isOver ? "⚠ " : ""}Then ${Words.number(figures.minutes, 1)}${limit} min`;
     return button(
       [
         spread(
           el("b", {}, RouteFigures.title(route)),
           el("b", {}, `${Words.signed(added, 1)} min`),
         ),
-        el(
-          "small",
-          {},
-          `Would take ${Words.number(figures.minutes)}${limit} min.`,
-          ` All routes together: ${Words.signed(net, 1)} min.`,
+        spread(
+          el("small", { className: isOver ? "bad" : "" }, total),
+          el("small", {}, `All routes ${Words.signed(net, 1)}`),
         ),
-        figures.breaches.map(({ message }) => el("small", { className: "bad" }, `⚠ ${message}`)),
+        others.map(({ message }) => el("small", { className: "bad" }, `⚠ ${message}`)),
       ],
       () => this.editor.edit({ action: "move", route: name, ...selected }),
       "option",

@@ -8,7 +8,7 @@ class RouteEditor extends Editor {
 
   #legs = {};
   #edits = []; // in words, as of the state before
-  #previews = new Map();
+  #preview = {}; // the last that was asked for
   #asked = null; // the edit that is on its way
 
   constructor() {
@@ -22,7 +22,7 @@ class RouteEditor extends Editor {
     byId("save").onclick = () => this.server.change("save");
     byId("print").onclick = () => this.server.change("export");
     const outcome = this.start();
-    if (outcome.files) RouteActions.offer(outcome);
+    if (outcome.files) RouteActions.offer(outcome, this.routePanel.breaches());
   }
 
   /** What the page must still know when it is loaded again. */
@@ -68,7 +68,7 @@ class RouteEditor extends Editor {
     this.keptSelection = Boolean(asked.keepSelection);
     if (!this.keptSelection) this.selection = view.marked = [];
     this.#asked = null;
-    this.#previews.clear();
+    this.#preview = {};
     this.#showRoute(this.routeCalled(picked));
     const count = state.edits.length;
     byId("save").disabled = !count;
@@ -80,12 +80,19 @@ class RouteEditor extends Editor {
     return this.routePanel.content();
   }
 
-  /** What a move would cost. Asked once, however often the panel is drawn. */
+  /**
+   * What a move would cost. It is asked once, however often the panel is drawn, and not at all if
+   * the selection changes while the server is still busy with the one before.
+   */
   preview(edit) {
     const key = JSON.stringify(edit);
-    if (!this.#previews.has(key))
-      this.#previews.set(key, this.server.read("routes/preview", { edit }));
-    return this.#previews.get(key);
+    if (this.#preview.key !== key) {
+      const own = { key };
+      const ask = () => (this.#preview === own ? this.server.read("routes/preview", { edit }) : {});
+      own.answer = Promise.resolve(this.#preview.answer).then(ask);
+      this.#preview = own;
+    }
+    return this.#preview.answer;
   }
 
   select(pieces) {
@@ -98,7 +105,12 @@ class RouteEditor extends Editor {
   }
 
   worthLassoing(pieces) {
-    return pieces.filter((piece) => piece.passes.length || piece.reasons.length);
+    return pieces.filter(this.isServed);
+  }
+
+  /** Whether a route serves it, or should. */
+  isServed(piece) {
+    return piece.passes.length + piece.reasons.length > 0;
   }
 
   summaryOf(pieces) {

@@ -22,6 +22,7 @@ class SetupPanel {
     const { state, plan } = editor;
     const ours = sum(plan.pieces, (piece) => (piece.colour ? piece.distance : 0));
     const { start, max_route_minutes: limit } = state.basics;
+    const notes = [...state.notes, ...state.warnings];
     const step = (title, ...children) =>
       el("section", { className: "step" }, el("h2", { tabIndex: -1 }, title), children);
     return [
@@ -62,8 +63,7 @@ class SetupPanel {
       ),
       state.changes.length > 0 &&
         fold("changes", `Your changes (${state.changes.length})`, this.#changes()),
-      state.warnings.length > 0 &&
-        fold("warnings", `Notes on the roads (${state.warnings.length})`, entries(state.warnings)),
+      notes.length > 0 && fold("notes", `Notes on the roads (${notes.length})`, entries(notes)),
     ];
   }
 
@@ -117,8 +117,8 @@ class SetupPanel {
     });
     const row = ({ value, pieces, length }) => {
       const ours = sum(pieces, (piece) => (piece.colour ? piece.distance : 0));
-      const share =
-        ours === length ? "all served" : ours ? `${Words.distance(ours)} served` : "not served";
+      const part = ours > 0.97 * length ? "nearly all" : Words.distance(ours);
+      const share = `${ours === length ? "all" : ours ? part : "not"} served`;
       return spread(
         button(value || "(empty)", () => editor.selectKind(column, value), "plain link"),
         el("span", { className: "muted" }, `${Words.distance(length)}, ${share}`),
@@ -130,10 +130,10 @@ class SetupPanel {
     ];
   }
 
-  #doubt({ subject, text, answers, pieces }) {
+  #doubt({ number, text, answers, pieces }) {
     const { editor } = this;
     const show = () => editor.point(pieces.map((index) => editor.plan.pieces[index]));
-    const answer = (label) => () => editor.set({ action: "answer", subject, label }, "Noted.");
+    const answer = (label) => () => editor.set({ action: "answer", doubt: number, label }, "Noted.");
     return [
       text,
       buttons(

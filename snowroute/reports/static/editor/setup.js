@@ -61,15 +61,12 @@ class SetupEditor extends Editor {
     this.select(pieces, { [column.name]: [value] });
   }
 
-  /** Show some roads without selecting them. */
-  point(pieces) {
-    this.view.marked = pieces;
-    this.zoomTo(pieces);
-    this.paint();
+  isServed(piece) {
+    return Boolean(piece.colour);
   }
 
   summaryOf(pieces) {
-    const ours = pieces.filter((piece) => piece.colour).length;
+    const ours = pieces.filter(this.isServed).length;
     return ours === pieces.length ? "Served" : ours ? "Partly served" : "Not served";
   }
 

@@ -8,7 +8,7 @@ class RoadFinder {
   }
 
   /** The roads that fit, best first. Case and accents don't count, and "Street" finds "St". */
-  find(query) {
+  find(query, isPreferred = () => true) {
     this.roads ??= [...RoadFinder.#grouped(this.plan.pieces, (piece) => piece.name)]
       .map(([name, pieces]) => ({ name, pieces, plain: RoadFinder.#plain(name) }))
       .sort((a, b) => a.name.localeCompare(b.name));
@@ -19,11 +19,11 @@ class RoadFinder {
       (name) => name.includes(wanted),
       (name) => RoadFinder.#abbreviates(name.split(" "), wanted.split(" ")),
     ];
-    return [
-      ...new Set(
-        tests.flatMap((test) => this.roads.filter((road) => road.name && test(road.plain))),
-      ),
-    ];
+    const passing = (test) =>
+      this.roads
+        .filter((road) => road.name && test(road.plain))
+        .sort((a, b) => isPreferred(b) - isPreferred(a));
+    return [...new Set(tests.flatMap(passing))];
   }
 
   /** A line for each route that serves these pieces, and for each reason that none does. */
