@@ -11,6 +11,7 @@ import os
 import shutil
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -30,15 +31,21 @@ _NO_NETWORK = (
 def open_page(path, viewport=DESKTOP):
     """Yield the loaded page, or skip the test where there is no browser."""
     address = Path(path).resolve().as_uri()
-    with _opened(address, address.__eq__, viewport=viewport, offline=True) as page:
+    with _opened(
+        address, lambda sent: sent.url == address, viewport=viewport, offline=True
+    ) as page:
         yield page
 
 
 @contextmanager
 def open_served(address, viewport=DESKTOP, **options):
-    """As `open_page`, for a page on a loopback server. It may ask that server and no other."""
-    origin = "/".join(address.split("/")[:3]) + "/"
-    with _opened(address, lambda url: url.startswith(origin), viewport=viewport, **options) as page:
+    """As `open_page`, for a page on a loopback server. It may ask only where it came from."""
+
+    def is_own(request):
+        home = request.url if request.is_navigation_request() else request.frame.url
+        return urlsplit(request.url).netloc == f"127.0.0.1:{urlsplit(home).port}"
+
+    with _opened(address, is_own, viewport=viewport, **options) as page:
         yield page
 
 
@@ -53,7 +60,7 @@ def _opened(address, is_allowed, **options):
     faults = []
 
     def allow_only_the_page(route):
-        if is_allowed(route.request.url):
+        if is_allowed(route.request):
             route.continue_()
         else:
             faults.append(f"asked for {route.request.url}")

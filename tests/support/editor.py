@@ -11,15 +11,15 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from snowroute.planner import save_plan
-from support.networks import FREE_TURNS
+from support.networks import FREE_TURNS, lon_lat
 from support.town import make_town
 
 ROOT = Path(__file__).parents[2]
 PATIENCE_SECONDS = 300  # the first plan on a machine compiles the search
 
 
-def two_routes(folder, names=None, **keys):
-    """The town's scenario file, with the plan beside it that the editor opens.
+def two_routes(folder, names=None, *, planned=True, **keys):
+    """The town's scenario file, and if `planned` the plan beside it that the editor opens.
 
     Route 1 serves AB and BC, and route 2 AD and DE. Each takes 8 minutes, of a limit of 12.
     `names` gives some roads other names.
@@ -28,7 +28,8 @@ def two_routes(folder, names=None, **keys):
     for ends, name in (names or {}).items():
         roads.setdefault(ends, {})["name"] = name
     town = make_town(folder, roads, **{"turns": FREE_TURNS, "max_route_minutes": 12} | keys)
-    save_plan(town.plan("A=B=C=B=A", "A=D=E=D=A"), folder / "scenario-plan")
+    if planned:
+        save_plan(town.plan("A=B=C=B=A", "A=D=E=D=A"), folder / "scenario-plan")
     return folder / "scenario.toml"
 
 
@@ -93,14 +94,14 @@ def running_editor(target):
             process.kill()
 
 
-def pixel_of(page, lon, lat):
-    """Where a place is in the browser's window."""
+def pixel_of(page, x, y):
+    """Where in the browser's window a place of the town is, given in metres from A."""
     script = """([lon, lat]) => {
       const { x, y } = app.map.latLngToContainerPoint([lat, lon]);
       const box = app.map.getContainer().getBoundingClientRect();
       return [box.left + x, box.top + y];
     }"""
-    return page.evaluate(script, [lon, lat])
+    return page.evaluate(script, list(lon_lat(x, y)))
 
 
 def find_street(page, name):
