@@ -26,8 +26,11 @@ from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.schedule import Schedule
 from snowroute.reports.fleet import write_fleet_report
 from snowroute.transit import options
-from snowroute.transit.deadhead_times import deadhead_times
-from snowroute.transit.gtfs.writer import write_feed
+from snowroute.transit.combinations import check_rules
+from snowroute.transit.deadhead_times import deadhead_times, inserted_deadheads
+from snowroute.transit.garages import read_garages
+from snowroute.transit.gtfs.writer import write_feeds
+from snowroute.transit.layovers import trip_layovers
 from snowroute.transit.result_tables import CsvRow, block_rows, shift_rows, write_tables
 from snowroute.transit.scheduled_timetable import ScheduledTimetable
 from snowroute.transit.terminals import great_circle_metres, positions
@@ -76,32 +79,57 @@ def schedule_fleet(
     chains: str = "hollow",
     seconds: float = 40,
     seed: int = 0,
+    agencies: Iterable[str] = (),
+    pool_modes: bool = False,
+    layover_percent: float = 0,
+    layovers: _Path | None = None,
+    agency_links: bool = False,
+    route_change_cost: float = 0,
+    garages: _Path | None = None,
+    max_wait: float | None = None,
+    garage_stay: float = 0,
+    max_hours: float | None = None,
+    max_km: float | None = None,
+    insert_deadheads: _Path | None = None,
 ) -> FleetResult:
     """Find the fewest vehicles that can run a GTFS feed or a table of trips, and their blocks.
 
-    The options are those of `snowroute fleet`: `layover`, `shift` and `maintenance` in minutes,
-    `period` in hours, `deadhead_speed` in km/h. With `out`, the results go into that folder.
+    The options are those of `snowroute fleet`: `period` and `max_hours` in hours, `deadhead_speed`
+    in km/h, and other times in minutes. With `out`, the results go into that folder.
     """
     if out is not None:
         check_destination(Path(out), "fleet")
     limit = options.amount("--seconds", seconds)
-    routes, modes = as_texts(routes), as_texts(modes)
+    filters = options.Filters(as_texts(routes), as_texts(modes), as_texts(agencies))
     terminals = options.terminal_kind(terminals)
-    table = options.read_timetable(Path(timetable), date, routes, modes, terminals, _path(stops))
+    repeat = None if period is None else round(options.amount("--period", period, 0.1, 744) * 3600)
+    table = options.read_timetable(
+        *(Path(timetable), date, filters, terminals, _path(stops)),
+        period=repeat,
+        lengths=max_km is not None,
+    )
+    sizes = counted(len(table.trips), "trip"), counted(len(table.terminals), "terminal")
+    if pool_modes:
+        options.pool_all(table)
     options.allow_shifts(table, options.minutes("--shift", shift))
     if route_types:
         read_route_types(Path(route_types), table)
+    rest = options.minutes("--layover", layover)
+    percent = options.amount("--layover-percent", layover_percent, 0, 1000)
+    rests = trip_layovers(table, rest, percent, _path(layovers))
+    placed = deadhead_speed is not None
+    homes = read_garages(Path(garages), table, placed=placed) if garages else []
     by_road = partial(_road_metres, table, Path(roads)) if roads else None
+    times = deadhead_times(table, deadhead_speed, _path(deadheads), by_road)
     rules = FleetRules(
-        layover=options.minutes("--layover", layover),
-        deadheads=deadhead_times(table, deadhead_speed, _path(deadheads), by_road),
+        layover=rest,
+        layovers=rests,
+        deadheads=times,
         home=None
         if maintain_at is None
         else table.find_terminal(str(maintain_at), "--maintain-at"),
         maintenance=options.minutes("--maintenance", maintenance),
-        period=None
-        if period is None
-        else round(options.amount("--period", period, 0.1, 744) * 3600),
+        period=repeat,
         twins=twins,
         centre=frozenset(table.find_terminal(name, "--centre") for name in as_texts(centre)),
         costs=options.assign_types(table, vehicle_costs or {}),
@@ -110,23 +138,42 @@ def schedule_fleet(
         deadhead_rule=options.choice("--deadhead-rule", deadhead_rule, DeadheadRule),
         labels={terminal: table.label(terminal) for terminal in table.terminals},
         seed=int(options.amount("--seed", seed)),
+        line_change_cost=options.minutes("--route-change-cost", route_change_cost),
+        garages=homes,
+        max_wait=options.limit("--max-wait", max_wait, 60, 0, 44_640),
+        garage_stay=options.minutes("--garage-stay", garage_stay),
+        max_span=options.limit("--max-hours", max_hours, 3600, 0.01, 744),
+        max_metres=options.limit("--max-km", max_km, 1000, 0.01, 1e6),
+        deadhead_speed=options.empty_speed(table, deadhead_speed),
+        linked=table.linked,
+        allowed_links=options.agency_links(table) if agency_links else {},
+        inserted=inserted_deadheads(Path(insert_deadheads), table, times)
+        if insert_deadheads
+        else (),
     )
-    options.check_rules(rules)
+    check_rules(rules, len({trip.pool for trip in table.trips}))
+    if agency_links and not table.agency_blocks:
+        log.warning("%s gives no blocks, so --agency-links allows nothing.", timetable)
 
-    sizes = counted(len(table.trips), "trip"), counted(len(table.terminals), "terminal")
     log.info("Scheduling %s at %s.", *sizes)
     schedule = _schedule(table.trips, rules, limit)
     check_schedule(table.trips, rules, schedule)
     given = {
-        "routes": list(routes),
-        "modes": list(modes),
+        **{key: list(names) for key, names in filters._asdict().items()},
+        "pool_modes": bool(pool_modes),
         "terminals": terminals,
         "layover": rules.layover / 60,
+        "layover_percent": percent,
+        "agency_links": bool(agency_links),
         "deadhead_speed": deadhead_speed and options.amount("--deadhead-speed", deadhead_speed),
-        "deadheads": deadheads and Path(deadheads).name,
-        "roads": roads and Path(roads).name,
         "shift": options.amount("--shift", shift),
+        "route_change_cost": options.amount("--route-change-cost", route_change_cost),
+        "garage_stay": rules.garage_stay / 60,
     }
+    for key, value in {"max_wait": max_wait, "max_hours": max_hours, "max_km": max_km}.items():
+        given[key] = None if value is None else options.amount(key, value)
+    files = {"deadheads": deadheads, "roads": roads, "layovers": layovers, "garages": garages}
+    given |= {key: file and Path(file).name for key, file in files.items()}
     scheduled = ScheduledTimetable(table, rules, schedule, given)
     for note in scheduled.summary["notes"]:
         log.warning("%s", note)
@@ -135,15 +182,15 @@ def schedule_fleet(
         with output_folder(Path(out), "fleet") as folder:
             write_tables(scheduled, folder)
             write_fleet_report(scheduled, folder / "report.html")
-            if table.date:
-                write_feed(scheduled, folder)
+            write_feeds(scheduled, folder)
     return FleetResult(scheduled.summary, list(block_rows(scheduled)), list(shift_rows(scheduled)))
 
 
 def _schedule(trips: list[Trip], rules: FleetRules, seconds: float) -> Schedule:
     deadline = Deadline.after(seconds)
     build = partial(build_schedule, trips, rules, deadline)
-    if not (rules.costs or rules.home or any(trip.early or trip.late for trip in trips)):
+    searched = rules.costs or rules.home or len(rules.garages) > 1 or rules.limits_blocks
+    if not (searched or rules.twins or rules.centre or any(t.early or t.late for t in trips)):
         return build()
     log.info("Searching for up to %g seconds.", seconds)
     schedule = stoppable(build, deadline.stop)

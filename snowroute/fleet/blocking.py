@@ -1,5 +1,6 @@
 """From trips and rules to a schedule: size the fleet, link the trips, then see to maintenance."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
@@ -35,7 +36,7 @@ def build_schedule(
     deadline = deadline or Deadline()
     runs = ThroughRuns(trips, rules)
     rules, search_time = runs.rules, deadline.share(0.8 if rules.home else 1)
-    if rules.garages or rules.limits_blocks or rules.allowed_links:
+    if rules.garages or rules.limits_blocks or rules.allowed_links or rules.max_wait < math.inf:
         schedule = _restricted(runs.trips, rules, search_time)
     else:
         schedule = _by_pool(runs.trips, rules, search_time)

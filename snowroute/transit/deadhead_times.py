@@ -8,13 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
+from snowroute.chains import Trip
 from snowroute.common.arrays import Floats
 from snowroute.errors import InputError
 from snowroute.files.tables import Row, read_table
 from snowroute.fleet.deadheads.times import DeadheadTimes
 from snowroute.transit.options import amount
 from snowroute.transit.terminals import check_terminal_count, great_circle_metres, positions
-from snowroute.transit.timetable import Timetable
+from snowroute.transit.timetable import MAX_TRIPS, Timetable
 
 log = logging.getLogger(__name__)
 
@@ -48,6 +49,24 @@ def deadhead_times(
     if seconds is None:
         return None
     return DeadheadTimes(list(timetable.terminals), seconds, direct=not roads)
+
+
+def inserted_deadheads(path: Path, timetable: Timetable, times: DeadheadTimes | None) -> list[Trip]:
+    """The user's own deadheads, from a table with from, to and depart."""
+    if times is None:
+        raise InputError(
+            "--insert-deadheads needs their times. Add --deadhead-speed or --deadheads."
+        )
+    aliases = {"from": _ALIASES["from"], "to": _ALIASES["to"], "depart": ("departure", "time")}
+    ignored = ("arrive", "from_name", "to_name")  # as in suggested_deadheads.csv
+    deadheads = []
+    for row in read_table(path, list(aliases), aliases, optional=ignored, most_rows=MAX_TRIPS).rows:
+        where = f"{path}, row {row.line}"
+        origin, destination = (timetable.find_terminal(row.text(k), where) for k in ("from", "to"))
+        if origin == destination or np.isinf(times.between(origin, destination)):
+            raise row.error("to", "no deadhead leads there. Give its time, or delete the row.")
+        deadheads += times.legs(origin, destination, row.clock("depart"))
+    return deadheads
 
 
 def _from_table(path: Path, timetable: Timetable, others: Floats | None) -> Floats:

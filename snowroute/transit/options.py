@@ -3,18 +3,18 @@
 import datetime as dt
 import logging
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from enum import StrEnum
+from itertools import pairwise
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from snowroute.errors import InputError, did_you_mean
 from snowroute.files.tables import DAY, parse_number
-from snowroute.fleet.deadheads.reduction import DeadheadRule
-from snowroute.fleet.rules import FleetRules
 from snowroute.transit.gtfs.dates import parse_date
 from snowroute.transit.gtfs.feed import is_feed
+from snowroute.transit.gtfs.lengths import measure_trips
 from snowroute.transit.gtfs.trips import read_gtfs
 from snowroute.transit.terminals import apply_merges, merge_nearby, read_positions
 from snowroute.transit.timetable import FILTERED, OTHER_DATE, Timetable
@@ -23,6 +23,14 @@ from snowroute.transit.trip_table import read_trip_table
 log = logging.getLogger(__name__)
 
 _Choice = TypeVar("_Choice", bound=StrEnum)
+
+
+class Filters(NamedTuple):
+    """The trips to keep, by names as the user typed them. None given keeps all."""
+
+    routes: tuple[str, ...]
+    modes: tuple[str, ...]
+    agencies: tuple[str, ...]
 
 
 def amount(option: str, value: float | str, low: float = 0, high: float = math.inf) -> float:
@@ -40,6 +48,11 @@ def amount(option: str, value: float | str, low: float = 0, high: float = math.i
 def minutes(option: str, value: float) -> int:
     """An option that is given in minutes, up to a day's, as whole seconds."""
     return round(60 * amount(option, value, 0, 1440))
+
+
+def limit(option: str, value: float | None, unit: float, low: float, high: float) -> float:
+    """A limit that is given in `unit`s of seconds or metres, in those; infinite if it is None."""
+    return math.inf if value is None else round(unit * amount(option, value, low, high))
 
 
 def choice(option: str, text: str, choices: type[_Choice]) -> _Choice:
@@ -63,22 +76,36 @@ def terminal_kind(given: str | float) -> str | float:
 def read_timetable(
     path: Path,
     date: dt.date | str | None,
-    routes: Sequence[str],
-    modes: Sequence[str],
+    filters: Filters,
     terminals: str | float,
     stops: Path | None,
+    *,
+    period: int | None = None,
+    lengths: bool = False,
 ) -> Timetable:
-    """The trips of a feed or table, between terminals of the kind asked for."""
+    """The trips of a feed or table, between terminals of the kind asked for.
+
+    Of a feed, as many days are read as the `period` has. With `lengths`, the trips are measured.
+    """
     if is_feed(path):
         try:
             day = parse_date(str(date)) if date else None
         except ValueError as problem:
             raise InputError(f"--date: {problem}") from None
-        timetable = read_gtfs(path, day, routes, modes, stations=terminals == "station")
-    elif modes:
-        raise InputError(f"{path} is a table of trips, which has no modes. Leave --mode out.")
+        days, rest = divmod(max(period or DAY, DAY), DAY)
+        if rest:
+            raise InputError(
+                "--period: a feed's trips go by dates, so a period of over 24 hours must be whole "
+                f"days. Give {24 * days} or {24 * days + 24}."
+            )
+        timetable = read_gtfs(path, day, *filters, stations=terminals == "station", days=days)
+        if lengths:
+            measure_trips(timetable)
+    elif filters.modes or filters.agencies:
+        what, option = ("modes", "--mode") if filters.modes else ("agencies", "--agency")
+        raise InputError(f"{path} is a table of trips, which has no {what}. Leave {option} out.")
     else:
-        timetable = read_trip_table(path, tuple(routes))
+        timetable = read_trip_table(path, filters.routes, lengths=lengths)
         if date:
             log.warning("%s is a table of trips, which has no calendar: --date is not used.", path)
     if stops:
@@ -101,7 +128,29 @@ def allow_shifts(timetable: Timetable, seconds: int) -> None:
         own = timetable.tolerances.get(trip.id, (None, None))
         early, late = (seconds if stated is None else stated for stated in own)
         if early or late:
-            timetable.trips[place] = replace(trip, early=min(early, trip.depart), late=late)
+            midnight = timetable.runs[trip.id].day * DAY if timetable.runs else 0
+            early = min(early, trip.depart - midnight)
+            timetable.trips[place] = replace(trip, early=early, late=late)
+
+
+def pool_all(timetable: Timetable) -> None:
+    """Let any vehicle run any trip, whatever its mode and agency."""
+    if len(timetable.pools) > 1:
+        timetable.trips = [replace(trip, pool="") for trip in timetable.trips]
+    timetable.pools = {}
+
+
+def agency_links(timetable: Timetable) -> dict[str, str]:
+    """By trip id, the next trip of its block today, where one vehicle can be on both."""
+    links = (pair for block in timetable.agency_chains().values() for pair in pairwise(block))
+    return {a.id: b.id for a, b in links if a.arrive <= b.depart and a.pool == b.pool}
+
+
+def empty_speed(timetable: Timetable, kmh: float | None) -> float:
+    """The metres a second that give a deadhead its length: `kmh`, or else the trips' average."""
+    if kmh is not None:
+        return amount("--deadhead-speed", kmh) / 3.6
+    return sum(t.metres for t in timetable.trips) / sum(t.duration for t in timetable.trips)
 
 
 def assign_types(timetable: Timetable, given: Mapping[str, float | str]) -> dict[str, float]:
@@ -135,37 +184,3 @@ def assign_types(timetable: Timetable, given: Mapping[str, float | str]) -> dict
         for trip in timetable.trips
     ]
     return costs
-
-
-def check_rules(rules: FleetRules) -> None:
-    """Refuse options that do not go together."""
-    heuristic = rules.deadhead_rule is not DeadheadRule.EXACT
-    for at_fault, message in (
-        (
-            (rules.twins or rules.centre) and not rules.period,
-            "--twins and --centre are for a timetable that repeats. Add --period 24, or its hours.",
-        ),
-        (
-            rules.home and rules.period not in (None, DAY),
-            "--maintain-at counts days, so it needs --period 24 or none. For other periods, "
-            "--centre sends every vehicle past a terminal.",
-        ),
-        (
-            rules.costs and rules.period,
-            "Vehicle types are planned for one day. Leave out --period or --vehicle-cost.",
-        ),
-        (
-            heuristic and not rules.deadheads,
-            "--deadhead-rule needs deadhead times. Add --deadhead-speed or --deadheads.",
-        ),
-        (
-            heuristic and (rules.period or rules.costs),
-            "--deadhead-rule is for one day and one vehicle type. Leave it out.",
-        ),
-        (
-            rules.deadhead_cost and not rules.costs,
-            "--deadhead-cost is weighed against the cost of a vehicle. Add --vehicle-cost.",
-        ),
-    ):
-        if at_fault:
-            raise InputError(message)

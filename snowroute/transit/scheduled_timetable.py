@@ -1,16 +1,18 @@
 """A timetable with its schedule, and the figures that describe the two."""
 
-from collections import defaultdict
+import math
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
-from snowroute.chains import Chain, most_at_once
+from snowroute.chains import most_at_once
 from snowroute.fleet.deadheads.times import deadhead_seconds, service_trips
 from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.schedule import Schedule
 from snowroute.fleet.vehicle_types.mixes import TradeOff
+from snowroute.transit.block_figures import AgencyBlocks, BlockFigures, long_wait, waits
+from snowroute.transit.notes import result_notes
 from snowroute.transit.timetable import Timetable
 
 FORMAT = 1  # the version of fleet.json
@@ -50,13 +52,14 @@ class ScheduledTimetable:
         return {trip.id: name for name, block in named for trip in block if trip.kind == "service"}
 
     @cached_property
-    def agency_blocks(self) -> dict[str, Chain]:
-        """The blocks that the agency runs today, by their ids, each in order of departure."""
-        blocks = defaultdict(list)
-        for trip in sorted(self.timetable.trips, key=lambda trip: trip.depart):
-            if trip.id in self.timetable.agency_blocks:
-                blocks[self.timetable.agency_blocks[trip.id]].append(trip)
-        return dict(blocks)
+    def agency(self) -> AgencyBlocks:
+        """The blocks that the agency runs today. There may be none."""
+        return AgencyBlocks(self.timetable.agency_chains(), self.rules)
+
+    @cached_property
+    def figures(self) -> BlockFigures:
+        """The totals of the new blocks."""
+        return BlockFigures.of(self.schedule.blocks, self.schedule.vehicles, self.rules)
 
     @cached_property
     def departures(self) -> dict[str, int]:
@@ -70,22 +73,12 @@ class ScheduledTimetable:
         runs = service_trips(self.schedule.blocks)
         return [trip.id for trip in runs if trip.depart != self.departures[trip.id]]
 
-    def undrivable_links(self, block: Chain) -> int:
-        """How many of a block's connections the rules given would not allow."""
-        times, count = self.rules.deadheads, 0
-        for before, after in pairwise(block):
-            spare = after.depart - self.rules.ready(before)
-            if times:
-                count += spare < times.between(before.destination, after.origin)
-            else:
-                count += spare < 0 or before.destination != after.origin
-        return count
-
     @cached_property
     def summary(self) -> dict[str, Any]:
         """The figures of fleet.json."""
         timetable, schedule = self.timetable, self.schedule
         shifts = [abs(seconds) for seconds in schedule.shifts.values()]
+        longest = max((wait for block in schedule.blocks for wait in waits(block)), default=0)
         return {
             "format": FORMAT,
             "timetable": timetable.source.name,
@@ -93,7 +86,7 @@ class ScheduledTimetable:
             "options": self.options,
             "trips": len(timetable.trips),
             "left_out": {reason: len(ids) for reason, ids in timetable.left_out.items()},
-            "terminals": len(timetable.terminals),
+            "terminals": len({end for t in timetable.trips for end in (t.origin, t.destination)}),
             "peak_trips": most_at_once((trip.depart, trip.arrive) for trip in timetable.trips),
             "vehicles": schedule.vehicles,
             "lower_bound": schedule.lower_bound,
@@ -101,25 +94,86 @@ class ScheduledTimetable:
             "bounds": schedule.bounds,
             "saved": schedule.saved and dict(zip(_SAVINGS, schedule.saved, strict=True)),
             "deadheads": sum(trip.kind == "deadhead" for b in schedule.blocks for trip in b),
-            "deadhead_minutes": round(deadhead_seconds(schedule.blocks) / 60, 2),
+            "deadhead_minutes": self.figures.deadhead_minutes,
+            "route_changes": self.figures.route_changes,
+            **self._cost(),
+            "platform_hours": self.figures.platform_hours,
+            "long_waits": self.figures.long_waits,
+            "long_wait_minutes": long_wait(self.rules) / 60,
+            "longest_wait_minutes": round(longest / 60, 2),
+            "pools": self._pools(),
+            "garages": self._garages(),
             "shifted_trips": len(shifts),
             "shift_minutes": round(sum(shifts) / 60, 2),
             "proven_least_shift": schedule.least_shifts,
-            "agency": self._agency() if self.agency_blocks else None,
+            "agency": self._agency() if self.agency.blocks else None,
             "rotations": self._rotations() if self.rules.period else None,
             "maintenance": self._maintenance(),
             "vehicle_types": schedule.trade_off and _types(schedule.trade_off),
             "stopped_early": schedule.stopped_early,
-            "notes": self._notes(),
+            "notes": [*timetable.notes, *result_notes(self)],
         }
 
-    def _agency(self) -> dict[str, int]:
-        blocks = self.agency_blocks.values()
+    def _agency(self) -> dict[str, Any]:
+        agency, figures = self.agency, self.agency.figures()
+        trips = sum(map(len, agency.blocks.values()))
+        saved = {
+            key: round(theirs - ours, 2)
+            for key, theirs, ours in zip(figures._fields, figures, self.figures, strict=True)
+        }
+        if len(self.timetable.dates) > 1:  # our blocks last the period, and theirs a day
+            saved |= dict.fromkeys(figures._fields[1:])
         return {
-            "blocks": len(blocks),
-            "peak_blocks": most_at_once((b[0].depart, max(t.arrive for t in b)) for b in blocks),
-            "trips": sum(map(len, blocks)),
-            "undrivable_links": sum(map(self.undrivable_links, blocks)),
+            "blocks": len(agency.blocks),
+            "peak_blocks": agency.peak_blocks(),
+            "trips": trips,
+            "undrivable_links": sum(agency.faults(b).total() for b in agency.blocks.values()),
+            "overlapping_blocks": agency.overlapping,
+            **figures._asdict(),
+            "saved": saved if trips == len(self.timetable.trips) else None,
+        }
+
+    def _pools(self) -> list[dict[str, Any]]:
+        """Empty unless there are several."""
+        timetable = self.timetable
+        trips = Counter(trip.pool for trip in timetable.trips)
+        pool_of = {
+            k: t.pool for k, b in enumerate(self.schedule.blocks) for t in service_trips([b])
+        }
+        for rotation in self.schedule.rotations():  # in which a block may be empty
+            pool_of |= dict.fromkeys(rotation, next(pool_of[k] for k in rotation if k in pool_of))
+        vehicles = Counter(pool_of.values())
+        return [
+            {
+                "mode": timetable.pools[key].mode,
+                "agency": timetable.pools[key].agency_name,
+                "trips": count,
+                "vehicles": vehicles[key],
+            }
+            for key, count in (trips.most_common() if len(trips) > 1 else ())
+        ]
+
+    def _garages(self) -> list[dict[str, Any]]:
+        based = Counter(block[0].origin for block in self.schedule.blocks if block)
+        runs = (trip for block in self.schedule.blocks for trip in block)
+        pull_outs = Counter(trip.origin for trip in runs if trip.kind == "pull-out")
+        return [
+            {
+                "garage": self.timetable.terminals[garage.terminal].name,
+                "vehicles": based[garage.terminal],
+                "capacity": int(garage.capacity) if garage.capacity < math.inf else None,
+                "midday_returns": pull_outs[garage.terminal] - based[garage.terminal],
+            }
+            for garage in self.rules.garages
+        ]
+
+    def _cost(self) -> dict[str, Any]:
+        """Deadhead with the price of the changes of route, and its bound for this many vehicles."""
+        price, bound = self.rules.line_change_cost or 0, self.schedule.cost_bound
+        seconds = deadhead_seconds(self.schedule.blocks) + price * self.figures.route_changes
+        return {
+            "cost_minutes": round(seconds / 60, 2),
+            "cost_bound_minutes": None if bound is None else round(bound / 60, 2),
         }
 
     def _rotations(self) -> dict[str, Any]:
@@ -142,58 +196,6 @@ class ScheduledTimetable:
             "overdue_blocks": [self.block_names[number] for number in upkeep.overdue],
             "overnight_moves": len(upkeep.moved),
         }
-
-    def _notes(self) -> list[str]:
-        """What a reader of the blocks must not miss."""
-        upkeep, notes = self.schedule.upkeep, []
-        if self.schedule.stopped_early:
-            notes.append("The search was stopped early. These are the best blocks so far.")
-        agency = self._agency()
-        if agency["undrivable_links"] and agency["peak_blocks"] < self.schedule.vehicles:
-            fix = "a shorter --layover or faster deadheads"
-            if not self.rules.deadheads:
-                fix = "--terminals 150 or --deadhead-speed 25"
-            notes.append(
-                f"The agency has at most {agency['peak_blocks']:,} blocks out at once, but makes "
-                f"{agency['undrivable_links']:,} links that these options forbid. Try {fix}."
-            )
-        if self.carried_over:
-            notes.append(
-                f"The departures span more than the period, so {len(self.carried_over)} trips are "
-                "in a later period's block, and show there a whole number of periods sooner."
-            )
-        if upkeep and upkeep.overdue:
-            notes.append(self._why_overdue(sum(map(len, upkeep.stays)), upkeep.overdue))
-        if upkeep and upkeep.late:
-            notes.append(
-                f"The maintenance rule is not met: {len(upkeep.late)} blocks end too late for any "
-                "block of the next day. Add --period 24 for a fleet that can run day after day."
-            )
-        if upkeep and upkeep.moved:
-            notes.append(
-                f"The timetable is unbalanced: each night {len(upkeep.moved)} vehicles must go to "
-                "another terminal for their next block. The blocks leave those moves out; give "
-                "deadhead times to have them in."
-            )
-        return notes
-
-    def _why_overdue(self, gaps: int, overdue: list[int]) -> str:
-        vehicles, home = self.schedule.vehicles, self.timetable.terminals[self.rules.home or ""]
-        stay = f"{self.rules.maintenance / 60:g} minutes at {home.name}"
-        more = f" and {len(overdue) - 1} more" if len(overdue) > 1 else ""
-        if self.rules.twins or self.rules.centre:
-            cause = "Twins and centres fix the order of the blocks; try without them."
-        elif 2 * gaps < vehicles:
-            cause = f"A day has only {gaps} such gaps, and {(vehicles + 1) // 2} are needed."
-        elif self.schedule.out_of_reach:
-            cause = f"A day has {gaps} such gaps, and no blocks at these times can share them out."
-        else:
-            cause = f"A day has {gaps} such gaps, but no way was found to share them out."
-        return (
-            f"The maintenance rule is not met with {vehicles} vehicles: after block "
-            f"{self.block_names[overdue[0]]}{more}, a vehicle goes a second day without {stay}. "
-            f"{cause} Allow deadheads, a shorter gap or another terminal, or keep a spare vehicle."
-        )
 
 
 def _types(trade_off: TradeOff) -> dict[str, Any]:

@@ -50,9 +50,14 @@ def positions(timetable: Timetable, purpose: str) -> Floats:
 
 def great_circle_metres(places: Floats) -> Floats:
     """The distance between each two `places`, which are rows of longitude and latitude."""
-    lon, lat = np.radians(places).T
-    across = np.outer(np.cos(lat), np.cos(lat)) * np.sin((lon[:, None] - lon) / 2) ** 2
-    haversine = np.sin((lat[:, None] - lat) / 2) ** 2 + across
+    return metres_between(places[:, None], places)
+
+
+def metres_between(here: Floats, there: Floats) -> Floats:
+    """Along the great circle, broadcast. The last axis holds a longitude and a latitude."""
+    (lon, lat), (to_lon, to_lat) = (np.moveaxis(np.radians(end), -1, 0) for end in (here, there))
+    across = np.cos(lat) * np.cos(to_lat) * np.sin((lon - to_lon) / 2) ** 2
+    haversine = np.sin((lat - to_lat) / 2) ** 2 + across
     return 2 * _EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
 
 

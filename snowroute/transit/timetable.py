@@ -4,6 +4,7 @@ import datetime as dt
 import unicodedata
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from snowroute.chains import Trip
 from snowroute.errors import InputError, did_you_mean
@@ -19,10 +20,31 @@ NO_TIME = "zero duration"
 
 @dataclass(frozen=True)
 class Terminal:
-    """A stop, a station or a group of nearby stops at which trips start or end."""
+    """A stop, a station or a group of nearby stops at which trips start or end; or a garage."""
 
     name: str  # as riders know it; several may share one
     position: tuple[float, float] | None = None  # longitude, latitude
+
+
+class Pool(NamedTuple):
+    """The vehicles of one mode and agency, which run no other trips. What is not known is empty."""
+
+    mode: str  # such as "bus"; a route type of no known mode is its number
+    agency: str  # its id
+    agency_name: str
+
+    @property
+    def key(self) -> str:
+        """What `Trip.pool` holds."""
+        return f"{self.mode}/{self.agency}"
+
+
+class FeedRun(NamedTuple):
+    """Where in a feed a trip comes from."""
+
+    listed: str  # its id in trips.txt
+    written: str  # and in the written feed, where each run of a frequency has its own
+    day: int  # its service date's place in `Timetable.dates`
 
 
 @dataclass
@@ -38,10 +60,27 @@ class Timetable:
     # By trip id: the seconds by which it says it may be early and late; None where it is silent.
     tolerances: dict[str, tuple[int | None, int | None]] = field(default_factory=dict)
     merged: dict[str, str] = field(default_factory=dict)  # the terminal of a stop that is not one
-    date: dt.date | None = None  # feeds only
-    templates: dict[str, str] = field(default_factory=dict)  # a frequency trip's id in the feed
+    dates: list[dt.date] = field(default_factory=list)  # feeds only; times count from the first
+    runs: dict[str, FeedRun] = field(default_factory=dict)  # feeds only, by trip id
+    pools: dict[str, Pool] = field(default_factory=dict)  # by key; empty if all vehicles are alike
+    agencies: dict[str, str] = field(default_factory=dict)  # the names of all a feed's, by id
+    linked: dict[str, str] = field(default_factory=dict)  # as `FleetRules.linked`
     feed_blocks: set[str] = field(default_factory=set)  # the block ids of all dates
     credits: list[str] = field(default_factory=list)  # for the data that was used
+    notes: list[str] = field(default_factory=list)  # on faults in it, and how they were read
+
+    @property
+    def date(self) -> dt.date | None:
+        """A feed's service date, or the first of them."""
+        return self.dates[0] if self.dates else None
+
+    def agency_chains(self) -> dict[str, list[Trip]]:
+        """The blocks that the agency runs today, by their ids, each in order of departure."""
+        blocks: dict[str, list[Trip]] = {}
+        for trip in sorted(self.trips, key=lambda trip: trip.depart):
+            if trip.id in self.agency_blocks:
+                blocks.setdefault(self.agency_blocks[trip.id], []).append(trip)
+        return blocks
 
     def leave_out(self, trip_id: str, reason: str) -> None:
         """Note a trip that will not be scheduled, so that it is reported with its reason."""
@@ -85,6 +124,6 @@ def check_size(count: int, source: Path) -> None:
     """Refuse a timetable whose `count` of trips is over the limit."""
     if count > MAX_TRIPS:
         raise InputError(
-            f"{source} has {count:,} trips in a day, and the limit is {MAX_TRIPS:,}. "
+            f"{source} has {count:,} trips to schedule, and the limit is {MAX_TRIPS:,}. "
             "Take some routes at a time."
         )

@@ -32,6 +32,7 @@ _ALIASES = {
     "vehicle_type": ("type", "bus_type"),
     "route": ("line", "route_id"),
     "block": ("block_id",),
+    "km": ("distance", "length"),
 }
 _OPTIONAL = ("kind", "from_name", "to_name")
 _SMALL_HOURS_END = 4 * HOUR
@@ -39,12 +40,17 @@ _EVENING = 18 * HOUR
 _NIGHT_BREAK = 2 * HOUR  # the least pause in departures that shows where a day of service ends
 
 
-def read_trip_table(path: Path, routes: tuple[str, ...] = ()) -> Timetable:
-    """The timetable in a table with a row for each trip. Given `routes`, only theirs are kept."""
+def read_trip_table(
+    path: Path, routes: tuple[str, ...] = (), *, lengths: bool = False
+) -> Timetable:
+    """The timetable in a table with a row for each trip. Given `routes`, only theirs are kept.
+
+    With `lengths`, each trip must state its own.
+    """
     table = read_table(
         path,
-        ["from", "depart", "to", "arrive"],
-        _ALIASES,
+        ["from", "depart", "to", "arrive", *["km"] * lengths],
+        {key: names for key, names in _ALIASES.items() if lengths or key != "km"},
         optional=_OPTIONAL,
         units=dict.fromkeys(("tolerance", "early", "late"), "min"),
         most_rows=MAX_TRIPS,
@@ -58,8 +64,8 @@ def read_trip_table(path: Path, routes: tuple[str, ...] = ()) -> Timetable:
     timetable = Timetable(path, [], {}, credits=[f"Timetable: {path.name}"])
     first_line: dict[str, int] = {}
     for row in table.rows:
-        if row.get("kind") == "deadhead":  # so that a blocks.csv can be read again
-            timetable.leave_out(f"row {row.line}", "a deadhead")
+        if row.get("kind") in ("deadhead", "pull-out", "pull-in"):  # as in a blocks.csv
+            timetable.leave_out(f"row {row.line}", f"a {row.get('kind')}")
             continue
         name = row.text("trip_id") if "trip_id" in table.headings else f"row {row.line}"
         if first_line.setdefault(name, row.line) != row.line:
@@ -67,7 +73,7 @@ def read_trip_table(path: Path, routes: tuple[str, ...] = ()) -> Timetable:
         if routes and row.get("route").casefold() not in map(str.casefold, routes):
             timetable.leave_out(name, FILTERED)
         else:
-            _add_trip(timetable, name, row)
+            _add_trip(timetable, name, row, row.number("km", 0) * 1000 if lengths else 0)
     if not timetable.trips:
         raise InputError(
             f"{path} has no trips. Each needs a row, and must arrive after it departs."
@@ -77,7 +83,7 @@ def read_trip_table(path: Path, routes: tuple[str, ...] = ()) -> Timetable:
     return timetable
 
 
-def _add_trip(timetable: Timetable, name: str, row: Row) -> None:
+def _add_trip(timetable: Timetable, name: str, row: Row, metres: float) -> None:
     origin, destination = row.text("from"), row.text("to")
     depart, arrive = row.clock("depart"), row.clock("arrive")
     if arrive > MAX_SECONDS:
@@ -88,10 +94,8 @@ def _add_trip(timetable: Timetable, name: str, row: Row) -> None:
     if arrive == depart:
         timetable.leave_out(name, NO_TIME)
         return
-    line, vehicle_type = row.get("route"), row.get("vehicle_type")
-    timetable.trips.append(
-        Trip(name, origin, depart, destination, arrive, line=line, vehicle_type=vehicle_type)
-    )
+    trip = Trip(name, origin, depart, destination, arrive, line=row.get("route"), metres=metres)
+    timetable.trips.append(replace(trip, vehicle_type=row.get("vehicle_type")))
     for terminal, column in ((origin, "from_name"), (destination, "to_name")):
         timetable.terminals.setdefault(terminal, Terminal(row.get(column) or terminal))
     if row.get("block"):

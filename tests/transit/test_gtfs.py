@@ -121,9 +121,8 @@ def test_an_unzipped_feed(feed, tmp_path):
     ("filters", "count"),
     [({"routes": ["1"]}, 3), ({"routes": ["r2", "1"]}, 6), ({"modes": ["Tram"]}, 3)],
 )
-def test_filters(feed, filters, count, caplog):
+def test_filters(feed, filters, count):
     assert len(listed(feed(), **filters)) == count
-    assert ("several modes (tram, bus)" in caplog.text) == (count == 6)
 
 
 @pytest.mark.parametrize(

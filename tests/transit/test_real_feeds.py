@@ -10,7 +10,7 @@ def test_the_expected_trip_counts_and_fleet_sizes(shared_data, name):
 
     def summary(**options):
         return schedule_fleet(
-            shared_data / f"gtfs/{name}.zip", date=case["date"], **options
+            shared_data / f"gtfs/{name}.zip", date=case["date"], pool_modes=True, **options
         ).summary
 
     by_stop = summary(terminals="stop")

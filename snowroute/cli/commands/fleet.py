@@ -6,11 +6,12 @@ from typing import Annotated, Any
 import typer
 
 from snowroute.cli.console import JsonFlag, print_json, reporting, stdout
-from snowroute.cli.tables import print_figures
+from snowroute.cli.tables import print_figures, print_table
 from snowroute.errors import InputError
 
 _TRIPS, _DEADHEADS = "Trips and terminals", "Deadheads and shifts"
 _DAYS, _TYPES, _SEARCH = "Maintenance and rotations", "Vehicle types", "Search"
+_LINKS, _GARAGES = "Layover and routes", "Garages and limits"
 
 
 def _option(panel: str, metavar: str, text: str, *names: str) -> Any:
@@ -34,13 +35,32 @@ def fleet(
     mode: Annotated[
         list[str] | None, _option(_TRIPS, "NAME", "Only bus, tram, subway, rail, ferry and so on.")
     ] = None,
+    agency: Annotated[
+        list[str] | None, _option(_TRIPS, "NAME", "Only this agency, by its id or name.")
+    ] = None,
+    pool_modes: Annotated[
+        bool, _option(_TRIPS, "", "Let modes and agencies share vehicles.", "--pool-modes")
+    ] = False,
     terminals: Annotated[
         str, _option(_TRIPS, "stop|station|METRES", "Which stops count as one terminal.")
     ] = "stop",
     stops: Annotated[
         Path | None, _option(_TRIPS, "FILE", "A table with terminal, lat and lon.")
     ] = None,
-    layover: Annotated[float, _option(_TRIPS, "MIN", "The least rest after each trip.")] = 0,
+    layover: Annotated[float, _option(_LINKS, "MIN", "The least rest after each trip.")] = 0,
+    layover_percent: Annotated[
+        float, _option(_LINKS, "P", "Or this share of the trip, if that is longer.")
+    ] = 0,
+    layovers: Annotated[
+        Path | None, _option(_LINKS, "FILE", "A table with terminal or route, and minutes.")
+    ] = None,
+    agency_links: Annotated[
+        bool,
+        _option(_LINKS, "", "Allow the links of today's blocks as they are.", "--agency-links"),
+    ] = False,
+    route_change_cost: Annotated[
+        float, _option(_LINKS, "MIN", "The deadhead that a change of route is worth.")
+    ] = 0,
     deadhead_speed: Annotated[
         float | None, _option(_DEADHEADS, "KMH", "Allow deadheads, in a line or over --roads.")
     ] = None,
@@ -51,13 +71,34 @@ def fleet(
         Path | None, _option(_DEADHEADS, "FILE", "A GIS or OpenStreetMap file to deadhead on.")
     ] = None,
     deadhead_rule: Annotated[
-        str, _option(_DEADHEADS, "RULE", "exact, or Ceder's shortest, latest-start or latest-end.")
+        str,
+        _option(
+            _DEADHEADS, "RULE", "exact, or Ceder's manual, shortest, latest-start, latest-end."
+        ),
     ] = "exact",
+    insert_deadheads: Annotated[
+        Path | None,
+        _option(_DEADHEADS, "FILE", "Your own, for Ceder's rules: from, to and depart."),
+    ] = None,
     shift: Annotated[
         float, _option(_DEADHEADS, "MIN", "Move trips earlier or later by up to this much.")
     ] = 0,
+    garages: Annotated[
+        Path | None, _option(_GARAGES, "FILE", "A table with garage, lat, lon and capacity.")
+    ] = None,
+    max_wait: Annotated[
+        float | None, _option(_GARAGES, "MIN", "The longest wait outside a garage.")
+    ] = None,
+    garage_stay: Annotated[
+        float, _option(_GARAGES, "MIN", "The shortest stay in a garage, as for refuelling.")
+    ] = 0,
+    max_hours: Annotated[float | None, _option(_GARAGES, "H", "The longest block.")] = None,
+    max_km: Annotated[
+        float | None, _option(_GARAGES, "KM", "The range between visits to a garage.")
+    ] = None,
     maintain_at: Annotated[
-        str | None, _option(_DAYS, "TERMINAL", "Stay here at least every second day.")
+        str | None,
+        _option(_DAYS, "TERMINAL", "Stay here, or at this garage, at least every second day."),
     ] = None,
     maintenance: Annotated[float, _option(_DAYS, "MIN", "The length of that stay.")] = 90,
     period: Annotated[
@@ -111,6 +152,18 @@ def fleet(
             chains=chains,
             seconds=seconds,
             seed=seed,
+            agencies=agency or (),
+            pool_modes=pool_modes,
+            layover_percent=layover_percent,
+            layovers=layovers,
+            agency_links=agency_links,
+            route_change_cost=route_change_cost,
+            garages=garages,
+            max_wait=max_wait,
+            garage_stay=garage_stay,
+            max_hours=max_hours,
+            max_km=max_km,
+            insert_deadheads=insert_deadheads,
         ).summary
         if as_json:
             print_json(summary)
@@ -126,7 +179,11 @@ def _type_and_cost(text: str) -> tuple[str, str]:
 
 
 def _print_summary(summary: dict[str, Any], folder: Path) -> None:
-    from snowroute.reports.fleet import headline
+    from snowroute.reports.fleet import comparison, headline
 
     print_figures(headline(summary))
+    if summary["agency"]:
+        headings, rows = comparison(summary)
+        print_table(["", *(f">{heading}" for heading in headings[1:])], rows)
+        stdout.print()
     stdout.print(f"Wrote blocks.csv, report.html and the rest in {folder}", soft_wrap=True)

@@ -71,7 +71,7 @@ class Exchanger:
     def sweep(
         self, links: Links, spare: int, rng: np.random.Generator, deadline: Deadline
     ) -> Links:
-        """Cut and join through the day, with up to `spare` more vehicles if the garages have room."""
+        """Cut and join through the day, with up to `spare` more vehicles if there is room."""
         problem, tail_parts, head_parts = self._problem, self._tails(links), self._empty()
         following, by_garage = links.following.copy(), links.by_garage.copy()
         tails = links.firsts()

@@ -54,7 +54,7 @@ def least_cost_flow(
 def _solve(
     tails: Ints, heads: Ints, room: Ints, costs: Ints, supply: Ints
 ) -> tuple[Ints, Ints] | None:
-    """Start from a star of dear artificial arcs, which no flow uses in the end if any is feasible."""
+    """Start from a star of dear artificial arcs, which end up empty if a flow is feasible."""
     arcs, root = len(tails), len(supply)
     nodes, gives = np.arange(root), supply >= 0
     dear = min((int(np.abs(costs).max(initial=0)) + 1) * (root + 1), 2**60)

@@ -73,7 +73,7 @@ class _Link(NamedTuple):
 def best_detours(
     chains: Sequence[Chain], rules: FleetRules, deadline: Deadline
 ) -> BestDetours | None:
-    """As many blocks, with the fewest faults in the order of `Upkeep.faults`, then least deadhead."""
+    """As many blocks, with the least `Upkeep.faults`, and then the least deadhead."""
     trips, weight = service_trips(chains), len(chains) + 1
     if len(trips) > MAX_TRIPS or deadline.passed():
         return None

@@ -40,7 +40,7 @@ class Tour(NamedTuple):
 
 
 class TourSearch:
-    """For trips that repeat every `period` seconds: one cycle, or with a `centre`, any that pass it."""
+    """For trips that repeat every `period` seconds: one cycle, or any that pass the `centre`."""
 
     def __init__(
         self, trips: Sequence[Trip], times: DeadheadTimes, period: int, centre: Collection[str]
@@ -62,7 +62,7 @@ class TourSearch:
         return seconds[here, there][None]
 
     def _costs(self, first: Any, second: Any, by_centre: bool = False) -> Floats:
-        """Of links: the ends of a period that pass from one departure to the next, then deadhead."""
+        """Of links: the periods that end between the two departures, then the deadhead."""
         way = self._ways(first, second, by_centre).min(axis=0)
         laps = np.ceil((self._arrive[first] + way - self._depart[second]) / self._period)
         return laps * self._vehicle + way

@@ -23,12 +23,16 @@
   }
 
   function tripBar(trip, y, dimmed) {
-    const kinds = [trip.deadhead && "deadhead", trip.shift && "shifted", dimmed && "dimmed"];
+    const kinds = [trip.empty && trip.kind, trip.shift && "shifted", dimmed && "dimmed"];
     const className = ["trip", ...kinds.filter(Boolean)].join(" ");
-    const node = bar(className, trip.depart, trip.arrive, y, trip.deadhead ? 4 : ROW * 0.66, Fleet.describe(trip));
-    if (!trip.deadhead) node.setAttribute("fill", colours.get(trip.route) ?? OTHER_ROUTES);
+    const node = bar(className, trip.depart, trip.arrive, y, trip.empty ? 4 : ROW * 0.66, Fleet.describe(trip));
+    if (!trip.empty) node.setAttribute("fill", colours.get(trip.route) ?? OTHER_ROUTES);
     return node;
   }
+
+  /** The start and end of each stay in the garage between trips. */
+  const inGarage = ({ trips }) =>
+    trips.slice(1).flatMap((trip, k) => (trip.kind === "pull-out" ? [[trips[k].arrive, trip.depart]] : []));
 
   function blockRow(block, place, query) {
     const y = TOP + (place + 0.5) * ROW;
@@ -38,6 +42,9 @@
       { class: "block", tabindex: 0, role: "button", "aria-label": `Block ${block.number}` },
       svg("rect", { class: "lane", x: 0, y: y - ROW / 2, width: WIDTH, height: ROW }),
       Fleet.tick(left - 6, y + 4, label(block), "end"),
+      ...inGarage(block).map(([start, end]) =>
+        bar("in-garage", start, end, y, 1.5, `In the garage from ${Fleet.clock(start)} to ${Fleet.clock(end)}.`),
+      ),
       ...block.stays.map(([start, end]) => bar("stay", start, end, y, ROW - 2, stayInWords([start, end]))),
       ...block.trips.map((trip) => tripBar(trip, y, sought && !isWanted(trip, query))),
     );
@@ -54,7 +61,7 @@
     const cells = (tag, texts) => element("tr", {}, ...texts.map((text) => element(tag, {}, text)));
     const rows = block.trips.map((trip) =>
       cells("td", [
-        trip.deadhead ? "deadhead" : trip.id,
+        trip.empty ? trip.kind : trip.id,
         trip.route,
         Fleet.terminals[trip.from].name,
         Fleet.clock(trip.depart),
@@ -83,7 +90,7 @@
     return [chart];
   }
 
-  const others = Fleet.blocks.some((block) => block.trips.some((t) => !t.deadhead && !colours.has(t.route)));
+  const others = Fleet.blocks.some((block) => block.trips.some((t) => !t.empty && !colours.has(t.route)));
   const entries = [...colours].map(([route, colour]) => [route || "trip", colour]);
   document.getElementById("block-legend").prepend(
     ...[...entries, ...(others ? [["other routes", OTHER_ROUTES]] : [])].map(([text, colour]) =>

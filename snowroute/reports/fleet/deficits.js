@@ -22,7 +22,7 @@
     return svg("path", { class: className, d: `M${LEFT} ${y(0)}${path.join("")}H${x(span[1])}` });
   }
 
-  function figure({ name, before, after, peaks, hollows, marks }) {
+  function figure({ name, garage, before, after, peaks, hollows, marks }) {
     const low = [...before.levels, ...after.levels].reduce((a, b) => Math.min(a, b), 0);
     const high = Math.max(before.maximum, after.maximum, low + 1);
     const y = Fleet.scale([low, high], [BOTTOM, TOP]);
@@ -34,7 +34,7 @@
       ),
       ...Fleet.levelLines(Fleet.ticks(low, high, 5, 1), y, LEFT, x(span[1])),
       ...Fleet.hourLines(x, TOP, BOTTOM, HEIGHT - 3, WIDTH / 55),
-      steps(before, y, "before"),
+      ...(garage ? [] : [steps(before, y, "before")]),
       steps(after, y, "after"),
       svg("path", { class: "peak", d: peaks.map(([start, end]) => `M${x(start)} ${peakY}H${x(end)}`).join("") }),
       ...marks.map(({ trip, time, sign }) =>
@@ -46,13 +46,13 @@
         ),
       ),
     );
-    const was = before.maximum === after.maximum ? "" : `, was ${before.maximum}`;
+    const was = garage || before.maximum === after.maximum ? "" : `, ${before.maximum} as timetabled`;
     const needs = element("span", { className: "muted" }, `: ${Fleet.counted(after.maximum, "vehicle")}${was}`);
     return element("figure", {}, element("figcaption", {}, element("b", {}, name), needs), chart);
   }
 
   const saved = (terminal) => terminal.before.maximum - terminal.after.maximum;
-  terminals.sort((a, b) => saved(b) - saved(a) || b.after.maximum - a.after.maximum);
+  terminals.sort((a, b) => b.garage - a.garage || saved(b) - saved(a) || b.after.maximum - a.after.maximum);
   const matches = (terminal, query) => terminal.name.toLowerCase().includes(query);
   Fleet.paged("terminals", terminals, 8, matches, (page) => page.map(figure));
 })();

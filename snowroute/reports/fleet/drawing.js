@@ -6,8 +6,8 @@ const Fleet = {
 
   blocks: Snowroute.data.blocks.map((block) => ({
     ...block,
-    trips: block.trips.map(([id, from, depart, to, arrive, deadhead, route, shift]) => (
-      { id, from, depart, to, arrive, deadhead, route, shift }
+    trips: block.trips.map(([id, from, depart, to, arrive, kind, route, shift]) => (
+      { id, from, depart, to, arrive, kind, route, shift, deadhead: kind === "deadhead", empty: kind !== "service" }
     )),
   })),
 
@@ -77,7 +77,7 @@ const Fleet = {
     trip.shift ? `${Number(Math.abs(trip.shift / 60).toFixed(2))} min ${trip.shift > 0 ? "later" : "earlier"}` : "",
 
   describe(trip) {
-    const what = trip.deadhead ? "Deadhead" : `Trip ${trip.id}${trip.route && `, route ${trip.route}`}`;
+    const what = trip.empty ? trip.kind[0].toUpperCase() + trip.kind.slice(1) : `Trip ${trip.id}${trip.route && `, route ${trip.route}`}`;
     const from = `${this.terminals[trip.from].name} ${this.clock(trip.depart)}`;
     const to = `${this.terminals[trip.to].name} ${this.clock(trip.arrive)}`;
     return `${what}: ${from} to ${to}${trip.shift ? `, ${this.shiftInWords(trip)}` : ""}`;

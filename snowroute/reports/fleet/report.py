@@ -1,9 +1,10 @@
 """Gathering what the page draws. Its scripts draw only what is in view, for fleets may be huge."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,13 @@ from snowroute.chains import DeficitFunction, Trip, deficit_functions
 from snowroute.chains.deficit import Interval
 from snowroute.fleet.rules import FleetRules
 from snowroute.reports.colours import PALETTE
-from snowroute.reports.fleet.figures import BOUNDS, headline, mix_in_words, options_in_words
+from snowroute.reports.fleet.figures import (
+    BOUNDS,
+    comparison,
+    headline,
+    mix_in_words,
+    options_in_words,
+)
 from snowroute.reports.page import write_page
 from snowroute.transit.gtfs.dates import spell_date
 from snowroute.transit.result_tables import shift_rows
@@ -43,7 +50,7 @@ def write_fleet_report(scheduled: ScheduledTimetable, path: Path) -> None:
                 "trips": [
                     (
                         *(t.id, number[t.origin], t.depart, number[t.destination], t.arrive),
-                        *(t.kind == "deadhead", t.line, schedule.shifts.get(t.id, 0)),
+                        *(t.kind, t.line, schedule.shifts.get(t.id, 0)),
                     )
                     for t in block
                 ],
@@ -64,6 +71,7 @@ def write_fleet_report(scheduled: ScheduledTimetable, path: Path) -> None:
         scheduled=scheduled,
         summary=summary,
         headline=list(headline(summary)),
+        comparison=comparison(summary),
         options="; ".join(options_in_words(scheduled.options)),
         bounds={BOUNDS[name]: value for name, value in schedule.bounds.items()},
         shifts=list(shift_rows(scheduled)),
@@ -78,8 +86,16 @@ def _terminals(
     scheduled: ScheduledTimetable, runs: list[Trip], span: Interval
 ) -> list[dict[str, Any]]:
     """Each terminal's deficit function as timetabled, and as run with deadheads and shifts."""
-    before = _deficits(scheduled.timetable.trips, scheduled.rules)
-    after = _deficits(runs, scheduled.rules)
+    rules = scheduled.rules
+    # A link that is taken as it is cuts the layover short.
+    spare = {
+        a.id: min(rules.rest(a), b.depart - a.arrive)
+        for block in scheduled.schedule.blocks
+        for a, b in pairwise(block)
+    }
+    before = _deficits(scheduled.timetable.trips, rules)
+    after = _deficits(runs, replace(rules, layovers={**rules.layovers, **spare}))
+    garages = {garage.terminal for garage in scheduled.rules.garages}
     names = Counter(terminal.name for terminal in scheduled.timetable.terminals.values())
 
     def within_span(intervals: list[Interval]) -> list[Interval]:
@@ -88,6 +104,7 @@ def _terminals(
     return [
         {
             "name": terminal.name if names[terminal.name] == 1 else f"{terminal.name} ({key})",
+            "garage": key in garages,
             "place": terminal.position and terminal.position[::-1],
             "before": _steps(before[key]),
             "after": _steps(after[key]),
@@ -99,9 +116,10 @@ def _terminals(
 
 
 def _deficits(trips: Iterable[Trip], rules: FleetRules) -> dict[str, DeficitFunction]:
-    return deficit_functions(
-        replace(trip, arrive=rules.ready(trip)) if rules.layover else trip for trip in trips
+    rested = (
+        replace(trip, arrive=rules.ready(trip)) if rules.rest(trip) else trip for trip in trips
     )
+    return defaultdict(lambda: DeficitFunction((), ()), deficit_functions(rested))
 
 
 def _steps(deficit: DeficitFunction) -> dict[str, Any]:

@@ -21,7 +21,7 @@
   }
 
   const trips = Fleet.blocks.flatMap((block) => block.trips);
-  const served = pairsOf(trips.filter((trip) => !trip.deadhead)).map(({ ends }) => ends.map((end) => end.place));
+  const served = pairsOf(trips.filter((trip) => !trip.empty)).map(({ ends }) => ends.map((end) => end.place));
   L.polyline(served, { color: "#c3ccd5", weight: 1.2, interactive: false }).addTo(map);
 
   for (const { ends, counts } of pairsOf(trips.filter((trip) => trip.deadhead))) {
@@ -36,7 +36,8 @@
   const most = Math.max(9, placed[0].after.maximum);
   const radius = (terminal) => 3.5 + 13 * Math.sqrt(terminal.after.maximum / most);
   for (const terminal of placed) {
-    L.circleMarker(terminal.place, { radius: radius(terminal), color: "#fff", weight: 1, fillColor: "#0072b2", fillOpacity: 0.8 })
+    const fillColor = terminal.garage ? "#7b5ea7" : "#0072b2";
+    L.circleMarker(terminal.place, { radius: radius(terminal), color: "#fff", weight: 1, fillColor, fillOpacity: 0.8 })
       .bindTooltip(tooltip(`${terminal.name}: ${Fleet.counted(terminal.after.maximum, "vehicle")}`))
       .addTo(map);
   }

@@ -107,8 +107,13 @@ class Calendar:
     def _usually_runs(self, service: str, date: dt.date) -> bool:
         return any(weeks.include(date) for weeks in self._weekly.get(service, ()))
 
-    def service_dates(self, trips: Counter[str]) -> tuple[dt.date, dt.date, dt.date] | None:
-        """The first date, the first of the busiest and the last, given each service's `trips`."""
+    def service_dates(
+        self, trips: Counter[str], spell: int = 1
+    ) -> tuple[dt.date, dt.date, dt.date] | None:
+        """The first date, the first of the busiest and the last, given each service's `trips`.
+
+        The busiest is the one that starts the `spell` of so many days with the most trips.
+        """
         # A row for each week from the year 1, whose first day is a Monday.
         changes = np.zeros((dt.date.max.toordinal() // 7 + 3, 7), dtype=np.int64)
         for service, own in self._weekly.items():
@@ -125,7 +130,7 @@ class Calendar:
         served = np.flatnonzero(counts)
         if not len(served):
             return None
-        first, busiest, last = (
-            dt.date.fromordinal(int(day) + 1) for day in (served[0], counts.argmax(), served[-1])
-        )
+        totals = sum(counts.take(served + later, mode="clip") for later in range(spell))
+        days = served[[0, np.argmax(totals), -1]]
+        first, busiest, last = (dt.date.fromordinal(int(day) + 1) for day in days)
         return first, busiest, last

@@ -5,70 +5,84 @@ import io
 import logging
 import zipfile
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 
-from snowroute.files.tables import format_clock
+from snowroute.common.phrases import counted
+from snowroute.files.tables import DAY, format_clock
 from snowroute.transit.gtfs.feed import Feed, Frame
-from snowroute.transit.gtfs.trips import feed_seconds, stop_order
+from snowroute.transit.gtfs.stops import CLOCKS, WINDOWS, feed_seconds, stop_order
+from snowroute.transit.gtfs.transfers import TransferRewriter
 from snowroute.transit.scheduled_timetable import ScheduledTimetable
 
 log = logging.getLogger(__name__)
 
-_CLOCKS = ("arrival_time", "departure_time")
-_WINDOWS = ("start_pickup_drop_off_window", "end_pickup_drop_off_window")  # of flexible stops
 _RUNS_FOR_ZIP64 = 50_000  # more may pass 2 GB; some readers of feeds cannot open that format
-_IN_SEAT_TRANSFERS = ("4", "5")
 
 _Rows = Iterable[Sequence[str]]
 
 
-def write_feed(scheduled: ScheduledTimetable, folder: Path) -> None:
-    """Write a copy of the feed into `folder`, with the new blocks and times.
+def write_feeds(scheduled: ScheduledTimetable, folder: Path) -> None:
+    """Write a copy of the feed into `folder` for each date, with its new blocks and times.
 
-    The file is named for the date, because on others its blocks may not hold.
+    A trip has one block in a feed, which on other dates may not hold.
     """
-    rewriter = _Rewriter(scheduled)
-    feed, path = rewriter.feed, folder / f"gtfs-{scheduled.timetable.date}.zip"
-    huge = len(scheduled.timetable.templates) > _RUNS_FOR_ZIP64
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.comment = f"Blocks and times for {scheduled.timetable.date}".encode()
-        for name in sorted(feed.members):
-            rewritten = rewriter.table(name)
-            with archive.open(name, "w", force_zip64=huge) as member:
-                if rewritten is None:
-                    member.writelines(feed.chunks(name))
-                    continue
-                with io.TextIOWrapper(member, encoding="utf-8", newline="") as text:
-                    csv.writer(text).writerows(rewritten)
+    for day in sorted({run.day for run in scheduled.timetable.runs.values()}):
+        rewriter, date = _Rewriter(scheduled, day), scheduled.timetable.dates[day]
+        feed, path = rewriter.feed, folder / f"gtfs-{date}.zip"
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            archive.comment = f"Blocks and times for {date}".encode()
+            for name in sorted(feed.members):
+                rewritten = rewriter.table(name)
+                with archive.open(name, "w", force_zip64=rewriter.huge) as member:
+                    if rewritten is None:
+                        member.writelines(feed.chunks(name))
+                        continue
+                    with io.TextIOWrapper(member, encoding="utf-8", newline="") as text:
+                        csv.writer(text).writerows(rewritten)
 
 
 class _Rewriter:
-    def __init__(self, scheduled: ScheduledTimetable) -> None:
-        timetable, shifts = scheduled.timetable, scheduled.schedule.shifts
-        self.feed = Feed(timetable.source)
-        self._departs = scheduled.departures
-        self._templates = set(timetable.templates.values())
-        self._runs: dict[str, list[str]] = defaultdict(list)  # the new trips of each in the feed
-        for name in self._departs:
-            self._runs[timetable.templates.get(name, name)].append(name)
-        self._retimed = self._templates | {timetable.templates.get(name, name) for name in shifts}
-        carried = {name: f"{scheduled.block_of[name]}-next" for name in scheduled.carried_over}
-        self._blocks = scheduled.block_of | carried
+    """For one day of the timetable. Its trips go by their written ids."""
+
+    def __init__(self, scheduled: ScheduledTimetable, day: int) -> None:
+        self._timetable, shifts = scheduled.timetable, scheduled.schedule.shifts
+        self.feed = Feed(self._timetable.source)
+        own = {name: run for name, run in self._timetable.runs.items() if run.day == day}
+        carried = set(scheduled.carried_over)
+        self._runs: dict[str, list[str]] = {}  # the new trips of each in the feed
+        self._departs, self._blocks = {}, {}
+        for name, run in own.items():
+            self._runs.setdefault(run.listed, []).append(run.written)
+            self._departs[run.written] = scheduled.departures[name] - day * DAY
+            self._blocks[run.written] = scheduled.block_of[name] + "-next" * (name in carried)
+        self._shifts = {own[name].written: shifts[name] for name in own.keys() & shifts.keys()}
+        self._templates = {run.listed for run in own.values() if run.listed != run.written}
+        self._retimed = self._templates | {own[name].listed for name in own.keys() & shifts.keys()}
+        self.huge = len(own) - len(self._runs) > _RUNS_FOR_ZIP64
+        blocks = defaultdict(list)
+        for name in sorted(self._departs, key=self._departs.__getitem__):
+            blocks[self._blocks[name]].append(name)
+        self._in_order = list(blocks.values())
 
     def table(self, name: str) -> _Rows | None:
         """A file's new rows, the header first, or None if it needs no change."""
         if name == "trips.txt":
             return self._trips(self.feed.table(name, [], None))
-        if name == "stop_times.txt" and self._retimed:
+        if name == "stop_times.txt":
             return self._stop_times(self.feed.table(name, [], None))
         if name in ("frequencies.txt", "attributions.txt") and self._templates:
-            return self._without(name, lambda rows: rows.trip_id.isin(self._templates))
+            return self._without_templates(name)
         if name == "translations.txt" and self._templates:
             return self._translations(self.feed.table(name, [], None))
         if name == "transfers.txt":
-            return self._without(name, self._outdated_transfers)
+            rows, dropped = TransferRewriter(
+                self.feed, self._timetable, self._runs, self._in_order, self._shifts
+            ).rows()
+            _warn_of_dropped(dropped, name)
+            return rows
         return None
 
     def _trips(self, frame: Frame) -> Iterator[Sequence[str]]:
@@ -82,13 +96,46 @@ class _Rewriter:
             for change in changes or [{}]:
                 yield [change.get(column, row.get(column, "")) for column in header]
 
-    def _stop_times(self, frame: Frame) -> Iterator[Sequence[str]]:
-        frame = frame.assign(**{column: "" for column in _CLOCKS if column not in frame})
-        header, retimed = list(frame), frame.trip_id.isin(self._retimed)
+    def _stop_times(self, frame: Frame) -> _Rows | None:
+        frame = frame.assign(**{column: "" for column in CLOCKS if column not in frame})
+        handovers = self._handovers(frame)
+        changed = self._retimed | {trip for trip, _ in handovers if trip in self._runs}
+        return self._rewritten_calls(frame, changed, handovers) if changed else None
+
+    def _handovers(self, frame: Frame) -> dict[tuple[str, bool], int]:
+        """Where a trip still stands at its last stop as the next is at its first: a time between.
+
+        Validators take that for one vehicle on two trips. The key is a trip and whether it is the
+        end at which it arrives.
+        """
+        calls = frame.loc[frame.trip_id.isin(self._runs), ["trip_id", "stop_sequence", *CLOCKS]]
+        calls, ends = stop_order(self.feed, calls), defaultdict(list)
+        for keep in ("first", "last"):
+            rows = calls.drop_duplicates("trip_id", keep=keep)
+            clocks = (self.feed.parsed("stop_times.txt", rows[c], feed_seconds) for c in CLOCKS)
+            for trip, *both in zip(rows.trip_id, *clocks, strict=True):
+                given = [seconds for seconds in both if seconds is not None]
+                ends[trip] += [given[0], given[-1]]
+        times = {
+            run: [seconds - ends[trip][1] + self._departs[run] for seconds in ends[trip]]
+            for trip, runs in self._runs.items()
+            for run in runs
+        }
+        handovers = {}
+        for before, after in (pair for block in self._in_order for pair in pairwise(block)):
+            (*_, arrives, stands_until), (stands_from, *_) = times[before], times[after]
+            if stands_until > stands_from:
+                handovers[before, True] = handovers[after, False] = max(arrives, stands_from)
+        return handovers
+
+    def _rewritten_calls(
+        self, frame: Frame, trips: set[str], handovers: dict[tuple[str, bool], int]
+    ) -> Iterator[Sequence[str]]:
+        header, retimed = list(frame), frame.trip_id.isin(trips)
         yield header
         yield from frame[~retimed].to_numpy().tolist()
         frame = stop_order(self.feed, frame[retimed])
-        columns = [*_CLOCKS, *(column for column in _WINDOWS if column in frame)]
+        columns = [*CLOCKS, *(column for column in WINDOWS if column in frame)]
         times = (self.feed.parsed("stop_times.txt", frame[c], feed_seconds) for c in columns)
         trip_at, *clocks_at = map(header.index, ("trip_id", *columns))
         arrival_at, departure_at, *_ = clocks_at
@@ -106,7 +153,11 @@ class _Rewriter:
                     row[trip_at] = name
                     for place, seconds in given:
                         row[place] = clock(seconds + shift)
-                    yield row
+                for last, place in ((False, arrival_at), (True, departure_at)):
+                    row = own[-1 if last else 0][0]
+                    if row[place] and (name, last) in handovers:
+                        row[place] = clock(handovers[name, last])
+                yield from (row for row, _ in own)
 
     def _translations(self, frame: Frame) -> _Rows | None:
         """Those of a frequency trip hold for each of its runs."""
@@ -120,22 +171,15 @@ class _Rewriter:
         frame.loc[named, "record_id"] = frame.record_id[named].map(self._runs)
         return [list(frame), *frame.explode("record_id").to_numpy().tolist()]
 
-    def _outdated_transfers(self, rows: Frame) -> Frame:
-        """Those that name a trip that is gone, or keep riders seated from one trip to another."""
-        ends = rows[["from_trip_id", "to_trip_id"]]
-        parted = ends.from_trip_id.map(self._blocks.get) != ends.to_trip_id.map(self._blocks.get)
-        rescheduled = ends.isin(list(self._blocks)).any(axis=1)
-        in_seat = rows.transfer_type.isin(_IN_SEAT_TRANSFERS) & rescheduled & parted
-        return in_seat | ends.isin(list(self._templates)).any(axis=1)
-
-    def _without(self, name: str, outdated: Callable[[Frame], Frame]) -> _Rows | None:
+    def _without_templates(self, name: str) -> _Rows | None:
         frame = self.feed.table(name, [], None)
-        named = ["trip_id", "from_trip_id", "to_trip_id", "transfer_type"]
-        gone = outdated(frame.reindex(columns=named, fill_value=""))
-        if not gone.any():
+        if "trip_id" not in frame or not (gone := frame.trip_id.isin(self._templates)).any():
             return None
-        if name != "frequencies.txt":
-            log.warning(
-                "%s rows of %s no longer fit their trips, and are left out.", gone.sum(), name
-            )
+        _warn_of_dropped(0 if name == "frequencies.txt" else gone.sum(), name)
         return [list(frame), *frame[~gone].to_numpy().tolist()]
+
+
+def _warn_of_dropped(count: int, name: str) -> None:
+    if count:
+        rows = counted(count, "row")
+        log.warning("The written %s lacks %s that would no longer be true.", name, rows)
