@@ -1,6 +1,6 @@
 """Speed and quality of `snowroute fleet`.
 
-    python benchmarks/transit.py [speed] [feeds] [gaps]
+    python benchmarks/transit.py [speed] [garages] [agencies] [feeds] [gaps]
 
 Real feeds come from SNOWROUTE_DATA. The other timetables are generated.
 """
@@ -15,11 +15,12 @@ import sys
 import tempfile
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import psutil
-from transit_timetables import generate
+from transit_timetables import GARAGES, generate
 
 from snowroute import schedule_fleet
 from snowroute.files.tables import format_clock, write_csv
@@ -32,6 +33,7 @@ from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.schedule import Schedule
 from snowroute.fleet.shifts.perturbation import perturb
 from snowroute.fleet.sizing import chain_up
+from snowroute.transit.gtfs.trips import read_gtfs
 
 DATA = Path(os.environ.get("SNOWROUTE_DATA", Path(__file__).parents[2] / "shared" / "data"))
 COSTS = {"intercity": 1.6, "peripheral": 1.3, "urban": 1.0}  # Ceder's
@@ -43,11 +45,13 @@ def row(*cells: object) -> None:
     print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
-def timed_command(label: str, timetable: Path, folder: Path, *options: str) -> None:
-    """The whole command, from start-up to the last file written."""
+def timed_command(timetable: Path, folder: Path, *options: object) -> tuple[dict, list[str]]:
+    """The summary; and the wall seconds, CPU seconds and MB, from start-up to the last file."""
     out, start, memory, cpu = folder / "out", time.perf_counter(), 0, 0.0
-    command = [sys.executable, "-m", "snowroute", "fleet", str(timetable), "--out", str(out)]
-    child = psutil.Popen([*command, *options], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    command = [sys.executable, "-m", "snowroute", "fleet", timetable, "--out", out, *options]
+    child = psutil.Popen(
+        list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
     while child.poll() is None:
         try:
             memory, cpu = max(memory, child.memory_info().rss), sum(child.cpu_times()[:2])
@@ -55,31 +59,80 @@ def timed_command(label: str, timetable: Path, folder: Path, *options: str) -> N
             break
         time.sleep(0.05)
     if child.wait():
-        raise SystemExit(f"{label} failed")
+        raise SystemExit(f"Failed: {' '.join(map(str, command))}")
     summary = json.loads((out / "fleet.json").read_text(encoding="utf-8"))
-    figures = (summary[key] for key in ("trips", "vehicles", "lower_bound", "shifted_trips"))
-    row(label, *figures, f"{time.perf_counter() - start:.0f}", f"{cpu:.0f}", memory // 10**6)
+    return summary, [f"{time.perf_counter() - start:.0f}", f"{cpu:.0f}", str(memory // 10**6)]
+
+
+def write_generated(folder: Path) -> tuple[Path, Path]:
+    """The tables of 4,000 trips between 100 terminals, and of their deadhead times."""
+    trips, times = generate(4000, 100, seed=1)
+    rows = (
+        [t.id, t.origin, format_clock(t.depart), t.destination, format_clock(t.arrive), t.line]
+        for t in trips
+    )
+    write_csv(folder / "trips.csv", ["trip_id", "from", "depart", "to", "arrive", "route"], rows)
+    pairs = ([a, b, times.between(a, b) / 60] for a in times.terminals for b in times.terminals)
+    write_csv(folder / "deadheads.csv", ["from", "to", "minutes"], pairs)
+    return folder / "trips.csv", folder / "deadheads.csv"
 
 
 def speed() -> None:
     row("Case", "Trips", "Vehicles", "Bound", "Shifted", "Wall s", "CPU s", "MB")
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        if (DATA / "gtfs").is_dir():
-            timed_command("cdmx", DATA / "gtfs" / "cdmx.zip", folder, "--date", "2018-01-01")
-        trips, times = generate(4000, 100, seed=1)
-        write_csv(
-            folder / "trips.csv",
-            ["trip_id", "from", "depart", "to", "arrive"],
-            (
-                [t.id, t.origin, format_clock(t.depart), t.destination, format_clock(t.arrive)]
-                for t in trips
-            ),
-        )
-        pairs = ([a, b, times.between(a, b) / 60] for a in times.terminals for b in times.terminals)
-        write_csv(folder / "deadheads.csv", ["from", "to", "minutes"], pairs)
-        options = ("--deadheads", str(folder / "deadheads.csv"), "--shift", "3")
-        timed_command("generated, deadheads, 3 min", folder / "trips.csv", folder, *options)
+        trips, times = write_generated(Path(name))
+        for label, timetable, *options in (
+            ("cdmx", DATA / "gtfs" / "cdmx.zip", "--date", "2018-01-01"),
+            ("generated, deadheads, 3 min", trips, "--deadheads", times, "--shift", 3),
+        ):
+            if timetable.exists():
+                summary, effort = timed_command(timetable, Path(name), *options)
+                keys = ("trips", "vehicles", "lower_bound", "shifted_trips")
+                row(label, *(summary[key] for key in keys), *effort)
+
+
+def garages() -> None:
+    row("Capacity", "Options", "Vehicles", "Bound", "Cost", "Bound", "Gap", "Wall s", "CPU s", "MB")
+    with tempfile.TemporaryDirectory() as name:
+        trips, times = write_generated(Path(name))
+        table = Path(name) / "garages.csv"
+        for capacity, options in (
+            ("", ""),
+            (130, ""),
+            (130, "--max-wait 45 --route-change-cost 5"),
+            ("", "--max-hours 14"),
+        ):
+            write_csv(table, ["garage", "capacity"], ([garage, capacity] for garage in GARAGES))
+            files = "--deadheads", times, "--garages", table
+            summary, effort = timed_command(trips, Path(name), *files, *options.split())
+            cost, bound = summary["cost_minutes"], summary["cost_bound_minutes"]
+            gap = f"{cost / bound - 1:.2%}" if bound else ""
+            fleet = summary["vehicles"], summary["lower_bound"]
+            row(capacity, options, *fleet, cost, bound or "", gap, *effort)
+
+
+def agencies() -> None:
+    """Blocks from one garage at the middle of the terminals, beside the agency's own."""
+    keys = ("vehicles", "platform_hours", "deadhead_minutes", "route_changes", "long_waits")
+    row("Feed", "Blocks", *keys)
+    for name, date in (("intercity", "2016-02-24"), ("umich", "2022-01-10")):
+        feed = DATA / "gtfs" / f"{name}.zip"
+        if not feed.exists():
+            print(f"Skipped: there is no {feed}; set SNOWROUTE_DATA.")
+            continue
+        run = partial(schedule_fleet, feed, date=date, deadhead_speed=25)
+        places = [terminal.position for terminal in read_gtfs(feed).terminals.values()]
+        with tempfile.TemporaryDirectory() as folder:
+            table = Path(folder) / "garages.csv"
+            write_csv(table, ["garage", "lon", "lat"], [["Middle", *np.mean(places, axis=0)]])
+            housed = run(route_change_cost=5, garages=table, max_wait=45).summary
+        for label, figures in {
+            "starter": run(terminals="station", layover=3, agency_links=True).summary,
+            "no garage": run(route_change_cost=5).summary,
+            "garage": housed,
+            "agency's, with the garage": housed["agency"],
+        }.items():
+            row(name, label, *(round(figures[key]) for key in keys))
 
 
 def feeds() -> None:
@@ -91,10 +144,10 @@ def feeds() -> None:
         cases = [case for case in csv.DictReader(listing) if case["feed"] != "cdmx"]
     for case in cases:
         feed, date = DATA / "gtfs" / f"{case['feed']}.zip", dt.date.fromisoformat(case["date"])
-        plain = schedule_fleet(feed, date=date).summary
-        deadheads = schedule_fleet(feed, date=date, deadhead_speed=20).summary
+        run = partial(schedule_fleet, feed, date=date, pool_modes=True)
+        plain, deadheads = run().summary, run(deadhead_speed=20).summary
         start = time.process_time()
-        both = schedule_fleet(feed, date=date, deadhead_speed=20, shift=3).summary
+        both = run(deadhead_speed=20, shift=3).summary
         row(
             *(case["feed"], plain["trips"], (plain["agency"] or {}).get("peak_blocks", "-")),
             *(summary["vehicles"] for summary in (plain, deadheads, both)),
@@ -118,12 +171,11 @@ def _checked(trips: list, rules: FleetRules, seconds: float = 200) -> Schedule:
 
 
 def _deadhead_gaps() -> None:
-    row("Trips", "No deadheads", *DeadheadRule, "Extended-trips bound")
+    rules = [rule for rule in DeadheadRule if rule is not DeadheadRule.MANUAL]
+    row("Trips", "No deadheads", *rules, "Extended-trips bound")
     for size in SIZES:
         trips, times = generate(size, 15, seed=size)
-        results = [
-            _checked(trips, FleetRules(deadheads=times, deadhead_rule=r)) for r in DeadheadRule
-        ]
+        results = [_checked(trips, FleetRules(deadheads=times, deadhead_rule=r)) for r in rules]
         fleets = (result.vehicles for result in results)
         row(
             size,
@@ -182,6 +234,7 @@ def _maintenance_gaps() -> None:
 
 if __name__ == "__main__":
     logging.disable(logging.WARNING)
-    for part in sys.argv[1:] or ["speed", "feeds", "gaps"]:
-        {"speed": speed, "feeds": feeds, "gaps": gaps}[part]()
+    parts = {part.__name__: part for part in (speed, garages, agencies, feeds, gaps)}
+    for part in sys.argv[1:] or parts:
+        parts[part]()
         print()

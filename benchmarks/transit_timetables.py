@@ -5,13 +5,19 @@ import numpy as np
 from snowroute.chains import Trip
 from snowroute.fleet.deadheads.times import DeadheadTimes
 
+GARAGES = {"West": (4, 9), "North": (13, 21), "East": (20, 6)}  # km from the corner
+
 
 def generate(
     trips: int, terminals: int, seed: int, shift_minutes: int = 0
 ) -> tuple[list[Trip], DeadheadTimes]:
-    """Out-and-back trips on random lines in a 25 km square, with a morning and an evening peak."""
+    """Out-and-back trips on random lines in a 25 km square, with a morning and an evening peak.
+
+    The deadhead times also know the `GARAGES`.
+    """
     rng = np.random.default_rng(seed)
     places = rng.uniform(0, 25, (terminals, 2))
+    places = np.vstack([places, list(GARAGES.values())])
     kilometres = np.linalg.norm(places[:, None] - places, axis=2)
     hubs = max(2, terminals // 6)
     lines = [(int(rng.integers(min(hubs, end))), end) for end in range(1, terminals)]
@@ -36,5 +42,5 @@ def generate(
                 )
             )
             depart += duration + int(rng.integers(0, 45)) * 60
-    names = [f"T{number}" for number in range(terminals)]
+    names = [f"T{number}" for number in range(terminals)] + list(GARAGES)
     return result[:trips], DeadheadTimes(names, np.ceil(2 * kilometres) * 60, direct=True)
