@@ -133,6 +133,8 @@ LIMITS = {
     "A GTFS feed": "transit.gtfs.feed:MAX_FEED_BYTES",
     "Trips in a timetable": "transit.timetable:MAX_TRIPS",
     "Terminals": "transit.terminals:MAX_TERMINALS",
+    "Garages": "transit.garages:MAX_GARAGES",
+    "Layovers in": "transit.layovers:MAX_LAYOVER_ROWS",
     "Possible deadheads": "fleet.deadheads.connections:MAX_ARCS",
     "Vehicles": "fleet.maintenance.stays:MAX_VEHICLES",
 }
