@@ -17,7 +17,7 @@ from snowroute.plans.build import build_plan
 from snowroute.plans.plan import Plan
 from snowroute.routing.bounds import lower_bound
 from snowroute.routing.evaluation.evaluator import RouteEvaluator, Solution
-from snowroute.routing.instances.carp import read_instance
+from snowroute.routing.instances.reading import read_instance
 from snowroute.routing.model.problem import Problem, Route
 from snowroute.routing.search.warmup import compile_search
 from snowroute.routing.solve import Settings, solve

@@ -110,7 +110,7 @@ LIMITS = {
     "Depots and stores": "scenario.consistency:MAX_SITES",
     "Classes": "scenario.consistency:MAX_CLASSES",
     "Truck types": "scenario.consistency:MAX_TRUCK_TYPES",
-    "An instance": "routing.instances.carp:MAX_INSTANCE_BYTES",
+    "An instance": "routing.instances.reading:MAX_INSTANCE_BYTES",
     "Lines at one junction": "network.topology.pieces:MAX_JUNCTION_ROADS",
     "A road file": "files.gis.files:MAX_FILE_BYTES",
     "Files in an archive": "files.gis.files:MAX_ARCHIVE_MEMBERS",

@@ -11,7 +11,11 @@ from snowroute.cli.console import JsonFlag, print_json, reporting, stdout
 
 def carp(
     instance: Annotated[
-        Path, typer.Argument(metavar="INSTANCE", help="A file in the Valencia format.")
+        Path,
+        typer.Argument(
+            metavar="INSTANCE",
+            help="A file in the Valencia, the mixed or the time-dependent format.",
+        ),
     ],
     seconds: Annotated[float, typer.Option(help="How long to search.")] = 60,
     generations: searching.Generations = None,
@@ -21,7 +25,7 @@ def carp(
 ) -> None:
     """Solve an instance of the capacitated arc routing problem."""
     with reporting(as_json):
-        from snowroute.routing.instances.carp import read_instance
+        from snowroute.routing.instances.reading import read_instance
         from snowroute.routing.solve import Settings
 
         settings = Settings(seconds, generations, seed, threads)

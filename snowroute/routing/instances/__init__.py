@@ -1,1 +1,1 @@
-"""Published benchmark instances, as a `Problem` and back. Start at `carp`."""
+"""Benchmark instances of arc routing, as a `Problem` and back. Start at `reading`."""

@@ -1,15 +1,11 @@
-"""Capacitated arc routing instances in the Valencia format, as a `Problem` and back."""
+"""Capacitated arc routing instances, as a `Problem` and back."""
 
-import re
 from dataclasses import dataclass
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array, csgraph
 
-from snowroute.errors import InputError, NoPlanError
-from snowroute.files.tables import decode_text, read_bytes
+from snowroute.errors import NoPlanError
 from snowroute.routing.model.problem import (
     NEVER,
     Edges,
@@ -22,24 +18,29 @@ from snowroute.routing.model.problem import (
     VehicleTypes,
     make_graph,
 )
+from snowroute.routing.model.records import Array
 from snowroute.routing.solve import Settings, Watcher, solve
-
-MAX_INSTANCE_BYTES = 5_000_000
-
-_NUMBER = r"(\d{1,12}(?:\.\d+)?)"
-_EDGE = re.compile(
-    rf"\(\s*(\d{{1,9}})\s*,\s*(\d{{1,9}})\s*\)\s*coste\s+{_NUMBER}(?:\s+demanda\s+{_NUMBER})?",
-    re.IGNORECASE | re.ASCII,
-)
 
 
 class Link(NamedTuple):
-    """An undirected edge as the file gives it, in the file's own units."""
+    """An edge or a one-way arc as the file gives it, in the file's own units."""
 
     start: int  # the file's numbers of its two vertices
     end: int
-    cost: float  # of driving it once, serving or not
+    cost: float  # of driving it once; under a `Clock`, its length
     demand: float  # the load that serving it takes
+    service_cost: float | None = None  # of serving it, where that differs from `cost`
+    one_way: bool = False  # from `start` to `end`
+
+
+class Clock(NamedTuple):
+    """What a time-dependent instance adds. A route costs the time at which it is back."""
+
+    speeds: Array  # by link (the required first), direction (`start` to `end` first) and period
+    period: float  # the length of one period
+    service_factor: float  # service runs at this share of the speed
+    end: float  # the time by which every truck is back
+    vehicles: int  # the most routes
 
 
 class CarpResult(NamedTuple):
@@ -52,109 +53,83 @@ class CarpResult(NamedTuple):
 
 @dataclass(frozen=True)
 class Instance:
-    """Serve each required edge once, in either direction, at the least cost of all driving."""
+    """Serve each required link once, in a direction that it allows, at the least cost."""
 
     required: list[Link]
     others: list[Link]  # may be driven, and need no service
     capacity: float  # the most demand that one route may serve
     depot: int  # the vertex at which every route starts and ends
+    dumping_cost: float = 0.0  # for each route
+    clock: Clock | None = None  # where speeds change
 
     def problem(self) -> Problem:
         """The instance as a `Problem`. Costs become seconds, and demands loads, with no reloads."""
-        edges = np.array([*self.required, *self.others])
-        names, ends = np.unique([*edges[:, :2].ravel(), self.depot], return_inverse=True)
-        tails, heads = ends[:-1], ends[:-1].reshape(-1, 2)[:, ::-1].ravel()
-        costs, count = np.repeat(edges[:, 2], 2), len(self.required)
-        arcs = Edges.new(len(tails), tail=tails, head=heads, seconds=costs)
-        served = np.arange(2 * count)
+        links, count = [*self.required, *self.others], len(self.required)
+        ends = [vertex for link in links for vertex in (link.start, link.end)]
+        names, numbers = np.unique([*ends, self.depot], return_inverse=True)
+        # Link i is the arcs 2i and 2i + 1, of which a one-way has only the first.
+        every, one_way = np.arange(len(ends)), np.repeat([link.one_way for link in links], 2)
+        tails, heads = numbers[every], numbers[every ^ 1]
+        usable = np.where(one_way, every & ~1, every)
+        driven, served = np.unique(usable), usable[: 2 * count]
+        driven = driven[np.argsort(tails[driven], kind="stable")]
+        costs = np.repeat([link.cost for link in links], 2)
+        service_costs = np.repeat([_service_cost(link) for link in self.required], 2)
+        edges = Edges.new(len(driven), tail=tails[driven], head=heads[driven])
+        parts, speeds, clock = ServiceParts.new(2 * count), np.ones((1, 1)), self.clock
+        if clock is None:
+            edges.seconds, parts.seconds = costs[driven], service_costs
+        else:
+            by_arc = clock.speeds.reshape(len(every), -1)
+            speeds = np.vstack([by_arc, clock.service_factor * by_arc[: 2 * count]])
+            edges.metres, edges.speed_profile = costs[driven], driven
+            parts.metres, parts.speed_profile = service_costs, len(every) + served
         return Problem(
-            graph=make_graph(
-                len(names), arcs[np.argsort(tails, kind="stable")], np.ones((1, 1)), NEVER
+            graph=make_graph(len(names), edges, speeds, clock.period if clock else NEVER),
+            tasks=Tasks.new(
+                count,
+                orientation_count=2 - one_way[: 2 * count : 2],
+                load=[link.demand for link in self.required],
             ),
-            tasks=Tasks.new(count, orientation_count=2, load=edges[:count, 3]),
             orientations=Orientations.new(
                 2 * count,
                 entry=tails[served],
                 exit=heads[served],
-                first_part=served,
-                end_part=served + 1,
+                first_part=every[: 2 * count],
+                end_part=every[: 2 * count] + 1,
             ),
-            parts=ServiceParts.new(2 * count, seconds=costs[served]),
-            sites=GraphSites.new(1, entry=ends[-1], exit=ends[-1]),
-            vehicle_types=VehicleTypes.new(1, capacity=self.capacity),
-            access=np.ones((1, 1), dtype=bool),
+            parts=parts,
+            sites=GraphSites.new(1, entry=numbers[-1], exit=numbers[-1]),
+            vehicle_types=VehicleTypes.new(1, capacity=self.capacity, fixed=self.dumping_cost),
+            access=np.ones((1, len(speeds)), dtype=bool),
             assignment_costs=np.zeros((1, 1)),
             quota_types=np.ones((1, 1), dtype=bool),
-            quotas=np.array([np.inf]),
+            quotas=np.array([clock.vehicles if clock else np.inf], dtype=float),
+            max_seconds=clock.end if clock else np.inf,
         )
 
     def solve(self, settings: Settings, watch: Watcher | None = None) -> CarpResult:
-        """The best routes found. Raises `NoPlanError` if none keep within the capacity."""
+        """The best routes found. Raises `NoPlanError` if none keep within the limits."""
         result = solve(self.problem(), settings, watch=watch)
-        if result.solution is None or not result.solution.feasible:
-            raise NoPlanError("No routes within the capacity were found. Search for longer.")
+        if result.solution is None:
+            raise NoPlanError("No routes can keep within the instance's limits.", proven=True)
+        if not result.solution.feasible:
+            raise NoPlanError("No routes within the limits were found. Search for longer.")
         cost = round(result.solution.cost, 6)
         routes = [self._services(route) for route in result.solution.routes]
         return CarpResult(int(cost) if cost.is_integer() else cost, routes, result.proven)
 
     def _services(self, route: Route) -> list[list[int]]:
-        edges = [
-            (orientation >> 1, self.required[orientation >> 1], orientation & 1)
-            for orientation in route.orientations
-        ]
-        return [
-            [index, edge.end, edge.start] if turned else [index, edge.start, edge.end]
-            for index, edge, turned in edges
-        ]
-
-
-def read_instance(path: Path) -> Instance:
-    """Read a Valencia file. Raises `InputError` if it is malformed or has no solution."""
-    text = decode_text(read_bytes(path, MAX_INSTANCE_BYTES), str(path))
-    header: dict[str, str] = {}
-    required: list[Link] = []
-    others: list[Link] = []
-    for row, line in enumerate(text.splitlines(), 1):
-        if not line.strip().startswith("("):
-            key, _, value = line.partition(":")
-            header[key.strip().upper()] = value.strip()
-        elif match := _EDGE.fullmatch(line.strip()):
-            edge = Link(int(match[1]), int(match[2]), float(match[3]), float(match[4] or 0))
-            (others if match[4] is None else required).append(edge)
-        else:
-            raise InputError(f"{path}, line {row}: write an edge as '( 1, 2) coste 13 demanda 1'.")
-    capacity, depot = _figure(path, header, "CAPACIDAD"), int(_figure(path, header, "DEPOSITO"))
-    for key, edges in (("ARISTAS_REQ", required), ("ARISTAS_NOREQ", others)):
-        if key in header and _figure(path, header, key) != len(edges):
-            raise InputError(
-                f"{path}: {key} is {header[key]}, but {len(edges)} such edges are listed. "
-                "Complete the list, or correct the count."
+        services = []
+        for orientation in route.orientations:
+            index, turned = divmod(orientation, 2)
+            link = self.required[index]
+            backward = turned and not link.one_way
+            services.append(
+                [index, link.end, link.start] if backward else [index, link.start, link.end]
             )
-    instance = Instance(required, others, capacity, depot)
-    _require_solvable(path, instance)
-    return instance
+        return services
 
 
-def _figure(path: Path, header: dict[str, str], key: str) -> float:
-    if not re.fullmatch(_NUMBER, header.get(key, ""), re.ASCII):
-        raise InputError(
-            f"{path} has no line '{key} : <number>'. Give an instance in the Valencia format."
-        )
-    return float(header[key])
-
-
-def _require_solvable(path: Path, instance: Instance) -> None:
-    if not instance.required:
-        raise InputError(f"{path} has no required edge. Give at least one a 'demanda'.")
-    problem = instance.problem()
-    edges, vertices = problem.graph.edges, len(problem.graph.first) - 1
-    links = coo_array((edges.seconds + 1e-9, (edges.tail, edges.head)), (vertices, vertices))
-    away = csgraph.dijkstra(links, indices=problem.sites.exit[0])[problem.orientations.entry[::2]]
-    for edge, cost in zip(instance.required, away, strict=True):
-        name = f"{path}: the required edge ({edge.start}, {edge.end})"
-        if edge.demand > instance.capacity:
-            raise InputError(f"{name} has a demand above CAPACIDAD. Correct one of them.")
-        if np.isinf(cost):
-            raise InputError(f"{name} cannot be reached from the depot. Add the missing edges.")
-        if cost + edge.cost > NEVER / 20:
-            raise InputError(f"{name} costs over {NEVER / 20:.0f} to reach. Scale the costs down.")
+def _service_cost(link: Link) -> float:
+    return link.cost if link.service_cost is None else link.service_cost
