@@ -1,6 +1,7 @@
 """The one reader of GIS layers, as people really save them.
 
-Start at `layers.read_layer`, which returns `Features`.
+Start at `layers.read_layer`, which returns `Features`. `files` finds and checks the data sets in a
+path, and `drivers` reads their layers.
 """
 
 from snowroute.files.gis.features import Features

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import shutil
 import struct
 import zipfile
@@ -12,8 +13,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from snowroute.errors import InputError, did_you_mean
-from snowroute.files.gis.geojson import check_geojson
+from snowroute.files.gis.geojson import as_one_document, check_geojson
 from snowroute.files.gis.paths import is_plain, plain_name
+from snowroute.files.gis.xml_files import xml_text
 from snowroute.files.tables import decode_text, read_bytes
 
 log = logging.getLogger(__name__)
@@ -29,11 +31,29 @@ _SIGNATURES = {
     ".gpkg": b"SQLite format 3",
     ".fgb": b"fgb",
     ".geojson": b"",
-    ".json": b"",
+    ".parquet": b"PAR1",
+    ".geoparquet": b"PAR1",
+    ".kmz": b"PK",
+    **dict.fromkeys((".geojsonl", ".geojsonseq", ".kml", ".gml", ".graphml", ".tab", ".mif"), b""),
+    **dict.fromkeys((".json", ".esrijson", ".csv"), b""),
 }
+_ALIASES = {".xml": ".gml", ".txt": ".csv", ".tsv": ".csv"}  # for a file that is named by itself
+# Of an archive only the first kind that it has is read: the rest are mostly copies or metadata.
+_PREFERRED = (
+    (".shp", ".gpkg", ".fgb", ".geojson"),
+    (".parquet", ".geoparquet", ".tab", ".mif", ".graphml", ".geojsonl", ".geojsonseq"),
+    (".gml", ".kml", ".kmz"),
+    (".json", ".esrijson"),
+    (".csv",),
+)
+_JSON = (".geojson", ".json", ".esrijson", ".geojsonl", ".geojsonseq")
+_MAPINFO_PARTS = {".tab": (".tab", ".dat", ".map", ".id", ".ind"), ".mif": (".mif", ".mid")}
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _SHAPEFILE_HEADER_BYTES = 100
-_FORMATS = "a shapefile (plain or zipped), GeoPackage, GeoJSON or file geodatabase"
+_FORMATS = (
+    "a shapefile (plain or zipped), GeoPackage, GeoJSON, file geodatabase, GeoParquet, KML, GML, "
+    "MapInfo or Esri JSON file, GraphML, or CSV with WKT"
+)
 
 
 def require_file(path: Path) -> None:
@@ -50,8 +70,11 @@ def require_file(path: Path) -> None:
 
 
 @contextmanager
-def data_sets(path: Path) -> Iterator[list[Path]]:
-    """The GIS data sets in `path`, as paths that GDAL can open while the block lasts."""
+def data_sets(path: Path, codec: str | None = None) -> Iterator[list[Path]]:
+    """The GIS data sets in `path`, as paths that GDAL can open while the block lasts.
+
+    Files of text are in the encoding `codec`, if that is given.
+    """
     require_file(path)
     with TemporaryDirectory(prefix="snowroute-", ignore_cleanup_errors=True) as folder:
         scratch = Path(folder)
@@ -60,7 +83,7 @@ def data_sets(path: Path) -> Iterator[list[Path]]:
             found = _data_sets_in(root)
             if not found:
                 raise InputError(f"{path} is not {_FORMATS}. Export it as one in your GIS.")
-            ready = [_readable(file, scratch / str(n), path) for n, file in enumerate(found)]
+            ready = [_readable(file, scratch / str(n), path, codec) for n, file in enumerate(found)]
         except OSError as error:
             raise InputError(
                 f"Cannot read {path}: {error.strerror or error}. Close it in other programs, and "
@@ -91,30 +114,38 @@ def _unpacked(path: Path, folder: Path) -> Path:
 def _data_sets_in(root: Path) -> list[Path]:
     if not root.is_dir():
         if parts := shapefile_parts(root):
-            return [part for part in parts if part.suffix.lower() == ".shp"]
-        return [root] if root.suffix.lower() in _SIGNATURES else []
+            return [part for part in parts if part.suffix.lower() in _SIGNATURES]
+        return [root] if _suffix(root) in _SIGNATURES else []
     files = sorted(
         file for file in root.rglob("*") if file.is_file() and not file.name.startswith("._")
     )
     databases = {file.parent for file in files if file.suffix.lower() == ".gdbtable"}
-    found = sorted(databases) + [file for file in files if file.suffix.lower() in _SIGNATURES]
-    return [file for file in found if file.suffix.lower() != ".json"] or found  # often metadata
+    kinds = [[file for file in files if file.suffix.lower() in kind] for kind in _PREFERRED]
+    return sorted(databases) + kinds[0] or next(filter(None, kinds), [])
+
+
+def _suffix(file: Path) -> str:
+    return _ALIASES.get(file.suffix.lower(), file.suffix.lower())
 
 
 def shapefile_parts(path: Path) -> list[Path]:
-    """The files that belong with `path`, or none if it is no part of a shapefile."""
-    if path.suffix.lower() not in _SHAPEFILE_PARTS:
+    """The files that belong with `path`, as a shapefile's do, or none if it stands alone."""
+    if path.suffix.lower() == ".csv" and path.with_suffix(".prj").is_file():
+        return [path, path.with_suffix(".prj")]
+    kinds = (_SHAPEFILE_PARTS, *_MAPINFO_PARTS.values())
+    suffixes = next((suffixes for suffixes in kinds if path.suffix.lower() in suffixes), ())
+    if not suffixes:
         return []
     return [
         file
         for file in sorted(path.parent.iterdir())
-        if file.stem.lower() == path.stem.lower() and file.suffix.lower() in _SHAPEFILE_PARTS
+        if file.stem.lower() == path.stem.lower() and file.suffix.lower() in suffixes
     ]
 
 
-def _readable(file: Path, folder: Path, source: Path) -> Path:
+def _readable(file: Path, folder: Path, source: Path, codec: str | None) -> Path:
     """The data set, or a copy of it: the user's folder is never written to."""
-    suffix = file.suffix.lower()
+    suffix = _suffix(file)
     copy = folder / f"{plain_name(file.stem)}{suffix}"
     folder.mkdir()
     if file.is_dir():
@@ -125,19 +156,59 @@ def _readable(file: Path, folder: Path, source: Path) -> Path:
             raise InputError(
                 f"{source} is damaged, or not really a {suffix} file. Export it again."
             )
-    if suffix == ".shp":
+    if suffix == ".shp" or suffix in _MAPINFO_PARTS:
         for part in shapefile_parts(file):
             shutil.copyfile(part, copy.with_suffix(part.suffix.lower()))
-        _check_shapefile(copy, source)
-    elif suffix in (".geojson", ".json"):
-        text = decode_text(read_bytes(file, MAX_GEOJSON_BYTES), str(source)).strip()
+        (_check_shapefile if suffix == ".shp" else _check_mapinfo)(copy, source)
+    elif suffix in _JSON:
+        text = as_one_document(_text(file, source, codec).strip())
         check_geojson(text, source)
+        copy = copy.with_suffix(".json")
         copy.write_text(text, encoding="utf-8")
+    elif suffix in (".kml", ".kmz", ".gml", ".graphml"):
+        if suffix == ".kmz":
+            file, copy = _kml_in(file, folder / "kmz"), copy.with_suffix(".kml")
+        text = xml_text(read_bytes(file, MAX_GEOJSON_BYTES), copy.suffix[1:], source, codec)
+        copy.write_text(text, encoding="utf-8")
+    elif suffix == ".csv":
+        copy.write_text(_text(file, source, codec), encoding="utf-8", newline="")
+        if file.with_suffix(".prj").is_file():
+            shutil.copyfile(file.with_suffix(".prj"), copy.with_suffix(".prj"))
     elif not is_plain(file):
         shutil.copyfile(file, copy)
     else:
         return file
     return copy
+
+
+def _text(file: Path, source: Path, codec: str | None) -> str:
+    data = read_bytes(file, MAX_GEOJSON_BYTES)
+    try:
+        return data.decode(codec).lstrip("\ufeff") if codec else decode_text(data, str(source))
+    except UnicodeError:
+        raise InputError(f"{source} is not in the encoding {codec}. Correct `encoding`.") from None
+
+
+def _kml_in(kmz: Path, folder: Path) -> Path:
+    files = _unpacked(kmz, folder).rglob("*")
+    found = [f for f in files if f.suffix.lower() == ".kml" and not f.name.startswith("._")]
+    found = [file for file in found if b"Placemark" in file.read_bytes()] or found[:1]
+    if len(found) != 1:
+        raise InputError(f"{kmz} holds {len(found)} KML files. Unzip it, and name the one to read.")
+    return found[0]
+
+
+def _check_mapinfo(file: Path, source: Path) -> None:
+    """A view, a seamless table or a linked one would send GDAL to other files."""
+    text = file.read_bytes().removeprefix(b"\xef\xbb\xbf").lstrip()
+    head = text[:100_000].lower()
+    own = head.startswith(b"!table" if file.suffix == ".tab" else b"version")
+    if not own or re.search(rb'open table|create view|isseamless"? *= *"?true|<ogr|gdal_str', head):
+        raise InputError(f"{source} is not a MapInfo table with its own shapes. Export it again.")
+    needed = (".mid",) if file.suffix == ".mif" else (".dat", ".map", ".id")
+    if lost := [suffix for suffix in needed if not file.with_suffix(suffix).exists()]:
+        raise InputError(f"{source} needs its {' and '.join(lost)} beside it. Copy all its files.")
+    file.write_bytes(text)
 
 
 def _check_shapefile(shp: Path, source: Path) -> None:

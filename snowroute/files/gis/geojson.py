@@ -1,12 +1,23 @@
-"""What GDAL passes over in a GeoJSON file without a word."""
+"""What GDAL passes over in a GeoJSON or Esri JSON file without a word."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
 from snowroute.errors import InputError
 
+_ESRI_SHAPES = re.compile(r'"geometry"\s*:\s*\{[^{}]*"(paths|rings|x|spatialReference)"')
 _EXPORT = "Mend it, or export the file again."
+
+
+def as_one_document(text: str) -> str:
+    """A sequence of features, one a line, as a collection. Other text stays as it is."""
+    lines = [line.strip("\x1e \r") for line in text[:1_000_000].split("\n", 2)[:2]]
+    if len(lines) < 2 or not (lines[0].endswith("}") and lines[1].startswith("{")):
+        return text.lstrip("\x1e")
+    features = filter(None, (line.strip("\x1e \r") for line in text.split("\n")))
+    return f'{{"type": "FeatureCollection", "features": [{",".join(features)}]}}'
 
 
 def check_geojson(text: str, source: Path) -> None:
@@ -29,15 +40,22 @@ def check_geojson(text: str, source: Path) -> None:
             raise InputError(f"{source} has coordinates that are not numbers. {_EXPORT}")
         return members
 
-    if not text.startswith("{") or '"coordinates"' not in text or "gdal_streamed_alg" in text:
-        raise InputError(f"{source} is not GeoJSON with shapes in it. Export it again.")
+    esri = '"coordinates"' not in text and bool(_ESRI_SHAPES.search(text))
+    if (
+        not text.startswith("{")
+        or not (esri or '"coordinates"' in text)
+        or "gdal_streamed_alg" in text
+    ):
+        raise InputError(
+            f"{source} is not GeoJSON with shapes in it, nor Esri JSON. Export it again."
+        )
     try:
         features = json.loads(text, object_hook=checked, strict=False).get("features")
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source} is not valid JSON ({error}). {_EXPORT}") from None
-    for number, feature in enumerate(features if isinstance(features, list) else []):
+    for number, feature in enumerate(features if isinstance(features, list) and not esri else []):
         if _type_of(feature) != "Feature":
             raise InputError(
                 f'{source}: feature number {number} must have "type": "Feature", but has '

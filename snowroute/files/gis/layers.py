@@ -1,21 +1,20 @@
 """Choosing a layer, and reading it into longitude and latitude."""
 
 import logging
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-import pyogrio
 import shapely
-from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from snowroute.errors import InputError, did_you_mean
+from snowroute.files.gis.drivers import LayerInfo as LayerInfo
+from snowroute.files.gis.drivers import Reading, gdal_set_up, layers_in
+from snowroute.files.gis.encodings import named_codec
 from snowroute.files.gis.features import Features, Shapes, warn_of
 from snowroute.files.gis.files import data_sets
 
@@ -27,47 +26,41 @@ DEGREES = CRS.from_epsg(4326)
 Kind = Literal["point", "line", "polygon"]
 
 _DIMENSIONS = {"point": 0, "line": 1, "polygon": 2}
-_KIND_WORDS = {
-    "polygon": "polygon",
-    "surface": "polygon",
-    "line": "line",
-    "curve": "line",
-    "point": "point",
-}
 _ROAD_WORDS = ("road", "street", "centerline", "centreline")
-_DBF_CODE_PAGE_BYTE = 29
+_EXPORTED_ROADS = ("lines", "edges", "segment")  # as GDAL, osmnx and Overture call them
 
 
-class LayerInfo(NamedTuple):
-    """What is known of a layer before its features are read."""
-
-    name: str  # as the key `layer` names it
-    kind: str  # a `Kind`, "mixed" or "table"
-    features: int  # how many it has
-
-
-def list_layers(path: Path) -> list[LayerInfo]:
+def list_layers(path: Path, encoding: str | None = None) -> list[LayerInfo]:
     """The layers in a GIS file, folder or archive."""
-    with data_sets(path) as files, _gdal(path):
-        return list(_layers(files))
+    with data_sets(path, encoding and named_codec(encoding)) as files, gdal_set_up(path):
+        return list(_layers(files, Reading(path)))
 
 
 def read_layer(
-    path: Path, kind: Kind, key: str, *, layer: str | None = None, crs: str | None = None
+    path: Path,
+    kind: Kind,
+    key: str,
+    *,
+    layer: str | None = None,
+    crs: str | None = None,
+    encoding: str | None = None,
+    as_first_read: bool = False,
 ) -> Features:
     """The features of one `kind`; others are left out with a warning.
 
-    `key` is the scenario's table whose `layer` and `crs` an error should point to.
+    `key` is the scenario's table whose `layer` and `crs` an error should point to. With
+    `as_first_read` a shapefile's text is decoded as snowroute 0.1.0 did.
     """
-    with data_sets(path) as files, _gdal(path):
-        layers = _layers(files)
+    reading = Reading(path, encoding and named_codec(encoding), key == "roads", as_first_read)
+    with data_sets(path, reading.codec) as files, gdal_set_up(path):
+        layers = _layers(files, reading)
         chosen = _chosen(list(layers), layer, kind, path, key)
         if chosen.features > MAX_FEATURES:
             raise InputError(
                 f"{path} has {chosen.features:,} features, over the limit of {MAX_FEATURES:,}. "
                 "Cut out the area to plan."
             )
-        frame = _read(*layers[chosen])
+        frame = layers[chosen]()
     shapes = _only(kind, np.array(frame.geometry.array), frame.index, path)
     kept = ~shapely.is_missing(shapes)
     source_crs = _crs_of(shapes[kept], _parsed_crs(crs) if crs else frame.crs, path, key)
@@ -81,20 +74,38 @@ def read_columns(path: Path, key: str, layer: str | None, usual: str) -> pd.Data
 
     Without a `layer`, the one called `usual` is read if the file has it.
     """
-    with data_sets(path) as files, _gdal(path):
-        layers = _layers(files)
+    with data_sets(path) as files, gdal_set_up(path):
+        layers = _layers(files, Reading(path))
         layer = layer or next((each.name for each in layers if each.name == usual), None)
         chosen = _chosen(list(layers), layer, "line", path, key)
         if chosen.features > MAX_FEATURES:
             raise InputError(f"{path} is over the limit of {MAX_FEATURES:,} features.")
-        frame = _read(*layers[chosen])
+        frame = layers[chosen]()
     return pd.DataFrame(frame.drop(columns=frame.geometry.name))
+
+
+def read_points(path: Path, columns: Sequence[str], crs: str) -> Iterator[Features]:
+    """The points that lie beside a file's roads, from each layer that has one of `columns`.
+
+    `crs` is taken for a layer that states none.
+    """
+    with data_sets(path) as files, gdal_set_up(path):
+        layers = _layers(files, Reading(path)).items()
+        frames = [read() for layer, read in layers if layer.kind in ("point", "mixed")]
+    for frame in frames:
+        points = frame[(frame.geom_type == "Point") & ~frame.is_empty]
+        if len(points) and len(frame.columns.intersection(columns)):
+            shapes = _in_degrees(
+                np.array(points.geometry.array), frame.crs or CRS(crs), path, "roads"
+            )
+            yield Features(str(path), pd.DataFrame(points.drop(columns="geometry")), shapes, crs)
 
 
 def likely_roads(layers: list[LayerInfo]) -> list[LayerInfo]:
     """The layers of lines, largest first; only those named like roads, if any is."""
     lines = [layer for layer in layers if layer.kind in ("line", "mixed")]
     named = [layer for layer in lines if any(word in layer.name.lower() for word in _ROAD_WORDS)]
+    named = named or [layer for layer in lines if layer.name in _EXPORTED_ROADS]
     return sorted(named or lines, key=lambda layer: -layer.features)
 
 
@@ -110,32 +121,16 @@ def to_degrees(x: float, y: float, crs: str, metres: float | None = None) -> tup
     return Transformer.from_crs(system, DEGREES, always_xy=True).transform(x, y)
 
 
-@contextmanager
-def _gdal(path: Path) -> Iterator[None]:
-    earlier = pyogrio.get_gdal_config_option("SHAPE_RESTORE_SHX")
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about M values, curves and the like
-            yield
-    except (DataSourceError, DataLayerError, UnicodeError, NotImplementedError, ProjError) as error:
-        raise InputError(
-            f"{path} cannot be read ({error}). Export it again from your GIS."
-        ) from None
-    finally:
-        pyogrio.set_gdal_config_options({"SHAPE_RESTORE_SHX": earlier})
-
-
-def _layers(files: list[Path]) -> dict[LayerInfo, tuple[Path, str]]:
-    layers: dict[LayerInfo, tuple[Path, str]] = {}
+def _layers(files: list[Path], reading: Reading) -> dict[LayerInfo, Callable[[], Any]]:
+    """Each layer, and what reads it as a GeoDataFrame."""
+    layers: dict[LayerInfo, Callable[[], Any]] = {}
+    taken: list[str] = []
     for file in files:
-        lost_index = file.suffix == ".shp" and not file.with_suffix(".shx").exists()
-        pyogrio.set_gdal_config_options({"SHAPE_RESTORE_SHX": lost_index})
-        for name, shape in pyogrio.list_layers(file):
-            kinds = [kind for word, kind in _KIND_WORDS.items() if word in str(shape).lower()]
-            kind = kinds[0] if kinds else "mixed" if shape else "table"
-            count = pyogrio.read_info(file, layer=name, force_feature_count=True)["features"]
-            repeats = sum(taken == name for _, taken in layers.values())
-            label = f"{name} ({repeats + 1})" if repeats else name
-            layers[LayerInfo(label, kind, count)] = file, name
+        for layer, read in layers_in(file, reading):
+            repeats = taken.count(layer.name)
+            taken.append(layer.name)
+            label = f"{layer.name} ({repeats + 1})" if repeats else layer.name
+            layers[layer._replace(name=label)] = read
     return layers
 
 
@@ -164,22 +159,6 @@ def _chosen(
     raise InputError(
         f"{path} has several layers of {kind}s: {names}. Choose one with `{key}.layer`."
     )
-
-
-def _read(file: Path, layer: str) -> Any:
-    options = {"layer": layer, "force_2d": True, "fid_as_index": True, "on_invalid": "ignore"}
-    dbf = file.with_suffix(".dbf")
-    if file.suffix != ".shp" or file.with_suffix(".cpg").exists() or not dbf.exists():
-        return pyogrio.read_dataframe(file, **options)
-    # With no .cpg, text that is valid UTF-8 is all but certain to be UTF-8.
-    content = dbf.read_bytes()
-    try:
-        content[int.from_bytes(content[8:10], "little") :].decode("utf-8")
-        encoding: str | None = "UTF-8"
-    except UnicodeDecodeError:
-        states_its_own = content[_DBF_CODE_PAGE_BYTE:][:1] not in (b"\0", b"\x57")
-        encoding = None if states_its_own else "cp1252"
-    return pyogrio.read_dataframe(file, encoding=encoding, **options)
 
 
 def _only(kind: Kind, shapes: Shapes, numbers: Any, path: Path) -> Shapes:
