@@ -1,70 +1,9 @@
-import json
-import threading
-import time
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import parse_qs
-
 import pytest
-from support.networks import lon_lat, write_toml
+from support.osm import NODES, osm_xml
 
 from snowroute.errors import InputError
 from snowroute.network import build_network
-from snowroute.network.readers import download
 from snowroute.scenario import load_scenario
-
-# A crossroads at 1, whose east arm leads to a fork at 5.
-NODES = {
-    1: (0, 0),
-    2: (-200, 0),
-    3: (0, 200),
-    4: (0, -200),
-    5: (200, 0),
-    6: (400, 0),
-    7: (200, 200),
-}
-WAYS = {12: [2, 1], 13: [1, 3], 14: [1, 4], 15: [1, 5], 56: [5, 6], 57: [5, 7]}
-
-
-def tags_xml(tags):
-    return "".join(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items())
-
-
-def osm_xml(tags=None, restrictions=(), nodes=NODES, ways=WAYS):
-    """A restriction is its tags and its members, as in "from:w12 via:n1 to:w13"."""
-    parts = [
-        '<node id="{}" lon="{:.7f}" lat="{:.7f}"/>'.format(node, *lon_lat(*at))
-        for node, at in nodes.items()
-    ]
-    for way, refs in ways.items():
-        own = {"highway": "residential"} | (tags or {}).get(way, {})
-        parts.append(
-            f'<way id="{way}">'
-            + "".join(f'<nd ref="{n}"/>' for n in refs)
-            + f"{tags_xml(own)}</way>"
-        )
-    for number, (own, members) in enumerate(restrictions, 1):
-        listed = "".join(
-            f'<member type="{"way" if ref[0] == "w" else "node"}" ref="{ref[1:]}" role="{role}"/>'
-            for role, ref in (member.split(":") for member in members.split())
-        )
-        parts.append(
-            f'<relation id="{number}">{listed}{tags_xml({"type": "restriction"} | own)}</relation>'
-        )
-    return f'<?xml version="1.0"?><osm version="0.6">{"".join(parts)}</osm>'
-
-
-@pytest.fixture
-def network_from(tmp_path):
-    def built(xml=None, **roads):
-        if xml:
-            (tmp_path / "r.OSM").write_text(xml, encoding="utf-8")
-            roads["file"] = "r.OSM"
-        depot = dict(zip(("lon", "lat"), lon_lat(-200, 0), strict=True))
-        keys = {"units": "metric", "roads": roads, "depots": {"yard": depot}}
-        keys["classes"] = {"all": {"service_speed": 20}}
-        return build_network(load_scenario(write_toml(tmp_path / "s.toml", keys)))
-
-    return built
 
 
 @pytest.mark.parametrize(
@@ -140,88 +79,6 @@ def test_an_extract_may_have_as_many_ways_as_the_limit(network_from, monkeypatch
     assert len(network_from(osm_xml(ways={1: [2, 1], 2: [1, 5]})).roads) == 2
     with pytest.raises(InputError, match="over 2 ways"):
         network_from(osm_xml())
-
-
-class Handler(BaseHTTPRequestHandler):
-    def answer(self):
-        sent = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
-        self.server.requests.append((self.path, parse_qs(sent), self.headers["User-Agent"]))
-        status, body = self.server.replies.pop(0)
-        if status is None:
-            time.sleep(0.3)
-            return
-        self.send_response(status)
-        self.send_header("Retry-After", "0")
-        self.end_headers()
-        self.wfile.write(body.encode())
-
-    do_GET = do_POST = answer  # noqa: N815
-
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture
-def server(tmp_path, monkeypatch):
-    """Overpass and Nominatim on loopback, answering from a list."""
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as httpd:
-        httpd.requests, httpd.replies = [], []
-        for name in ("OVERPASS", "NOMINATIM"):
-            monkeypatch.setenv(f"SNOWROUTE_{name}_URL", f"http://127.0.0.1:{httpd.server_port}/")
-        monkeypatch.setenv("SNOWROUTE_CACHE", str(tmp_path / "cache"))
-        monkeypatch.setenv("no_proxy", "127.0.0.1")
-        threading.Thread(target=httpd.serve_forever, args=(0.01,), daemon=True).start()
-        yield httpd
-        httpd.shutdown()
-
-
-BOX = [-75.01, 41.99, -74.99, 42.01]
-BAN = ({"restriction": "no_left_turn"}, "from:w12 via:n1 to:w13")
-
-
-def test_a_box_is_downloaded_once_after_the_server_was_busy(server, network_from):
-    server.replies = [(429, ""), (504, ""), (200, osm_xml(restrictions=[BAN]))]
-    for _ in range(2):
-        network = network_from(bbox=BOX)
-        assert (len(network.roads), len(network.banned), len(server.requests)) == (6, 1, 3)
-    path, form, agent = server.requests[0]
-    assert (path, agent.split()[0]) == ("/interpreter", "snowroute")
-    assert "41.990000 -75.010000" in form["data"][0], "Overpass takes the latitude first"
-
-
-def test_a_place_is_looked_up_and_downloaded_once(server, network_from):
-    ring = [[-75.01, 41.99], [-74.99, 41.99], [-75, 42.01], [-75.01, 41.99]]
-    found = {"geojson": {"type": "Polygon", "coordinates": [ring]}, "importance": 1}
-    found |= {"boundingbox": ["41.99", "42.01", "-75.01", "-74.99"], "lat": "42", "lon": "-75"}
-    server.replies = [(200, json.dumps([found | {"display_name": "Tiny"}])), (200, osm_xml())]
-    assert (
-        len(network_from(place="Tiny, NY").roads) == len(network_from(place="tiny,  ny").roads) == 6
-    )
-    assert [path.partition("?")[0] for path, _, _ in server.requests] == ["/search", "/interpreter"]
-
-
-@pytest.mark.parametrize(
-    ("roads", "replies", "message"),
-    [
-        ({"bbox": BOX}, [(429, "")] * 4, "answered 429"),
-        ({"bbox": BOX}, [(400, "")], "answered 400"),
-        ({"bbox": BOX}, [(None, "")], r"failed \(ReadTimeout\)"),
-        ({"bbox": BOX}, [(200, osm_xml(ways={}))], "no roads in `roads.bbox`"),
-        ({"bbox": BOX}, [(200, osm_xml()[:-40])], "not whole"),
-        ({"bbox": BOX}, [(200, "<remark> runtime error: timed out </remark></osm>")], "timed out"),
-        ({"bbox": [-80, 40, -70, 45]}, [], "over the limit"),
-        ({"place": "Nowhere"}, [(200, "[]")], "no area called 'Nowhere'"),
-        ({"place": "Busy"}, [(429, "")] * 4, "answered 429"),
-    ],
-)
-def test_a_failed_download_is_explained_and_not_cached(
-    server, network_from, tmp_path, monkeypatch, roads, replies, message
-):
-    monkeypatch.setattr(download, "_ANSWER_SECONDS", 0.1 if "Timeout" in message else 30)
-    server.replies = list(replies)
-    with pytest.raises(InputError, match=message):
-        network_from(**roads)
-    assert not list(tmp_path.rglob("*.osm"))
 
 
 def test_the_town_is_one_network_from_either_file(root):
