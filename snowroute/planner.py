@@ -1,9 +1,13 @@
 """The main job: scenario -> network -> tasks -> routes -> plan -> map."""
 
 import logging
-from collections.abc import Sequence
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 from snowroute.check import check_plan
 from snowroute.check.breaches import with_breaches
@@ -11,6 +15,7 @@ from snowroute.common.arguments import as_texts
 from snowroute.common.phrases import listed
 from snowroute.errors import InputError
 from snowroute.existing_routes import draft_from_today
+from snowroute.files.gis.memory import GIVEN_ROADS, save_roads
 from snowroute.files.gis.paths import plain_folder
 from snowroute.files.outputs import check_destination, output_folder
 from snowroute.network import build_network
@@ -20,6 +25,7 @@ from snowroute.plans.store import write_plan
 from snowroute.reports import style_geopackage, write_map
 from snowroute.routing.solve import Settings, Watcher
 from snowroute.scenario import Scenario, load_scenario, units_of
+from snowroute.scenario.toml_text import toml_value
 from snowroute.tasks.solving import draft_anew
 
 log = logging.getLogger(__name__)
@@ -36,15 +42,38 @@ def plan_routes(
     generations: int | None = None,
     seed: int = 0,
     threads: int | None = None,
+    roads: Any = None,
 ) -> Plan:
     """Plan and check the routes of a scenario file, and save them with a map in the folder `out`.
 
     The options are those of `snowroute plan`; each of `overrides` is a `KEY=VALUE` of `--set`.
+    `roads`, a GeoDataFrame or an osmnx graph, stands in place of the scenario's road file.
     Raises `InputError` for bad input, and `NoPlanError` if no plan meets the limits.
     """
-    loaded = load_scenario(scenario, as_texts(overrides))
-    settings = search_settings(loaded, seconds, generations, seed, threads)
-    return plan_scenario(loaded, settings, None if out is None else Path(out))
+    folder = None if out is None else Path(out)
+    with _loaded(scenario, as_texts(overrides), roads) as loaded:
+        settings = search_settings(loaded, seconds, generations, seed, threads)
+        plan = plan_scenario(loaded, settings, folder)
+    return plan if roads is None or folder is None else _with_roads_in(folder, plan)
+
+
+@contextmanager
+def _loaded(path: str | Path, overrides: Sequence[str], roads: Any) -> Iterator[Scenario]:
+    """The scenario, which reads any given `roads` from a file that lasts as long as the block."""
+    if roads is None:
+        yield load_scenario(path, overrides)
+        return
+    with TemporaryDirectory(prefix="snowroute-", ignore_cleanup_errors=True) as folder:
+        file, has_crs = save_roads(roads, Path(folder))
+        loaded = load_scenario(path, [*overrides, f"roads.file={toml_value(file.as_posix())}"])
+        unset = dict.fromkeys(["layer", "encoding"] + ["crs"] * has_crs)
+        yield loaded.model_copy(update={"roads": loaded.roads.model_copy(update=unset)})
+
+
+def _with_roads_in(folder: Path, plan: Plan) -> Plan:
+    """The plan as one that finds the roads that it was given in its own folder."""
+    roads = plan.scenario.roads.model_copy(update={"file": folder.resolve() / GIVEN_ROADS})
+    return replace(plan, scenario=plan.scenario.model_copy(update={"roads": roads}))
 
 
 def search_settings(
@@ -88,6 +117,9 @@ def plan_scenario(
 def save_plan(plan: Plan, out: Path) -> None:
     """Write a plan's folder, with its map. It appears whole or not at all."""
     with output_folder(out, "plan", outdates=["exports"]) as new, plain_folder(new) as staging:
+        if (given := plan.scenario.roads.file) and given.name == GIVEN_ROADS and given.is_file():
+            shutil.copyfile(given, staging / GIVEN_ROADS)
+            plan = _with_roads_in(out, plan)
         write_plan(plan, staging, home=out)
         style_geopackage(plan, staging / "routes.gpkg")
         write_map(plan, staging / "map.html")

@@ -17,6 +17,7 @@ def occasion_of(scenario: Scenario, ways: Features) -> Occasion:
     """From the scenario's start for as long as a route may take, or all day with windows."""
     windowed = any(kind.windows for kind in scenario.classes.values())
     minutes = math.inf if windowed else scenario.max_route_minutes or math.inf
+    minutes += scenario.storm_minutes or 0  # a route may leave until the storm ends
     southern = shapely.total_bounds(ways.shapes)[3] < 0
     return Occasion(bool(southern), parse_clock(scenario.start), minutes * 60)
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from snowroute.files.gis import Features
@@ -105,6 +105,12 @@ def is_no_road(tags: Tags) -> bool:
     conditional = any(f"{mode}:conditional" in tags for mode in _MODES)
     signs = _access(tags, Occasion())
     return not conditional and any(s.rule == "access" and tags[s.tag] == "no" for s in signs)
+
+
+def strictest_access(values: Iterable[str]) -> str:
+    """Of several values of a tag, one that bars trucks, or else a private one, or else none."""
+    ranks = {value: 2 * (value in _BARRED) + (value in _PRIVATE) for value in values}
+    return max(ranks, key=ranks.__getitem__) if any(ranks.values()) else ""
 
 
 def _rule_of(value: str) -> str | None:

@@ -55,7 +55,7 @@ def open_road_file(spec: Roads) -> RoadFile:
 
     `spec` gives the file or place, and may give its layer, coordinate system and encoding.
     """
-    layers = layers_of(spec.file)
+    layers = layers_of(spec.file, spec.encoding)
     if spec.layer is None and sum(layer.kind in ("line", "mixed") for layer in layers) > 1:
         spec = spec.model_copy(update={"layer": likely_roads(layers)[0].name})
     lines = read_source(spec)
@@ -83,9 +83,9 @@ def open_road_file(spec: Roads) -> RoadFile:
     return RoadFile(keys, _with(spec, keys), layers, lines, roads, survey, meanings, why)
 
 
-def layers_of(path: Path | None) -> list[LayerInfo]:
+def layers_of(path: Path | None, encoding: str | None = None) -> list[LayerInfo]:
     """The layers of a GIS file; none for OpenStreetMap or a download."""
-    return list_layers(path) if path and not is_osm(path) else []
+    return list_layers(path, encoding) if path and not is_osm(path) else []
 
 
 def _with_tags(
@@ -97,7 +97,8 @@ def _with_tags(
     (table,) = survey.standard.codes
     meanings = {value: table.meaning(value) or "minor" for value in survey.counts("highway")}
     if roads.features.layer:
-        keys |= _stated(id=next(iter(survey.present(["osm_id", "osmid", "id"])), None))
+        ids = ["id"] if lines.standard == "Overture" else ["osm_id", "id"]
+        keys |= _stated(id=next(iter(survey.present(ids)), None))
     classes = [ColumnMeanings("highway", "class", dict(meanings))]
     return RoadFile(keys, _with(spec, keys), layers, lines, roads, survey, classes)
 

@@ -68,7 +68,7 @@ def inspect_scenario(scenario: Scenario) -> Inspection:
     lines = read_source(spec)
     source = roads_only(lines, spec, scenario.classes)
     pieces = scenario_pieces(scenario, source)
-    report = _file_report(scenario.name, lines, layers_of(spec.file), units)
+    report = _file_report(scenario.name, lines, layers_of(spec.file, spec.encoding), units)
     report |= _scenario_report(scenario, network_of(scenario, source, pieces))
     return _with_health(report, source, pieces, scenario.turns, units)
 

@@ -3,6 +3,7 @@
 import logging
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import groupby, islice, product
 from pathlib import Path
 from typing import Any
@@ -33,6 +34,12 @@ DRIVABLE = (
     "living_street",
     "road",
     "service",
+)
+NOT_DRIVABLE = (
+    *("track", "path", "footway", "cycleway", "bridleway", "steps", "pedestrian", "corridor"),
+    *("construction", "proposed", "planned", "abandoned", "disused", "razed", "no", "unknown"),
+    *("busway", "bus_guideway", "bus_stop", "platform", "raceway", "escape", "elevator"),
+    *("services", "rest_area", "via_ferrata", "emergency_bay", "ladder", "crossing"),
 )
 NODE_TAGS = (
     "barrier",
@@ -66,7 +73,10 @@ _Way = tuple[dict[str, str], list[int]]
 
 
 def is_osm(path: Path) -> bool:
-    """Whether a file's name is that of an OpenStreetMap extract."""
+    """Whether a file is an OpenStreetMap extract, by its name. GML may be called `.xml` too."""
+    if path.suffix.lower() == ".xml":
+        with suppress(OSError), path.open("rb") as opened:
+            return b"opengis.net/gml" not in opened.read(10_000)
     return path.name.lower().endswith(tuple(_FORMATS))
 
 
@@ -113,6 +123,11 @@ def read_osm(path: Path, *, as_first_read: bool = False) -> Source:
     return Source(features, OSM_CREDIT, way_nodes, restrictions, "OpenStreetMap", nodes)
 
 
+def with_usual_tags(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with an empty column for each of `USUAL_TAGS` that it lacks."""
+    return table.assign(**{tag: None for tag in USUAL_TAGS if tag not in table.columns})
+
+
 def first_read_as_open(ways: Features) -> Flags:
     """Whether snowroute 0.1.0, which knew only three tags of access, took each way as open."""
     access = ways.codes(None)
@@ -132,7 +147,10 @@ def osm_directions(ways: Features) -> tuple[Flags, Flags]:
         forward, backward = [*forward, "F"], [*backward, "T"]
     else:  # a shapefile's true
         forward = [*forward, "T"]
-    forward_only = ways.holds("oneway", forward) | (implied & ways.holds("oneway", [""]))
+    unsaid = ways.holds("oneway", [""])
+    if ways.layer and not unsaid.any():  # an export's column of true and false has no third value
+        unsaid = ways.holds("oneway", [False])
+    forward_only = ways.holds("oneway", forward) | (implied & unsaid)
     return ~ways.holds("oneway", backward), ~forward_only
 
 

@@ -10,7 +10,9 @@ from snowroute.files.gis import read_layer
 from snowroute.network.access.overruling import overruled
 from snowroute.network.access.signs import is_no_road, tags_of
 from snowroute.network.readers.download import downloaded
+from snowroute.network.readers.exports import read_export
 from snowroute.network.readers.osm import DRIVABLE, OSM_CREDIT, first_read_as_open, is_osm, read_osm
+from snowroute.network.readers.overture import is_overture, read_overture
 from snowroute.network.readers.source import Source
 from snowroute.scenario.roads_schema import Roads
 from snowroute.scenario.schema import RoadClass
@@ -27,7 +29,19 @@ def _lines(spec: Roads, as_first_read: bool) -> Source:
     path = spec.file or downloaded(spec.place, spec.bbox)
     if is_osm(path):
         return read_osm(path, as_first_read=as_first_read)
-    features = read_layer(path, "line", "roads", layer=spec.layer, crs=spec.crs)
+    features = read_layer(
+        path,
+        "line",
+        "roads",
+        layer=spec.layer,
+        crs=spec.crs,
+        encoding=spec.encoding,
+        as_first_read=as_first_read,
+    )
+    if not as_first_read and is_overture(features):
+        return read_overture(features)
+    if not as_first_read and (export := read_export(features, path, spec)):
+        return export
     source = Source(features, f"Roads: {Path(path).name}")
     if features.find("osm_id", "osmid"):
         return replace(source, credit=OSM_CREDIT)
