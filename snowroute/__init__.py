@@ -6,6 +6,8 @@ The names listed here are the public API; every submodule is internal.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from snowroute.common.version import __version__ as __version__
+
 if TYPE_CHECKING:  # for editors and type checkers
     from snowroute.errors import CheckError as CheckError
     from snowroute.errors import InputError as InputError
@@ -19,8 +21,6 @@ if TYPE_CHECKING:  # for editors and type checkers
     from snowroute.scheduler import FleetResult as FleetResult
     from snowroute.scheduler import schedule_fleet as schedule_fleet
     from snowroute.studies.comparison import compare_scenarios as compare_scenarios
-
-__version__ = "0.1.0"
 
 # Loaded on first use, so that `snowroute --help` need not wait for numba and GDAL.
 _HOMES = {

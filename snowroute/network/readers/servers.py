@@ -9,7 +9,7 @@ from typing import Any
 
 import requests
 
-from snowroute import __version__
+from snowroute.common.version import __version__
 from snowroute.errors import InputError
 from snowroute.files.gis.files import MAX_FILE_BYTES
 
