@@ -86,7 +86,7 @@ def _beyond(excess: float) -> float:
 
 
 class RouteEvaluator:
-    """Times routes on true time-dependent quickest paths. Threads may share one.
+    """Times routes on true time-dependent paths, of least time and penalty. Threads may share one.
 
     A route leaves at once unless it would then wait for a window. In that case it leaves as late
     as it can without coming back later or being later for a task. Under the objective `clear` it
@@ -147,6 +147,12 @@ class RouteEvaluator:
         edges, _ = self._drive(route, stops, depart)
         return np.split(edges, stops.edges_before[2:])
 
+    def task_ends(self, route: Route, depart: float) -> Array:
+        """The second at which each of the route's tasks ends."""
+        stops, served = self._stops(route)
+        self._drive(route, stops, depart)
+        return stops.end[served]
+
     def _evaluate_route(self, route: Route, finish_by: tuple[float, ...] | None) -> RouteEvaluation:
         problem = self.problem
         vehicle_type, tasks = problem.vehicle_types[route.vehicle_type], problem.tasks[route.tasks]
@@ -179,7 +185,7 @@ class RouteEvaluator:
         problem = self.problem
         prices, driven = problem.vehicle_types[route.vehicle_type], problem.graph.edges[edges]
         served = problem.orientations.distance_cost[list(route.orientations)]
-        cost = prices.fixed + prices.per_second * (seconds + driven.turn_penalty.sum())
+        cost = prices.fixed + prices.per_second * (seconds + driven.penalty.sum())
         return float(cost + prices.per_distance * (driven.distance_cost.sum() + served.sum()))
 
     def _task_costs(self, route: Route) -> float:

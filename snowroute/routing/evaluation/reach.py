@@ -43,7 +43,8 @@ def reach(problem: Problem) -> Reach:
     """Judge most tasks by the fastest and slowest speeds, and time the doubtful ones exactly."""
     speeds = problem.graph.speeds
     fastest = _trips(problem, speeds.max(axis=1))
-    slowest = fastest if problem.steady else _trips(problem, speeds.min(axis=1))
+    certain = problem.steady and not problem.has_penalties
+    slowest = fastest if certain else _trips(problem, speeds.min(axis=1), with_penalties=True)
     at_best, at_worst = _obstacles(problem, fastest), _obstacles(problem, slowest)
     obstacles = at_worst.reshape(-1, problem.size, 2).max(axis=(0, 2))
     seconds = fastest.there + fastest.service + fastest.back
@@ -88,7 +89,8 @@ def solo_seconds(problem: Problem) -> tuple[float, float] | None:
     return seconds(order[-1]), farthest
 
 
-def _trips(problem: Problem, speeds: Array) -> _Trips:
+def _trips(problem: Problem, speeds: Array, *, with_penalties: bool = False) -> _Trips:
+    """A way that avoids penalties takes no longer than any other `with_penalties` added."""
     graph, sites, orientations, parts = (
         problem.graph,
         problem.sites,
@@ -97,7 +99,7 @@ def _trips(problem: Problem, speeds: Array) -> _Trips:
     )
     there, back = np.empty((2, len(problem.access), len(sites), len(orientations)))
     for row, allowed in enumerate(problem.access):
-        seconds = edge_seconds(graph, speeds, allowed)
+        seconds = edge_seconds(graph, speeds, allowed) + with_penalties * graph.edges.penalty
         out, home = weigh(graph, seconds), weigh(graph, seconds, backward=True)
         fill_matrix(out, sites.exit, orientations.entry, there[row])
         fill_matrix(home, sites.entry, orientations.exit, back[row])

@@ -25,7 +25,7 @@ class Exact(NamedTuple):
 
 def solve_exactly(problem: Problem) -> Exact | None:
     """The optimum, or None if the problem is too large to prove one."""
-    if problem.size > MOST_TASKS or problem.graph.edges.turn_penalty.any():
+    if problem.size > MOST_TASKS or problem.has_penalties:
         return None
     evaluator = RouteEvaluator(problem)
     choice, cost = _best(evaluator, least_distance=False)

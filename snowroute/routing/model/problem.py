@@ -28,7 +28,9 @@ class Edge(Record):
     metres = real()
     seconds = real()  # time that no speed changes: a turn's, or a travel table's
     distance_cost = real()  # what `per_distance` is charged on: metres, or a table's own cost
-    turn_penalty = real()  # seconds that count as cost, but not on the clock
+    penalty = real()  # seconds that count as cost, but not on the clock; whole hundredths
+    cleared = real("f4")  # the second at which a route has served its road
+    snow_penalty = real("f4")  # as `penalty` until `cleared`, but only for the choice of a path
 
 
 class Edges(Edge, RecordArray[Edge]):
@@ -190,6 +192,11 @@ class Problem:
     def has_distance_costs(self) -> bool:
         """Whether any truck pays by distance. Only then does the search keep track of distances."""
         return bool(self.vehicle_types.per_distance.any())
+
+    @cached_property
+    def has_penalties(self) -> bool:
+        """Whether any deadhead costs more than its time. Only then does the search keep track."""
+        return bool(self.graph.edges.penalty.any())
 
     @cached_property
     def reloads(self) -> bool:

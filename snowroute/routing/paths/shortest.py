@@ -82,7 +82,7 @@ def fill_matrix(
 class Trail(NamedTuple):
     """Scratch space for `drive`, which leaves its path here. Each thread needs its own."""
 
-    label: Array  # by vertex: `clock` plus the turn penalties so far; infinite between calls
+    label: Array  # by vertex: `clock` plus the penalties so far; infinite between calls
     clock: Array  # by vertex: the arrival, in seconds from the start of the storm
     edge: Array  # by vertex: the edge by which it was reached
     work: Array  # one number: the vertices reached in all calls, as a measure of effort
@@ -102,7 +102,7 @@ def drive(
     """When a truck that leaves vertex `source` at `depart` reaches `target`; infinite if never.
 
     Times are seconds from the start of the storm, and `allowed` is by speed profile. The truck
-    takes the path of least time plus turn penalties, which `trail.edge` then gives, backwards from
+    takes the path of least time plus penalties, which `trail.edge` then gives, backwards from
     `target`.
     """
     queue = [(depart, np.int64(source))]
@@ -125,7 +125,9 @@ def drive(
                 continue
             speeds = graph.speeds[edge.speed_profile]
             then = arrival_time(clock + edge.seconds, edge.metres, speeds, graph.period)
-            new_label = then + (label - clock) + edge.turn_penalty
+            new_label = then + (label - clock) + edge.penalty
+            if clock < edge.cleared:
+                new_label += edge.snow_penalty
             if new_label < trail.label[head]:
                 trail.label[head], trail.clock[head], trail.edge[head] = new_label, then, index
                 reached.append(head)

@@ -17,6 +17,7 @@ _MOST_SPEED_LEVELS = 4  # periods with travel matrices of their own; the others 
 _LANDMARKS = 8  # the coordinates of a position
 _BATCH = 8  # so few neighbouring tasks stand in any order
 _ROWS_A_JOB = 1_024  # of a matrix, for one worker at a time
+_NUDGE = 1e-7  # of a penalty: too little to change a path, and enough to measure
 _LARGE = 2_000_000  # tasks times vertices
 
 Mapper = Callable[..., Iterable[Any]]  # `map`, or an executor's
@@ -37,10 +38,11 @@ class Periods(Period, RecordArray[Period]):
 
 
 class TravelMatrix(NamedTuple):
-    """The quickest deadhead between chosen vertices, at fixed speeds."""
+    """The deadhead of least time and penalty between chosen vertices, at fixed speeds."""
 
-    seconds: Array  # by profile, source and target, with turn penalties; NEVER for no path
+    seconds: Array  # on the clock, by profile, source and target; NEVER for no path
     distance_costs: Array  # of the same paths; empty if no truck pays by distance
+    penalties: Array  # seconds, by row of access, at the first speed level; empty without any
 
 
 def is_large(problem: Problem) -> bool:
@@ -62,11 +64,16 @@ class TravelTimes:
         speed_levels, self.periods = _describe_periods(problem)
         self.speed_levels = len(speed_levels)  # how many there are
         seconds = [
-            edge_seconds(graph, graph.speeds[:, period], allowed) + graph.edges.turn_penalty
+            edge_seconds(graph, graph.speeds[:, period], allowed) + graph.edges.penalty
             for allowed in problem.access
             for period in speed_levels
         ]
         self.profiles = [weigh(graph, each) for each in seconds]
+        # A path's penalties show in how much longer it is when they are a little higher.
+        self._stricter = [
+            weigh(graph, each + _NUDGE * graph.edges.penalty)
+            for each in (seconds if problem.has_penalties else ())
+        ]
         self._hierarchy: Hierarchy | None = None
         if is_large(problem):
             self._hierarchy = Hierarchy(len(graph.first) - 1, graph.edges.tail, graph.edges.head)
@@ -77,30 +84,57 @@ class TravelTimes:
                 ]
                 for profile in self.profiles
             ]
+            self._stricter_climbs = [self._hierarchy.weigh(each.roads) for each in self._stricter]
 
     def matrix(self, sources: Array, targets: Array, mapper: Mapper = map) -> TravelMatrix:
         """The matrix between these vertices, for every profile. `mapper` shares out the work."""
         shape = (len(self.profiles), len(sources), len(targets))
         distance_costs = shape if self.problem.has_distance_costs else (*shape[:2], 0)
-        matrix = TravelMatrix(np.empty(shape, np.float32), np.empty(distance_costs, np.float32))
+        penalties = (len(self.problem.access), len(sources), len(targets) * bool(self._stricter))
+        matrix = TravelMatrix(
+            *(np.empty(each, np.float32) for each in (shape, distance_costs, penalties))
+        )
 
         def fill(job: tuple[int, int]) -> None:
             profile, rows = job[0], slice(job[1], job[1] + _ROWS_A_JOB)
-            weighted = self.profiles[profile]
-            seconds, distance_costs = (each[profile, rows] for each in matrix)
-            if self._hierarchy is None:
-                fill_matrix(weighted, sources[rows], targets, seconds, distance_costs)
-                return
-            quickest, *nudged = (
-                self._hierarchy.matrix(climbs, sources[rows], targets)
-                for climbs in self._climbs[profile]
+            seconds = self._least(
+                profile, sources[rows], targets, matrix.distance_costs[profile, rows]
             )
-            seconds[...] = quickest
-            if nudged:
-                distance_costs[...] = (nudged[0] - quickest) / weighted.nudge
+            if self._stricter:
+                penalties = self._penalties(profile, sources[rows], targets, seconds)
+                seconds -= penalties
+                seconds[seconds < _NUDGE] = 0.0  # rounding, where a turn takes no time
+                if profile % self.speed_levels == 0:
+                    matrix.penalties[profile // self.speed_levels, rows] = penalties
+            matrix.seconds[profile, rows] = seconds
 
         list(mapper(fill, product(range(shape[0]), range(0, len(sources), _ROWS_A_JOB))))
         return matrix
+
+    def _least(self, profile: int, sources: Array, targets: Array, distance_costs: Array) -> Array:
+        """The least seconds with penalties. Fills in `distance_costs`, unless that is empty."""
+        weighted = self.profiles[profile]
+        if self._hierarchy is None:
+            least = np.empty((len(sources), len(targets)))
+            fill_matrix(weighted, sources, targets, least, distance_costs)
+            return least
+        least, *nudged = (
+            self._hierarchy.matrix(climbs, sources, targets) for climbs in self._climbs[profile]
+        )
+        if nudged:
+            distance_costs[...] = (nudged[0] - least) / weighted.nudge
+        return least
+
+    def _penalties(self, profile: int, sources: Array, targets: Array, least: Array) -> Array:
+        """The part of `least` that is penalties."""
+        if self._hierarchy is None:
+            added = np.empty_like(least)
+            fill_matrix(self._stricter[profile], sources, targets, added)
+        else:
+            added = self._hierarchy.matrix(self._stricter_climbs[profile], sources, targets)
+        added -= least
+        added /= _NUDGE
+        return added.round(2, out=added)
 
     @cached_property
     def positions(self) -> Array:

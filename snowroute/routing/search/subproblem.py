@@ -67,6 +67,7 @@ class Subproblem:
             service,
             matrix.seconds,
             matrix.distance_costs,
+            matrix.penalties,
             np.array(problem.sites.reload_seconds),
             np.ascontiguousarray(problem.assignment_costs, dtype=np.float64),
             _quotas_by_type(problem),
@@ -123,7 +124,8 @@ def matrix_bytes(travel_times: TravelTimes) -> int:
     """The bytes that one travel matrix for the whole problem would take."""
     problem = travel_times.problem
     cells = len(np.unique(problem.orientations.exit)) * len(np.unique(problem.orientations.entry))
-    return 4 * cells * len(travel_times.profiles) * (1 + problem.has_distance_costs)
+    layers = len(travel_times.profiles) * (1 + problem.has_distance_costs)
+    return 4 * cells * (layers + len(problem.access) * problem.has_penalties)
 
 
 def _distinct_in_order(vertices: Array) -> tuple[Array, Array]:
@@ -159,6 +161,7 @@ def _rules(problem: Problem, tasks: LocalTasks) -> ActiveRules:
     """Which rules the kernels must apply to these tasks."""
     rules = ActiveRules.array(1)[0]
     rules.steady, rules.period = problem.steady, problem.graph.period
+    rules.gap_penalties = problem.has_penalties
     rules.windows, rules.reloads = problem.has_windows, problem.reloads
     limited = np.isfinite(tasks.latest).any() or np.isfinite(tasks.due).any()
     rules.clock_matters = limited or rules.windows or problem.objective == "clear"

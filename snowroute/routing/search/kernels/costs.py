@@ -21,7 +21,7 @@ def plain_cost(data: SubproblemArrays, route: RouteTotals) -> float:
     vehicle_type = data.vehicle_types[route.vehicle_type]
     each = (
         vehicle_type.fixed
-        + vehicle_type.per_second * route.seconds
+        + vehicle_type.per_second * (route.seconds + route.gap_penalty + route.reload_penalty)
         + vehicle_type.per_distance * route.distance_cost
     )
     return route.trucks_abreast * each + route.assignment_cost

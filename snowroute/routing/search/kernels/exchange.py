@@ -14,6 +14,7 @@ from snowroute.routing.search.kernels.records import (
 )
 from snowroute.routing.search.kernels.rng import below, uniform
 from snowroute.routing.search.kernels.ruin import pick_task
+from snowroute.routing.search.kernels.rules.gap_penalties import gap_penalty, penalty_cost
 from snowroute.routing.search.kernels.rules.quotas import added_quota_excess
 from snowroute.routing.search.kernels.rules.salt import added_reload_seconds, load_cost
 from snowroute.routing.search.kernels.rules.time_limit import time_cost
@@ -65,6 +66,25 @@ def _replacement_seconds(
     return work * route.pace
 
 
+@inline
+def _replacement_penalty(
+    data: SubproblemArrays, state: AnnealingState, old: Segment, new: Segment
+) -> float:
+    """The cost that the penalties at both cuts add to the route of `old`, with `new` there."""
+    visits = state.visits
+    before, last = visits[old[0]], visits[old[1]]
+    route, entry = state.routes[before.route], visits[last.next].entry
+    seconds = -gap_penalty(data, route, before.exit, visits[before.next].entry)
+    if old[0] != old[1]:
+        seconds -= gap_penalty(data, route, last.exit, entry)
+    if new[0] == new[1]:
+        seconds += gap_penalty(data, route, before.exit, entry)
+    else:
+        seconds += gap_penalty(data, route, before.exit, visits[visits[new[0]].next].entry)
+        seconds += gap_penalty(data, route, visits[new[1]].exit, entry)
+    return penalty_cost(data, route, seconds)
+
+
 @inner
 def _swap_cost(data: SubproblemArrays, state: AnnealingState, one: Segment, two: Segment) -> float:
     """An estimate, which is infinite if the segments run backwards, touch or are both empty."""
@@ -79,10 +99,14 @@ def _swap_cost(data: SubproblemArrays, state: AnnealingState, one: Segment, two:
     route_one, route_two = state.routes[index_one], state.routes[index_two]
     seconds_one = _replacement_seconds(data, state, one, two)
     seconds_two = _replacement_seconds(data, state, two, one)
+    cost = 0.0
+    if data.rules.gap_penalties:
+        cost += _replacement_penalty(data, state, one, two)
+        cost += _replacement_penalty(data, state, two, one)
     if index_one == index_two:
-        return time_cost(state, route_one, seconds_one + seconds_two)
+        return cost + time_cost(state, route_one, seconds_one + seconds_two)
     load = _load(state, two) - _load(state, one)
-    cost = load_cost(data, state, route_one, load) + load_cost(data, state, route_two, -load)
+    cost += load_cost(data, state, route_one, load) + load_cost(data, state, route_two, -load)
     cost += time_cost(state, route_one, seconds_one + added_reload_seconds(data, route_one, load))
     return cost + time_cost(
         state, route_two, seconds_two + added_reload_seconds(data, route_two, -load)

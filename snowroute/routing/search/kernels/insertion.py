@@ -20,6 +20,7 @@ from snowroute.routing.search.kernels.records import (
 from snowroute.routing.search.kernels.rng import uniform
 from snowroute.routing.search.kernels.rules.assignment_costs import vehicle_type_cost
 from snowroute.routing.search.kernels.rules.echelon import added_trucks_cost
+from snowroute.routing.search.kernels.rules.gap_penalties import detour_penalty, penalty_cost
 from snowroute.routing.search.kernels.rules.quotas import added_quota_excess
 from snowroute.routing.search.kernels.rules.salt import added_reload_seconds, load_cost
 from snowroute.routing.search.kernels.rules.same_route_groups import route_of_group
@@ -89,6 +90,8 @@ def _try_gap(
             cost = offer.cost + time_cost(
                 state, route, travel + data.service[orientation, route.period]
             )
+        stop = (data.orientations[orientation].entry, data.orientations[orientation].exit)
+        cost += penalty_cost(data, route, detour_penalty(data, route, before.exit, stop, entry))
         # Overlooking a good place now and then keeps the search from repeating itself.
         if cost < best[0] and (best[0] >= FORBIDDEN or uniform(state.control) >= _BLINK):
             best = (cost, orientation, previous)
@@ -169,6 +172,16 @@ def _try_new_route(
             seconds = seconds_to + service + home
             late = lateness(state, -time_to_spare(state, record, start, start + service))
             cost = base + record.trucks_abreast * (vehicle_type.fixed + vehicle_type.rate * seconds)
+            if data.rules.gap_penalties:
+                penalties, ends = (
+                    data.gap_penalties[vehicle_type.access],
+                    data.orientations[orientation],
+                )
+                penalty = (
+                    penalties[vehicle_type.site, ends.entry]
+                    + penalties[ends.exit, vehicle_type.site]
+                )
+                cost += record.trucks_abreast * vehicle_type.per_second * penalty
             cost += state.penalties[OVERTIME].price * overtime(state, seconds)
             cost += state.penalties[LATE].price * late
             if cost < best[0]:

@@ -14,6 +14,7 @@ from snowroute.routing.search.kernels.records import (
 )
 from snowroute.routing.search.kernels.rules.assignment_costs import vehicle_type_cost
 from snowroute.routing.search.kernels.rules.echelon import set_trucks_abreast
+from snowroute.routing.search.kernels.rules.gap_penalties import detour_penalty
 from snowroute.routing.search.kernels.rules.salt import added_reload_seconds
 from snowroute.routing.search.kernels.rules.split_penalties import split_cost
 
@@ -70,6 +71,8 @@ def take_out(data: SubproblemArrays, state: AnnealingState, task: int) -> None:
     route.seconds += travel - data.service[visit.orientation, route.period]
     route.seconds += added_reload_seconds(data, route, -load)
     route.load -= load
+    stop = (visit.entry, visit.exit)
+    route.gap_penalty -= detour_penalty(data, route, before.exit, stop, after.entry)
     route.assignment_cost -= assignment_cost(data, state, task, visit.route, route.vehicle_type)
     route.task_count -= 1
     before.next, before.gap, after.prev = visit.next, gap, visit.prev
@@ -77,6 +80,7 @@ def take_out(data: SubproblemArrays, state: AnnealingState, task: int) -> None:
     if route.task_count == 0:
         set_trucks_abreast(data, state, route, route.task_count)
         route.seconds = route.load = route.assignment_cost = route.distance_cost = route.late = 0.0
+        route.gap_penalty = route.reload_penalty = 0.0
 
 
 @inner
@@ -100,6 +104,8 @@ def put_after(
         travel + data.service[orientation, route.period] + added_reload_seconds(data, route, load)
     )
     route.load += load
+    stop = (visit.entry, visit.exit)
+    route.gap_penalty += detour_penalty(data, route, before.exit, stop, after.entry)
     route.assignment_cost += assignment_cost(data, state, task, before.route, route.vehicle_type)
     route.task_count += 1
     visit.prev, visit.next, visit.route = previous, before.next, before.route
@@ -123,7 +129,7 @@ def open_route(data: SubproblemArrays, state: AnnealingState, vehicle_type: int)
         0,
         1.0,
     )
-    route.capacity, route.rate = record.capacity, record.rate
+    route.access, route.capacity, route.rate = record.access, record.capacity, record.rate
     depot = depot_visit(data, index)
     visit, prefix = edit_visit(state, depot), state.prefixes[depot]
     visit.entry = visit.exit = record.site

@@ -27,7 +27,7 @@ def _walk(
     """Drive the route from `depart` seconds, and fill in each visit's `Prefix`."""
     route, depot, rules = state.routes[index], depot_visit(data, index), data.rules
     clock, period = depart, period_at(data, depart, 0)
-    worked = loaded = 0.0
+    worked = loaded = route.reload_penalty = 0.0
     here, position = depot, 0
     while True:
         visit, prefix = state.visits[here], state.prefixes[here]

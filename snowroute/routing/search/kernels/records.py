@@ -54,6 +54,7 @@ class LocalVehicleType(Record):
     """A `VehicleType` of a subproblem. Fields without a comment are copied from it."""
 
     site = integer()
+    access = integer()
     profile = integer()  # its first profile of the matrix, to which a speed level is added
     capacity = real()
     fixed = real()
@@ -81,6 +82,7 @@ class ActiveRules(Record):
     windows = flag()  # trucks may have to wait
     reloads = flag()  # a full truck may not be enough, and there is somewhere to reload
     distance_costs = flag()  # some truck pays by distance
+    gap_penalties = flag()  # some deadhead or turn costs more than its time
     echelon = flag()  # some task needs several trucks abreast
     same_route_groups = flag()  # some tasks must share a route
     two_way = flag()  # some task has two orientations
@@ -136,6 +138,7 @@ class RouteTotals(Record):
 
     vehicle_type = integer("u4")  # its row of `SubproblemArrays.vehicle_types`
     profile = integer("u4")  # the vehicle type's first profile of the matrix
+    access = integer("u4")  # the vehicle type's layer of the gap penalties
     period = integer("u4")  # that of its last service
     task_count = integer()  # 0 for a slot that is free
     trucks_abreast = integer()  # the trucks that drive it side by side
@@ -143,6 +146,8 @@ class RouteTotals(Record):
     seconds = real()  # from leaving to returning
     load = real()  # kilograms, over all its loads
     distance_cost = real()  # what `per_distance` is charged on, for one truck
+    gap_penalty = real()  # seconds off the clock, for one truck, as if it never reloaded
+    reload_penalty = real()  # what the ways to its reloads add to that
     assignment_cost = real()  # of all its tasks, with its split penalties
     late = real()  # seconds by which its most overdue task is late
     pace = real()  # the `Period.pace` of `period`
@@ -229,6 +234,7 @@ class SubproblemArrays(NamedTuple):
     service: Array  # seconds, by orientation and period
     matrix: Array  # seconds of deadhead, by profile, exit and entry
     distance_costs: Array  # likewise; empty unless needed
+    gap_penalties: Array  # seconds off the clock, by access, exit and entry; likewise
     reload_seconds: Array  # by site; infinite where trucks cannot reload
     assignment_costs: Array  # by a task's `assignment_row` and vehicle type
     type_quotas: Array  # by vehicle type: the quotas that count it, padded with -1

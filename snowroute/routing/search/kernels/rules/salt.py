@@ -16,6 +16,7 @@ from snowroute.routing.search.kernels.records import (
     SubproblemArrays,
     depot_visit,
 )
+from snowroute.routing.search.kernels.rules.gap_penalties import detour_penalty
 from snowroute.routing.search.kernels.rules.soft_limits import charged_excess
 
 
@@ -112,10 +113,11 @@ def drive_via_reload(
 ) -> float:
     """When a truck that leaves the visit `here` at `clock` reaches the next, by way of its reload.
 
-    The detour is added to the route's distance cost.
+    The detour is added to the route's distance cost and reload penalty.
     """
     visit, site = state.visits[here], state.visits[here].reload
     entry = state.visits[visit.next].entry
+    route.reload_penalty += detour_penalty(data, route, visit.exit, (site, site), entry)
     if data.rules.distance_costs:
         distance_costs = data.distance_costs[route.profile]
         route.distance_cost += (
