@@ -23,6 +23,7 @@ from snowroute.network.road_changes import with_road_changes
 from snowroute.network.sections import along_section
 from snowroute.network.sites import placed, with_turnarounds
 from snowroute.network.topology.pieces import Pieces, pieces_of
+from snowroute.network.turning_lanes import without_turning_lanes
 from snowroute.scenario import Scenario, rules_of, units_of
 
 log = logging.getLogger(__name__)
@@ -86,6 +87,10 @@ def network_of(scenario: Scenario, source: Source, pieces: Pieces) -> Network:
             "; ".join(" to ".join(turn.roads) for turn in graph.unplaced[:5]),
         )
     roads = pieces.roads.assign(along_section=along_section(pieces.roads, pieces.plane))
+    in_lanes = [name for name, kind in scenario.classes.items() if kind.lanes != "single"]
+    longest = 0.0 if source.as_first_read else scenario.roads.turning_lane_metres
+    through = without_turning_lanes(roads, graph.arcs, graph.turns, in_lanes, longest)
+    roads, graph = through.roads, graph._replace(arcs=through.arcs)
     tallies = left_out(roads, source, scenario)
     return Network(
         roads=roads[_COLUMNS],
@@ -99,6 +104,7 @@ def network_of(scenario: Scenario, source: Source, pieces: Pieces) -> Network:
         notes=(
             *notes_on(scenario, source, pieces, doubts),
             *source.notes,
+            *through.notes,
             *note_on(tallies, scenario),
         ),
         doubts=doubts,

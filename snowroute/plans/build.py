@@ -1,18 +1,18 @@
 """From itineraries to a plan."""
 
 import logging
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
 from snowroute.network.model import Network
 from snowroute.plans import layers
+from snowroute.plans.lanes import in_lane
 from snowroute.plans.plan import Plan
 from snowroute.plans.summary import summarise
 from snowroute.plans.timing import LegTimer, TimedLeg
 from snowroute.scenario import Scenario, rules_of, units_of
 from snowroute.scenario.storm import search_horizon, speed_profiles
-from snowroute.tasks.itinerary import Bounds, Itinerary, Step, Unserved
+from snowroute.tasks.itinerary import Bounds, Itinerary, Unserved
 
 log = logging.getLogger(__name__)
 
@@ -25,8 +25,8 @@ def build_plan(
     bounds: Bounds,
 ) -> Plan:
     """Time the itineraries arc by arc, and number those that have steps from 1, in order."""
-    itineraries = in_lane([itinerary for itinerary in itineraries if itinerary.steps])
-    timed = list(map(StormTimer(scenario, network).legs, itineraries))
+    itineraries = [itinerary for itinerary in itineraries if itinerary.steps]
+    timed = in_lane(network, list(map(StormTimer(scenario, network).legs, itineraries)))
     return plan_of_legs(scenario, network, itineraries, timed, unserved, bounds)
 
 
@@ -91,20 +91,3 @@ class StormTimer:
 
 def _last_end(timed: Sequence[Sequence[TimedLeg]]) -> float:
     return max((legs[-1].end for legs in timed), default=0.0)
-
-
-def in_lane(itineraries: list[Itinerary]) -> list[Itinerary]:
-    """Hand out each arc's lanes by route and time, so that a truck keeps its lane down a road."""
-    lanes = defaultdict(list)
-    for itinerary in itineraries:
-        for step in itinerary.steps:
-            if step.action == "service":
-                lanes[step.arc, step.window].append(step.lane)
-    free = {key: iter(sorted(numbers)) for key, numbers in lanes.items()}
-
-    def with_lane(step: Step) -> Step:
-        if step.action != "service":
-            return step
-        return step._replace(lane=next(free[step.arc, step.window]))
-
-    return [replace(each, steps=tuple(map(with_lane, each.steps))) for each in itineraries]

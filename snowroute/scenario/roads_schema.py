@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from snowroute.scenario.values import (
+    Amount,
     Match,
     Section,
     Values,
@@ -120,6 +121,9 @@ class Roads(Section):
     """A column of lane counts."""
     lanes_per_direction: bool = False
     """Whether the `lanes` column counts one direction, not both together."""
+    turning_lane_metres: Amount = 150
+    """A lane that begins and ends within this length is a turning lane, which is cleared with the
+    lane beside it. At 0, every lane counts."""
     level: str | tuple[str, str] | Literal[False] | None = None
     """A column of levels (0 on the ground, 1 on a bridge), or two for a line's start and end.
     Columns with the usual names are found by themselves; `false` turns that off."""

@@ -269,6 +269,9 @@ class Scenario(Section):
     compactness: Amount | None = None
     """Seconds of driving that the search will give to keep two routes from meeting at a
     junction. The default is 0 for the objectives `time` and `cost`."""
+    driver_preferences: Annotated[Amount, Field(le=100)] | None = None
+    """Scales the costs that make routes pleasant to drive, such as those of left turns; 0 for
+    none. The default is 1, but 0 for the objectives `time` and `cost` and up to 16 passes."""
     both_directions_together: bool = False
     """Whether both directions of a road must be on one route."""
     roads: Roads

@@ -2,16 +2,26 @@
 
 Where turns are free its vertices are the junctions. Otherwise a vertex is the end of an arc, and
 an edge is a turn and the arc after it; service starts at a vertex that lies just past the turn.
+With drivers' preferences it also ends at a vertex of its own, where the blade may be lifted.
 """
+
+import copy
+from typing import Self
 
 import numpy as np
 
 from snowroute.network.geometry import groups
-from snowroute.network.model import Network, Turn
+from snowroute.network.model import Network
 from snowroute.routing.model.problem import Edges, GraphSites, ServiceParts, make_graph
 from snowroute.routing.model.records import Array
 from snowroute.scenario import Rules
 from snowroute.scenario.rules import TruckRules
+from snowroute.tasks.preferences import (
+    BLADE_UP,
+    leaving_penalties,
+    turn_penalties,
+    wrong_way_penalties,
+)
 
 
 class DeadheadGraph:
@@ -21,10 +31,8 @@ class DeadheadGraph:
     deadhead, and then each kind's for service. A kind is one of `Network.road_kinds`.
     """
 
-    def __init__(
-        self, network: Network, rules: Rules, served: Array, u_turn_penalty: float
-    ) -> None:
-        """`served` lists the arcs that may be served. `u_turn_penalty` is in seconds."""
+    def __init__(self, network: Network, rules: Rules, served: Array, preferences: float) -> None:
+        """`served` lists the arcs that may be served. `preferences` scales drivers' dislikes."""
         self.network, kinds = network, network.road_kinds
         self._kinds = list(dict.fromkeys([*((name, np.inf, ()) for name in rules.classes), *kinds]))
         numbers = {kind: number for number, kind in enumerate(self._kinds)}
@@ -34,17 +42,34 @@ class DeadheadGraph:
         self.sites = GraphSites.new(len(nodes), entry=nodes, exit=nodes)
         arcs = network.arcs
         self.entry, self.exit = arcs.tail, arcs.head  # by arc: where its service starts and ends
-        self._turns_are_free = network.turns.free and not network.from_table
+        self.preferences = preferences
+        self._turns_are_free = network.turns.free and not (network.from_table or preferences)
         if self._turns_are_free:
             every = np.arange(len(arcs.piece))
             vertices, moves = len(network.nodes), [self._drives(arcs.tail, arcs.head, every)]
         else:
-            vertices, moves = self._with_turns(nodes, served, u_turn_penalty)
+            vertices, moves = self._with_turns(nodes, served, rules)
         unsorted = np.concatenate([edges for edges, _ in moves])
         order = np.argsort(unsorted["tail"], kind="stable")
         self.edge_arc = np.concatenate([arcs for _, arcs in moves])[order]  # -1 for a mere turn
         edges = Edges.new(len(order), **{name: unsorted[name][order] for name in Edges.fields})
+        self._wrong_way = np.append(wrong_way_penalties(network, rules), 0)[self.edge_arc].round(2)
+        edges.penalty = edges.penalty.round(2) + self._wrong_way
         self.graph = make_graph(vertices, edges, _speeds(rules, self._kinds), rules.period)
+
+    def without_penalties(self, edges: Array | slice = slice(None)) -> Self:
+        """The same graph, in which these edges cost only their time."""
+        other = copy.copy(self)
+        other.graph = self.graph._replace(edges=self.graph.edges.copy())
+        other.graph.edges.penalty[edges] = 0.0
+        return other
+
+    def without_preferences(self) -> Self:
+        """The same graph, with only the penalties that are there for safety."""
+        other = self.without_penalties()
+        other.graph.edges.penalty = np.minimum(self.graph.edges.penalty, self._wrong_way)
+        other.preferences = 0.0
+        return other
 
     def speed_profiles(self, truck: TruckRules) -> Array:
         """By speed profile: whether a truck type may use it."""
@@ -92,28 +117,43 @@ class DeadheadGraph:
         return edges[drivable], arcs[drivable]
 
     def _with_turns(
-        self, nodes: Array, served: Array, u_turn_penalty: float
+        self, nodes: Array, served: Array, rules: Rules
     ) -> tuple[int, list[tuple[Edges, Array]]]:
         arcs, turns = self.network.arcs, self.network.turns
         states, sites = len(turns.state_arc), np.arange(len(nodes))
-        self.exit = _serving_states(self.network)
-        self.entry = np.full(len(arcs.piece), -1)
+        serving = _serving_states(self.network)
+        self.entry, self.exit = np.full(len(arcs.piece), -1), serving.copy()
         self.entry[served] = states + np.arange(len(served))
-        self.sites.exit = states + len(served) + sites
+        own_exits = served if self.preferences else served[:0]
+        self.exit[own_exits] = states + len(served) + np.arange(len(own_exits))
+        self.sites.exit = states + len(served) + len(own_exits) + sites
         self.sites.entry = self.sites.exit + len(nodes)
+        # An exit of its own has a copy of each move from the state in which its arc is served.
+        exit_of = np.full(states, -1)
+        exit_of[serving[own_exits]] = self.exit[own_exits]
+        copied = np.flatnonzero(exit_of[turns.source] >= 0)
+        penalties = np.zeros(len(turns.source))
+        if self.preferences:
+            penalties = turn_penalties(self.network, rules)
+            after_service = penalties + leaving_penalties(self.network, rules)
+            penalties = self.preferences * np.append(penalties, after_service[copied])
         # Leaving a site is a turn that is always allowed and takes no time.
         site, leaving = np.nonzero(arcs.tail == nodes[:, None])
-        sources, targets = (
-            np.append(turns.source, self.sites.exit[site]),
-            np.append(turns.target, leaving),
+        sources = np.concatenate(
+            [turns.source, exit_of[turns.source[copied]], self.sites.exit[site]]
         )
+        targets = np.concatenate([turns.target, turns.target[copied], leaving])
         turn = {
-            "seconds": np.append(turns.seconds, 0 * site),
-            "turn_penalty": np.append(u_turn_penalty * (turns.kind == Turn.U_TURN), 0 * site),
+            "seconds": np.concatenate([turns.seconds, turns.seconds[copied], 0 * site]),
+            "penalty": np.append(penalties, 0 * site),
         }
+        blade = self.preferences * BLADE_UP * np.isin(sources, self.exit[own_exits])
         arc = turns.state_arc[targets]
-        starts = (self.entry[arc] >= 0) & (self.exit[arc] == targets)
-        site, arriving = np.nonzero(arcs.head[turns.state_arc] == nodes[:, None])
+        starts = (self.entry[arc] >= 0) & (serving[arc] == targets)
+        ends = np.append(np.arange(states), self.exit[own_exits])
+        site, arriving = np.nonzero(
+            arcs.head[np.append(turns.state_arc, own_exits)] == nodes[:, None]
+        )
         here, same = np.nonzero(nodes == nodes[:, None])
         standing = [
             Edges.new(
@@ -122,10 +162,10 @@ class DeadheadGraph:
                 head=self.entry[arc[starts]],
                 **{name: column[starts] for name, column in turn.items()},
             ),
-            Edges.new(len(site), tail=arriving, head=self.sites.entry[site]),
+            Edges.new(len(site), tail=ends[arriving], head=self.sites.entry[site]),
             Edges.new(len(here), tail=self.sites.exit[here], head=self.sites.entry[same]),
         ]
-        moves = [self._drives(sources, targets, arc, **turn)]
+        moves = [self._drives(sources, targets, arc, **turn | {"penalty": turn["penalty"] + blade})]
         moves += [(edges, np.full(len(edges), -1)) for edges in standing]
         return int(self.sites.entry[-1]) + 1, moves
 
@@ -144,9 +184,9 @@ def _serving_states(network: Network) -> Array:
     targets = np.concatenate([turns.target, leaving, first_yard + reached])
     part = groups(first_yard + len(yards), sources, targets, "strong")
     size, states = np.bincount(part)[part], np.arange(count)
-    for copy in range(count, len(turns.state_arc)):
-        if size[copy] > size[states[turns.state_arc[copy]]]:
-            states[turns.state_arc[copy]] = copy
+    for state in range(count, len(turns.state_arc)):
+        if size[state] > size[states[turns.state_arc[state]]]:
+            states[turns.state_arc[state]] = state
     return states
 
 

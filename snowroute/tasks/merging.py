@@ -110,9 +110,13 @@ class _Junctions:
         label, linkable = _labels(passes, len(arcs.piece))
         source, target, reverses = _kerbward_moves(network, label >= 0, keep_left)
         either = passes.loc[passes["other_arc"] >= 0, ["arc", "other_arc"]]
-        forced = np.isin(source, turns.source[turns.kind == Turn.DEAD_END]) | turns.free
+        forced = np.isin(source, turns.source[turns.kind == Turn.DEAD_END])
+        forced |= turns.free and not deadhead_graph.preferences
         fine = (label[source] == label[target]) & linkable[source] & linkable[target]
         fine &= ~np.isnan(deadhead_graph.turn_seconds(source, target))
+        if deadhead_graph.preferences:  # a hairpin is the search's to choose
+            u_turns = (turns.source << 32) + turns.state_arc[turns.target]
+            fine &= ~np.isin((source << 32) + target, u_turns[turns.kind == Turn.U_TURN])
         fine &= ~reverses | (forced & ~np.isin(source, either))
 
         self.links: dict[int, dict[int, int]] = defaultdict(dict)  # by junction and arc into it

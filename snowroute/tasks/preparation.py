@@ -10,6 +10,7 @@ import pandas as pd
 from snowroute.errors import InputError, NoPlanError
 from snowroute.network.model import Network
 from snowroute.routing.evaluation.reach import Obstacle, reach
+from snowroute.routing.exact.optimum import MOST_TASKS
 from snowroute.scenario import Scenario, rules_of
 from snowroute.tasks import unservable
 from snowroute.tasks.deadhead_graph import DeadheadGraph
@@ -22,8 +23,8 @@ from snowroute.tasks.trucks import Trucks
 
 DEFAULT_COMPACTNESS = 40.0
 _RUN_SHARE = 0.05  # of a route's time, at most, in one merged run; and twice that of its load
-_FEW_PASSES = 150  # up to which nothing is merged, and no preference gets in the optimum's way
-_U_TURN_PENALTY = 2.0  # seconds, so that of two equal routes the one with fewer U-turns wins
+_FEW_PASSES = 150  # up to which nothing is merged, and compactness is not sought
+_PLEASANT = ("fleet", "clear")  # the objectives that give a little time for drivers' sake
 
 
 class Prepared(NamedTuple):
@@ -49,17 +50,14 @@ def open_passes(scenario: Scenario, network: Network) -> Prepared:
             "Every required road is closed. Remove a closure from the scenario.", proven=True
         )
     served = np.setdiff1d(passes[["arc", "other_arc"]], [-1])
-    deadhead_graph = DeadheadGraph(
-        network, rules, served, _U_TURN_PENALTY * _has_preferences(scenario, passes)
-    )
+    deadhead_graph = DeadheadGraph(network, rules, served, _preferences(scenario, network, passes))
     tasks = TaskSet(deadhead_graph, Trucks(rules), passes, singly(passes))
     return Prepared(tasks, unservable.unserved(closed, unservable.why_closed(closed, network)))
 
 
 def servable(scenario: Scenario, prepared: Prepared) -> Prepared:
     """Without the passes that not even a truck of their own could make."""
-    tasks = prepared.tasks
-    found = unservable.find(tasks, tasks.problem)
+    tasks, found = unservable.find_despite_penalties(prepared.tasks)
     able = found.obstacles == Obstacle.NONE
     if not able.any():
         message = unservable.why_none(scenario, tasks.problem, found)
@@ -73,12 +71,17 @@ def servable(scenario: Scenario, prepared: Prepared) -> Prepared:
 
 
 def for_search(scenario: Scenario, tasks: TaskSet) -> TaskSet:
-    """The tasks with the scenario's compactness, once every rule finds that they make sense."""
+    """The tasks with the costs of parting them, once every rule finds that they make sense."""
     for rule in OPERATING_RULES:
         rule.validate(scenario, tasks)
-    default = DEFAULT_COMPACTNESS * _has_preferences(scenario, tasks.passes)
+    many = len(tasks.passes) > _FEW_PASSES
+    default = DEFAULT_COMPACTNESS * (many and scenario.objective in _PLEASANT)
     given = scenario.compactness
-    return replace(tasks, compactness=default if given is None else given)
+    return replace(
+        tasks,
+        compactness=default if given is None else given,
+        preferences=tasks.deadhead_graph.preferences,
+    )
 
 
 def merged(scenario: Scenario, tasks: TaskSet) -> TaskSet:
@@ -102,6 +105,10 @@ def merged(scenario: Scenario, tasks: TaskSet) -> TaskSet:
     return replace(tasks, runs=[*joined.only(able).runs, *([visit] for visit in parted)])
 
 
-def _has_preferences(scenario: Scenario, passes: pd.DataFrame) -> bool:
-    """Whether a little time may be given for routes that drivers like better."""
-    return len(passes) > _FEW_PASSES and scenario.objective in ("fleet", "clear")
+def _preferences(scenario: Scenario, network: Network, passes: pd.DataFrame) -> float:
+    """The scale of drivers' preferences. Unasked, they never stand in the way of a proof."""
+    if network.from_table:  # it has no turns or streets
+        return 0.0
+    if scenario.driver_preferences is not None:
+        return scenario.driver_preferences
+    return float(len(passes) > MOST_TASKS and scenario.objective in _PLEASANT)

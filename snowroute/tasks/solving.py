@@ -1,5 +1,8 @@
 """Searching for routes from scratch, and what any search's result amounts to."""
 
+import logging
+from dataclasses import replace
+
 from snowroute.network.model import Network
 from snowroute.routing.bounds import lower_bound
 from snowroute.routing.evaluation.evaluator import Solution
@@ -7,9 +10,12 @@ from snowroute.routing.evaluation.splitting import split_to_fit
 from snowroute.routing.solve import Settings, SolverResult, Watcher, solve
 from snowroute.scenario import Scenario
 from snowroute.tasks.advice import second_try
+from snowroute.tasks.finishing import finished
 from snowroute.tasks.itinerary import Bounds, Draft
 from snowroute.tasks.preparation import Prepared, for_search, merged, open_passes, servable
 from snowroute.tasks.task_set import TaskSet
+
+log = logging.getLogger(__name__)
 
 _ROUNDING = 1e-9
 
@@ -28,15 +34,33 @@ def draft_anew(
         start = singles.refined(result.solution.routes if result.solution else (), tasks)
         tasks = singles
         result = solve(tasks.problem, settings, start=start, least_trucks=bound.trucks, watch=watch)
+    tasks, result = within_limits(tasks, result, settings, bound.trucks)
     solution = solution_or_advice(result, tasks, prepared, settings)
-    proven = result.proven and tasks.loses_nothing and not tasks.compactness
+    proven = result.proven and tasks.loses_nothing and not (tasks.compactness or tasks.preferences)
     bounds = Bounds(bound.seconds, bound.trucks, proven)
     if proven and scenario.objective == "time":
         bounds = bounds._replace(seconds=solution.seconds * (1 - _ROUNDING))
     elif proven and scenario.objective == "fleet":
         bounds = bounds._replace(trucks=solution.trucks)
-    itineraries = tasks.itineraries(sorted(solution.routes, key=tasks.bearing))
+    itineraries = finished(tasks, sorted(solution.routes, key=tasks.bearing))
     return Draft(itineraries, prepared.unserved, bounds, stopped_early=result.interrupted)
+
+
+def within_limits(
+    tasks: TaskSet, result: SolverResult, settings: Settings, least_trucks: int
+) -> tuple[TaskSet, SolverResult]:
+    """If drivers' preferences may be why the result passes a limit, search on without them."""
+    if not tasks.preferences or result.interrupted or split_to_fit(tasks.problem, result.solution):
+        return tasks, result
+    plain, brief = tasks.without_preferences(), replace(settings, seconds=settings.seconds / 2)
+    start = result.solution.routes if result.solution else ()
+    result = solve(plain.problem, brief, start=start, least_trucks=least_trucks)
+    if result.solution and result.solution.feasible:
+        log.warning(
+            "The limits left no room for drivers' preferences, so the routes were planned without "
+            "them. Allow more trucks or time, or lower `driver_preferences`."
+        )
+    return plain, result
 
 
 def solution_or_advice(

@@ -10,7 +10,7 @@ from typing import Literal, Self
 import numpy as np
 import pandas as pd
 
-from snowroute.routing.evaluation.evaluator import RouteEvaluator
+from snowroute.routing.evaluation.evaluator import RouteEvaluation, RouteEvaluator
 from snowroute.routing.model.problem import (
     Orientations,
     Problem,
@@ -39,6 +39,7 @@ class TaskSet:
     passes: pd.DataFrame  # as `required_passes` gives them, also those that are in no run
     runs: Sequence[PassRun]  # by task
     compactness: float = 0.0  # seconds; see `rules.compactness`
+    preferences: float = 0.0  # the scale of those in `rules.streets`
 
     @property
     def rules(self) -> Rules:
@@ -52,6 +53,11 @@ class TaskSet:
         # A pass inside a restriction via a way is only served in one of the ways to enter it.
         one_state_each = len(network.turns.state_arc) == len(network.arcs.piece)
         return one_state_each and all(len(run) == 1 for run in self.runs)
+
+    def without_preferences(self) -> Self:
+        """The same tasks, with nothing in their cost for drivers' sake."""
+        deadhead_graph = self.deadhead_graph.without_preferences()
+        return replace(self, deadhead_graph=deadhead_graph, preferences=0.0)
 
     def only(self, chosen: Array) -> Self:
         """The tasks for which `chosen` is true."""
@@ -163,24 +169,28 @@ class TaskSet:
     def itineraries(self, routes: Sequence[Route]) -> list[Itinerary]:
         """The routes arc by arc."""
         evaluator = RouteEvaluator(self.problem)
-        services = [Step("service", *step) for _, *step in self._steps.tolist()]
         evaluations = evaluator.evaluate(routes).evaluations if routes else ()
         return [
-            Itinerary(
-                *self.trucks.pairs[route.vehicle_type],
-                evaluation.trucks,
-                evaluation.depart,
-                self._route_steps(route, evaluator.paths(route, evaluation.depart), services),
-            )
+            self.itinerary(route, evaluation, evaluator)
             for route, evaluation in zip(routes, evaluations, strict=True)
         ]
 
-    def _route_steps(
-        self, route: Route, paths: list[Array], services: list[Step]
-    ) -> tuple[Step, ...]:
+    def itinerary(
+        self, route: Route, evaluation: RouteEvaluation, evaluator: RouteEvaluator
+    ) -> Itinerary:
+        """One route arc by arc, on the paths by which `evaluator` came to its `evaluation`."""
+        steps = self._route_steps(route, evaluator.paths(route, evaluation.depart))
+        depot, truck = self.trucks.pairs[route.vehicle_type]
+        return Itinerary(depot, truck, evaluation.trucks, evaluation.depart, steps)
+
+    @cached_property
+    def _services(self) -> list[Step]:
+        return [Step("service", *step) for _, *step in self._steps.tolist()]
+
+    def _route_steps(self, route: Route, paths: list[Array]) -> tuple[Step, ...]:
         orientations = self.problem.orientations[list(route.orientations)]
         stops = [
-            services[start:end]
+            self._services[start:end]
             for start, end in zip(orientations.first_part, orientations.end_part, strict=True)
         ]
         for before, site in reversed(route.reloads):

@@ -1,6 +1,7 @@
 """The passes that no truck can make, and why."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,8 +9,9 @@ import pandas as pd
 from snowroute.network.access.left_out import RULE_WORDS
 from snowroute.network.geometry import groups
 from snowroute.network.model import Network
+from snowroute.routing.evaluation.evaluator import RouteEvaluator
 from snowroute.routing.evaluation.reach import Obstacle, Reach, reach, solo_seconds
-from snowroute.routing.model.problem import Problem
+from snowroute.routing.model.problem import Problem, Route
 from snowroute.routing.model.records import Array
 from snowroute.scenario import Scenario
 from snowroute.tasks.itinerary import Unserved
@@ -34,6 +36,33 @@ def find(tasks: TaskSet, problem: Problem) -> Reach:
         indirect = np.isin(found.obstacles, [Obstacle.NO_WAY_THERE, Obstacle.NO_WAY_BACK])
         found.obstacles[indirect & _linked_by_service(problem)] = Obstacle.NONE
     return found
+
+
+def find_despite_penalties(tasks: TaskSet) -> tuple[TaskSet, Reach]:
+    """As `find`, but a way round a penalty never puts a task out of reach.
+
+    Where it would, the returned tasks have no penalties on the quickest way there and back.
+    """
+    found = find(tasks, tasks.problem)
+    slow = np.isin(found.obstacles, [Obstacle.OVER_TIME_LIMIT, Obstacle.TOO_LATE])
+    if not (slow.any() and tasks.problem.has_penalties):
+        return tasks, found
+    quickest = tasks.deadhead_graph.without_penalties()
+    problem = replace(tasks.only(slow), deadhead_graph=quickest).problem
+    again, evaluator = find(tasks, problem), RouteEvaluator(problem)
+    found.obstacles[slow], found.seconds[slow] = again
+    types = np.flatnonzero(~problem.quota_types[problem.quotas == 0].any(axis=0)).tolist()
+    edges = [np.empty(0, np.int32)]
+    for task in np.flatnonzero(again.obstacles == Obstacle.NONE).tolist():
+        orientations = range(2 * task, 2 * task + problem.tasks.orientation_count[task])
+        for route in (
+            Route(v, (o,)) for v in types if problem.may_serve[task, v] for o in orientations
+        ):
+            alone = evaluator.evaluate_route(route)
+            if not (alone.overtime or alone.late or alone.overload):
+                edges += evaluator.paths(route, alone.depart)
+    excused = tasks.deadhead_graph.without_penalties(np.concatenate(edges))
+    return replace(tasks, deadhead_graph=excused), found
 
 
 def unserved(passes: pd.DataFrame, reasons: str | Sequence[str]) -> list[Unserved]:

@@ -9,7 +9,9 @@ from snowroute.existing_routes.edits.edit import EditError
 from snowroute.existing_routes.edits.routing import Routing
 from snowroute.existing_routes.joining import JoinedRoute, Joiner
 from snowroute.existing_routes.settling import without_time_limits
-from snowroute.plans.build import in_lane, plan_of_legs
+from snowroute.network.model import Network
+from snowroute.plans.build import plan_of_legs
+from snowroute.plans.lanes import in_lane
 from snowroute.plans.plan import Plan
 from snowroute.routing.bounds import lower_bound
 from snowroute.tasks.itinerary import Bounds, Unserved
@@ -23,7 +25,9 @@ def edited_plan(
     if not routes:
         raise EditError("No route has any road left, so there is no plan to save.")
     as_saved = {id(route.legs) for route in opened.routes.values()}
-    changed = _in_lane([route for route in routes if id(route.legs) not in as_saved])
+    changed = _in_lane(
+        joiner.network, [route for route in routes if id(route.legs) not in as_saved]
+    )
     routes = [changed.get(route.given.name, route) for route in routes]
     itineraries = [replace(route.itinerary, name=route.given.name) for route in routes]
     old, network = saved.summary, joiner.network
@@ -42,13 +46,10 @@ def edited_plan(
     return with_breaches(plan, check_plan(plan, network), names, "The routes")
 
 
-def _in_lane(routes: list[JoinedRoute]) -> dict[str, JoinedRoute]:
+def _in_lane(network: Network, routes: list[JoinedRoute]) -> dict[str, JoinedRoute]:
     """By name: the routes, with their lanes handed out among themselves as in a new plan."""
-    found = {}
-    for route, itinerary in zip(routes, in_lane([each.itinerary for each in routes]), strict=True):
-        lanes = (step.lane for step in itinerary.steps if step.action == "service")
-        legs = [
-            leg._replace(lane=next(lanes)) if leg.action == "service" else leg for leg in route.legs
-        ]
-        found[route.given.name] = JoinedRoute(route.given, itinerary, tuple(legs))
-    return found
+    timed = in_lane(network, [list(route.legs) for route in routes])
+    return {
+        route.given.name: JoinedRoute(route.given, route.itinerary, tuple(legs))
+        for route, legs in zip(routes, timed, strict=True)
+    }

@@ -74,9 +74,8 @@ class Subproblem:
             near,
             *self._split_penalties(),
         )
-        hops = matrix.seconds[
-            0, local_orientations.exit[::2], local_orientations.entry[2 * near[AFTER, :, :4].T]
-        ]
+        gaps = local_orientations.exit[::2], local_orientations.entry[2 * near[AFTER, :, :4].T]
+        hops = matrix.seconds[0][gaps] + (matrix.penalties[0][gaps] if problem.has_penalties else 0)
         hop = float(np.median(np.where(hops < NEVER, hops, 0)))
         self.typical_cost = max(float(service[:, 0].mean()) + hop, 1e-6) * float(
             vehicle_types.rate.mean()
