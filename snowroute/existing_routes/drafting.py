@@ -17,6 +17,7 @@ from snowroute.routing.effort import Effort
 from snowroute.routing.solve import Settings, Watcher
 from snowroute.scenario import Scenario, units_of
 from snowroute.tasks import unservable
+from snowroute.tasks.finishing import finished
 from snowroute.tasks.itinerary import Bounds, Draft, Itinerary, Unserved
 from snowroute.tasks.preparation import Prepared, for_search, merged, open_passes, servable
 from snowroute.tasks.solving import solution_or_advice
@@ -134,7 +135,7 @@ class _Replanner:
         names = carry_names(before, after, self._lengths, taken)
         return [
             (replace(route, name=name), replace(itinerary, name=name))
-            for route, itinerary, name in zip(after, tasks.itineraries(routes), names, strict=True)
+            for route, itinerary, name in zip(after, finished(tasks, routes), names, strict=True)
         ]
 
     def _price(self) -> float:

@@ -1,0 +1,60 @@
+"""The last touches to given routes. `support.sketches` has the map."""
+
+import pytest
+from support.networks import arc_of
+from support.sketches import drives, sketch
+
+from snowroute.network import build_network
+from snowroute.plans.build import build_plan
+from snowroute.routing.model.problem import Route
+from snowroute.scenario import load_scenario
+from snowroute.tasks.finishing import finished
+from snowroute.tasks.itinerary import Bounds
+from snowroute.tasks.preparation import for_search, open_passes
+
+
+@pytest.fixture
+def finish(tmp_path):
+    """Finishes routes that are written as the passes they serve, such as "OE EO"."""
+
+    def run(roads, *routes, **keys):
+        scenario = load_scenario(sketch(tmp_path, roads, **keys))
+        network = build_network(scenario)
+        tasks = for_search(scenario, open_passes(scenario, network).tasks)
+        task_on = {arc: task for task, ((_, arc),) in enumerate(tasks.runs)}
+        ids = set(network.roads["road_id"])
+
+        def orientation(a, b):
+            forward = f"{a}-{b}" in ids
+            return 2 * task_on[arc_of(network, f"{a}-{b}" if forward else f"{b}-{a}", forward)]
+
+        given = [Route(0, tuple(orientation(*each) for each in route.split())) for route in routes]
+        itineraries = finished(tasks, given)
+        return list(
+            drives(build_plan(scenario, network, itineraries, [], Bounds(0, 0, False))).values()
+        )
+
+    return run
+
+
+def test_a_pass_is_served_when_it_is_first_driven(finish):
+    assert finish("O=E E=F", "EF FE EO OE") == ["O=E=F=E=O"]
+
+
+def test_a_deadline_may_keep_the_blade_up(finish):
+    # Serving O to E on the way would end the urgent road at minute 6, and not 5.
+    assert finish("O=E E!F", "EF FE EO OE", first={"deadline_minutes": 5}) == ["O-E=F=E=O=E-O"]
+
+
+@pytest.mark.parametrize(
+    ("early", "late", "way"), [("E", "N", "W=O-E-Q"), ("N", "E", "W=O-N-Q")], ids=["east", "north"]
+)
+def test_deadhead_takes_the_road_that_is_cleared_already(finish, early, late, way):
+    # Two equal ways lead to Q. One is served at once, and the other from minute 8.
+    found = finish(
+        "O=E O=N O=W O=S E-Q N-Q Q>F F-E",
+        *(f"O{early} {early}O", f"OS SO O{late} {late}O", "OW WO QF"),
+        columns={"OS": {"metres": 2000}},
+        driver_preferences=1,
+    )
+    assert way in found[2]
