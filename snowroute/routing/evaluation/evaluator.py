@@ -216,7 +216,8 @@ class RouteEvaluator:
 
         def harmless(depart: float) -> bool:
             _, then_late = self._drive(route, stops, depart)
-            return bool(stops.end[-1] <= back + _SAME_TIME and then_late <= late + _SAME_TIME)
+            no_later = stops.end[-1] <= back + _SAME_TIME and then_late <= late + _SAME_TIME
+            return bool(no_later) and _held_by_a_window(stops)
 
         def clears_as_soon(depart: float) -> bool:
             self._drive(route, stops, depart)
@@ -226,7 +227,9 @@ class RouteEvaluator:
         if self.problem.objective != "clear" or clears_as_soon(latest):
             return latest
         within_limit = back - self.problem.max_seconds
-        return min(max(_last_moment(clears_as_soon, latest), within_limit), latest)
+        depart = min(max(_last_moment(clears_as_soon, latest), within_limit), latest)
+        self._drive(route, stops, depart)
+        return depart if _held_by_a_window(stops) else latest
 
     def _stops(self, route: Route) -> tuple[Stops, Array]:
         """The route's stops, and which of them are tasks."""
@@ -274,6 +277,14 @@ def evaluate_in_storms(
     back, late = replay_stops(graph, route.parts, route.stops, route.depart, slowness, route.roads)
     seconds = back - route.depart
     return seconds, np.maximum(seconds - max_seconds, late) <= TOLERANCE
+
+
+def _held_by_a_window(stops: Stops) -> bool:
+    """Whether leaving earlier on the same roads would only mean waiting.
+
+    Ending no later does not show that: with penalties, a later truck may take a quicker way.
+    """
+    return bool((stops.arrive <= stops.earliest + TOLERANCE)[stops.earliest > 0].any())
 
 
 def _last_moment(holds: Callable[[float], bool], too_late: float) -> float:
