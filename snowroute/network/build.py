@@ -66,7 +66,7 @@ def scenario_pieces(scenario: Scenario, source: Source) -> Pieces:
 
 def network_of(scenario: Scenario, source: Source, pieces: Pieces) -> Network:
     """Place the depots and stores on the pieces, and list the arcs and the legal turns."""
-    doubts = open_doubts(source, pieces, scenario.roads, scenario.classes)
+    doubts = open_doubts(source, pieces, scenario)
     pieces = with_divided_roads(scenario, source, pieces)
     places = {
         f"{section}.{name}": np.array([site.lon, site.lat])

@@ -45,7 +45,7 @@ def _roads(scenario: Scenario) -> _Faults:
         west, south, east, north = roads.bbox
         if not (-180 <= west < east <= 180 and -90 <= south < north <= 90):
             yield "`roads.bbox` must be [west, south, east, north], in degrees."
-    if roads.oneway and not (roads.oneway.forward or roads.oneway.backward):
+    if roads.oneway and not (roads.oneway.forward or roads.oneway.backward or roads.oneway.compass):
         yield "`roads.oneway` needs the column's values for `forward`, `backward` or both."
     yield from _unknown("roads.join_crossings", roads.join_crossings or (), scenario.classes)
 

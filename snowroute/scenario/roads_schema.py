@@ -23,12 +23,13 @@ class OneWay(Section):
     """Its values for roads that run only the way they are drawn."""
     backward: Values = []
     """Its values for roads that run only against the way they are drawn."""
+    compass: Values = []
+    """Its values, such as `"N"` or `"Eastbound"`, for roads that run only towards that point."""
     two_way: Values = []
     """Its values for roads that run both ways. A plan notes those that are in no list, unless
     they plainly mean two-way."""
     guessed: bool = False
-    """Set by `init` where only the shape of the roads gave this reading. Plans say so until it
-    is removed."""
+    """Set by `init` where this reading is uncertain. Plans say so until it is removed."""
 
 
 class Layer(Section):
@@ -144,6 +145,9 @@ class Roads(Section):
     speed_limit_units: Literal["us", "metric"] | None = None
     """Whether bare figures in that column are mph or km/h. The default is as in `units`."""
     overrule: Overrule = Overrule()
+    guessed_codes: list[str] = []
+    """Set by `init` to the columns of classes or priorities whose codes it could only guess at.
+    Plans say so until it is removed."""
     ignore: list[str] = []
     """Columns that you have looked at, so that plans raise no doubt about them."""
     sector: str | None = None

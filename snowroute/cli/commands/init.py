@@ -100,6 +100,8 @@ def _print_account(scenario: Path, account: dict[str, Any], as_json: bool) -> No
         f"\nOf {account['distance']:,.1f} {unit} of road, "
         f"{account['one_way_distance']:,.1f} {unit} is one-way{evidence}."
     )
+    for column, values in account["not_understood"].items():
+        stdout.print(f"Values not understood ({unit}) in {_values({column: values})}.")
     if account["unused_columns"]:
         print_table(
             ["Column not used", "Looks like", "Common values (lines)"],

@@ -9,6 +9,7 @@ import shapely
 from snowroute.network import Network
 from snowroute.network.diagnostics.columns import RoadFile
 from snowroute.network.evidence.doubts import used_columns
+from snowroute.network.evidence.kinds import winter_columns
 from snowroute.network.evidence.names import name_candidates
 from snowroute.network.evidence.survey import Survey, is_word
 from snowroute.network.geometry import Plane
@@ -23,7 +24,6 @@ _ROLES = {
     "status": "status",
     "access": "status",
     "priority": "priority",
-    "plow": "winter service",
     "owner": "owner",
     "class": "class",
 }
@@ -44,6 +44,7 @@ def account_of(file: RoadFile, scenario: Scenario, network: Network) -> dict[str
         "one_way_distance": round(float(distances[one_way].sum()), 3),
         "classes": _classes(file, scenario, roads.assign(distance=distances)),
         "left_out": _left_out(file, units.metres),
+        "not_understood": _not_understood(file, roads.assign(distance=distances)),
         "unused_columns": [] if file.roads.is_osm else _unused(file, scenario),
         "doubts": [doubt.as_json() for doubt in network.doubts],
         "notes": notes,
@@ -81,6 +82,17 @@ def _left_out(file: RoadFile, unit_metres: float) -> dict[str, dict[str, float]]
     return left_out
 
 
+def _not_understood(file: RoadFile, roads: pd.DataFrame) -> dict[str, dict[str, float]]:
+    """By column and value, the length of the roads for which it was given no meaning."""
+    unplaced = {}
+    for read in file.meanings:
+        values = file.roads.features.text(read.column)[roads["feature"]]
+        rows = pd.Series(values).isin([value for value in read.values(None) if value]).to_numpy()
+        if rows.any():
+            unplaced[read.column] = _totals(values[rows], roads["distance"][rows])
+    return unplaced
+
+
 def _totals(values: Any, distances: Any) -> dict[str, float]:
     sums = pd.Series(np.asarray(distances)).groupby(values).sum().sort_values(ascending=False)
     return {value: round(float(total), 3) for value, total in sums.items()}
@@ -92,6 +104,7 @@ def _unused(file: RoadFile, scenario: Scenario) -> list[dict[str, Any]]:
     looks = {read.column: read.role.replace("flag", "status") for read in file.meanings}
     for role, word in _ROLES.items():
         looks = dict.fromkeys(survey.called(role, survey.coded), word) | looks
+    looks = dict.fromkeys(winter_columns(survey), "winter service") | looks
     looks = dict.fromkeys(name_candidates(survey), "name") | looks
     used = used_columns(file.roads, scenario.roads, scenario.classes)
     named = bool(name_parts(scenario.roads))

@@ -1,5 +1,6 @@
 """Guessing classes of road, and which of them an agency would plow."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -9,14 +10,22 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from snowroute.network.evidence.doubts import ONLY_CLASS, UNKNOWN_CLASS
+from snowroute.network.diagnostics.columns import RoadFile
+from snowroute.network.evidence.doubts import ONLY_CLASS, UNKNOWN_CLASS, used_columns
+from snowroute.network.evidence.hierarchy import Hierarchy
 from snowroute.network.evidence.kinds import RANKS, ColumnMeanings
-from snowroute.network.evidence.names import interstate_names
-from snowroute.network.evidence.survey import Survey, is_word
+from snowroute.network.evidence.names import named_as
+from snowroute.network.evidence.survey import Survey, is_called, is_word
+from snowroute.network.readers.attributes import name_parts
 
 _MOST_CLASSES = 6
 _MAIN_OWNER = 3 / 4  # of the public roads, for a file to be taken for that owner's
 _FULL_PRIORITIES = 1 / 3  # of the lines; fewer are only a list of emergency routes
+
+_RANKS = (
+    *("emergency", "critical", "high", "first", "primary", "main", "arter", "medium", "second"),
+    *("collector", "third", "tertiary", "low", "local", "resident"),
+)
 
 _Match = dict[str, list[str]]
 
@@ -29,20 +38,20 @@ class ClassGuess(NamedTuple):
     kind: str  # freeway, main, collector, local or other; it sets the speeds and the turns
     served: bool  # false if it is only driven
     remark: str = ""  # a comment for the scenario file
+    by_codes: bool = False  # what the values mean is only a guess
 
 
+_UNKNOWN_REMARK = "not understood; served as local streets"
 _REST = ClassGuess("other", {}, "other", False, "every other road is only driven")
 _LOCAL_REST = ClassGuess("local", {}, "local", True, "every other road is a local street")
 
 
-def guess_classes(
-    survey: Survey, reads: list[ColumnMeanings], names: list[str]
-) -> list[ClassGuess]:
-    """Classes for the surveyed roads, in the order in which they are tried.
+def guess_classes(file: RoadFile) -> list[ClassGuess]:
+    """Classes for a file's roads, in the order in which they are tried.
 
-    `names` are the columns of their names. The last class takes the rest. At least one is served,
-    and only the last may be empty.
+    The last class takes the rest. At least one is served, and only the last may be empty.
     """
+    survey, reads, names = file.survey, file.meanings, name_parts(file.spec)
     priority = _coded(survey, "priority", reads)
     # What the file itself says is plowed is served, whoever owns it.
     unless = {r.column: r.values("unplowed", None) for r in reads if r.values("plowed")}
@@ -55,7 +64,7 @@ def guess_classes(
         ClassGuess("not-plowed", {r.column: r.values("unplowed")}, "local", False, "not plowed")
         for r in reads
     ]
-    guesses = _taking_some(survey, [*unplowed, *others, *_served(survey, reads, priority, unless)])
+    guesses = _taking_some(survey, [*unplowed, *others, *_served(file, priority, unless)])
     if not any(guess.served for guess in guesses):
         guesses = [
             guess._replace(served=True, remark="the file has no others") for guess in guesses
@@ -89,13 +98,16 @@ def _of_others(
     for read in reads:
         match = {read.column: read.values("freeway", "ramp")}
         yield ClassGuess("freeway", match, "freeway", is_state, remark)
-    if names and (match := interstate_names(survey, names)):
+    if match := named_as(survey, names, "interstate"):
         yield ClassGuess("interstate", match, "freeway", is_state, f"by its name; {remark}")
+        if match := named_as(survey, names, "interstate_ramp"):
+            yield ClassGuess("ramp", match, "main", is_state, f"by its name; {remark}")
     for read in reads:
         match = {read.column: read.values("private")}
         yield ClassGuess("private", match, "other", False, "not the agency's")
-    for read in [owners] if owners else reads:
-        for owner in others if owners else ["state"]:
+    told = owners is not None and any(owners.meanings.values())
+    for read in [owners] if owners and told else reads:
+        for owner in others if told else ["state"]:
             kind, match = "main" if owner == "state" else "local", {read.column: read.values(owner)}
             yield ClassGuess(owner, match, kind, False, f"the {owner} plows its own")
     for read in reads:
@@ -120,9 +132,8 @@ def _other_owners(survey: Survey, read: ColumnMeanings) -> list[str]:
     return ["state", *(o for o in ("city", "county") if owned[o] < (1 - _MAIN_OWNER) * local)]
 
 
-def _served(
-    survey: Survey, reads: list[ColumnMeanings], priority: str | None, unless: _Match
-) -> list[ClassGuess]:
+def _served(file: RoadFile, priority: str | None, unless: _Match) -> list[ClassGuess]:
+    survey, reads = file.survey, file.meanings
     first = _by_priority(survey, priority) if priority else []
     if priority and survey.counts(priority).get("", 0) < (1 - _FULL_PRIORITIES) * len(
         survey.features
@@ -130,9 +141,10 @@ def _served(
         return first
     ranked = next((read for read in reads if read.values("main", "collector")), None)
     if ranked is None and (column := _coded(survey, "plow_code", reads)):
-        return first + _by_priority(survey, column)
-    if ranked is None and (column := _coded(survey, "class_proper", reads)):
-        return first + _by_class_code(survey, column)
+        return first + [guess._replace(by_codes=True) for guess in _by_priority(survey, column)]
+    ranked = ranked or next((read for read in reads if read.values("local")), None)
+    if ranked is None and (by_codes := _by_class_codes(file)):
+        return first + by_codes
     ranked = ranked or next((read for read in reads if read.role == "class"), None)
     if ranked is None:
         remark = "no column of classes was found, so all are alike"
@@ -144,38 +156,30 @@ def _served(
     return [
         *first,
         *(ClassGuess(kind, {ranked.column: values[kind]}, kind, True) for kind in RANKS),
-        ClassGuess(
-            UNKNOWN_CLASS, unknown, "local", True, "not understood; served as local streets"
-        ),
+        ClassGuess(UNKNOWN_CLASS, unknown, "local", True, _UNKNOWN_REMARK),
     ]
 
 
 def _coded(survey: Survey, role: str, reads: list[ColumnMeanings]) -> str | None:
     """A column of this role whose values are codes, and not words that were understood."""
-    known = {read.column for read in reads if read.role != "status" or read.values("open")}
+    known = {
+        read.column
+        for read in reads
+        if (read.role != "status" or read.values("open")) and len(read.values("plowed")) < 2
+    }
     columns = survey.called(role, survey.coded)
     return next((c for c in columns if c not in known and len(survey.counts(c)) > 1), None)
 
 
+def _worded_rank(value: str) -> int:
+    return next((i for i, word in enumerate(_RANKS) if word in value.lower()), len(_RANKS))
+
+
 def _ordered_codes(survey: Survey, column: str) -> list[list[str]]:
     """The values, most important first. Many are grouped by their first character."""
-    ranks = (
-        "emergency",
-        "critical",
-        "high",
-        "first",
-        "primary",
-        "arter",
-        "medium",
-        "second",
-        "collector",
-        "third",
-        "low",
-    )
 
     def order(value: str) -> tuple[int, list[str]]:
-        rank = next((i for i, word in enumerate(ranks) if word in value.lower()), len(ranks))
-        return rank, [part.zfill(9) for part in re.split(r"(\d+)", value.lower())]
+        return _worded_rank(value), [part.zfill(9) for part in re.split(r"(\d+)", value.lower())]
 
     values = sorted(
         (v for v in survey.counts(column) if v and not is_word("unplowed", v)), key=order
@@ -189,6 +193,10 @@ def _by_priority(survey: Survey, column: str) -> list[ClassGuess]:
     codes = _ordered_codes(survey, column)
     kinds = ["main", "collector"][: max(len(codes) - 1, 0)] + ["local"] * len(codes)
     grouped = any(len(values) > 1 for values in codes)
+    unsure = grouped or not all(
+        re.search(r"\d|^[a-e]$", value.lower()) or _worded_rank(value) < len(_RANKS)
+        for value, *_ in codes
+    )
 
     def name(rank: int, values: list[str]) -> str:
         code = re.search(r"\d+[a-z]?$|^[a-z]$", values[0].lower())
@@ -197,24 +205,52 @@ def _by_priority(survey: Survey, column: str) -> list[ClassGuess]:
     unplowed = [value for value in survey.counts(column) if value and is_word("unplowed", value)]
     return [
         *(
-            ClassGuess(name(rank, values), {column: values}, kind, served=True)
+            ClassGuess(name(rank, values), {column: values}, kind, served=True, by_codes=unsure)
             for rank, (values, kind) in enumerate(zip(codes, kinds, strict=False), 1)
         ),
         ClassGuess("no-priority", {column: unplowed}, "local", False, "not plowed"),
     ]
 
 
-def _by_class_code(survey: Survey, column: str) -> list[ClassGuess]:
-    """Lower numbers are taken for larger roads, and the commonest value for local streets."""
+def _by_class_codes(file: RoadFile) -> list[ClassGuess]:
+    """Classes from a column whose codes nothing explains; its commonest is for local streets."""
+    survey = file.survey
+    explained = used_columns(file.roads, file.spec, {})
+    explained |= {read.column for read in file.meanings if read.role not in ("class", "status")}
+    named = [c for c in survey.called("class", survey.coded) if c not in explained]
+    columns = [*named, *(c for c in survey.unexplained(explained) if not _is_about_use(c))]
+    hierarchy = Hierarchy(survey, file.pieces()) if columns else None
+    for column in dict.fromkeys(columns):
+        if hierarchy and not survey.share(column, "only_a_street_type"):
+            larger, remark = _larger_roads(survey, column, hierarchy.larger_values(column))
+            if larger:
+                split = max(len(larger) * 2 // 3, 1)
+                _, *others = survey.counts(column)
+                unknown = [value for value in others if value not in (*larger, "", "0")]
+                return [
+                    ClassGuess("main", {column: larger[:split]}, "main", True, remark, True),
+                    ClassGuess("collector", {column: larger[split:]}, "collector", True, remark),
+                    ClassGuess(UNKNOWN_CLASS, {column: unknown}, "local", True, _UNKNOWN_REMARK),
+                    _LOCAL_REST,
+                ]
+    return []
+
+
+def _is_about_use(column: str) -> bool:
+    return any(is_called(role, column) for role in ("one_way", "two_way", "direction", "access"))
+
+
+def _larger_roads(survey: Survey, column: str, busier: list[str]) -> tuple[list[str], str]:
+    """The codes of roads above local streets, the largest first, and the evidence for that."""
     commonest, *others = survey.counts(column)
     numbers = sorted((v for v in others if v.isdecimal() and int(v)), key=int)
-    larger = [v for v in numbers if not commonest.isdecimal() or int(v) < int(commonest)]
-    split = max(len(larger) * 2 // 3, 1)
-    unknown = [value for value in others if value not in larger and value not in ("", "0")]
-    remark = "lower codes are larger roads"
-    return [
-        ClassGuess("main", {column: larger[:split]}, "main", True, remark),
-        ClassGuess("collector", {column: larger[split:]}, "collector", True, remark),
-        ClassGuess(UNKNOWN_CLASS, {column: unknown}, "local", True, "served as local streets"),
-        _LOCAL_REST,
-    ]
+    usual = int(commonest) if commonest.isdecimal() else math.inf
+    lower, higher = [v for v in numbers if int(v) < usual], [v for v in numbers if int(v) > usual]
+    if is_called("class_proper", column) and numbers:
+        if sum(v in higher for v in busier) > sum(v in lower for v in busier):
+            return higher[::-1], "higher codes carry more through traffic"
+        if lower:
+            return lower, "lower codes are larger roads"
+    # Two values may part anything, such as the old town from the new.
+    telling = is_called("class", column) or len(others) > 1
+    return busier * telling, "these codes carry the through traffic"

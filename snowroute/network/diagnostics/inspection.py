@@ -46,7 +46,7 @@ def inspect_roads(
     file = open_road_file(Roads(file=path, layer=layer, crs=crs, encoding=encoding))
     scenario = draft_scenario(file)
     units, pieces = units_of(scenario), scenario_pieces(scenario, file.roads)
-    doubts = open_doubts(file.roads, pieces, scenario.roads, scenario.classes)
+    doubts = open_doubts(file.roads, pieces, scenario)
     directed = with_divided_roads(scenario, file.roads, pieces)
     report = _file_report(path.name, file.lines, file.layers, units) | {
         "standard": file.standard,

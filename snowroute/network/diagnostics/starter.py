@@ -23,7 +23,6 @@ from snowroute.network.doubt import Doubt
 from snowroute.network.evidence.region import keeps_left, units_at
 from snowroute.network.geometry import groups, metres_between
 from snowroute.network.graph import drivable_parts
-from snowroute.network.readers.attributes import name_parts
 from snowroute.network.sites import fit_for_a_site
 from snowroute.network.topology.crossings import crossings_of
 from snowroute.network.topology.pieces import Pieces
@@ -119,8 +118,10 @@ def draft_scenario(file: RoadFile) -> Scenario:
 def _draft(file: RoadFile, path: Path, units: str | None) -> tuple[_Keys, _Tables]:
     middle = np.median(shapely.get_coordinates(file.roads.features.shapes), axis=0)
     top = _top_keys(file, units, *middle)
-    guesses = guess_classes(file.survey, file.meanings, name_parts(file.spec))
+    guesses = guess_classes(file)
     tables: _Tables = {("roads",): _road_keys(file, path)}
+    if coded := {column: None for guess in guesses if guess.by_codes for column in guess.match}:
+        tables["roads",]["guessed_codes"] = list(coded), "remove this once the classes are checked"
     tables |= _class_tables(file, guesses, top["units"][0])
     tables["turns",] = _turn_keys(*middle)
     for guess in guesses:
@@ -262,7 +263,8 @@ def _scenario(top: _Keys, tables: _Tables, file: RoadFile) -> Scenario:
         for name in names:
             table = table.setdefault(name, {})
         table.update({key: value for key, (value, _) in keys.items()})
-    roads = file.spec.model_copy(update={"join_crossings": scenario["roads"].get("join_crossings")})
+    added = {k: v for k, v in scenario["roads"].items() if k in ("join_crossings", "guessed_codes")}
+    roads = file.spec.model_copy(update=added)
     return validated(scenario | {"roads": roads}, file.roads.features.source)
 
 

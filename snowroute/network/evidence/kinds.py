@@ -5,9 +5,12 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from snowroute.common.arrays import Ints
+from snowroute.network.evidence.names import name_columns
 from snowroute.network.evidence.survey import Survey, is_called, is_word, meaning_in, pattern, words
+from snowroute.network.readers.attributes import joined_names
 from snowroute.network.standards.profiles import plain
 from snowroute.network.topology.pieces import Pieces
 
@@ -27,7 +30,7 @@ _FLAGS = {  # what a yes and a no mean
 class ColumnMeanings(NamedTuple):
     """What each value of a column means, as far as is known.
 
-    The meanings are a profile's, `plowed` and `unplowed`, and the owners `city`, `county`, `state`.
+    The meanings are a profile's, and `plowed`.
     """
 
     column: str
@@ -45,9 +48,11 @@ def meanings_of(survey: Survey) -> list[ColumnMeanings]:
     for column, table in survey.tables:
         if table.role != "direction" and column not in found:
             # An agency adds values of its own to a standard's.
-            meanings = {v: table.meaning(v) or _class_word(v) for v in survey.counts(column)}
+            word = _owner_word if table.role == "owner" else _class_word
+            meanings = {v: table.meaning(v) or word(v) for v in survey.counts(column)}
             found[column] = ColumnMeanings(column, table.role, meanings)
-    for read in (*_flags(survey), *_classes(survey), *_statuses(survey), *_owners(survey)):
+    owners = [] if any(read.role == "owner" for read in found.values()) else _owners(survey)
+    for read in (*owners[:1], *_flags(survey), *_classes(survey), *_statuses(survey)):
         found.setdefault(read.column, read)
     return list(found.values())
 
@@ -94,7 +99,8 @@ def _classes(survey: Survey) -> Iterator[ColumnMeanings]:
     def merit(read: ColumnMeanings) -> tuple[bool, float]:
         return bool(read.values("main", "collector")), round(_placed_share(survey, read), 1)
 
-    for read in sorted(reads, key=merit, reverse=True):
+    for rank, worded in enumerate(sorted(reads, key=merit, reverse=True)):
+        read = _without_streets(survey, worded) if rank or not merit(worded)[0] else worded
         kinds = set(read.meanings.values()) - {None}
         telling = len(kinds) > 1 and "local" in kinds
         if read.column in named:
@@ -109,41 +115,105 @@ def _classes(survey: Survey) -> Iterator[ColumnMeanings]:
             yield read
 
 
+def _without_streets(survey: Survey, read: ColumnMeanings) -> ColumnMeanings:
+    """A "River" or "Trail" whose lines are stretches of other streets is something beside them."""
+    if not (read.values("left_out") and (parts := name_columns(survey))):
+        return read
+    features, meanings = survey.features, dict(read.meanings)
+    names = pd.Series(joined_names(features, parts))
+    streets = names[~features.holds(read.column, read.values("left_out")) & (names != "")]
+    for value in read.values("left_out"):
+        unbuilt = meaning_in("status", value) == "left_out"  # an extension keeps the name
+        if not unbuilt and names[features.holds(read.column, [value])].isin(streets).mean() > 0.5:
+            meanings[value] = None
+    return read._replace(meanings=meanings)
+
+
 def _statuses(survey: Survey) -> Iterator[ColumnMeanings]:
     named = survey.called("status", survey.coded)
     for column in survey.coded:
         read = _read(survey, column, "status", lambda value: meaning_in("status", value))
         telling = read.values("open") and read.values("left_out") and len(read.meanings) < 12
-        if (column in named and read.values("open", "left_out", "private")) or (
+        if (column in named and read.values("open", "left_out", "private", "unplowed")) or (
             telling and not is_called("owner", column) and _placed_share(survey, read) > 0.9
         ):
             yield read
 
 
-def _owners(survey: Survey) -> Iterator[ColumnMeanings]:
+def _owner_word(value: str) -> str | None:
+    meaning = meaning_in("owner", value)
+    return "private" if meaning == "institution" else meaning
+
+
+def _owners(survey: Survey) -> list[ColumnMeanings]:
+    """The one to go by comes first: well filled, understood, and of who does the work."""
+    reads = []
     for column in survey.called("owner", survey.coded):
-        read = _read(survey, column, "owner", lambda value: meaning_in("owner", value))
-        if _placed_share(survey, read) > 0:
-            yield read
+        read = _read(survey, column, "owner", _owner_word)
+        commonest = next(iter(read.meanings))
+        if meaning_in("owner", commonest) == "institution":  # a town such as Forest Park
+            read.meanings[commonest] = None
+        if survey.share(column, "yes") + survey.share(column, "no") < 1:
+            reads.append(read)
+    half = len(survey.features) / 2
+    return sorted(
+        reads,
+        key=lambda read: (
+            survey.counts(read.column).get("", 0) > half,
+            not any(read.meanings.values()),
+        ),
+    )
 
 
 def _flags(survey: Survey) -> Iterator[ColumnMeanings]:
     for role, (yes, no) in _FLAGS.items():
-        for column in survey.called(role, survey.coded):
-            meanings: dict[str, str | None] = {
-                value: yes if is_word("yes", value) else no if is_word("no", value) else None
-                for value in survey.counts(column)
-            }
+        for column in survey.called(
+            role, winter_columns(survey) if role == "plow" else survey.coded
+        ):
+            read = _read(
+                survey, column, "flag", lambda value, sides=(yes, no): _flag(value, *sides)
+            )
+            unknown = [value for value in read.values(None) if not is_word("no_value", value)]
             if role == "plow":
-                refusals = [value for value in meanings if is_word("not_plowed", value)]
-                meanings |= dict.fromkeys(refusals, "unplowed")
-            unknown = [v for v in meanings if not (meanings[v] or is_word("no_value", v))]
-            if (
-                any(meanings.values())
-                and not any(v.isdigit() for v in unknown)
+                yield from _winter_service(survey, read, unknown)
+            elif (
+                any(read.meanings.values())
+                and not any(map(str.isdigit, unknown))
                 and len(unknown) < 4
             ):
-                yield ColumnMeanings(column, "flag", meanings)
+                yield read
+
+
+def _flag(value: str, yes: str, no: str) -> str | None:
+    return yes if is_word("yes", value) else no if is_word("no", value) else None
+
+
+def winter_columns(survey: Survey) -> list[str]:
+    """The columns about winter service: a yes or no, a code, or one of many routes."""
+    return [
+        column
+        for column in survey.called("plow")
+        if not any(is_called(role, column) for role in ("other_traffic", "unrelated", "priority"))
+    ]
+
+
+def _winter_service(
+    survey: Survey, read: ColumnMeanings, codes: list[str]
+) -> Iterator[ColumnMeanings]:
+    """Among the names of routes or groups, only a plain refusal says "not plowed"."""
+    meanings = dict(read.meanings)
+    if len(codes) > 1 or any(map(str.isdigit, codes)):  # N may be the north route, and F the sixth
+        meanings = {v: None if is_word("no_value", v) else "plowed" for v in meanings}
+        meanings |= {v: "unplowed" for v in meanings if plain(v) in ("0", "no")}
+    meanings |= {v: "unplowed" for v in meanings if is_word("not_plowed", v)}
+    if len(codes) > 1:
+        meanings |= {v: None for v in codes if meaning_in("owner", v) in ("state", "county")}
+    read, counts = read._replace(meanings=meanings), survey.counts(read.column)
+    refused = sum(counts[value] for value in read.values("unplowed")) / len(survey.features)
+    plain_yes = any(is_word("yes", value) for value in read.values("plowed")) and not codes
+    proper = is_called("plow_proper", read.column)
+    if (refused or (plain_yes and proper)) and (proper or refused < 0.5):
+        yield read
 
 
 def tried_on_the_network(

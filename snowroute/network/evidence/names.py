@@ -1,11 +1,14 @@
 """Finding the roads' names, whole or in parts."""
 
+import numpy as np
 import pandas as pd
 
+from snowroute.network.evidence.node_ids import line_ends
 from snowroute.network.evidence.survey import Survey, is_called, is_word
 from snowroute.network.readers.attributes import joined_names
 from snowroute.network.standards.profiles import column_called, plain
 
+_FEWEST_NAMES = 8
 _SAMPLE = 300  # of a column's commonest values
 
 
@@ -18,7 +21,7 @@ def name_columns(survey: Survey) -> list[str]:
                 return found
     best = max(name_candidates(survey), key=lambda c: _merit(survey, c), default=None)
     if best is None:
-        return []
+        return [column for column in survey.columns if _runs_along_streets(survey, column)][:1]
     return [best] if _typed_share(survey, best) > 0.5 else _with_parts(survey, best)
 
 
@@ -40,16 +43,32 @@ def name_candidates(survey: Survey) -> list[str]:
     ]
 
 
-def interstate_names(survey: Survey, parts: list[str]) -> dict[str, list[str]]:
-    """A `match` for the roads with an interstate's name, such as "I-75 N"; or an empty one."""
+def named_as(survey: Survey, parts: list[str], kind: str) -> dict[str, list[str]]:
+    """A `match` for the roads whose names are a `kind` of word, or an empty one.
+
+    "I-75 N" is of the kind "interstate".
+    """
     features = survey.features
-    names = joined_names(features, parts)
-    interstates = {name for name in set(names) if is_word("interstate", name)}
-    if not interstates:
+    names = joined_names(features, parts) if parts else []
+    wanted = {name for name in set(names) if is_word(kind, name)}
+    if not wanted:
         return {}
-    found = features.subset(pd.Series(names).isin(interstates).to_numpy())
+    found = features.subset(pd.Series(names).isin(wanted).to_numpy())
     match = {part: sorted(set(found.text(part))) for part in parts}
     return match if features.matching(match, "").sum() == len(found) else {}
+
+
+def _runs_along_streets(survey: Survey, column: str) -> bool:
+    """Lines of one name form chains, in any language, where those of one district form a mesh."""
+    sample = _sample(survey, column)
+    worded = sum(sum(map(str.isalpha, value)) > 3 for value in sample)
+    if worded < max(_FEWEST_NAMES, 0.8 * len(sample)) or is_called("other_name", column):
+        return False
+    places, values = line_ends(survey.features), np.tile(survey.features.text(column), 2)
+    ends = pd.DataFrame(places.round(6)).assign(value=values)[values != ""]
+    meeting = ends.value_counts().to_numpy()
+    chained = (meeting == 2).sum()
+    return bool(chained > max(0.15 * len(meeting), 5 * (meeting > 2).sum()))
 
 
 def _sample(survey: Survey, column: str) -> dict[str, int]:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from snowroute.common.arrays import Floats
 from snowroute.files.gis import Features
 from snowroute.files.gis.features import Texts
 from snowroute.network.evidence.survey import is_called
@@ -38,13 +39,17 @@ def node_ids(features: Features, start: str, end: str) -> Texts:
     return np.where(pd.Series(ids).isin(_NO_ID), "", ids)
 
 
-def _fit_the_drawing(features: Features, start: str, end: str) -> bool:
-    """Ends with one id lie in one place, and ends in one place mostly have one id."""
+def line_ends(features: Features) -> Floats:
+    """The lon and lat of every line's start, and then of every line's end."""
     points, line = shapely.get_coordinates(features.shapes, return_index=True)
-    places = np.vstack(
+    return np.vstack(
         [points[np.diff(line, prepend=-1) != 0], points[np.diff(line, append=-1) != 0]]
     )
-    ids = node_ids(features, start, end)
+
+
+def _fit_the_drawing(features: Features, start: str, end: str) -> bool:
+    """Ends with one id lie in one place, and ends in one place mostly have one id."""
+    places, ids = line_ends(features), node_ids(features, start, end)
     if len(places) != len(ids) or (ids == "").mean() > 0.5:
         return False
     places, number = places[ids != ""], pd.factorize(ids[ids != ""])[0]

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections.abc import Collection
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
@@ -16,9 +17,22 @@ from snowroute.network.standards.profiles import (
     plain,
     squeezed,
     standard_of,
+    standards,
 )
 
 MOST_CODES = 60  # a column with more values than this holds no codes
+_MOST_UNEXPLAINED_CODES = 12
+_PLAIN_ROLES = (
+    "lanes",
+    "id",
+    "name",
+    "owner",
+    "priority",
+    "plow",
+    "status",
+    "start_node",
+    "end_node",
+)
 
 
 @cache
@@ -27,6 +41,7 @@ def words() -> dict[str, Any]:
     return tomllib.loads(Path(__file__).with_name("words.toml").read_text(encoding="utf-8"))
 
 
+@cache
 def pattern(text: str) -> re.Pattern[str]:
     """A regular expression of `words.toml`, whose line breaks mean nothing."""
     return re.compile(text.replace("\n", ""))
@@ -79,8 +94,13 @@ class Survey:
     @cached_property
     def coded(self) -> list[str]:
         """The columns of a few values whose names do not say that they are about something else."""
-        few = (column for column in self.columns if len(self.counts(column)) <= MOST_CODES)
-        return [column for column in few if not is_called("unrelated", column)]
+        return [
+            column
+            for column in self.columns
+            if len(self.counts(column)) <= MOST_CODES
+            and not is_called("other_traffic", column)
+            and (is_called("one_way", column) or not is_called("unrelated", column))
+        ]
 
     def called(self, role: str, among: list[str] | None = None) -> list[str]:
         """The columns whose names fit a role, the best first."""
@@ -97,8 +117,28 @@ class Survey:
         found = (column_called(self.features, name) for name in names)
         return [column for column in found if column and any(self.counts(column))]
 
+    def unexplained(self, explained: Collection[str]) -> list[str]:
+        """The other columns of a few codes, whose names do not say what they are."""
+        return [
+            column
+            for column in self.coded
+            if column not in explained
+            and 1 < len(self.counts(column)) <= _MOST_UNEXPLAINED_CODES
+            and not any(is_called(role, column) for role in _PLAIN_ROLES)
+            and not self.share(column, "only_a_street_type")
+        ]
+
     @cached_property
     def tables(self) -> list[tuple[str, CodeTable]]:
         """The standard's tables of codes that the file follows, each with its column."""
         found = ((table.column_in(self.features), table) for table in self.standard.codes)
-        return [(column, table) for column, table in found if column]
+        own = [(column, table) for column, table in found if column]
+        # Agencies mix standards: NG9-1-1's names beside the Census Bureau's classes, say.
+        taken = {column for column, _ in own}
+        borrowed = (
+            (column, table)
+            for standard in standards().values()
+            for table in standard.codes
+            if table.role == "class" and (column := table.column_in(self.features))
+        )
+        return own + [(c, table) for c, table in borrowed if c in self.columns and c not in taken]

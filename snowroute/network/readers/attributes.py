@@ -10,6 +10,7 @@ from snowroute.common.arrays import Flags, Floats, Ints
 from snowroute.errors import InputError
 from snowroute.files.gis import Features
 from snowroute.files.gis.features import Texts
+from snowroute.network.evidence.compass import heading, runs_as_drawn
 from snowroute.network.evidence.node_ids import node_columns, node_ids
 from snowroute.network.readers.osm import osm_directions
 from snowroute.network.readers.source import Source
@@ -159,6 +160,14 @@ def _directions(source: Source, spec: Roads) -> tuple[Flags, Flags]:
         raise InputError(
             "`roads.oneway` has a value under both `forward` and `backward`. Drop one."
         )
+    if pointless := [value for value in oneway.compass if not heading(str(value))]:
+        raise InputError(
+            f"`roads.oneway.compass` has '{pointless[0]}', which is no compass point such as N, "
+            "SW or Eastbound. List it under `forward`, `backward` or `two_way`."
+        )
+    by_compass = runs_as_drawn(features, oneway.column, oneway.compass)
+    forward_only = np.where(by_compass, by_compass > 0, forward_only)
+    backward_only = np.where(by_compass, by_compass < 0, backward_only)
     if not (forward_only | backward_only).any():
         log.warning("`roads.oneway` makes no road one-way. %s", features.describe([oneway.column]))
     return ~backward_only, ~forward_only

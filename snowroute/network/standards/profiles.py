@@ -4,10 +4,11 @@ import re
 import tomllib
 import unicodedata
 from fnmatch import fnmatchcase
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from snowroute.files.gis import Features
@@ -22,6 +23,10 @@ Meaning = Literal[
     "minor",  # may be driven and is not plowed, as an alley
     "private",
     "left_out",  # no road for a truck, or not built
+    "unplowed",
+    "city",  # the owner or maintainer
+    "county",
+    "state",
     "open",  # a road, of which this column says no more
     "forward",  # one-way as drawn
     "backward",
@@ -30,8 +35,10 @@ Meaning = Literal[
 
 _PLACED_SHARE = 0.6  # of a column's filled cells, for it to be the standard's
 _MOST_VALUES = 200
+_SAMPLE = 50  # lines
 
 
+@lru_cache(maxsize=20_000)
 def plain(value: str) -> str:
     """A value as lower-case words with no accents: "FromTo" and "from-to" are "from to"."""
     text = as_code(re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", value))
@@ -57,10 +64,11 @@ class CodeTable(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    role: Literal["class", "status", "direction"]
+    role: Literal["class", "status", "owner", "direction"]
     columns: list[str]  # its names, in the standard's several forms
     values: dict[Meaning, list[str]]  # `*` and `?` are wildcards; the first that fits wins
     mostly: Meaning | None = None  # of the commonest value, if others use these names too
+    any_column: bool = False  # the values are so peculiar that the column's name does not matter
 
     def meaning(self, value: str) -> Meaning | None:
         """What a value means, if the standard has it."""
@@ -72,7 +80,8 @@ class CodeTable(BaseModel):
 
     def column_in(self, features: Features) -> str | None:
         """The file's column that has one of these names, and mostly these values."""
-        for column in filter(None, (column_called(features, name) for name in self.columns)):
+        named = filter(None, (column_called(features, name) for name in self.columns))
+        for column in (*named, *(self._by_sample(features) if self.any_column else ())):
             counts = features.common_values(column, _MOST_VALUES)
             placed = sum(count for value, count in counts.items() if self.meaning(value))
             if placed > _PLACED_SHARE * sum(counts.values()):
@@ -81,6 +90,14 @@ class CodeTable(BaseModel):
                 if self.mostly is None or self.mostly in commonest:
                     return column
         return None
+
+    def _by_sample(self, features: Features) -> list[str]:
+        sample = features.subset(np.arange(0, len(features), len(features) // _SAMPLE + 1))
+        return [
+            column
+            for column in sample.table.columns
+            if any(self.meaning(value) == "local" for value in sample.common_values(column, 3))
+        ]
 
 
 class Standard(BaseModel):
