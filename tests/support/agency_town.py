@@ -9,13 +9,13 @@ private road, an alley, a path, a railway and a road that is not built.
 import json
 from typing import NamedTuple
 
-from support.networks import lon_lat
 from typer.testing import CliRunner
 
 from snowroute.cli import app
 from snowroute.network import Network, build_network
 from snowroute.scenario import Scenario, load_scenario
 from snowroute.scenario.toml_text import toml_value
+from support.networks import lon_lat
 
 STREETS = ("Alder", "Ash", "Birch", "Oak", "Cedar", "Maple", "Pine")
 AVENUES = ("Adams", "Baker", "Clark", "Grant", "Hayes", "Irwin", "Jones")

@@ -8,7 +8,6 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Literal
 
-import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from snowroute.files.gis import Features
@@ -68,7 +67,7 @@ class CodeTable(BaseModel):
     columns: list[str]  # its names, in the standard's several forms
     values: dict[Meaning, list[str]]  # `*` and `?` are wildcards; the first that fits wins
     mostly: Meaning | None = None  # of the commonest value, if others use these names too
-    any_column: bool = False  # the values are so peculiar that the column's name does not matter
+    any_column: bool = False  # its codes for local streets give it away under any name
 
     def meaning(self, value: str) -> Meaning | None:
         """What a value means, if the standard has it."""
@@ -92,11 +91,12 @@ class CodeTable(BaseModel):
         return None
 
     def _by_sample(self, features: Features) -> list[str]:
-        sample = features.subset(np.arange(0, len(features), len(features) // _SAMPLE + 1))
+        sample = features.table.iloc[:: len(features) // _SAMPLE + 1]
+        local = set(map(plain, self.values["local"]))
         return [
-            column
-            for column in sample.table.columns
-            if any(self.meaning(value) == "local" for value in sample.common_values(column, 3))
+            str(column)
+            for column, values in sample.items()
+            if any(plain(value) in local for value in values.tolist() if isinstance(value, str))
         ]
 
 
