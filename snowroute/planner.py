@@ -13,6 +13,7 @@ from snowroute.check import check_plan
 from snowroute.check.breaches import with_breaches
 from snowroute.common.arguments import as_texts
 from snowroute.common.phrases import listed
+from snowroute.cycles.design import draft_cycles
 from snowroute.errors import InputError
 from snowroute.existing_routes import draft_from_today
 from snowroute.files.gis.memory import GIVEN_ROADS, save_roads
@@ -100,7 +101,8 @@ def plan_scenario(
     if out is not None:
         check_destination(out, "plan")
     network = build_network(scenario)
-    draft_routes = draft_from_today if scenario.today else draft_anew
+    design = draft_cycles if scenario.storm_minutes else draft_anew
+    draft_routes = draft_from_today if scenario.today else design
     draft = draft_routes(scenario, network, settings, watch)
     if draft.stopped_early:
         log.warning("The search was stopped early. This is the best plan so far.")

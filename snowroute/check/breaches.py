@@ -16,6 +16,7 @@ log = logging.getLogger(__name__)
 _BREACHES = {
     "route-limit": "take longer than max_route_minutes",
     "deadline": "miss a deadline",
+    "cycle": "leave roads waiting longer than their cycle",
     "window": "miss a window",
     "load": "run out of salt",
     "sector": "serve another depot's sector",

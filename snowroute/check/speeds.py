@@ -45,6 +45,9 @@ class Speedometer:
         }
         self._last_period = self._last_change(edition)
         self._speed: Callable[[str, str, int], float] = cache(self._speed_in_period)
+        if scenario.storm_minutes:  # every run is timed as the slowest is
+            self._stated = {key: [self._slowest_in_storm(*key)] for key in self._stated}
+            self._snow, self._slow_spells, self._last_period = None, [], 0
 
     def arrival(
         self, class_name: str, action: str, start: float, metres: float, limit: float = math.inf
@@ -80,16 +83,38 @@ class Speedometer:
         return min(speed, limit) * self._caution
 
     def _speed_in_period(self, class_name: str, action: str, period: int) -> float:
-        stated, begin = self._stated[class_name, action], period * self._period
+        stated = self._stated[class_name, action]
         if self._snow and action == "service":
-            speed = stated[0] * self._snow.share_at(begin)
+            speed = stated[0] * self._snow.share_at(period * self._period)
         else:
             speed = stated[period] if period < len(stated) else stated[-1]
+        return speed * self._traffic(class_name, period) * self._caution
+
+    def _traffic(self, class_name: str, period: int) -> float:
+        """The share of the speed that slow hours leave."""
+        share, begin = 1.0, period * self._period
         for spell in self._slow_spells:
             if spell.slows(class_name):
                 part = spell.seconds_within(begin, begin + self._period) / self._period
-                speed *= part * spell.factor + (1 - part)
-        return speed * self._caution
+                share *= part * spell.factor + (1 - part)
+        return share
+
+    def _slowest_in_storm(self, class_name: str, action: str) -> float:
+        """With cycles: the least speed while any pass is due, before caution."""
+        classes, storm = self._scenario.classes, self._scenario.storm_minutes or 0
+        firsts = {
+            name: min(filter(None, (road.deadline_minutes, road.cycle_minutes)), default=storm)
+            for name, road in classes.items()
+        }
+        end = 60 * max([storm, *(firsts[n] for n in classes if classes[n].service != "none")])
+        stated = self._stated[class_name, action]
+        if self._snow and action == "service":
+            wait = 60 * (classes[class_name].cycle_minutes or firsts[class_name])
+            stated = [stated[0] * self._snow.least_share_after(wait, end)]
+        return min(
+            stated[min(period, len(stated) - 1)] * self._traffic(class_name, period)
+            for period in range(math.ceil(end / self._period - 1e-9))
+        )
 
     def _last_change(self, edition: Edition) -> float:
         """The period whose speeds hold from then on; infinite if there is none."""
@@ -135,15 +160,26 @@ class _Snow:
         self.settles = hours * _HOUR  # the second from which more snow changes nothing
 
     def share_at(self, second: float) -> float:
-        depth = self._depth(second)
+        return self._share_in(self._depth(second))
+
+    def _share_in(self, depth: float) -> float:
         for (shallow, before), (deep, after) in pairwise(self._curve):
             if depth < deep:
                 return (before * (deep - depth) + after * (depth - shallow)) / (deep - shallow)
         return self._curve[-1][1]
 
     def least_share(self, until: float) -> float:
-        deepest = self._depth(until)
-        return min([self.share_at(until), *(s for depth, s in self._curve if depth <= deepest)])
+        return self._least_share_to(self._depth(until))
+
+    def least_share_after(self, wait: float, end: float) -> float:
+        """On a road that was cleared `wait` seconds before, at any time up to `end`."""
+        wait = min(wait, end)
+        changes = [hour * _HOUR + lag for hour in range(len(self._hourly) + 1) for lag in (0, wait)]
+        moments = [wait, end, *(moment for moment in changes if wait < moment < end)]
+        return self._least_share_to(max(self._depth(at) - self._depth(at - wait) for at in moments))
+
+    def _least_share_to(self, deepest: float) -> float:
+        return min([self._share_in(deepest), *(s for depth, s in self._curve if depth <= deepest)])
 
     def _depth(self, second: float) -> float:
         hours = min(second, self.settles) / _HOUR

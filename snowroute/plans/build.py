@@ -8,6 +8,7 @@ from snowroute.network.model import Network
 from snowroute.plans import layers
 from snowroute.plans.lanes import in_lane
 from snowroute.plans.plan import Plan
+from snowroute.plans.roster import with_roster
 from snowroute.plans.summary import summarise
 from snowroute.plans.timing import LegTimer, TimedLeg
 from snowroute.scenario import Scenario, rules_of, units_of
@@ -61,6 +62,8 @@ def plan_of_legs(
         source_crs=network.source_crs,
         credit=network.credit,
     )
+    if rules.storm:
+        plan = with_roster(plan, rules, [itinerary.runs for itinerary in itineraries])
     left_out = {
         rule: {"roads": roads, "distance": round(metres / units.metres, 4), "points": points}
         for rule, (roads, metres, points) in network.left_out.items()

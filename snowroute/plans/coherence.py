@@ -31,6 +31,12 @@ def misfits(plan: Plan) -> Iterator[str]:
     routes, legs, roads = plan.routes, plan.legs, plan.roads
     if list(routes["route"]) != sorted(set(legs["route"])):
         yield "layers 'routes' and 'legs' have different routes"
+    if plan.roster is not None:
+        if set(plan.roster["route"]) != set(routes["route"]):
+            yield "roster.csv and layer 'routes' have different routes"
+        times = plan.roster[["depart_min", "return_min"]]
+        if not ((times >= 0) & (times < 10**5)).all(axis=None):
+            yield "roster.csv has a time that is far outside the storm"
     if not routes["depot"].isin(plan.depots["name"]).all():
         yield "a route's depot is not in layer 'depots'"
     pieces = [*legs["piece"][legs["action"].isin(["service", "deadhead"])], *plan.unserved["piece"]]

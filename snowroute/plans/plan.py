@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import geopandas as gpd
+import pandas as pd
 
 from snowroute.network.model import Turn
 from snowroute.scenario.schema import Scenario
@@ -78,6 +79,18 @@ COLUMNS: dict[str, dict[str, type]] = {
     "unserved": {**_PASS, **_ROAD, "distance": float, "reason": str},
 }
 
+# The columns of `roster.csv`, which only a plan with cycles has.
+ROSTER_COLUMNS: dict[str, type] = {
+    "truck": int,
+    "route": int,
+    "depart_min": float,
+    "return_min": float,
+    "run": int,
+    "route_name": str,
+    "depot": str,
+    "type": str,
+}
+
 # The columns that plans of snowroute 0.1.0 lack. They are read as false, or empty.
 LATER_COLUMNS = ("direction_guessed", "direction_unknown")
 
@@ -107,6 +120,8 @@ class Plan:
       no length, with `piece` -1.
     - `depots`: the points at which depots and stores meet the roads.
     - `unserved`: one row for each pass left out, drawn in its direction.
+    - `roster`: with cycles, a row for each truck's run, in `ROSTER_COLUMNS`. The minutes of
+      `routes` and `legs` then count from a run's departure.
     """
 
     scenario: Scenario
@@ -119,3 +134,4 @@ class Plan:
     source_crs: str  # the coordinate system of the source roads, as WKT
     credit: str  # for the foot of every page
     check_edition: int = CHECK_EDITION  # the edition of the check that it was made for
+    roster: pd.DataFrame | None = None

@@ -1,10 +1,11 @@
-"""A plan's folder: `plan.json` and `routes.gpkg`, written and read back."""
+"""A plan's folder: `plan.json`, `routes.gpkg` and perhaps `roster.csv`, written and read back."""
 
 import json
 import os
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -17,15 +18,16 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from snowroute.errors import InputError, require_known_format
 from snowroute.files.gis.files import MAX_FILE_BYTES
 from snowroute.files.gis.paths import is_plain
-from snowroute.files.tables import file_and_sheet, read_bytes
+from snowroute.files.tables import file_and_sheet, read_bytes, read_table, write_csv
 from snowroute.plans.coherence import misfits
-from snowroute.plans.plan import COLUMNS, CRS, LATER_COLUMNS, Plan
+from snowroute.plans.plan import COLUMNS, CRS, LATER_COLUMNS, ROSTER_COLUMNS, Plan
 from snowroute.scenario.consistency import check_consistency
 from snowroute.scenario.schema import Scenario
 
 FORMAT = 1
 DOCUMENT = "plan.json"
 LAYERS = "routes.gpkg"
+ROSTER = "roster.csv"
 
 _REMEDY = "Restore the folder from a copy, or plan again."
 
@@ -44,7 +46,7 @@ class Document(BaseModel):
 
 
 def write_plan(plan: Plan, folder: Path, *, home: Path | None = None) -> None:
-    """Write the two files into `folder`. If that is only for staging, `home` is the real one."""
+    """Write the plan's files into `folder`. If that is only for staging, `home` is the real one."""
     relative_paths: dict[str, str] = {}
 
     def record(path: Path) -> Path:
@@ -68,6 +70,8 @@ def write_plan(plan: Plan, folder: Path, *, home: Path | None = None) -> None:
     # ASCII, so that a script that names no encoding reads it rightly on Windows too.
     text = json.dumps(document.model_dump(mode="json", by_alias=True), indent=2)
     (folder / DOCUMENT).write_text(text + "\n", encoding="utf-8")
+    if plan.roster is not None:
+        write_csv(folder / ROSTER, list(ROSTER_COLUMNS), plan.roster.round(7).itertuples(False))
     for name in COLUMNS:
         pyogrio.write_dataframe(
             getattr(plan, name),
@@ -107,6 +111,7 @@ def read_plan(folder: Path, document: Document, *, lenient: bool) -> Plan:
         source_crs=document.source_crs,
         credit=document.credit,
         check_edition=document.check_edition,
+        roster=_read_roster(folder / ROSTER, layers) if document.scenario.storm_minutes else None,
         **layers,
     )
 
@@ -168,6 +173,24 @@ def _read_layer(path: Path, name: str, lenient: bool) -> gpd.GeoDataFrame:
     for column, kind in COLUMNS[name].items():
         layer[column] = _typed(layer.get(column, pd.Series(index=layer.index)), kind)
     return layer.to_crs(CRS) if layer.crs else layer.set_crs(CRS)
+
+
+def _read_roster(path: Path, layers: dict[str, gpd.GeoDataFrame]) -> pd.DataFrame:
+    """The first four columns are the roster. The others only repeat what those imply."""
+    if not path.is_file():
+        raise InputError(f"{path} is missing. {_REMEDY}")
+    own, implied = list(ROSTER_COLUMNS)[:4], list(ROSTER_COLUMNS)[4:]
+    rows = read_table(path, own, optional=implied).rows
+    for row, column in product(rows, ("truck", "route")):
+        if row.number(column, 1, 10**9) % 1:
+            raise row.error(column, "give a whole number.")
+    roster = pd.DataFrame([[row.number(column) for column in own] for row in rows], columns=own)
+    routes = layers["routes"].drop_duplicates("route").set_index("route")
+    for column, source in (("route_name", "name"), ("depot", "depot"), ("type", "truck")):
+        roster[column] = roster["route"].map(routes[source]).fillna("")
+    roster["run"] = roster.groupby("route")["depart_min"].rank(method="dense")
+    roster = roster.sort_values(["truck", "depart_min"], ignore_index=True)
+    return roster[list(ROSTER_COLUMNS)].astype(ROSTER_COLUMNS)
 
 
 def _typed(values: pd.Series, kind: type) -> pd.Series:

@@ -10,6 +10,7 @@ import shapely
 
 from snowroute.plans.plan import Plan
 from snowroute.plans.review import drivability, manoeuvres, moves_to_review
+from snowroute.plans.roster import with_cycles
 from snowroute.scenario.rules import Rules
 from snowroute.tasks.itinerary import Bounds
 
@@ -63,7 +64,7 @@ def summarise(plan: Plan, rules: Rules, bounds: Bounds, notes: tuple[str, ...]) 
         "breaches": [],
         "notes": list(notes),
     }
-    return _plain(summary)
+    return _plain(summary if plan.roster is None else with_cycles(summary, plan, rules))
 
 
 def _deadhead_minutes(plan: Plan) -> float:

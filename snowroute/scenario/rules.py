@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from snowroute.common.arrays import Floats
 from snowroute.files.tables import DAY, parse_clock
 from snowroute.scenario.schema import Depot, Scenario, Truck
-from snowroute.scenario.storm import caution, seconds_between, speed_profiles
+from snowroute.scenario.storm import caution, first_due, seconds_between, speed_profiles
 from snowroute.scenario.units import units_of
 
 # Assumed: a loaded two-axle plow truck with its blade angled, in kilograms and metres.
@@ -26,7 +26,7 @@ class ClassRules:
     service_speeds: Floats  # metres a second in each period; all profiles have one length
     deadhead_speeds: Floats  # likewise, while only driving
     salt_per_metre: float  # kilograms, on one lane
-    deadline: float  # seconds by which its service must end
+    deadline: float  # seconds by which its service must end; with cycles, its first
     priority: int  # 0 is cleared first: by `priority`, else by deadline, else by order in the file
     windows: tuple[tuple[float, float], ...]  # seconds at which each opens and closes
     main: bool  # a main road, on which turning round is dangerous; see `_is_main`
@@ -72,6 +72,12 @@ class Rules:
     reloads: dict[str, float]  # seconds that a reload takes at each depot and store
     caution: float = 1.0  # the share of a speed that is counted on, for the scenario's `risk`
     storm: float = 0.0  # seconds for which the cycles must be kept; 0 without any
+    service_gap: float = 0.0  # seconds after each run of a roster
+    depot_reload: float = 0.0  # seconds that a reload takes at a depot
+
+    def turnaround(self, salts: bool) -> float:
+        """The seconds from a run's return until its truck may leave again."""
+        return self.service_gap + self.depot_reload * salts
 
     def speeds(self, class_name: str, serves: bool, limit: float = math.inf) -> Floats:
         """Metres a second in each period, on a road whose speed limit is `limit` of those."""
@@ -101,6 +107,8 @@ def rules_of(scenario: Scenario) -> Rules:
         reloads=reloads,
         caution=caution(scenario),
         storm=(scenario.storm_minutes or 0) * 60,
+        service_gap=scenario.service_gap_minutes * 60,
+        depot_reload=scenario.reload_minutes * 60,
     )
 
 
@@ -111,8 +119,7 @@ def _limit(value: float | None) -> float:
 def _class_rules(scenario: Scenario) -> dict[str, ClassRules]:
     def urgency(name: str) -> tuple[bool, float, float]:
         kind = scenario.classes[name]
-        first_due = min(_limit(kind.deadline_minutes), _limit(kind.cycle_minutes))
-        return kind.service == "none", _limit(kind.priority), first_due
+        return kind.service == "none", _limit(kind.priority), first_due(scenario, kind)
 
     # Classes given the same priority share a rank; the others follow one by one.
     ranks: dict[str, int] = {}
@@ -129,7 +136,7 @@ def _class_rules(scenario: Scenario) -> dict[str, ClassRules]:
             service_speeds=profiles[name][0],
             deadhead_speeds=profiles[name][1],
             salt_per_metre=kind.salt_rate * units_of(scenario).kilograms_per_metre,
-            deadline=_limit(kind.deadline_minutes) * 60,
+            deadline=first_due(scenario, kind),
             priority=ranks[name],
             windows=tuple(_window(scenario.start, *window) for window in kind.windows),
             main=_is_main(scenario, name),
@@ -146,10 +153,8 @@ def _is_main(scenario: Scenario, name: str) -> bool:
         return turns.u_turns == "dead-ends"
     if kind.road_type:
         return kind.road_type != "residential"
-    deadlines = [
-        _limit(c.deadline_minutes) for c in scenario.classes.values() if c.service != "none"
-    ]
-    urgent = _limit(kind.deadline_minutes) < max(deadlines, default=0)
+    deadlines = [first_due(scenario, c) for c in scenario.classes.values() if c.service != "none"]
+    urgent = first_due(scenario, kind) < max(deadlines, default=0)
     return bool(kind.limited_access or urgent or kind.lanes != "single")
 
 

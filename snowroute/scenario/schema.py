@@ -60,7 +60,7 @@ class RoadClass(Section):
     """When the service of this class must have ended, from `start`."""
     cycle_minutes: Positive | None = None
     """Each pass is first made within this time, and again at no longer intervals until
-    `storm_minutes` are over. Without it, a pass is made once."""
+    `storm_minutes` are over. Without it, a pass is made once: by its deadline, or in the storm."""
     priority: Count | None = None
     """1 is the highest. The default order is by deadline or cycle, then as in the file."""
     limited_access: bool | None = None
@@ -262,6 +262,8 @@ class Scenario(Section):
     """An upper limit over all depots."""
     reload_minutes: Amount = 15
     """How long it takes to load salt in mid-route."""
+    service_gap_minutes: Amount = 0
+    """With cycles, the time after each run for fuel, checks or a change of driver."""
     spare_ratio: Amount = 0
     """Reserve trucks as a share of those on routes: 0.2 is 20%."""
     salt_price: Amount = 0

@@ -41,8 +41,11 @@ def speed_profiles(
     """For each class, its service and deadhead speeds in metres a second, one for each period.
 
     All have one length, as short as can be, since the last speed holds from then on. They are
-    right up to the second `until`, which by default is the `search_horizon`.
+    right up to the second `until`, which by default is the `search_horizon`. With cycles, one
+    speed holds throughout: that of the slowest run.
     """
+    if scenario.storm_minutes:
+        return _slowest_speeds(scenario)
     stated = {name: _stated_speeds(scenario, kind) for name, kind in scenario.classes.items()}
     period = scenario.period_minutes * 60
     until = search_horizon(scenario) if until is None else until
@@ -69,12 +72,48 @@ def speed_profiles(
     }
 
 
+def first_due(scenario: Scenario, kind: RoadClass) -> float:
+    """The second by which each pass of a class must first be made; infinite if there is none."""
+    stated = [minutes for minutes in (kind.deadline_minutes, kind.cycle_minutes) if minutes]
+    return min(stated, default=scenario.storm_minutes or math.inf) * 60
+
+
+def _slowest_speeds(scenario: Scenario) -> dict[str, tuple[Floats, Floats]]:
+    """The least speeds while any pass is due, in the most snow that falls between two passes."""
+    served = [kind for kind in scenario.classes.values() if kind.service != "none"]
+    end = max([(scenario.storm_minutes or 0) * 60, *(first_due(scenario, c) for c in served)])
+    period = scenario.period_minutes * 60
+    periods = np.arange(math.ceil(round(end / period, 9)))
+    starts = periods.astype(np.float64) * period
+    profiles = {}
+    for name, kind in scenario.classes.items():
+        service, deadhead = (s.take(periods, mode="clip") for s in _stated_speeds(scenario, kind))
+        if scenario.storm.snowfall is not None:
+            wait = kind.cycle_minutes * 60 if kind.cycle_minutes else first_due(scenario, kind)
+            service[:] = service[0] * _least_snow_factor(scenario, wait, end)
+        factors = _hour_factors(scenario, name, starts) * caution(scenario)
+        slowest = np.min([service * factors, deadhead * factors], axis=1, keepdims=True)
+        profiles[name] = slowest[0], slowest[1]
+    return profiles
+
+
+def _least_snow_factor(scenario: Scenario, wait: float, end: float) -> float:
+    """The least share of the speed, on a road that waits so many seconds at any time to `end`."""
+    hours = np.arange(0, end + HOUR, HOUR)
+    starts = np.concatenate([hours, hours - wait]).clip(0, max(end - wait, 0))
+    deepest = (_fallen(scenario, starts + min(wait, end)) - _fallen(scenario, starts)).max()
+    curve = _slowdown_curve(scenario)
+    return float(np.interp(curve[:, 0].clip(max=deepest), curve[:, 0], curve[:, 1]).min())
+
+
 def search_horizon(scenario: Scenario) -> float:
     """The second up to which the search knows the speeds; infinite if it knows them for good.
 
     Slow hours come again every day, so a table of speeds must end somewhere. It covers two days
     and every route that keeps the limits, within `MAX_PERIODS`. A plan's own times have no horizon.
     """
+    if scenario.storm_minutes:
+        return math.inf
     classes, period = scenario.classes.values(), scenario.period_minutes * 60
     closings = [
         seconds_between(scenario.start, opens) + seconds_between(opens, closes)
@@ -143,13 +182,17 @@ def _slowdown_curve(scenario: Scenario) -> Floats:
 
 def _snow_factors(scenario: Scenario, starts: Floats) -> Floats:
     """The share of the bare-road speed that is left by the snow fallen before each period."""
-    snowfall, curve = scenario.storm.snowfall, _slowdown_curve(scenario)
+    curve = _slowdown_curve(scenario)
+    return np.interp(_fallen(scenario, starts), curve[:, 0], curve[:, 1])
+
+
+def _fallen(scenario: Scenario, seconds: Floats) -> Floats:
+    """The inches of snow that have fallen by each of these moments."""
+    snowfall = scenario.storm.snowfall
     if isinstance(snowfall, list):  # it stops snowing when the list ends
         fallen = np.cumsum([0, *snowfall]) * _inches(scenario)
-        depths = np.interp(starts / HOUR, np.arange(len(fallen)), fallen)
-    else:
-        depths = _inches_an_hour(scenario) * starts / HOUR
-    return np.interp(depths, curve[:, 0], curve[:, 1])
+        return np.interp(seconds / HOUR, np.arange(len(fallen)), fallen)
+    return _inches_an_hour(scenario) * seconds / HOUR
 
 
 def caution(scenario: Scenario) -> float:

@@ -8,6 +8,7 @@ is driven today may break it, see `check.breaches`.
 from snowroute.check.rules import (
     clock,
     coverage,
+    cycles,
     driving,
     echelon,
     figures,
@@ -31,6 +32,8 @@ RULES = (
     windows.windows_kept,
     time_limit.time_limit_kept,
     windows.deadlines_kept,
+    cycles.roster_drivable,
+    cycles.cycles_kept,
     salt.spread_at_rate,
     salt.loads_last,
     trucks.routes_declared,

@@ -11,6 +11,7 @@ import shapely
 from snowroute.check.evidence import STANDING, DrivenRoute, Evidence, PlacedLeg
 from snowroute.check.faults import Fault, differs
 from snowroute.check.road_map import Road
+from snowroute.check.rules import cycles
 from snowroute.check.rules.salt import spread_on
 from snowroute.plans.plan import COLUMNS
 
@@ -80,8 +81,8 @@ def summary_figures(evidence: Evidence) -> Iterator[Fault]:
         **{key: sum(route[key] for route in routes) for key in _SUMMED},
         "units": scenario.units,
         "routes": len(routes),
-        "trucks": sum(trucks),
-        "spare_trucks": math.ceil(sum(trucks) * scenario.spare_ratio - 1e-9),
+        "trucks": cycles.fleet(evidence).total(),
+        "spare_trucks": math.ceil(cycles.fleet(evidence).total() * scenario.spare_ratio - 1e-9),
         "total_minutes": sum(m * count for m, count in zip(minutes, trucks, strict=True)),
         "longest_route_minutes": max(minutes, default=0),
         "shortest_route_minutes": min(minutes, default=0),
@@ -100,6 +101,8 @@ def summary_figures(evidence: Evidence) -> Iterator[Fault]:
         },
         **_service_totals(evidence, None),
     }
+    if scenario.storm_minutes:
+        _add_cycles(evidence, due, routes)
     if required := due["service_distance"] + due["unserved_distance"]:
         due["served_share"] = due["service_distance"] / required
     for message in _mismatches(summary, due):
@@ -191,13 +194,30 @@ def _service_totals(evidence: Evidence, class_name: str | None) -> dict[str, Any
     }
 
 
+def _add_cycles(evidence: Evidence, due: dict[str, Any], totals: list[dict[str, float]]) -> None:
+    """What the roster changes in the summary, and adds to it. `totals` are those of the routes."""
+    made = list(cycles.passes_made(evidence))
+    due["clear_minutes"] = max((times[0] / 60 for _, _, times in made), default=None)
+    for name, figures in due["classes"].items():
+        own = [times for _, kind, times in made if kind == name]
+        waits = (cycles.longest_wait(evidence, name, times) for times in own)
+        figures["clear_minutes"] = max((times[0] / 60 for times in own), default=None)
+        figures["longest_wait_minutes"] = max(((b - a) / 60 for a, b in waits), default=None)
+    leaves = cycles.departures(evidence)
+    runs = [len(leaves.get(route.saved.route, ())) for route in evidence.routes]
+    driven = list(zip(evidence.routes, totals, runs, strict=True))
+    due["storm"] = {
+        "runs": sum(runs),
+        "total_minutes": sum(own["minutes"] * n * route.saved.trucks for route, own, n in driven),
+        **{key: sum(own[key] * n for _, own, n in driven) for key in ("deadhead_distance", "salt")},
+    }
+
+
 def _depot_totals(evidence: Evidence) -> dict[str, dict[str, Any]]:
-    totals = {}
+    totals, pools = {}, cycles.fleet(evidence).items()
     for name in evidence.rules.depots:
         routes = [route.saved for route in evidence.routes if route.saved.depot == name]
-        by_type: Counter[str] = Counter()
-        for route in routes:
-            by_type[route.truck] += route.trucks
+        by_type = Counter({truck: count for (depot, truck), count in pools if depot == name})
         totals[name] = {"routes": len(routes), "trucks": by_type.total(), "trucks_by_type": by_type}
     return totals
 

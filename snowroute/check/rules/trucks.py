@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from snowroute.check.evidence import Evidence
 from snowroute.check.faults import Fault
+from snowroute.check.rules.cycles import fleet
 
 
 def routes_declared(evidence: Evidence) -> Iterator[Fault]:
@@ -51,11 +52,8 @@ def within_limits(evidence: Evidence) -> Iterator[Fault]:
             if limit < depot.trucks
         ),
     ]
+    pools = fleet(evidence).items()
     for what, limit, depot, truck in limits:
-        used = sum(
-            route.saved.trucks
-            for route in evidence.routes
-            if depot in (None, route.saved.depot) and truck in (None, route.saved.truck)
-        )
+        used = sum(n for (at, kind), n in pools if depot in (None, at) and truck in (None, kind))
         if used > limit:
             yield Fault("truck-limit", f"Too many {what}: {used}, where the limit is {limit:g}.")

@@ -21,6 +21,8 @@ def windows_kept(evidence: Evidence) -> Iterator[Fault]:
 
 def deadlines_kept(evidence: Evidence) -> Iterator[Fault]:
     """The rule `deadline`: it bounds the end of service, and not the way home."""
+    if evidence.plan.scenario.storm_minutes:
+        return  # the roster says when service ends: see `cycles`
     for _, leg, _, rules in evidence.services():
         if leg.end > rules.deadline + SLACK_SECONDS:
             deadline = f"the deadline of class {rules.name} at {as_minute(rules.deadline)}"

@@ -13,6 +13,7 @@ from snowroute.network.model import Network
 from snowroute.plans.build import plan_of_legs
 from snowroute.plans.lanes import in_lane
 from snowroute.plans.plan import Plan
+from snowroute.plans.roster import OF_THE_ROSTER, departures
 from snowroute.routing.bounds import lower_bound
 from snowroute.tasks.itinerary import Bounds, Unserved
 
@@ -29,13 +30,20 @@ def edited_plan(
         joiner.network, [route for route in routes if id(route.legs) not in as_saved]
     )
     routes = [changed.get(route.given.name, route) for route in routes]
-    itineraries = [replace(route.itinerary, name=route.given.name) for route in routes]
+    runs = dict(zip(opened.routes, departures(saved).values(), strict=False))
+    itineraries = [
+        replace(route.itinerary, name=name, runs=runs.get(name, ()))
+        for route in routes
+        for name in [route.given.name]
+    ]
     old, network = saved.summary, joiner.network
     if changed or len(routes) != len(opened.routes):
         bound = lower_bound(without_time_limits(joiner.singles.of_passes(routing.owners).problem))
         bounds, kept = Bounds(bound.seconds, bound.trucks, proven_optimal=False), {}
     else:
         bounds, kept = Bounds(0.0, 0, proven_optimal=False), old
+    if saved.roster is not None:  # the roster is made anew, and may have changed
+        kept = {key: kept[key] for key in kept.keys() - OF_THE_ROSTER}
     timed = [route.legs for route in routes]
     plan = plan_of_legs(saved.scenario, network, itineraries, timed, unserved, bounds)
     locked = [route.given.name for route in routes if route.given.name in routing.locked]

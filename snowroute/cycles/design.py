@@ -1,0 +1,183 @@
+"""Designing routes and their roster together.
+
+1. Each tier of roads is planned `apart`, and the routes are put on a roster.
+2. A smaller fleet is proposed, and its time is cut into slots. One search then fits all the roads
+   into them. This repeats for as long as it succeeds.
+3. What is left of the effort goes on shortening the routes within their slots.
+"""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from snowroute.cycles.apart import TierPlanner
+from snowroute.cycles.bound import ClassWork, least_trucks
+from snowroute.cycles.candidates import Candidate, Policy
+from snowroute.cycles.fleets import Fleets
+from snowroute.cycles.slot_problem import SlotProblem
+from snowroute.cycles.slots import Carving, Slot
+from snowroute.errors import NoPlanError
+from snowroute.network.model import Network
+from snowroute.routing.bounds import lower_bound
+from snowroute.routing.effort import Effort
+from snowroute.routing.evaluation.evaluator import Solution
+from snowroute.routing.evaluation.reach import Obstacle
+from snowroute.routing.exact.optimum import MOST_TASKS
+from snowroute.routing.solve import Settings, Watcher
+from snowroute.scenario import Scenario
+from snowroute.tasks.itinerary import Bounds, Draft
+from snowroute.tasks.preparation import Prepared, for_search, merged, open_passes, servable
+from snowroute.tasks.task_set import TaskSet
+from snowroute.tasks.unservable import REASONS
+
+log = logging.getLogger(__name__)
+
+_TOO_FAR = "no truck can reach it in time for its first cycle or its deadline"
+_APART = 0.4  # of the effort
+_ATTEMPT = (0.06, 0.3)  # of the effort for one smaller fleet: among few tasks, and among many
+_MANY_TASKS = 3_000
+_EXACT_ATTEMPT = 0.01  # where the exact method answers at once
+
+
+def draft_cycles(
+    scenario: Scenario, network: Network, settings: Settings, watch: Watcher | None
+) -> Draft:
+    """Routes for a scenario with cycles, each with its runs. Raises `NoPlanError` if none fit."""
+    prepared = servable(scenario, open_passes(scenario, network))
+    tasks = for_search(scenario, merged(scenario, prepared.tasks))
+    least = least_trucks(tasks.rules, _work(prepared.tasks))
+    designer = _Designer(Policy(tasks), prepared, least, settings, watch)
+    best = designer.design()
+    if best.score[0]:
+        raise _too_few_trucks(tasks, best, least)
+    runs = zip(best.solution.routes, best.departures, best.loads, strict=True)
+    ordered = sorted(runs, key=lambda each: (each[2].tier, tasks.bearing(each[0])))
+    itineraries = [
+        replace(itinerary, runs=departures)
+        for itinerary, (_, departures, _) in zip(
+            tasks.itineraries([route for route, _, _ in ordered]), ordered, strict=True
+        )
+    ]
+    bounds = Bounds(lower_bound(prepared.tasks.problem).seconds, least, proven_optimal=False)
+    unserved = [
+        each._replace(reason=_TOO_FAR) if each.reason == REASONS[Obstacle.TOO_LATE] else each
+        for each in prepared.unserved
+    ]
+    return Draft(itineraries, unserved, bounds, stopped_early=designer.effort.interrupted)
+
+
+class _Rostered(Solution):
+    """A solution as a watcher is shown it, with the trucks of its roster."""
+
+    fleet: int
+
+    @property
+    def trucks(self) -> int:
+        return self.fleet
+
+
+class _Designer:
+    def __init__(
+        self,
+        policy: Policy,
+        prepared: Prepared,
+        least: int,
+        settings: Settings,
+        watch: Watcher | None,
+    ) -> None:
+        self._policy, self._fleets = policy, Fleets(policy, least)
+        self._shown: _Rostered | None = None
+        self.effort = Effort(settings, watch and (lambda done, _: watch(done, self._shown)))
+        self._apart = TierPlanner(policy, prepared, self.effort)
+        self._tried: set[tuple[Slot, ...]] = set()
+        size = policy.problem.size
+        self._share = float(np.clip(_ATTEMPT[1] * size / _MANY_TASKS, *_ATTEMPT))
+        if size <= MOST_TASKS:
+            self._share = _EXACT_ATTEMPT
+
+    def design(self) -> Candidate:
+        best = self._show(self._apart.lengthened(self._apart.plan(_APART)))
+        while (better := self._first_better(best, self._proposals(best))) is not best:
+            best = better
+        if best.score[0]:
+            return best
+        # A short search settles whether other slots suit the same trucks better.
+        if self._share < _ATTEMPT[1]:
+            for carving in self._fleets.same(best):
+                best = self._first_better(best, iter([carving]))
+        if self._left > self._share / 10:
+            slots = best.slots or self._fleets.same(best)[0].slots
+            best = self._search(best, slots, self._left)
+        return best
+
+    @property
+    def _left(self) -> float:
+        return 0.0 if self.effort.interrupted else 1 - self.effort.spent
+
+    def _proposals(self, best: Candidate) -> Iterator[Carving]:
+        problem = self._policy.problem
+        if best.score[0]:
+            yield from self._fleets.allowed(best)
+        elif problem.objective == "fleet" or problem.vehicle_types.fixed.any():
+            yield from self._fleets.smaller(best)
+
+    def _first_better(self, best: Candidate, carvings: Iterator[Carving]) -> Candidate:
+        while self._left > self._share / 3 and (carving := next(carvings, None)):
+            if carving.slots not in self._tried:
+                self._tried.add(carving.slots)
+                share = self._share if self._left > 1.5 * self._share else self._left
+                if (found := self._search(best, carving.slots, share)) is not best:
+                    return found
+        return best
+
+    def _search(self, best: Candidate, slots: tuple[Slot, ...], share: float) -> Candidate:
+        """The routes that a search finds for these slots, if they are better than `best`."""
+        policy = self._policy
+        slotted = SlotProblem(policy.problem, policy.cycles, slots) if slots else None
+        if not slotted or not slotted.problem.may_serve.any(axis=1).all():
+            return best
+        start = slotted.start(best.solution.routes, best.loads)
+        # `least_trucks` keeps the search from taking routes away, which would save no truck.
+        solution = self.effort.solve(
+            slotted.problem, share, start=start, least_trucks=len(slots)
+        ).solution
+        log.debug("%s slots: %s", len(slots), solution and solution.score)
+        if not (solution and solution.feasible):
+            return best
+        found = policy.judge(*slotted.plain(solution.routes))._replace(slots=slots)
+        return self._show(found) if found.score < best.score else best
+
+    def _show(self, best: Candidate) -> Candidate:
+        log.debug("%s trucks: %s", best.trucks, best.score)
+        shown = _Rostered(best.solution.routes, best.solution.evaluations, best.score)
+        shown.fleet = int(best.trucks.sum())
+        self._shown = shown
+        return best
+
+
+def _work(singles: TaskSet) -> dict[str, ClassWork]:
+    problem, first = singles.problem, singles.first_passes
+    seconds = problem.service_seconds.reshape(problem.size, -1).min(axis=1)
+    passes = first.assign(seconds=seconds, work=seconds * first["trucks_abreast"])
+    return {
+        name: ClassWork(own["work"].sum(), own["seconds"].max(), int(own["trucks_abreast"].max()))
+        for name, own in passes.groupby("class")
+    }
+
+
+def _too_few_trucks(tasks: TaskSet, best: Candidate, least: int) -> NoPlanError:
+    raised = [
+        f"{quota.key} from {quota.limit:g} to {needed}"
+        for quota in tasks.trucks.quotas
+        if (needed := int(best.trucks[quota.vehicle_types].sum())) > quota.limit
+    ]
+    advice = f"Raise {', and '.join(raised)}; or raise a class's cycle_minutes."
+    if least > tasks.rules.max_trucks:
+        message = f"No plan keeps the cycles with fewer than {least} trucks. {advice}"
+        return NoPlanError(message, proven=True)
+    return NoPlanError(
+        f"No plan that keeps the cycles with these trucks was found. {advice} "
+        "If that is close, a longer search may find one."
+    )
