@@ -51,7 +51,7 @@ class Rhythm(NamedTuple):
         return tuple(kept)
 
 
-class Pool:
+class TruckPool:
     """So many trucks, and the runs that are booked on them."""
 
     def __init__(self, trucks: int) -> None:

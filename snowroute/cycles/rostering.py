@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from snowroute.chains import Trip
-from snowroute.cycles.pool import Departures, Pool, Rhythm
+from snowroute.cycles.pool import Departures, TruckPool, Rhythm
 from snowroute.errors import InputError
 from snowroute.fleet.blocking import build_schedule
 from snowroute.fleet.check import check_schedule
@@ -117,7 +117,7 @@ def _by_pool(routes: Sequence[RepeatedRoute]) -> dict[Hashable, list[int]]:
 
 def _score(booked: Iterable[tuple[Rhythm, Departures]]) -> tuple[int, int]:
     """The trucks, and the seconds for which they are busy."""
-    pool, seconds = Pool(0), 0
+    pool, seconds = TruckPool(0), 0
     for rhythm, departures in booked:
         pool.book(rhythm, departures)
         seconds += rhythm.busy * rhythm.trucks * len(departures)
@@ -183,7 +183,7 @@ def _orders(routes: list[RepeatedRoute], runs: int) -> list[list[int]]:
 def _placed(
     rhythms: list[Rhythm], order: list[int], trucks: int, thrifty: bool
 ) -> list[Departures] | None:
-    pool, times = Pool(trucks), [Departures()] * len(rhythms)
+    pool, times = TruckPool(trucks), [Departures()] * len(rhythms)
     for index in order:
         if (departures := pool.fit(rhythms[index], thrifty=thrifty)) is None:
             return None

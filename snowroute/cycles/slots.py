@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from snowroute.cycles.pool import Departures, Pool, Rhythm
+from snowroute.cycles.pool import Departures, TruckPool, Rhythm
 from snowroute.cycles.rostering import whole_seconds
 from snowroute.scenario import Rules
 
@@ -83,7 +83,7 @@ def longest_alone(rules: Rules, tier: Tier, salts: bool) -> float:
 class _Carver:
     def __init__(self, rules: Rules, trucks: Mapping[int, int], shortest: float) -> None:
         self._rules, self._shortest = rules, shortest
-        self._pools = {pool: Pool(count) for pool, count in trucks.items() if count}
+        self._pools = {pool: TruckPool(count) for pool, count in trucks.items() if count}
         self.slots: list[Slot] = []
         self.spare = 0.0  # seconds of room in the last tier, and in those that may take its roads
         self.missing = 0.0  # seconds, below 0, that the tiers before it lack
