@@ -28,6 +28,7 @@ class Effort:
         least_trucks: int = 1,
         exact: bool = True,
         whole: bool = True,
+        tight: bool = False,
     ) -> SolverResult:
         """Search for a `share` of the budget. Only a `whole` plan is shown as the best so far."""
 
@@ -46,7 +47,9 @@ class Effort:
             settings = replace(settings, seconds=_INSTANT, generations=None, exact=False)
         elif given.generations and whole:  # a generation already shrinks with the problem
             settings = replace(settings, generations=max(round(given.generations * share), 1))
-        result = solve(problem, settings, start=start, least_trucks=least_trucks, watch=watch)
+        result = solve(
+            problem, settings, start=start, least_trucks=least_trucks, watch=watch, tight=tight
+        )
         self.interrupted |= result.interrupted
         self.spent += share
         return result._replace(interrupted=self.interrupted)

@@ -19,7 +19,12 @@ from snowroute.routing.paths.travel_times import is_large
 from snowroute.routing.search.annealer import Limits
 from snowroute.routing.search.driver import AnnealingDriver, AnnealingJob
 from snowroute.routing.search.genetic import Evolution
-from snowroute.routing.search.objectives import fit_limits, minimise_fleet, minimise_makespan
+from snowroute.routing.search.objectives import (
+    fit_limits,
+    minimise_fleet,
+    minimise_makespan,
+    squeeze,
+)
 from snowroute.routing.search.penalties import HOT
 from snowroute.routing.search.state import SearchState
 from snowroute.routing.search.warmup import compile_hierarchy, compile_search
@@ -30,6 +35,7 @@ log = logging.getLogger(__name__)
 STEPS_A_TASK = 10  # annealing steps of each worker, for one generation
 _REPEATABLE_WORKERS = 2  # so that `generations` gives the same plan on any number of cores
 _FIRST_RUN = 0.06  # of the budget, where trucks are then removed
+_TIGHT_RUN = 0.75  # of the budget, at most, where the routes must first be fitted in
 _LEAST_STEPS = 50  # for each task, below which routes are poor
 
 # Called a few times a second with the share of the budget spent, and the best solution so far.
@@ -74,10 +80,12 @@ def solve(
     start: Sequence[Route] = (),
     least_trucks: int = 1,
     watch: Watcher | None = None,
+    tight: bool = False,
 ) -> SolverResult:
     """Search from `start`, which may leave tasks out. Ctrl-C ends the search with its best.
 
-    No attempt is made to get below `least_trucks`, which is a lower bound if one is known.
+    No attempt is made to get below `least_trucks`, which is a lower bound if one is known. If
+    `tight`, `start` is good but passes the limits, and most of the budget may go on fitting it in.
     """
     if settings.exact and settings.method == "annealing":
         exact = solve_exactly(problem)
@@ -86,7 +94,7 @@ def solve(
     compile_search()
     if is_large(problem):
         compile_hierarchy()
-    solver = _Solver(problem, settings, start, least_trucks)
+    solver = _Solver(problem, settings, start, least_trucks, tight)
 
     def report() -> None:
         if watch:
@@ -107,9 +115,14 @@ class _Solver:
     """One search: first routes, then the goals that come before cost, then the evolution."""
 
     def __init__(
-        self, problem: Problem, settings: Settings, start: Sequence[Route], least_trucks: int
+        self,
+        problem: Problem,
+        settings: Settings,
+        start: Sequence[Route],
+        least_trucks: int,
+        tight: bool,
     ) -> None:
-        self.problem, self.settings = problem, settings
+        self.problem, self.settings, self.tight = problem, settings, tight
         self.start, self.least_trucks = start, least_trucks
         self.threads = settings.threads or usable_cores()
         self.search: SearchState | None = None
@@ -140,6 +153,8 @@ class _Solver:
             removes_trucks = problem.objective == "fleet" or problem.vehicle_types.fixed.any()
             effort = budget.share(_FIRST_RUN if removes_trucks else _FIRST_RUN / 6)
             job = AnnealingJob(first.routes, search.limits(), HOT, effort, search.seed())
+            if self.tight and not first.feasible:
+                job = squeeze(search, first.routes, search.limits(), _TIGHT_RUN)
             spent = search.anneal(job).spent
             rate = max(budget.steps, 1) / max(spent * self.workers, 1e-9) if budget.timed else 1.0
             fit_limits(search)

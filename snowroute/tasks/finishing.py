@@ -12,6 +12,7 @@ import numpy as np
 
 from snowroute.routing.evaluation.evaluator import RouteEvaluation, RouteEvaluator, Solution
 from snowroute.routing.model.problem import Problem, Route
+from snowroute.routing.model.records import Array
 from snowroute.tasks.itinerary import Itinerary
 from snowroute.tasks.task_set import TaskSet
 
@@ -23,19 +24,27 @@ _ROUNDING = 1e-9
 _Chances = dict[int, tuple[int, int, int]]
 
 
-def finished(tasks: TaskSet, routes: Sequence[Route]) -> list[Itinerary]:
-    """The routes of a search arc by arc, with their last touches."""
+def finished(
+    tasks: TaskSet, routes: Sequence[Route], longest: Sequence[float] = ()
+) -> list[Itinerary]:
+    """The routes of a search arc by arc, with their last touches.
+
+    `longest` has the seconds that each may take, if it has a limit of its own.
+    """
     if not routes:
         return []
     visits = [[visit] for run in tasks.runs for visit in run]
     singles = replace(tasks, runs=visits, compactness=0.0, preferences=0.0)
     coarse, evaluator = RouteEvaluator(tasks.problem), RouteEvaluator(singles.problem)
     found = coarse.evaluate(routes)
-    finishers = [_Finisher(singles, evaluator, found)]
-    done = evaluator.evaluate(map(finishers[0].with_blade_down, singles.refined(routes, tasks)))
+    by_pass, limits = singles.refined(routes, tasks), np.full(len(visits), np.inf)
+    for route, seconds in zip(by_pass, longest, strict=False):
+        limits[route.tasks] = seconds
+    finishers = [_Finisher(singles, evaluator, found, limits)]
+    done = evaluator.evaluate(map(finishers[0].with_blade_down, by_pass))
     if singles.deadhead_graph.preferences:
         in_snow = RouteEvaluator(_with_snow(singles, evaluator, done))
-        finishers.insert(0, _Finisher(singles, in_snow, found))
+        finishers.insert(0, _Finisher(singles, in_snow, found, limits))
 
     def best_of(route: Route, before: RouteEvaluation, refined: Route) -> Itinerary:
         for finisher in finishers:
@@ -67,8 +76,11 @@ def _with_snow(singles: TaskSet, evaluator: RouteEvaluator, solution: Solution) 
 class _Finisher:
     """Moves single passes to the first time that their route drives them."""
 
-    def __init__(self, singles: TaskSet, evaluator: RouteEvaluator, solution: Solution) -> None:
-        self._singles, self._evaluator = singles, evaluator
+    def __init__(
+        self, singles: TaskSet, evaluator: RouteEvaluator, solution: Solution, limits: Array
+    ) -> None:
+        """`limits` has, by task, the seconds that its route may take."""
+        self._singles, self._evaluator, self._limits = singles, evaluator, limits
         clear = singles.problem.objective == "clear"
         self._finish_by = tuple(solution.finish.tolist()) if clear else None
         passes = singles.task_passes
@@ -87,6 +99,7 @@ class _Finisher:
         """Whether the route keeps the limits and the objective as well as it did `before`."""
         now = self._evaluate(route)
         in_time = self._finish_by is None or all(np.less_equal(now.finish, self._finish_by))
+        in_time &= now.seconds <= self._limits[route.orientations[0] >> 1]
         may_cost = self._singles.deadhead_graph.preferences > 0
         cheap = may_cost or now.cost <= before.cost * (1 + _ROUNDING)
         return now.violation <= before.violation and in_time and cheap

@@ -28,7 +28,7 @@ def fit_limits(search: SearchState) -> None:
     """If the best solution passes a limit, move its work to the routes that have room."""
     for share in _ATTEMPTS:
         if not search.best.feasible:
-            search.anneal(_squeeze(search, search.best.routes, search.limits(), share))
+            search.anneal(squeeze(search, search.best.routes, search.limits(), share))
 
 
 def minimise_fleet(search: SearchState, least: int) -> None:
@@ -69,7 +69,7 @@ def _minimise_fleet_by_subproblem(search: SearchState, count: int) -> None:
     search.anneal_by_area(search.best, count, job_for_area)
 
 
-def _squeeze(
+def squeeze(
     search: SearchState, routes: Sequence[Route], limits: Limits, share: float
 ) -> AnnealingJob:
     """A job that anneals until the routes keep `limits`, for at most a `share` of the budget."""
@@ -94,7 +94,7 @@ def _squeeze_without(
     quotas = limits.quotas.copy()
     quotas[0] = solution.trucks - len(routes_to_remove)
     others = [route for route in solution.routes if route not in routes_to_remove]
-    job = _squeeze(search, others, limits._replace(quotas=quotas), share)
+    job = squeeze(search, others, limits._replace(quotas=quotas), share)
     return replace(job, unassigned=tasks_of(routes_to_remove))
 
 
