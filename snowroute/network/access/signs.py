@@ -40,7 +40,7 @@ SIGN_TAGS = (
         for tag in tags
     ),
     *("oneway", *_ONE_WAYS, "oneway:conditional", "winter_service", "seasonal", "ford"),
-    *("ice_road", "winter_road", "surface", "smoothness", "barrier", "locked"),
+    *("ice_road", "winter_road", "surface", "smoothness", "barrier", "locked", "snowplowing"),
 )
 
 
@@ -70,8 +70,8 @@ def way_signs(tags: Tags, occasion: Occasion) -> Iterator[Sign]:
     yield from _access(tags, occasion)
     yield from _limits(tags, occasion)
     yield from _headings(tags, occasion)
-    if tags.get("winter_service") == "no":
-        yield Sign("winter_service", "winter_service")
+    if tags.get(tag := "winter_service" if "winter_service" in tags else "snowplowing") == "no":
+        yield Sign("winter_service", tag)
     if not re.search(r"^no$|winter|wet", tags.get("seasonal", "no")):
         yield Sign("seasonal", "seasonal")
     if tags.get("ford", "no") != "no":

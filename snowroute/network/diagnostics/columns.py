@@ -1,6 +1,6 @@
 """Guessing the `roads` keys of a file that has no scenario yet."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from snowroute.network.readers.attributes import (
     level_columns,
     stated_node_columns,
 )
+from snowroute.network.readers.export_tags import added_columns
 from snowroute.network.readers.osm import is_osm
 from snowroute.network.readers.reading import read_source, roads_only
 from snowroute.network.readers.source import Source
@@ -91,16 +92,29 @@ def layers_of(path: Path | None, encoding: str | None = None) -> list[LayerInfo]
 def _with_tags(
     lines: Source, spec: Roads, keys: dict[str, Any], layers: list[LayerInfo]
 ) -> RoadFile:
-    """The readers know what tags mean, all but which roads are plowed."""
+    """The readers know what tags mean, all but which roads are plowed. An export may say that."""
     roads = roads_only(lines, spec)
-    survey = Survey(roads.features, standards()["openstreetmap"])
+    added = added_columns(roads.features)
+    own = _only(roads, added)
+    reads = [read for read in meanings_of(own) if read.role != "class"]
+    if keep := _keep(own, reads):
+        keys |= {"keep": {"highway": sorted(set(roads.features.text("highway")))} | keep}
+        roads = roads_only(lines, _with(spec, keys))
+    survey = _only(roads, ["highway", "name", "maxspeed", "osm_id", "id", *added])
     (table,) = survey.standard.codes
     meanings = {value: table.meaning(value) or "minor" for value in survey.counts("highway")}
     if roads.features.layer:
         ids = ["id"] if lines.standard == "Overture" else ["osm_id", "id"]
         keys |= _stated(id=next(iter(survey.present(ids)), None))
-    classes = [ColumnMeanings("highway", "class", dict(meanings))]
+    classes = [ColumnMeanings("highway", "class", dict(meanings)), *reads]
     return RoadFile(keys, _with(spec, keys), layers, lines, roads, survey, classes)
+
+
+def _only(roads: Source, columns: list[str]) -> Survey:
+    """Other tags only look like an agency's columns: `priority` is the right of way."""
+    table = roads.features.table
+    kept = replace(roads.features, table=table[table.columns.intersection(columns)])
+    return Survey(kept, standards()["openstreetmap"])
 
 
 def _stated(**guesses: Any) -> dict[str, Any]:

@@ -53,6 +53,17 @@ def tag_table(features: Features) -> tuple[pd.DataFrame, list[Any]]:
     return pd.concat([own, pd.DataFrame(columns, table.index)], axis=1), cut_short
 
 
+def added_columns(ways: Features) -> list[str]:
+    """The columns that an agency seems to have added to an export, such as PLOWED or STATUS."""
+
+    def is_added(column: str) -> bool:
+        if column == "priority":  # as a tag, the direction that has the right of way
+            return bool(np.isfinite(ways.numbers(column)).any())
+        return bool(re.match(r"plow|plough|snow_|[A-Z]\w*$", column)) and not _tags_meant(column)
+
+    return list(filter(is_added, ways.table.columns)) if ways.layer else []
+
+
 def _pairs(tags: Any) -> list[Any]:
     """A map is a dictionary, a list of pairs, or a list of keys with their values."""
     if isinstance(tags, dict):

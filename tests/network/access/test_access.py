@@ -42,6 +42,7 @@ def keys_for(tmp_path):
         ({"access": "no", "hgv": "designated"}, None),
         ({"vehicle": "no", "bus": "yes"}, "access"),
         ({"access": "customers"}, "private"),
+        ({"snowplowing": "no"}, "winter_service"),
         ({"winter_service": "limited"}, None),
         ({"seasonal": "winter"}, None),
         ({"seasonal": "spring;summer"}, "seasonal"),

@@ -14,8 +14,11 @@ from support.osm import NODES, WAYS, network_for, osm_xml, scenario_for
 
 from snowroute import InputError, load_plan, plan_routes
 from snowroute.check import check_plan
+from snowroute.network import build_network
 from snowroute.network.diagnostics.columns import open_road_file
+from snowroute.network.diagnostics.starter import write_starter
 from snowroute.planner import save_plan
+from snowroute.scenario import load_scenario
 from snowroute.scenario.roads_schema import Roads
 
 pytestmark = pytest.mark.filterwarnings("ignore")  # of the writers, about names that they cut
@@ -180,6 +183,16 @@ def test_redrawn_lines_are_mended_as_any_layers_are(tmp_path):
 def test_an_agencys_own_columns_are_not_taken_for_tags(tmp_path, properties):
     lines_file(tmp_path, [[(0, 0), (90, 0)], [(90, 0), (90, 90)]], **properties)
     assert not open_road_file(Roads(file=tmp_path / "lines.geojson")).lines.is_osm
+
+
+def test_init_heeds_columns_that_an_agency_added_and_no_tag_that_looks_like_one(tmp_path):
+    own = {"PLOWED": ["Y", "N", "Y", "Y"], "STATUS": ["Active", "Active", "Proposed", "Active"]}
+    frame = columns().iloc[:4].assign(priority=[None, None, None, "forward"], **own)
+    frame.to_file(tmp_path / "r.gpkg")
+    write_starter(Roads(file=tmp_path / "r.gpkg"), tmp_path / "s.toml", units=None, depots=None)
+    roads = build_network(load_scenario(tmp_path / "s.toml")).roads
+    classes = dict(zip(roads["road_id"], roads["class"], strict=True))
+    assert classes == {"12": "main", "13": "not-plowed", "15": "main"}
 
 
 def one_way_streets(network):
