@@ -29,7 +29,7 @@ class DeadheadEstimates:
         """Each edge's seconds; infinite where the truck may not drive."""
         graph, allowed = self._problem.graph, self._problem.access[access]
         seconds = edge_seconds(graph, graph.speeds[:, self.period], allowed)
-        return seconds + graph.edges.turn_penalty
+        return seconds + graph.edges.penalty
 
     def onward(self, access: int, vertex: int) -> Array:
         """From `vertex` to every vertex."""
