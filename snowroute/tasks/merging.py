@@ -3,6 +3,7 @@
 A junction is absorbed when at most two of its roads lead anywhere, and the rest are
 cul-de-sacs. A truck that comes in serving then takes the road nearest the kerb. Both directions
 of a road break at the same junctions, so one truck can still serve it out and back.
+With drivers' preferences, a run also goes straight on past side roads that need no service.
 """
 
 import heapq
@@ -114,9 +115,16 @@ class _Junctions:
         forced |= turns.free and not deadhead_graph.preferences
         fine = (label[source] == label[target]) & linkable[source] & linkable[target]
         fine &= ~np.isnan(deadhead_graph.turn_seconds(source, target))
-        if deadhead_graph.preferences:  # a hairpin is the search's to choose
-            u_turns = (turns.source << 32) + turns.state_arc[turns.target]
-            fine &= ~np.isin((source << 32) + target, u_turns[turns.kind == Turn.U_TURN])
+        self.straight_through: set[int] = set()  # junctions at which no truck need turn off
+        if deadhead_graph.preferences:
+            moves, chosen = (
+                (turns.source << 32) + turns.state_arc[turns.target],
+                (source << 32) + target,
+            )
+            fine &= ~np.isin(chosen, moves[turns.kind == Turn.U_TURN])  # the search's to choose
+            turning = ~np.isin(chosen, moves[turns.kind == Turn.AHEAD])
+            nodes = arcs.head[source]
+            self.straight_through = set(np.setdiff1d(nodes, nodes[turning]).tolist())
         fine &= ~reverses | (forced & ~np.isin(source, either))
 
         self.links: dict[int, dict[int, int]] = defaultdict(dict)  # by junction and arc into it
@@ -143,7 +151,7 @@ class _Junctions:
         for piece in sizes:
             for node in ends[piece]:
                 touching[node].add(piece)
-        choices = sites | _side_road_ends(network, list(sizes), sites)
+        choices = sites | (_side_road_ends(network, list(sizes), sites) - self.straight_through)
         candidates = {node for node in touching if node not in choices and self._is_simple(node)}
         queue = [(0.0, node) for node in sorted(candidates)]
         successor: dict[int, int] = {}
