@@ -53,6 +53,8 @@ def guess_classes(file: RoadFile) -> list[ClassGuess]:
     """
     survey, reads, names = file.survey, file.meanings, name_parts(file.spec)
     priority = _coded(survey, "priority", reads)
+    if priority and file.roads.is_osm and not is_called("plow", priority):
+        priority = None  # OpenStreetMap's is the right of way
     # What the file itself says is plowed is served, whoever owns it.
     unless = {r.column: r.values("unplowed", None) for r in reads if r.values("plowed")}
     if priority:
@@ -135,6 +137,9 @@ def _other_owners(survey: Survey, read: ColumnMeanings) -> list[str]:
 def _served(file: RoadFile, priority: str | None, unless: _Match) -> list[ClassGuess]:
     survey, reads = file.survey, file.meanings
     first = _by_priority(survey, priority) if priority else []
+    first = [
+        guess._replace(kind="main") if _has_main_roads(file, guess) else guess for guess in first
+    ]
     if priority and survey.counts(priority).get("", 0) < (1 - _FULL_PRIORITIES) * len(
         survey.features
     ):
@@ -158,6 +163,18 @@ def _served(file: RoadFile, priority: str | None, unless: _Match) -> list[ClassG
         *(ClassGuess(kind, {ranked.column: values[kind]}, kind, True) for kind in RANKS),
         ClassGuess(UNKNOWN_CLASS, unknown, "local", True, _UNKNOWN_REMARK),
     ]
+
+
+def _has_main_roads(file: RoadFile, guess: ClassGuess) -> bool:
+    """Whether a priority's roads are mostly main ones, and so need the main roads' turn rules."""
+    features = file.survey.features
+    own = features.matching(guess.match, "")
+    mains = (
+        features.holds(r.column, r.values("main", "state"))
+        for r in file.meanings
+        if r.role == "class"
+    )
+    return any((main & own).sum() > own.sum() / 2 for main in mains)
 
 
 def _coded(survey: Survey, role: str, reads: list[ColumnMeanings]) -> str | None:
@@ -248,7 +265,10 @@ def _larger_roads(survey: Survey, column: str, busier: list[str]) -> tuple[list[
     lower, higher = [v for v in numbers if int(v) < usual], [v for v in numbers if int(v) > usual]
     if is_called("class_proper", column) and numbers:
         if sum(v in higher for v in busier) > sum(v in lower for v in busier):
-            return higher[::-1], "higher codes carry more through traffic"
+            least = min(int(value) for value in busier if value in higher)
+            return [
+                v for v in higher[::-1] if int(v) >= least
+            ], "higher codes carry more through traffic"
         if lower:
             return lower, "lower codes are larger roads"
     # Two values may part anything, such as the old town from the new.

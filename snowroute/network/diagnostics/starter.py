@@ -1,6 +1,5 @@
 """A commented first scenario for a road file, which plans as it is."""
 
-import math
 import os
 import re
 import textwrap
@@ -10,15 +9,13 @@ from typing import Any
 
 import numpy as np
 import shapely
-from scipy.sparse.csgraph import dijkstra
 
 from snowroute.files.outputs import check_file, output_file
-from snowroute.network import Network
 from snowroute.network.build import network_of, scenario_pieces
 from snowroute.network.diagnostics.account import account_of
 from snowroute.network.diagnostics.classes import ClassGuess, guess_classes
 from snowroute.network.diagnostics.columns import RoadFile, open_road_file
-from snowroute.network.distances import node_graph
+from snowroute.network.diagnostics.time_limits import time_limits
 from snowroute.network.doubt import Doubt
 from snowroute.network.evidence.region import keeps_left, units_at
 from snowroute.network.geometry import groups, metres_between
@@ -26,7 +23,7 @@ from snowroute.network.graph import drivable_parts
 from snowroute.network.sites import fit_for_a_site
 from snowroute.network.topology.crossings import crossings_of
 from snowroute.network.topology.pieces import Pieces
-from snowroute.scenario import Scenario, rules_of, units_of
+from snowroute.scenario import Scenario, units_of
 from snowroute.scenario.attachments import sites_in
 from snowroute.scenario.consistency import check_consistency
 from snowroute.scenario.roads_schema import Roads
@@ -51,8 +48,6 @@ _SPEEDS = {
         "other": ([20, 16, 16], 25),
     },
 }
-_SHORTEST_LIMIT_MINUTES = 240  # a usual cycle time for ordinary roads
-_LIMIT_OVER_FARTHEST_TRIP = 1.75  # room for turns, and for work once a truck is out there
 _PRIORITIES = {"freeway": 1, "main": 1, "collector": 2}
 _WHOLE_SHARE = 0.8  # of the length in one part; with less, junctions may be missing
 _DEPOT_LAYER = re.compile("depot|yard|garage", re.IGNORECASE)
@@ -93,8 +88,10 @@ def write_starter(
     scenario = _scenario(top, tables, file)
     check_consistency(scenario, str(depots or path))
     network = network_of(scenario, file.roads, pieces)
-    limit = _time_limit(scenario, network)
+    limit, deadlines = time_limits(scenario, network)
     top["max_route_minutes"] = limit, "ASSUMED: a usual cycle, long enough for the farthest roads"
+    for name, minutes in deadlines.items():
+        tables["classes", name]["deadline_minutes"] = minutes, "ASSUMED: done before side streets"
 
     lines = (*_lines(top, tables, units_of(scenario).speed), *_doubt_lines(network.doubts))
     text = "\n".join(lines) + "\n"
@@ -237,23 +234,6 @@ def _central_depot(file: RoadFile, scenario: Scenario, pieces: Pieces) -> Depot:
     middle = np.average(points, axis=0, weights=chosen["metres"])
     lon, lat = points[metres_between(points, middle).argmin()].round(6).tolist()
     return Depot(lon=lon, lat=lat)
-
-
-def _time_limit(scenario: Scenario, network: Network) -> int:
-    """Whole hours, from the longest trip out to serve one piece and back at the last speeds."""
-    classes, arcs = rules_of(scenario).classes, network.arcs
-    kinds = [classes[name] for name in network.roads["class"].to_numpy()[arcs.piece]]
-    metres = network.roads["metres"].to_numpy()[arcs.piece]
-    graph = node_graph(
-        arcs, metres / [kind.deadhead_speeds[-1] for kind in kinds], len(network.nodes)
-    )
-    depots = [site.node for site in network.depots.values()]
-    out, back = dijkstra(graph, indices=depots), dijkstra(graph.T, indices=depots)
-    trips = (out[:, arcs.tail] + back[:, arcs.head]).min(axis=0)
-    trips += metres / [kind.service_speeds[-1] for kind in kinds]
-    counted = np.isfinite(trips) & [kind.service != "none" for kind in kinds]
-    hours = trips[counted].max(initial=0) * _LIMIT_OVER_FARTHEST_TRIP / 3600
-    return max(60 * math.ceil(hours), _SHORTEST_LIMIT_MINUTES)
 
 
 def _scenario(top: _Keys, tables: _Tables, file: RoadFile) -> Scenario:

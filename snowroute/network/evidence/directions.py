@@ -22,6 +22,8 @@ _MOST_READINGS = 4
 _SIDES = ("forward", "backward", "two_way")
 _FEWEST_PIECES = 12  # any one-way breaks a smaller network
 _MOST_VALUES = 8
+_LINES_A_SLIP = 1000  # in a larger file, a value on one line alone is a slip of the hand
+_FEWEST_ONE_WAYS = 3
 _TWO_WAY_SHARE = 0.2  # of the lines, at least, even in a city of one-way streets
 _STRAY_SHARE = 0.03  # of the lines: what a set of codes may leave unplaced
 _TRAPPED_OF_ONE_WAYS = 0.25  # a value read as one-way by mistake traps more of its roads
@@ -93,7 +95,11 @@ class DirectionJudge:
         One that is `explained` otherwise counts only if its name or its words suggest them.
         """
         named = [c for c in self._by_name() if self.looks_like_directions(c)]
-        others = self._survey.unexplained({*named, *explained})
+        others = [
+            column
+            for column in self._survey.unexplained({*named, *explained})
+            if self.possible(column) or self._spares_dead_ends(column)
+        ]
 
         def likelihood(column: str) -> tuple[bool, int]:
             readings = self.possible(column)
@@ -264,8 +270,10 @@ class DirectionJudge:
         counts, lines = self._survey.counts(column), len(self._survey.features)
         if len(counts) > _MOST_VALUES:
             return
+        lone = [value for value in counts if counts[value] == 1 and lines > _LINES_A_SLIP]
+        slips = [*lone, *(value for value in counts if is_word("no_value", value))]
         for usual in (value for value in counts if counts[value] >= _TWO_WAY_SHARE * lines):
-            others = [v for v in counts if v != usual and not is_word("no_value", v)][:4]
+            others = [v for v in counts if v not in (usual, *slips)][:4]
             two_way = [usual] * bool(usual)
             for a, b in permutations(sorted(others), 2):
                 yield DirectionReading(column, [a], [b], two_way)
@@ -302,6 +310,17 @@ class DirectionJudge:
         readings = self._readings(column)
         return sorted(
             readings, key=lambda r: (self._is_complete(r), self._support(r)), reverse=True
+        )
+
+    def _spares_dead_ends(self, column: str) -> bool:
+        """Whether a rarer value is seldom on a dead end, like one-ways however they are drawn."""
+        degree = np.bincount(np.r_[self._u, self._v])
+        dead_end = np.minimum(degree[self._u], degree[self._v]) == 1
+        _, *others = self._survey.counts(column)
+        values = self._survey.features.text(column)[self._feature]
+        own = (dead_end[values == value] for value in others if value)
+        return any(
+            len(ends) > _FEWEST_ONE_WAYS and ends.mean() <= dead_end.mean() / 3 for ends in own
         )
 
     def _support(self, reading: DirectionReading) -> int:

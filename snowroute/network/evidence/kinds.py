@@ -145,11 +145,21 @@ def _owner_word(value: str) -> str | None:
     return "private" if meaning == "institution" else meaning
 
 
+def _plainly_owners(survey: Survey, read: ColumnMeanings) -> bool:
+    """Under another heading: "City" and "State" are owners, but "City Street" is a class."""
+    governments = {*read.meanings.values()} & {"city", "county", "state"}
+    ranked = any(_class_word(value) in ("main", "collector", "state") for value in read.meanings)
+    return len(governments) > 1 and not ranked and _placed_share(survey, read) > 0.9
+
+
 def _owners(survey: Survey) -> list[ColumnMeanings]:
     """The one to go by comes first: well filled, understood, and of who does the work."""
     reads = []
-    for column in survey.called("owner", survey.coded):
+    named = survey.called("owner", survey.coded)
+    for column in dict.fromkeys((*named, *survey.unexplained(survey.called("class")))):
         read = _read(survey, column, "owner", _owner_word)
+        if column not in named and not _plainly_owners(survey, read):
+            continue
         commonest = next(iter(read.meanings))
         if meaning_in("owner", commonest) == "institution":  # a town such as Forest Park
             read.meanings[commonest] = None

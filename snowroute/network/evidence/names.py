@@ -20,8 +20,9 @@ def name_columns(survey: Survey) -> list[str]:
             if len(found) > 1 or len(parts) == 1:
                 return found
     best = max(name_candidates(survey), key=lambda c: _merit(survey, c), default=None)
+    best = best or next((c for c in survey.columns if _runs_along_streets(survey, c)), None)
     if best is None:
-        return [column for column in survey.columns if _runs_along_streets(survey, column)][:1]
+        return []
     return [best] if _typed_share(survey, best) > 0.5 else _with_parts(survey, best)
 
 

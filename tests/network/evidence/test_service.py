@@ -46,9 +46,21 @@ def test_classes_in_other_words(written, column, values):
 def test_main_roads_come_first_and_have_no_u_turns_in_traffic(streets):
     scenario = streets(CLASS=RANKED).scenario
     assert [scenario.classes[c].priority for c in ("main", "collector", "local")] == [1, 2, 3]
+    assert [scenario.classes[c].deadline_minutes for c in ("main", "local")] == [120, None]
     assert {c: rules.u_turns for c, rules in scenario.turns.classes.items()} == {
         "main": "dead-ends"
     }
+
+
+def test_a_priority_of_main_roads_gets_their_turn_rules(streets):
+    town = streets(CLASS=RANKED, PRIORITY=by_street(3, Pine=1, Oak=2))
+    assert town.scenario.turns.classes.keys() == {"priority-1", "priority-2"}
+
+
+def test_the_right_of_way_is_no_snow_priority(written):
+    highway = by_kind(None, None, "primary", "tertiary", "residential")
+    town = written(name=name, highway=highway, priority_road=by_street("", Pine="designated"))
+    assert town.uses()["Pine St"] == "local"
 
 
 def comb():
@@ -90,6 +102,7 @@ def test_codes_with_no_evidence_are_named(streets):
         {"OWNER": by_street("Springfield", Pine="State University")},
         {"MAINT_BY": by_street("City", Pine="MnDOT"), "OWNER": by_street("City", Oak="State")},
         {"Baulast": by_street("Gemeinde", Pine="Landkreis")},
+        {"Q9": by_street("City", Pine="State")},
         {"PLOWED_BY": by_street("Town", Pine="County")},
         {"SNOW_ROUTE": lambda line: "Not plowed" if line.body == "Pine" else f"R {line.start}"},
         {"PLOW_ZONE": by_street(1, Oak=2, Ash=3, Pine=0)},

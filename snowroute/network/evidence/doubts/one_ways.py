@@ -6,7 +6,7 @@ from snowroute.common.phrases import listed
 from snowroute.network.doubt import Answer, Doubt
 from snowroute.network.evidence.directions import BROKEN_SHARE, DirectionJudge, DirectionReading
 from snowroute.network.evidence.doubts.reading import Reading
-from snowroute.network.evidence.survey import is_word, words
+from snowroute.network.evidence.survey import is_called, is_word, words
 from snowroute.network.readers.attributes import name_parts
 from snowroute.network.standards.profiles import squeezed
 from snowroute.scenario.roads_schema import OneWay
@@ -110,7 +110,7 @@ def _unread(read_as: Reading, judge: DirectionJudge) -> Iterator[Doubt]:
     passed_over = {*read_as.settled, *name_parts(read_as.spec)}
     # Classes that were guessed from a column's codes do not show that it holds no one-ways.
     guessed = {read_as.features.find(name) for name in read_as.spec.guessed_codes}
-    unsure = {column for column in guessed if column and judge.possible(column)}
+    unsure = {column for column in guessed if column and not is_called("class", column)}
     columns = judge.candidates(read_as.explained - unsure)
     best = judge.best()
     columns = [
