@@ -292,7 +292,8 @@ class DirectionJudge:
             # A column that marks divided roads looks the same, if they are drawn as they run.
             named = is_called("one_way", reading.column)
             return named and self._is_complete(reading) and self._fits_the_network(reading)
-        votes = [self._votes(reading._replace(**{side: []})) for side in _SIDES[:2]]
+        sides = reading._replace(backward=[]), reading._replace(forward=[])
+        votes = list(map(self._votes, sides))
         if all(agree > max(2 * against, 2) for agree, against in votes):
             return self._fits_the_network(reading)
         # Few divided roads may have the rarer value. Then the network must hold all the better.

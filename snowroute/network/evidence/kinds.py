@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -180,9 +181,7 @@ def _flags(survey: Survey) -> Iterator[ColumnMeanings]:
         for column in survey.called(
             role, winter_columns(survey) if role == "plow" else survey.coded
         ):
-            read = _read(
-                survey, column, "flag", lambda value, sides=(yes, no): _flag(value, *sides)
-            )
+            read = _read(survey, column, "flag", partial(_flag, yes=yes, no=no))
             unknown = [value for value in read.values(None) if not is_word("no_value", value)]
             if role == "plow":
                 yield from _winter_service(survey, read, unknown)

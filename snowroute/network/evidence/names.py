@@ -49,8 +49,10 @@ def named_as(survey: Survey, parts: list[str], kind: str) -> dict[str, list[str]
 
     "I-75 N" is of the kind "interstate".
     """
+    if not parts:
+        return {}
     features = survey.features
-    names = joined_names(features, parts) if parts else []
+    names = joined_names(features, parts)
     wanted = {name for name in set(names) if is_word(kind, name)}
     if not wanted:
         return {}
