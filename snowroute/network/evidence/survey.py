@@ -4,6 +4,7 @@ import re
 import tomllib
 from collections.abc import Collection
 from functools import cache, cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -81,9 +82,8 @@ class Survey:
     def share(self, column: str, kind: str) -> float:
         """The share of a column's filled cells that are a `kind` of word, from 0 to 1."""
         counts = {value: count for value, count in self.counts(column).items() if value}
-        if not 0 < len(counts) <= 4 * MOST_CODES:
-            return 0
-        return sum(n for value, n in counts.items() if is_word(kind, value)) / sum(counts.values())
+        common = islice(counts.items(), MOST_CODES)
+        return sum(n for value, n in common if is_word(kind, value)) / max(sum(counts.values()), 1)
 
     @cached_property
     def columns(self) -> list[str]:

@@ -119,6 +119,15 @@ def test_init_takes_depots_from_a_table(faulty, tmp_path):
     assert load_scenario(tmp_path / "s.toml").depots["St. Ann's"].trucks == 3
 
 
+def test_init_takes_depots_from_kml(faulty, tmp_path):
+    yard = "<name>West yard</name><Point><coordinates>-75,42,0</coordinates></Point>"
+    kml = f'<kml xmlns="http://www.opengis.net/kml/2.2"><Placemark>{yard}</Placemark></kml>'
+    (tmp_path / "d.kml").write_text(kml, encoding="utf-8")
+    run("init", faulty, "--out", tmp_path / "s.toml", "--depots", tmp_path / "d.kml")
+    depot = load_scenario(tmp_path / "s.toml").depots["West yard"]
+    assert (depot.lon, depot.lat) == (-75, 42)
+
+
 @pytest.mark.parametrize(
     ("columns", "classes"),
     [
