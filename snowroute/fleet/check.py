@@ -100,11 +100,10 @@ def _link_faults(trips: Sequence[Trip], rules: FleetRules, schedule: Schedule) -
             cost += (rules.line_change_cost or 0) * (first.line != last.line)
             if all(trip.kind == "deadhead" for trip in between):
                 successor[first.id] = last.id
-            waited = sum(
-                after.depart - before.arrive
-                for before, after in pairwise(link)
-                if all(before.destination != garage.terminal for garage in rules.garages)
-            )
+            waited, inside = 0, False
+            for before, after in pairwise(link):
+                inside = inside if before.kind == "deadhead" else before.kind == "pull-in"
+                waited += 0 if inside else after.depart - before.arrive
             too_long = waited > max(rules.max_wait, _rest(first, rules))
             if too_long and rules.linked.get(first.id) != last.id:
                 yield f"block {number} waits too long after trip {first.id}"
@@ -143,13 +142,15 @@ def _limit_faults(trips: Sequence[Trip], rules: FleetRules, schedule: Schedule) 
         end = max(trip.arrive for trip in block if trip.kind != "deadhead")
         if end - block[0].depart > rules.max_span:
             yield f"block {number} lasts too long"
-        metres = 0.0
+        metres, inside = 0.0, False
         for trip in block:
             empty = trip.duration * rules.deadhead_speed
             metres += lengths.get(trip.id, 0) if trip.kind == "service" else empty
             if metres > rules.max_metres + _MILLIMETRE:
                 yield f"block {number} drives too far without a visit to its garage"
-            metres = 0 if trip.kind == "pull-in" else metres
+            # A vehicle that only passes its garage on a deadhead is not refuelled.
+            inside = inside if trip.kind == "deadhead" else trip.kind == "pull-in"
+            metres = 0 if inside and trip.destination == block[0].origin else metres
 
 
 def _rotation_faults(rules: FleetRules, schedule: Schedule) -> Iterator[str]:

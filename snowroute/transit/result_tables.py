@@ -102,11 +102,12 @@ def _vehicle_rows(scheduled: ScheduledTimetable) -> Iterator[CsvRow]:
 
 def _most_km(block: Chain, rules: FleetRules) -> float | str:
     """Trips have lengths only under a limit on distance."""
-    most = metres = 0.0
+    most, metres, inside = 0.0, 0.0, False
     for trip in block:
         metres += trip.metres if trip.kind == "service" else trip.duration * rules.deadhead_speed
         most = max(most, metres)
-        if rules.garages and trip.kind != "service" and trip.destination == block[0].origin:
+        inside = inside if trip.kind == "deadhead" else trip.kind == "pull-in"
+        if inside and trip.destination == block[0].origin:
             metres = 0
     return round(most / 1000, 2) if rules.max_metres < math.inf else ""
 

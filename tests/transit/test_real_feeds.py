@@ -1,3 +1,5 @@
+from functools import partial
+
 import pytest
 from support.feeds import rows_of
 
@@ -31,3 +33,19 @@ def test_intercity_with_deadheads_and_shifts(shared_data):
     feed = shared_data / "gtfs/intercity.zip"
     summary = schedule_fleet(feed, date="2016-02-24", deadhead_speed=20, shift=3).summary
     assert summary["lower_bound"] <= summary["vehicles"] <= 56
+
+
+@pytest.mark.parametrize(
+    ("name", "date", "middle"),
+    [("intercity", "2016-02-24", "47.04,-122.85"), ("umich", "2022-01-10", "42.285,-83.725")],
+)
+def test_a_garage_costs_few_vehicles_and_routes_stay_together(
+    shared_data, tmp_path, name, date, middle
+):
+    (tmp_path / "garages.csv").write_text(f"garage,lat,lon\nMiddle,{middle}\n", encoding="utf-8")
+    run = partial(schedule_fleet, shared_data / f"gtfs/{name}.zip", date=date, deadhead_speed=25)
+    housed = run(garages=tmp_path / "garages.csv", route_change_cost=5, max_wait=45).summary
+    assert housed["vehicles"] <= run().summary["vehicles"] + 2
+    assert housed["route_changes"] <= housed["agency"]["route_changes"]
+    starter = run(terminals="station", layover=3, agency_links=True).summary
+    assert starter["vehicles"] <= starter["agency"]["peak_blocks"]

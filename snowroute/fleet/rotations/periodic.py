@@ -23,6 +23,12 @@ def rotated(trips: list[Trip], rules: FleetRules, deadline: Deadline) -> Schedul
     period, times = rules.period or DAY, rules.deadheads
     everything = trips + (best_deadheads(trips, times, period) if times else [])
     require_balance(everything, times is not None, rules.labels)
+    passed = {end for trip in trips for end in (trip.origin, trip.destination)}
+    if rules.twins and rules.centre and not rules.centre & passed:
+        raise NoPlanError(
+            f"The twins that run trip {trips[0].id} cannot pass the centre, for no trip of their "
+            "mode and agency ends there. Add a --centre for them."
+        )
     if times and (rules.twins or rules.centre):
         return _with_tours(trips, everything, rules, deadline)
     rotations = rotate(everything, period, twins=rules.twins, centre=rules.centre)

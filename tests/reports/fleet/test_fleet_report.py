@@ -1,6 +1,6 @@
 import pytest
 from support.browser import HOSTILE_NAMES, PHONE, open_page
-from support.feeds import rows_of
+from support.feeds import rows_of, small_feed
 
 from snowroute import schedule_fleet
 from snowroute.files.tables import write_csv
@@ -68,3 +68,24 @@ def test_no_spreadsheet_runs_a_name(folder):
     ]
     assert "'=1+1" in cells
     assert "=1+1" not in cells
+
+
+def test_garages_and_the_agencys_blocks(tmp_path):
+    feed = small_feed(tmp_path / "feed", "A 8:00 B 8:30 r1 b1, B 12:00 A 12:30 r2 b2")
+    write_csv(tmp_path / "garages.csv", ["garage", "lat", "lon"], [[HOSTILE_NAMES[0], 45, -93]])
+    options = {"garages": tmp_path / "garages.csv", "deadhead_speed": 20, "max_wait": 45}
+    schedule_fleet(feed, tmp_path / "out", **options)
+    with open_page(tmp_path / "out/report.html", PHONE) as page:
+        changes = page.locator("#comparison tr", has_text="Changes of route").locator("td")
+        assert changes.all_inner_texts() == ["1", "0", "-1"]
+        assert page.locator("#garages td").all_inner_texts() == [
+            HOSTILE_NAMES[0],
+            "1",
+            "no limit",
+            "1",
+        ]
+        drawn = [
+            page.locator(f"#blocks .{k}").count() for k in ("pull-out", "pull-in", "in-garage")
+        ]
+        assert drawn == [2, 2, 1]
+        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
