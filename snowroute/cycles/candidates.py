@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from snowroute.cycles.pool import Departures
-from snowroute.cycles.rostering import RepeatedRoute, rhythm_of, timetable, trucks_by_pool
+from snowroute.cycles.rostering import RepeatedRoute, deal_out, rhythm_of, timetable, trucks_by_pool
 from snowroute.cycles.slots import Load, Slot, Tier
-from snowroute.routing.evaluation.evaluator import RouteEvaluation, RouteEvaluator, Solution
+from snowroute.routing.evaluation.evaluator import RouteEvaluator, Solution
+from snowroute.routing.exact.optimum import MOST_TASKS
 from snowroute.routing.model.problem import Route
 from snowroute.routing.model.records import Array
 from snowroute.tasks.rules.rule import of_class
@@ -33,7 +36,10 @@ class Policy:
 
     def __init__(self, tasks: TaskSet) -> None:
         self.tasks, self.rules, self.problem = tasks, tasks.rules, tasks.problem
-        self._evaluator = RouteEvaluator(self.problem)
+        self.evaluator = RouteEvaluator(self.problem)
+        # Whether each task is one pass, and they are so few that the exact method takes them.
+        self.is_small = sum(map(len, tasks.runs)) <= MOST_TASKS and not tasks.preferences
+        self._load, self._repeated = cache(self._load_of), cache(self._repeated_of)
         self._classes = tasks.first_passes["class"].to_numpy()
         cycles = of_class(tasks.first_passes, self.rules, "cycle").to_numpy(float)
         self.cycles = np.where(cycles < self.rules.storm, cycles, np.inf)  # by task, in seconds
@@ -56,26 +62,36 @@ class Policy:
 
     def judge(self, routes: Sequence[Route], known: Sequence[Departures] = ()) -> Candidate:
         """Put routes on a roster. `known` has times at which each is known to fit."""
-        solution, prices = self._evaluator.evaluate(routes), self.problem.vehicle_types.fixed
-        pairs = list(zip(routes, solution.evaluations, strict=True))
-        loads = [self._load(*pair) for pair in pairs]
-        repeated = [
-            self._repeated(*pair, load, times)
-            for pair, load, times in zip(pairs, loads, known or [()] * len(pairs), strict=True)
-        ]
+        solution, prices = self.evaluator.evaluate(routes), self.problem.vehicle_types.fixed
+        repeated = [self._repeated(route) for route in routes]
+        if known:
+            repeated = [r._replace(known=own) for r, own in zip(repeated, known, strict=True)]
         departures = timetable(repeated)
         by_pool = trucks_by_pool(repeated, departures)
         trucks = np.array([by_pool.get(pool, 0) for pool in range(len(prices))])
         cost = float(prices @ trucks) + sum(
             len(times) * (evaluation.cost - evaluation.trucks * prices[route.vehicle_type])
-            for (route, evaluation), times in zip(pairs, departures, strict=True)
+            for route, evaluation, times in zip(
+                routes, solution.evaluations, departures, strict=True
+            )
         )
         fleet = int(trucks.sum()) if self.rules.objective == "fleet" else 0
-        score = (float(self.excess(trucks).sum()), fleet, cost)
-        return Candidate(solution, loads, departures, trucks, score)
+        score = (float(self.excess(trucks).sum()), fleet, round(float(cost), 6))
+        return Candidate(solution, list(map(self._load, routes)), departures, trucks, score)
 
-    def _load(self, route: Route, evaluation: RouteEvaluation) -> Load:
-        tasks = self.problem.tasks[route.tasks]
+    def room(self, best: Candidate) -> list[float]:
+        """By route: the seconds that it may take, with every truck back for its next run."""
+        runs = deal_out(list(map(self._repeated, best.solution.routes)), best.departures)
+        room = [math.inf] * len(best.loads)
+        for run, following in pairwise(runs):
+            if run.truck == following.truck:
+                free = following.depart - run.depart
+                free -= self.rules.turnaround(best.loads[run.route].salts)
+                room[run.route] = min(room[run.route], free)
+        return room
+
+    def _load_of(self, route: Route) -> Load:
+        tasks, evaluation = self.problem.tasks[route.tasks], self.evaluator.evaluate_route(route)
         return Load(
             pool=route.vehicle_type,
             tier=Tier(float(tasks.due.min()), float(self.cycles[route.tasks].min())),
@@ -85,15 +101,17 @@ class Policy:
             pools=frozenset(np.flatnonzero(self.problem.may_serve[route.tasks].any(0)).tolist()),
         )
 
-    def _repeated(
-        self, route: Route, timed: RouteEvaluation, load: Load, known: Departures
-    ) -> RepeatedRoute:
-        """The evaluator tells only when each priority ends, so the plan's own rhythm is freer."""
-        priorities = self.problem.tasks.priority[route.tasks]
-        served = set(zip(self._classes[route.tasks], priorities.tolist(), strict=True))
-        ends = {name: (0.0, timed.finish[priority]) for name, priority in served}
+    def _repeated_of(self, route: Route) -> RepeatedRoute:
+        """A task may hold many passes, which the last touches move: any may then come at once."""
+        load, classes = self._load(route), self._classes[route.tasks]
+        made = self.evaluator.task_ends(route, 0.0)
+        ends = {
+            name: (own.min() * self.is_small, own.max())
+            for name in set(classes)
+            for own in [made[classes == name]]
+        }
         rhythm = rhythm_of(self.rules, load.seconds, load.trucks, load.salts, ends)
-        return RepeatedRoute(load.pool, rhythm, known)
+        return RepeatedRoute(load.pool, rhythm)
 
 
 def runs_of(storm: float, tier: Tier) -> int:

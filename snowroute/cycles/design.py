@@ -4,6 +4,7 @@
 2. A smaller fleet is proposed, and its time is cut into slots. One search then fits all the roads
    into them. This repeats for as long as it succeeds.
 3. What is left of the effort goes on shortening the routes within their slots.
+   With `few_tasks`, they are rearranged under the roster's own eye instead.
 """
 
 import logging
@@ -15,6 +16,7 @@ import numpy as np
 from snowroute.cycles.apart import TierPlanner
 from snowroute.cycles.bound import ClassWork, least_trucks
 from snowroute.cycles.candidates import Candidate, Policy
+from snowroute.cycles.few_tasks import rearranged
 from snowroute.cycles.fleets import Fleets
 from snowroute.cycles.slot_problem import SlotProblem
 from snowroute.cycles.slots import Carving, Slot
@@ -24,10 +26,10 @@ from snowroute.routing.bounds import lower_bound
 from snowroute.routing.effort import Effort
 from snowroute.routing.evaluation.evaluator import Solution
 from snowroute.routing.evaluation.reach import Obstacle
-from snowroute.routing.exact.optimum import MOST_TASKS
 from snowroute.routing.solve import Settings, Watcher
 from snowroute.scenario import Scenario
-from snowroute.tasks.itinerary import Bounds, Draft
+from snowroute.tasks.finishing import finished
+from snowroute.tasks.itinerary import Bounds, Draft, Itinerary
 from snowroute.tasks.preparation import Prepared, for_search, merged, open_passes, servable
 from snowroute.tasks.task_set import TaskSet
 from snowroute.tasks.unservable import REASONS
@@ -48,18 +50,12 @@ def draft_cycles(
     prepared = servable(scenario, open_passes(scenario, network))
     tasks = for_search(scenario, merged(scenario, prepared.tasks))
     least = least_trucks(tasks.rules, _work(prepared.tasks))
-    designer = _Designer(Policy(tasks), prepared, least, settings, watch)
+    policy = Policy(tasks)
+    designer = _Designer(policy, prepared, least, settings, watch)
     best = designer.design()
     if best.score[0]:
         raise _too_few_trucks(tasks, best, least)
-    runs = zip(best.solution.routes, best.departures, best.loads, strict=True)
-    ordered = sorted(runs, key=lambda each: (each[2].tier, tasks.bearing(each[0])))
-    itineraries = [
-        replace(itinerary, runs=departures)
-        for itinerary, (_, departures, _) in zip(
-            tasks.itineraries([route for route, _, _ in ordered]), ordered, strict=True
-        )
-    ]
+    itineraries = _itineraries(policy, best)
     bounds = Bounds(lower_bound(prepared.tasks.problem).seconds, least, proven_optimal=False)
     unserved = [
         each._replace(reason=_TOO_FAR) if each.reason == REASONS[Obstacle.TOO_LATE] else each
@@ -94,13 +90,15 @@ class _Designer:
         self._tried: set[tuple[Slot, ...]] = set()
         size = policy.problem.size
         self._share = float(np.clip(_ATTEMPT[1] * size / _MANY_TASKS, *_ATTEMPT))
-        if size <= MOST_TASKS:
+        if policy.is_small:
             self._share = _EXACT_ATTEMPT
 
     def design(self) -> Candidate:
         best = self._show(self._apart.lengthened(self._apart.plan(_APART)))
         while (better := self._first_better(best, self._proposals(best))) is not best:
             best = better
+        if self._policy.is_small:
+            return rearranged(self._policy, best, self.effort.settings.seed)
         if best.score[0]:
             return best
         # A short search settles whether other slots suit the same trucks better.
@@ -141,7 +139,7 @@ class _Designer:
         start = slotted.start(best.solution.routes, best.loads)
         # `least_trucks` keeps the search from taking routes away, which would save no truck.
         solution = self.effort.solve(
-            slotted.problem, share, start=start, least_trucks=len(slots)
+            slotted.problem, share, start=start, least_trucks=len(slots), tight=True
         ).solution
         log.debug("%s slots: %s", len(slots), solution and solution.score)
         if not (solution and solution.feasible):
@@ -155,6 +153,22 @@ class _Designer:
         shown.fleet = int(best.trucks.sum())
         self._shown = shown
         return best
+
+
+def _itineraries(policy: Policy, best: Candidate) -> list[Itinerary]:
+    """The routes arc by arc, the most urgent first, with what last touches the roster allows."""
+    tasks, routes = policy.tasks, best.solution.routes
+    if policy.is_small:  # its roster counts on the very second of each pass
+        driven = tasks.itineraries(routes)
+    else:
+        leaves = np.zeros(policy.problem.size)
+        for route, departures in zip(routes, best.departures, strict=True):
+            leaves[route.tasks] = departures[0]
+        passes, own = tasks.passes.copy(), tasks.task_passes
+        passes.loc[own["row"], "due"] -= leaves[own["task"]]
+        driven = finished(replace(tasks, passes=passes), routes, policy.room(best))
+    order = sorted(range(len(routes)), key=lambda n: (best.loads[n].tier, tasks.bearing(routes[n])))
+    return [replace(driven[n], runs=best.departures[n]) for n in order]
 
 
 def _work(singles: TaskSet) -> dict[str, ClassWork]:

@@ -4,10 +4,12 @@ import math
 import random
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import lru_cache
+from itertools import permutations
 from typing import NamedTuple
 
 from snowroute.chains import Trip
-from snowroute.cycles.pool import Departures, TruckPool, Rhythm
+from snowroute.cycles.pool import Departures, Rhythm, TruckPool
 from snowroute.errors import InputError
 from snowroute.fleet.blocking import build_schedule
 from snowroute.fleet.check import check_schedule
@@ -17,7 +19,7 @@ from snowroute.scenario import Rules
 MAX_RUNS = 10_000
 _ROUNDING = 6e-4  # seconds: between what the search and the check let a time pass a limit by
 _EFFORT = 60_000  # over a pool's routes times its runs: how many orders of its routes are tried
-_MOST_ORDERS = 200
+_MOST_ORDERS = 120
 
 
 class RepeatedRoute(NamedTuple):
@@ -72,7 +74,7 @@ def timetable(routes: Sequence[RepeatedRoute]) -> list[Departures]:
         )
     found: dict[int, Departures] = {}
     for members in _by_pool(routes).values():
-        found.update(zip(members, _pool_timetable([routes[n] for n in members]), strict=True))
+        found.update(zip(members, _pool_timetable(tuple(routes[n] for n in members)), strict=True))
     return [found[index] for index in range(len(routes))]
 
 
@@ -124,7 +126,8 @@ def _score(booked: Iterable[tuple[Rhythm, Departures]]) -> tuple[int, int]:
     return pool.most_out, seconds
 
 
-def _pool_timetable(routes: list[RepeatedRoute]) -> list[Departures]:
+@lru_cache(maxsize=10_000)
+def _pool_timetable(routes: tuple[RepeatedRoute, ...]) -> list[Departures]:
     """Start from the known times, and take a truck away for as long as the runs still fit."""
     rhythms = [route.rhythm for route in routes]
     best = [
@@ -157,7 +160,7 @@ def _least_trucks(rhythms: list[Rhythm]) -> int:
     return max(math.ceil(max(needs)), *(rhythm.trucks for rhythm in rhythms))
 
 
-def _orders(routes: list[RepeatedRoute], runs: int) -> list[list[int]]:
+def _orders(routes: Sequence[RepeatedRoute], runs: int) -> list[list[int]]:
     """Orders in which to place the routes: the hardest to place first, and shuffles of that."""
 
     def ordered(keys: Sequence[tuple[float, ...]]) -> list[int]:
@@ -170,7 +173,10 @@ def _orders(routes: list[RepeatedRoute], runs: int) -> list[list[int]]:
         ordered([(r.first_by, -r.trucks) for r in rhythms]),
         ordered([(route.rhythm.every, *route.known[:1]) for route in routes]),
     ]
-    for turn in range(min(_EFFORT // (len(routes) * runs), _MOST_ORDERS)):
+    count = min(_EFFORT // (len(routes) * runs), _MOST_ORDERS)
+    if math.factorial(min(len(routes), 10)) <= count:
+        orders, count = [*orders, *map(list, permutations(range(len(routes))))], 0
+    for turn in range(count):
         spread = (0.1, 0.5, 3)[turn % 3]
         keys = [
             (due / math.sqrt(r.busy) * rng.lognormvariate(0, spread),)

@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from snowroute.cycles.pool import Departures, TruckPool, Rhythm
+from snowroute.cycles.pool import Departures, Rhythm, TruckPool
 from snowroute.cycles.rostering import whole_seconds
 from snowroute.scenario import Rules
 
