@@ -45,6 +45,10 @@ def _figures(summary: dict[str, Any], units: "Units") -> Iterator[tuple[str, str
     spare = f"; {summary['spare_trucks']} more as spares" if summary["spare_trucks"] else ""
     yield "Trucks", f"{summary['trucks']:,}", f"lower bound {summary['lower_bound_trucks']}{spare}"
     yield "Routes", f"{summary['routes']:,}", ""
+    if storm := summary.get("storm"):
+        yield "Runs", f"{storm['runs']:,}", f"in a storm of {storm['minutes']:,g} min"
+        once = "the figures below count each route once"
+        yield "Truck time, all runs", f"{storm['total_minutes']:,.1f} min", once
     yield "Truck time", f"{summary['total_minutes']:,.1f} min", _quality(summary)
     shortest = f"shortest {summary['shortest_route_minutes']:,.1f} min"
     yield "Longest route", f"{summary['longest_route_minutes']:,.1f} min", shortest
@@ -94,6 +98,9 @@ def _print_routes(plan: "Plan", units: "Units") -> None:
     ):
         if shown:
             columns[f">{heading}"] = routes[column].map(form.format)
+    if plan.roster is not None:
+        runs = plan.roster.groupby("route")["run"].max()
+        columns[">Runs"] = routes["route"].map(runs).map(str)
     print_table(list(columns), zip(*columns.values(), strict=True))
 
 
@@ -105,6 +112,8 @@ def _print_classes(summary: dict[str, Any], units: "Units") -> None:
     }
     if any(figures["deadline_minutes"] for figures in summary["classes"].values()):
         columns["deadline_minutes"] = "Deadline min"
+    if "storm" in summary:
+        columns |= {"cycle_minutes": "Cycle min", "longest_wait_minutes": "Longest wait min"}
     rows = (
         [name, *("-" if figures[key] is None else f"{figures[key]:,.1f}" for key in columns)]
         for name, figures in summary["classes"].items()

@@ -62,6 +62,7 @@ class RouteView:
         self.state: Json = {
             "routes": routes,
             "saved": [asdict(route) for route in session.saved_figures.values()],
+            "trucks": [session.trucks(), session.plan.summary["trucks"]],  # now, and as saved
             "touched": touched,
             "notes": list(result.notes) if result else [],
             "breaches": session.fleet_breaches(),

@@ -8,7 +8,7 @@ from snowroute.network.model import Network
 from snowroute.plans import layers
 from snowroute.plans.lanes import in_lane
 from snowroute.plans.plan import Plan
-from snowroute.plans.roster import with_roster
+from snowroute.plans.roster import repeated_route, with_roster
 from snowroute.plans.summary import summarise
 from snowroute.plans.timing import LegTimer, TimedLeg
 from snowroute.scenario import Scenario, rules_of, units_of
@@ -63,7 +63,8 @@ def plan_of_legs(
         credit=network.credit,
     )
     if rules.storm:
-        plan = with_roster(plan, rules, [itinerary.runs for itinerary in itineraries])
+        drives = zip(itineraries, timed, strict=True)
+        plan = with_roster(plan, [repeated_route(rules, network, *drive) for drive in drives])
     left_out = {
         rule: {"roads": roads, "distance": round(metres / units.metres, 4), "points": points}
         for rule, (roads, metres, points) in network.left_out.items()

@@ -11,26 +11,33 @@ import pandas as pd
 from snowroute.cycles.bound import ClassWork, least_trucks
 from snowroute.cycles.pool import Departures
 from snowroute.cycles.rostering import RepeatedRoute, deal_out, rhythm_of, timetable
+from snowroute.network.model import Network
 from snowroute.plans.plan import ROSTER_COLUMNS, Plan
-from snowroute.scenario import Rules
+from snowroute.plans.timing import TimedLeg
+from snowroute.scenario import Rules, rules_of
+from snowroute.tasks.itinerary import Itinerary
 
 # The keys of a summary that depend on the roster.
 OF_THE_ROSTER = frozenset({"trucks", "spare_trucks", "clear_minutes", "classes", "depots", "storm"})
 
 
-def with_roster(plan: Plan, rules: Rules, known: Sequence[Departures]) -> Plan:
-    """The plan with its routes on the fewest trucks found. `known` has times that suited each."""
-    routes, service = plan.routes, _service(plan)
-    ends = (service.groupby(["route", "class"])["end_min"].agg(["min", "max"]) * 60).apply(tuple, 1)
-    repeated = [
-        RepeatedRoute(
-            (route.depot, route.truck),
-            rhythm_of(rules, route.minutes * 60, route.trucks, route.salt > 0, own),
-            times,
-        )
-        for route, times in zip(routes.itertuples(), known, strict=True)
-        for own in [dict(ends.get(route.route, {}))]
-    ]
+def repeated_route(
+    rules: Rules, network: Network, itinerary: Itinerary, legs: Sequence[TimedLeg]
+) -> RepeatedRoute:
+    """A route that is timed from the start, as the roster sees it."""
+    classes, ends = network.roads["class"].to_numpy(), dict[str, tuple[float, float]]()
+    for leg in legs:
+        if leg.action == "service":
+            first, _ = ends.get(classes[leg.piece], (leg.end, leg.end))
+            ends[classes[leg.piece]] = first, leg.end
+    salts = any(leg.salt for leg in legs)
+    rhythm = rhythm_of(rules, legs[-1].end, int(itinerary.trucks), salts, ends)
+    return RepeatedRoute((itinerary.depot, itinerary.truck), rhythm, itinerary.runs)
+
+
+def with_roster(plan: Plan, repeated: Sequence[RepeatedRoute]) -> Plan:
+    """The plan with its routes, which are those `repeated`, on the fewest trucks found."""
+    routes = plan.routes
     runs = pd.DataFrame(deal_out(repeated, timetable(repeated)))
     driven = routes.iloc[runs["route"]].reset_index(drop=True)
     roster = runs.assign(
@@ -52,6 +59,31 @@ def departures(plan: Plan) -> dict[int, Departures]:
         return {}
     seconds = (plan.roster["depart_min"] * 60).round().astype(int)
     return {route: tuple(sorted(set(own))) for route, own in seconds.groupby(plan.roster["route"])}
+
+
+def at_first_runs(plan: Plan) -> Plan:
+    """The plan with each route on the clock of its first run, which is what a sheet shows."""
+    if plan.roster is None:
+        return plan
+    first = plan.roster.groupby("route")["depart_min"].min()
+    lag = first - plan.routes.set_index("route")["start_min"]
+
+    def later(layer: pd.DataFrame) -> Any:
+        by = layer["route"].map(lag)
+        return layer.assign(start_min=layer["start_min"] + by, end_min=layer["end_min"] + by)
+
+    return replace(plan, routes=later(plan.routes), legs=later(plan.legs))
+
+
+def minutes_to_next_run(plan: Plan) -> dict[int, float]:
+    """By route: the longest that it may take, with its trucks ready for each of their next runs."""
+    if plan.roster is None:
+        return {}
+    roster, rules = plan.roster, rules_of(plan.scenario)
+    salts = roster["route"].map(plan.routes.set_index("route")["salt"] > 0)
+    following = roster.groupby("truck")["depart_min"].shift(-1)
+    room = following - roster["depart_min"] - salts.map(rules.turnaround) / 60
+    return room.groupby(roster["route"]).min().dropna().to_dict()
 
 
 def with_cycles(summary: dict[str, Any], plan: Plan, rules: Rules) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from snowroute.errors import InputError, did_you_mean
 from snowroute.plans.plan import Plan
+from snowroute.plans.roster import at_first_runs
 from snowroute.reports.colours import route_colours
 from snowroute.reports.directions import Direction, directions
 from snowroute.reports.wording import Wording, plan_title, route_title
@@ -56,6 +57,7 @@ def select(
     plan: Plan, *, depot: str | None = None, route: str | None = None, paper: str | None = None
 ) -> Handout:
     """The whole plan, or only the routes from one depot, or the route of one name."""
+    plan = at_first_runs(plan)
     routes, part = plan.routes, ""
     if depot is not None:
         depot = _one_of(

@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from snowroute.plans.plan import Plan
+from snowroute.plans.roster import at_first_runs
 from snowroute.reports import colours
 from snowroute.reports.directions import Direction, directions
 from snowroute.reports.directions.streets import road_names
 from snowroute.reports.page import write_page
 from snowroute.reports.polylines import encode_lines
 from snowroute.reports.review import review_of
+from snowroute.reports.timetables import storm_data, timetables
 from snowroute.reports.unserved import unserved_roads
 from snowroute.reports.wording import (
     Wording,
@@ -29,7 +31,7 @@ from snowroute.scenario import Scenario
 
 def write_map(plan: Plan, path: Path) -> None:
     """Write the plan's interactive map to `path`, as one HTML file."""
-    words = Wording(plan.scenario)
+    plan, words = at_first_runs(plan), Wording(plan.scenario)
     directions_of = directions(plan)
     routes = _routes(plan, words, directions_of)
     unserved = [
@@ -40,6 +42,7 @@ def write_map(plan: Plan, path: Path) -> None:
         "routes": routes,
         "sites": site_data(plan),
         "unserved": unserved,
+        "storm": storm_data(plan),
     }
     write_page(
         path,
@@ -52,6 +55,7 @@ def write_map(plan: Plan, path: Path) -> None:
         headline=headline(plan),
         remarks=remarks(plan),
         review=review_of(plan, directions_of),
+        timetables=timetables(plan),
         words=words,
         routes=list(zip(plan.routes.itertuples(), routes, strict=True)),
         several_depots=plan.routes["depot"].nunique() > 1,

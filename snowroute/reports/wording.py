@@ -121,11 +121,15 @@ def _cut_to_tag(text: str) -> str:
 def headline(plan: Plan) -> list[tuple[str, str]]:
     """The figures that a supervisor asks for first, as labels and values."""
     words, routes = Wording(plan.scenario), plan.routes
+    trucks, cleared = routes["trucks"].sum(), "last road cleared"
+    if plan.roster is not None:
+        trucks = plan.roster["truck"][plan.roster["route"].isin(routes["route"])].nunique()
+        cleared = "all cleared once"
     service_ends = plan.legs.loc[plan.legs["action"] == "service", "end_min"]
     figures = [
         ("routes", f"{len(routes):,}"),
-        ("trucks", f"{routes['trucks'].sum():,}"),
-        ("last road cleared", words.clock(max(service_ends, default=0))),
+        ("trucks", f"{trucks:,}"),
+        (cleared, words.clock(max(service_ends, default=0))),
         ("longest route", duration(max(routes["minutes"], default=0))),
         ("served", words.distance(routes["service_distance"].sum())),
         ("deadhead", words.distance(routes["deadhead_distance"].sum())),
@@ -139,7 +143,8 @@ def headline(plan: Plan) -> list[tuple[str, str]]:
 
 def remarks(plan: Plan) -> list[str]:
     """What a reader must know before trusting the routes, such as that one-ways were not given."""
-    return list(plan.summary.get("notes", ()))
+    runs = "Times, distances and salt are those of each route's first run. See the timetables."
+    return [*plan.summary.get("notes", ()), *[runs] * (plan.roster is not None)]
 
 
 def route_facts(plan: Plan) -> dict[int, list[tuple[str, str]]]:
@@ -156,6 +161,9 @@ def route_facts(plan: Plan) -> dict[int, list[tuple[str, str]]]:
             ("served", words.distance(route.service_distance)),
             ("deadhead", words.distance(route.deadhead_distance)),
         ]
+        if plan.roster is not None:
+            runs = plan.roster["run"][plan.roster["route"] == route.route]
+            figures.append(("runs", str(runs.max())))
         if plan.scenario.trucks:
             figures.append(("truck", route.truck))
         if route.trucks > 1:

@@ -206,7 +206,8 @@ class SeasonStorm(Section):
     set: list[str] = []
     """Other keys that differ in it, each a `KEY=VALUE` as for `--set`."""
     hours: Positive | None = None
-    """How long each truck is paid for. The default is the mean time of a route."""
+    """How long each truck is paid for. The default is `storm_minutes`, or else the mean time of a
+    route."""
 
 
 class Season(Section):

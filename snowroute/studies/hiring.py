@@ -152,5 +152,6 @@ def _need(name: str, storm: SeasonStorm, result: VariantResult) -> Need:
     _, record = result.best
     if not (summary := record.summary):
         raise NoPlanError(f"The storm '{name}' has no plan. {record.reason}")
-    hours = storm.hours or summary["total_minutes"] / 60 / summary["trucks"]
+    mean = summary["total_minutes"] / summary["trucks"]
+    hours = storm.hours or summary.get("storm", {}).get("minutes", mean) / 60
     return Need(name, storm.count, summary["trucks"], hours)

@@ -15,11 +15,12 @@ from snowroute.common.arrays import Flags, Floats
 from snowroute.errors import InputError
 from snowroute.plans.layers import saved_speed_limits
 from snowroute.plans.plan import Plan
+from snowroute.plans.roster import at_first_runs, minutes_to_next_run
 from snowroute.reports.page import write_page
 from snowroute.reports.wording import plan_title, route_title
 from snowroute.routing.evaluation.evaluator import FixedRoute, evaluate_in_storms
 from snowroute.routing.evaluation.schedule import Stops
-from snowroute.routing.model.problem import Edges, ServiceParts, make_graph
+from snowroute.routing.model.problem import TOLERANCE, Edges, ServiceParts, make_graph
 from snowroute.scenario import rules_of, units_of
 from snowroute.scenario.schema import Risk
 
@@ -34,7 +35,7 @@ class RouteRisk(NamedTuple):
     planned_minutes: float
     median_minutes: float
     p90_minutes: float  # nine storms in ten take no longer
-    chance: float  # of keeping the route limit, the deadlines and the windows
+    chance: float  # of keeping the route limit, the deadlines, the windows and any roster
 
 
 class Assessment(NamedTuple):
@@ -66,8 +67,10 @@ def assess_risk(
     storms, routes = _Storms(plan, risk, draws, seed), []
     all_kept = np.ones(draws, dtype=bool)
     planned = plan.routes.set_index("route")
-    for number, legs in plan.legs.groupby("route"):
+    room = minutes_to_next_run(plan)
+    for number, legs in at_first_runs(plan).legs.groupby("route"):
         seconds, kept = storms.drive(legs)
+        kept &= seconds <= room.get(number, math.inf) * 60 + TOLERANCE
         median, p90 = np.percentile(seconds / 60, [50, 90]).tolist()
         name, minutes = planned.at[number, "name"], float(planned.at[number, "minutes"])
         routes.append(RouteRisk(name, minutes, median, p90, float(kept.mean())))

@@ -19,7 +19,8 @@ def roster(
         list[str] | None,
         typer.Option(
             metavar="CLASS=MIN",
-            help="A class's interval; its deadline or the route limit by default. May be repeated.",
+            help="A class's interval; by default its cycle, its deadline or the route limit. "
+            "May be repeated.",
         ),
     ] = None,
     service: Annotated[
@@ -36,6 +37,7 @@ def roster(
         from snowroute.files.outputs import check_destination, output_folder
         from snowroute.plans.store import load_plan
         from snowroute.studies.roster import RosterOptions, build_roster, write_roster
+        from snowroute.studies.roster.results import BOUND_IS_FOR
 
         options = RosterOptions(hours, dict(map(_interval, every or ())), service, shift, moves)
         check_destination(out, "roster")
@@ -46,6 +48,7 @@ def roster(
         if as_json:
             savings = [saving._asdict() for saving in result.savings]
             terms = {"runs": result.runs, "every": result.intervals, "savings": savings}
+            terms["lower_bound_for"] = "these routes"
             print_json(chosen._asdict() | terms)
             return
         print_table(
@@ -53,6 +56,7 @@ def roster(
             ([each.label, f"{each.trucks}", f"{each.lower_bound}"] for each in result.savings),
         )
         stdout.print(f"Trucks on the roster: {chosen.trucks}, for {result.runs:,} runs.")
+        stdout.print(BOUND_IS_FOR)
         stdout.print(f"Open {out / 'roster.html'}", soft_wrap=True)
 
 

@@ -5,15 +5,19 @@ The check has the last word when the plan is saved. Breaches here go by the name
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from snowroute.check.faults import SLACK_SECONDS
+from snowroute.common.arrays import Ints
 from snowroute.common.phrases import listed
+from snowroute.cycles.pool import Departures
+from snowroute.cycles.rostering import timetable, trucks_by_pool
 from snowroute.existing_routes.edits.routing import DROPPED, Routing
 from snowroute.existing_routes.joining import JoinedRoute
+from snowroute.plans.roster import repeated_route
 from snowroute.scenario import Units
 from snowroute.tasks.task_set import TaskSet
 
@@ -47,7 +51,9 @@ class RouteFigures:
 class Assessor:
     """Works out the figures of routes on one scenario's passes."""
 
-    def __init__(self, singles: TaskSet, units: Units) -> None:
+    def __init__(self, singles: TaskSet, units: Units, runs: Mapping[str, Departures]) -> None:
+        """With cycles, `runs` has the seconds at which each route left in the saved plan."""
+        self._network, self._runs = singles.deadhead_graph.network, runs
         self._rules, self._units, self._trucks = singles.rules, units, singles.trucks
         passes = singles.passes
         self._passes = {
@@ -102,11 +108,26 @@ class Assessor:
         served = zip(route.given.stops, services, strict=True)
         return {self._passes[stop.row].kind: leg.end for stop, leg in served}
 
+    def trucks(self, routing: Routing) -> Ints:
+        """By vehicle type: the trucks that the routes take. With cycles, those of a new roster."""
+        pairs, routes = self._trucks.pairs, routing.routes.values()
+        if self._rules.storm:
+            repeated = [
+                repeated_route(self._rules, self._network, replace(itinerary, runs=runs), legs)
+                for given, itinerary, legs in routes
+                for runs in [self._runs.get(given.name, ())]
+                if legs
+            ]
+            by_pool = trucks_by_pool(repeated, timetable(repeated))
+            return np.array([by_pool.get(pair, 0) for pair in pairs])
+        used = np.zeros(len(pairs), dtype=int)
+        for given, itinerary, legs in routes:
+            used[pairs.index((given.depot, given.truck))] += itinerary.trucks * bool(legs)
+        return used
+
     def fleet_breaches(self, routing: Routing) -> list[dict[str, str]]:
         """The limits that no one route is to blame for."""
-        used = np.zeros(len(self._trucks.pairs), dtype=int)
-        for given, itinerary, _ in routing.routes.values():
-            used[self._trucks.pairs.index((given.depot, given.truck))] += itinerary.trucks
+        used = self.trucks(routing)
         found = [
             ("truck-limit", f"The routes need {count} trucks, and {quota.key} is {quota.limit:g}.")
             for quota in self._trucks.quotas

@@ -17,6 +17,7 @@ from snowroute.existing_routes.edits.selection import RoadFinder
 from snowroute.existing_routes.joining import Joiner
 from snowroute.plans.layers import legs_layer
 from snowroute.plans.plan import Plan
+from snowroute.plans.roster import departures
 from snowroute.plans.timing import TimedLeg
 from snowroute.scenario import units_of
 from snowroute.tasks import unservable
@@ -66,7 +67,8 @@ class EditSession:
         cleared = (services.groupby("class")["end_min"].max() * 60).to_dict()
         self.joiner = Joiner(plan.scenario, prepared.tasks, cleared)
         self.finder = RoadFinder(self.network)
-        self._assessor = Assessor(prepared.tasks, self._units)
+        runs = dict(zip(self._opened.routes, departures(plan).values(), strict=False))
+        self._assessor = Assessor(prepared.tasks, self._units, runs)
         self._done: list[_Done] = []
         self._undone: list[_Done] = []
         self.saved_figures = {figures.name: figures for figures in self.figures()}
@@ -151,6 +153,10 @@ class EditSession:
     def figures(self) -> list[RouteFigures]:
         """The figures of every route, in the plan's order."""
         return [self._assessor.figures(self.routing, name) for name in self.routing.routes]
+
+    def trucks(self) -> int:
+        """The trucks that the routes take, on a roster if the plan has cycles."""
+        return int(self._assessor.trucks(self.routing).sum())
 
     def fleet_breaches(self) -> list[dict[str, str]]:
         """The `rule` and `message` of each limit that the routes pass together."""

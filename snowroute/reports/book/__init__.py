@@ -34,6 +34,8 @@ def write_book(handout: Handout, folder: Path) -> None:
             first_pages[route] = page
             page += len(sheets)
         chapters.insert(0, [*overview, *maker.lists(first_pages)])
+    else:
+        chapters[0] += maker.timetables()
     with (folder / handout.file_name("route-book", ".pdf")).open("wb") as file:
         _write_pdf(handout, chapters, file)
 

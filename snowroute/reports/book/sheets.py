@@ -15,6 +15,7 @@ from snowroute.reports.book.maps import MapMaker, RouteLines
 from snowroute.reports.book.paper import SIZES, Box, Paper, Style
 from snowroute.reports.book.stretches import Stretch, is_legible, sheets_of_stretches
 from snowroute.reports.book.table import PrintedColumn, PrintedRow, PrintedTable, paginate
+from snowroute.reports.book.timetables import timetable_pages
 from snowroute.reports.book.views import View
 from snowroute.reports.colours import MUTED
 from snowroute.reports.handout import Handout
@@ -131,9 +132,15 @@ class SheetMaker:
         ]
         return [
             *self._table(self._heading, "List of routes", _ROUTE_COLUMNS, routes),
+            *self.timetables(),
             *self._table(self._heading, "Unserved roads", _UNSERVED_COLUMNS, unserved),
             *self._review(),
         ]
+
+    def timetables(self) -> list[Sheet]:
+        """With cycles, the runs of each truck that drives one of the routes."""
+        pages = timetable_pages(self._handout.plan, self._body)
+        return [Sheet(self._heading, "Timetables", draw) for draw in pages]
 
     def route(self, route: Any, *, enlarge: bool = True) -> list[Sheet]:
         """The map of `route`, a row of `Plan.routes`, and then its directions.

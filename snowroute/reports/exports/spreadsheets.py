@@ -49,6 +49,7 @@ def _tables(handout: Handout) -> dict[str, pd.DataFrame]:
     plain = {name: layer.drop(columns="geometry") for name, layer in tables.layers(handout).items()}
     return {
         "routes": plain["routes"],
+        **tables.roster(handout),
         "directions": tables.directions(handout),
         "roads": tables.roads(handout),
         "legs": plain["legs"],

@@ -30,6 +30,16 @@ def layers(handout: Handout) -> dict[str, gpd.GeoDataFrame]:
     return {name: layer.round(_DECIMALS) for name, layer in found.items()}
 
 
+def roster(handout: Handout) -> dict[str, pd.DataFrame]:
+    """With cycles, the table `roster`: each run of the handout's routes, with times of day."""
+    plan, clock = handout.plan, handout.words.clock
+    if plan.roster is None:
+        return {}
+    runs = plan.roster[plan.roster["route"].isin(plan.routes["route"])]
+    runs = runs.assign(leave=runs["depart_min"].map(clock), back=runs["return_min"].map(clock))
+    return {"roster": runs.round(_DECIMALS)}
+
+
 def about(handout: Handout) -> pd.DataFrame:
     """Items and values that say what the export is: its scenario, units, credit and figures."""
     plan, words = handout.plan, handout.words

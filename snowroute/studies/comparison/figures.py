@@ -24,10 +24,11 @@ def tabulate(results: Sequence[VariantResult]) -> Comparison:
         for name in (record.summary or {})["classes"]
     }
     scenario = results[0].variant.scenario
-    return Comparison(scenario, _measures(units, list(classes)), rows, len(results[0].runs))
+    cycles = any(result.variant.scenario.storm_minutes for result in results)
+    return Comparison(scenario, _measures(units, list(classes), cycles), rows, len(results[0].runs))
 
 
-def _measures(units: Units, classes: list[str]) -> list[Measure]:
+def _measures(units: Units, classes: list[str], cycles: bool) -> list[Measure]:
     return [
         Measure("trucks", "Trucks", "", 0),
         Measure("routes", "Routes", "", 0),
@@ -45,12 +46,17 @@ def _measures(units: Units, classes: list[str]) -> list[Measure]:
             Measure(f"{name}_clear_minutes", f"{name} clear", "min", 0, of_class=True)
             for name in classes
         ),
+        *(
+            Measure(f"{name}_longest_wait_minutes", f"{name} longest wait", "min", 0, of_class=True)
+            for name in classes * cycles
+        ),
     ]
 
 
 def _values(record: RunRecord, units: Units) -> dict[str, float]:
     if not (summary := record.summary):
         return {}
+    summary = summary | summary.get("storm", {})  # with cycles, every run counts
     own = UNITS[summary["units"]]
     plain = ("trucks", "routes", "clear_minutes", "longest_route_minutes", "deadhead_minutes")
     values = {key: summary[key] for key in plain}
@@ -62,6 +68,7 @@ def _values(record: RunRecord, units: Units) -> dict[str, float]:
     values["on_time_percent"] = None if record.chance is None else 100 * record.chance
     for name, figures in summary["classes"].items():
         values[f"{name}_clear_minutes"] = figures["clear_minutes"]
+        values[f"{name}_longest_wait_minutes"] = figures.get("longest_wait_minutes")
     return {key: round(value, 4) for key, value in values.items() if value is not None}
 
 

@@ -53,6 +53,7 @@ class VariantResult:
 def _rank(summary: dict[str, Any] | None) -> tuple[float, ...]:
     if summary is None:
         return (float("inf"),)
+    summary = summary | summary.get("storm", {})  # with cycles, every run counts
     goals = {
         "fleet": [summary["trucks"]],
         "cost": [summary["cost"]],

@@ -26,7 +26,7 @@ class Measure(NamedTuple):
     unit: str  # such as "min"; empty for a count or money
     decimals: int  # how many are shown
     more_is_better: bool = False  # otherwise less is
-    of_class: bool = False  # a class's clearing time
+    of_class: bool = False  # a class's clearing time, or its longest wait
 
     @property
     def heading(self) -> str:

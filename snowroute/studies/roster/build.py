@@ -10,6 +10,7 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from snowroute.chains import Chain, Trip
+from snowroute.cycles.rostering import MAX_RUNS
 from snowroute.errors import InputError, did_you_mean
 from snowroute.fleet.blocking import build_schedule
 from snowroute.fleet.check import check_schedule
@@ -24,7 +25,6 @@ from snowroute.scenario import rules_of, units_of
 from snowroute.studies.roster.results import Duty, Roster, Saving
 
 MAX_HOURS = 240
-MAX_TRIPS = 10_000
 _SEARCH_SECONDS = 30
 
 
@@ -90,7 +90,8 @@ def _intervals(plan: Plan, options: RosterOptions) -> dict[str, float]:
         )
     intervals = {}
     for name, kind in classes.items():
-        minutes = options.every.get(name) or kind.deadline_minutes or scenario.max_route_minutes
+        own = kind.cycle_minutes or kind.deadline_minutes or scenario.storm_minutes
+        minutes = options.every.get(name) or own or scenario.max_route_minutes
         if not minutes:
             raise InputError(f"Say how often the class '{name}' is served: --every {name}=MINUTES.")
         intervals[name] = minutes
@@ -103,9 +104,9 @@ def _rounds(plan: Plan, options: RosterOptions, intervals: dict[str, float]) -> 
     every = service["class"].map(intervals).astype(float).groupby(service["route"]).min()
     windowed = set(service.loc[service["window"] >= 0, "route"])
     counts = np.ceil((options.hours * 60 / every).round(9)).fillna(1).clip(lower=1).astype(int)
-    if (total := (plan.routes["route"].map(counts) * plan.routes["trucks"]).sum()) > MAX_TRIPS:
+    if (total := (plan.routes["route"].map(counts) * plan.routes["trucks"]).sum()) > MAX_RUNS:
         raise InputError(
-            f"That makes {total:,.0f} runs, and a roster's limit is {MAX_TRIPS:,}. "
+            f"That makes {total:,.0f} runs, and a roster's limit is {MAX_RUNS:,}. "
             "Lower --hours, or raise --every."
         )
     rounds = []

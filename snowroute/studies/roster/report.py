@@ -10,7 +10,7 @@ from snowroute.reports.colours import route_colours, text_colour_on
 from snowroute.reports.page import write_page
 from snowroute.reports.wording import Wording, plan_title, route_tags, route_title
 from snowroute.reports.workbook import write_workbook
-from snowroute.studies.roster.results import Duty, Roster
+from snowroute.studies.roster.results import BOUND_IS_FOR, Duty, Roster
 
 _MOST_TICKS = 12
 
@@ -28,6 +28,7 @@ def write_roster(roster: Roster, folder: Path) -> None:
         units=words.units,
         credit=plan.credit,
         roster=roster,
+        bound_is_for=BOUND_IS_FOR,
         hours=hours,
         ticks=range(0, hours, math.ceil(hours / _MOST_TICKS)),
         colours={route.name: colours[route.route] for route in plan.routes.itertuples()},

@@ -5,6 +5,11 @@ from typing import NamedTuple
 
 from snowroute.plans.plan import Plan
 
+BOUND_IS_FOR = (
+    "The lower bound is for these routes, leaving at these times. Routes that are planned with "
+    "cycle_minutes and storm_minutes may need fewer trucks."
+)
+
 
 class Duty(NamedTuple):
     """A line of a truck's timetable. Times are in seconds from the scenario's start."""

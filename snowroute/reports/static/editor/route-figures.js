@@ -74,9 +74,9 @@ const RouteFigures = {
   },
 
   /** The whole plan's figures. */
-  headline({ routes, saved }) {
-    const figure = (label, valueOf, words, digits = 0) => {
-      const [now, then] = [routes, saved].map((all) => valueOf(all.filter((r) => r.passes)));
+  headline({ routes, saved, trucks }) {
+    const both = (valueOf) => [routes, saved].map((all) => valueOf(all.filter((r) => r.passes)));
+    const figure = (label, [now, then], words, digits = 0) => {
       const change = RouteFigures.difference(now, then, digits);
       return el("div", {}, el("dt", {}, label), el("dd", {}, words(now), " ", change));
     };
@@ -84,9 +84,9 @@ const RouteFigures = {
     return el(
       "dl",
       { className: "figures" },
-      figure("trucks", (all) => sum(all, (route) => route.trucks), Words.number),
-      figure("minutes in all", (all) => sum(all, (r) => r.minutes * r.trucks), Words.number),
-      figure("longest route", longest, Words.number),
+      figure("trucks", trucks, Words.number),
+      figure("minutes in all", both((all) => sum(all, (r) => r.minutes * r.trucks)), Words.number),
+      figure("longest route", both(longest), Words.number),
     );
   },
 };

@@ -159,4 +159,5 @@ class App {
   }
 }
 
-const app = new App(Snowroute.maps.routes, new Plan(Snowroute.data));
+const PlanKind = Snowroute.data.storm ? StormPlan : Plan;
+const app = new App(Snowroute.maps.routes, new PlanKind(Snowroute.data));

@@ -110,7 +110,7 @@ class Painter {
     const runs = [];
     let last;
     const add = (leg, points, done) => {
-      const colour = done ? colouring.colourOf(leg) : Painter.#COLOURS.waiting;
+      const colour = done ? colouring.colourOf(leg, time) : Painter.#COLOURS.waiting;
       const alike = last?.colour === colour && last.serves === leg.serves && last.lane === leg.lane;
       if (!alike) {
         last = { points: [points[0]], colour, serves: leg.serves, lane: leg.lane, done };
@@ -119,7 +119,7 @@ class Painter {
       for (let i = 1; i < points.length; i++) last.points.push(points[i]);
     };
     for (const leg of route.legs) {
-      const share = Plan.shareDone(leg, time);
+      const share = (colouring.shareOf ?? Plan.shareDone)(leg, time);
       if (!leg.piece || !this.sheet.shows(leg) || (!leg.serves && share === 0)) {
         last = undefined;
       } else if (share === 0 || share === 1) {
@@ -150,7 +150,8 @@ class Painter {
       lettering.reserve([x + width / 2 - 8, y], width, 16);
     }
     if (view.time < plan.end) {
-      routes.forEach((route) => this.#drawTruck(lettering, route));
+      for (const route of routes)
+        for (const lag of route.lags ?? [0]) this.#drawTruck(lettering, route, view.time - lag);
     } else if (!view.route) {
       routes.forEach((route) => this.#drawRouteNumber(lettering, route));
     }
@@ -165,8 +166,7 @@ class Painter {
     }
   }
 
-  #drawTruck(lettering, route) {
-    const { time } = this.view;
+  #drawTruck(lettering, route, time) {
     const leg = route.legs.find((candidate) => time < candidate.end);
     if (!leg || time < route.start) return;
     const driven = (leg.piece?.length ?? 0) * Plan.shareDone(leg, time);

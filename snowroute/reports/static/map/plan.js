@@ -74,6 +74,13 @@ class Plan {
     return total ? done / total : 1;
   }
 
+  /** How far the work of one route, or of all, has come at a time, in words. */
+  progress(time, route) {
+    const share = this.shareCleared(time, route);
+    const percent = Math.min(Math.round(100 * share), share < 1 ? 99 : 100);
+    return `${percent}% ${this.unserved.length ? "done" : "cleared"}`; // never "100% cleared" then
+  }
+
   /** The piece nearest to a point, if one is within reach. */
   pieceNear(point, reach) {
     const here = L.point(point);

@@ -44,6 +44,7 @@ class RoadFinder {
         swatch(route.colour),
         link,
         ` from ${route.depot}, ${[...times].join(" to ")}`,
+        this.plan.repeats?.(legs) ?? "",
       );
     });
     for (const reason of new Set(pieces.flatMap((piece) => piece.reasons))) {

@@ -22,10 +22,7 @@ class Timeline {
   }
 
   update({ time, route }) {
-    const share = this.app.plan.shareCleared(time, route);
-    const percent = Math.min(Math.round(100 * share), share < 1 ? 99 : 100);
-    const word = this.app.plan.unserved.length ? "done" : "cleared"; // never "100% cleared" then
-    const text = `${Plan.clock(time)} · ${percent}% ${word}`;
+    const text = `${Plan.clock(time)} · ${this.app.plan.progress(time, route)}`;
     this.slider.value = time / 60;
     this.slider.setAttribute("aria-valuetext", text);
     byId("progress").value = text;
