@@ -68,8 +68,8 @@ def write_workbook(
 
 def _fill(sheet: Any, table: pd.DataFrame, formats: Mapping[str, str]) -> None:
     sheet.append([_heading(sheet, _in_words(column)) for column in table.columns])
-    # "_W" leaves a gap after the number, which the next column's text would otherwise touch.
-    number_formats = [f"{formats.get(column, 'General')}_W" for column in table.columns]
+    # "_)" leaves a gap after the number, which the next column's text would otherwise touch.
+    number_formats = [f"{formats.get(column, 'General')}_)_)" for column in table.columns]
     for row in table.itertuples(index=False):
         sheet.append([_cell(sheet, *pair) for pair in zip(row, number_formats, strict=True)])
 
@@ -116,7 +116,7 @@ def _lay_out(
 
 def _heading(sheet: Any, text: str) -> Any:
     cell = _text_cell(sheet, text)
-    cell.font = Font(bold=True, color="FFFFFF")
+    cell.font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
     cell.fill = PatternFill("solid", fgColor=BRAND.lstrip("#"))
     cell.alignment = Alignment(horizontal="center", vertical="center", wrap_text=True)
     return cell

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import product
 from typing import Any, Self
 
 import numpy as np
@@ -86,10 +87,11 @@ class Lettering:
         feet, aside = np.tile(feet, (len(slants), 1)), np.concatenate(slants)
         fill, ink = (INK, WHITE) if first else (WHITE, INK)
         style, edge = Style(7.5, bold=True, colour=ink), Stroke(INK, 0.45)
-        for reach in np.add(_NUMBER_REACHES, len(number)):
-            best = self._badge(feet + aside * reach, number, style, fill, edge)
+        # At the map's edge, only the other side may have room.
+        for away, reach in product((aside, -aside), np.add(_NUMBER_REACHES, len(number))):
+            best = self._badge(feet + away * reach, number, style, fill, edge)
             if best is not None:
-                self._paper.lines([feet[best] + aside[best] * [[2], [reach]]], edge)
+                self._paper.lines([feet[best] + away[best] * [[2], [reach]]], edge)
                 return
 
     def street_name(

@@ -132,13 +132,13 @@ class MapMaker:
 
     @contextmanager
     def _map(self, paper: Paper, view: View) -> Iterator[None]:
-        """Draw the roads before the block, and the scale and frame after it."""
+        """Draw the roads and the scale before the block, so that neither hides a route."""
         with paper.clipped(view.box):
             roads = self._roads.geometries[self._roads.query(shapely.box(*view.ground))]
             width = float(np.clip(view.scale * 8, 0.3, 1.1))
             paper.lines(points_of(view.shapes(roads)), Stroke(_ROAD, width))
+            symbols.scale_and_north(paper, view, is_us=self._handout.words.is_us)
             yield
-        symbols.scale_and_north(paper, view, is_us=self._handout.words.is_us)
         paper.box(view.box, edge=Stroke(INK, 0.7))
 
     def _lettering(

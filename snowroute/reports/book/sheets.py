@@ -32,12 +32,12 @@ _NOTE = Style(8)
 _DIRECTION_COLUMNS = (
     PrintedColumn("Step", 28, "right"),
     PrintedColumn("", 18, "centre"),
-    PrintedColumn("Turn", 196),
+    PrintedColumn("Turn", 190),
     PrintedColumn("Road", 134, stressed=True),
-    PrintedColumn("Do", 52, stressed=True),
-    PrintedColumn("Lane", 52, stressed=True),
+    PrintedColumn("Do", 50, stressed=True),
+    PrintedColumn("Lane", 62, stressed=True),
     PrintedColumn("Rate", 32, "right"),
-    PrintedColumn("For", 50, "right"),
+    PrintedColumn("For", 56, "right"),
     PrintedColumn("Time", 50, "right"),
 )
 _FIGURE_COLUMNS = (PrintedColumn("", 3), PrintedColumn("", 1.5, "right"), PrintedColumn("", 7))
