@@ -21,6 +21,9 @@ UNMATCHED = "unmatched"  # the class of roads that match none of the scenario's
 
 Keys = dict[str, Any]
 
+_ROAD_FILES = {".shp", ".zip", ".gpkg", ".geojson", ".pbf", ".osm", ".gdb", ".parquet", ".graphml"}
+_ROAD_FILES |= {".kml", ".kmz", ".gml", ".tab", ".mif"}
+
 REPLACED_WHOLE = {"match", "keep", "ramps"}
 # Setting one of these unsets the others.
 _RIVALS = {
@@ -70,7 +73,7 @@ def _inherited(path: Path, children: tuple[Path, ...]) -> Keys:
         raise InputError(f"{path} extends itself ({chain}). Remove one `extends`.")
     if len(children) > MAX_EXTENDS:
         raise InputError(f"{children[0]}: `extends` may go at most {MAX_EXTENDS} files deep.")
-    if path.suffix.lower() in (".shp", ".zip", ".gpkg", ".geojson", ".pbf", ".osm", ".gdb"):
+    if path.suffix.lower() in _ROAD_FILES:
         raise InputError(f"{path} is not a scenario. `snowroute init` writes one for a road file.")
     return _extended(read_toml(path), path, children)
 

@@ -78,7 +78,7 @@ def layers_in(file: Path, reading: Reading) -> Iterator[tuple[LayerInfo, Callabl
     listed = pyogrio.list_layers(file)
     if file.suffix == ".kml" and len(listed):
         folders = {name: pyogrio.read_dataframe(file, layer=name, **_OPTIONS) for name, _ in listed}
-        yield from _by_kind(placemarks(folders), file.stem)
+        yield from _by_kind(placemarks(folders, file.read_text(encoding="utf-8")), file.stem)
         return
     for name, shape in listed:
         kinds = [kind for word, kind in _KIND_WORDS.items() if word in str(shape).lower()]

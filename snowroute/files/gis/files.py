@@ -13,7 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from snowroute.errors import InputError, did_you_mean
-from snowroute.files.gis.geojson import as_one_document, check_geojson
+from snowroute.files.gis.geojson import as_one_document, check_geojson, in_gdals_order
 from snowroute.files.gis.paths import is_plain, plain_name
 from snowroute.files.gis.xml_files import xml_text
 from snowroute.files.tables import decode_text, read_bytes
@@ -164,7 +164,7 @@ def _readable(file: Path, folder: Path, source: Path, codec: str | None) -> Path
         text = as_one_document(_text(file, source, codec).strip())
         check_geojson(text, source)
         copy = copy.with_suffix(".json")
-        copy.write_text(text, encoding="utf-8")
+        copy.write_text(in_gdals_order(text), errors="replace", encoding="utf-8")
     elif suffix in (".kml", ".kmz", ".gml", ".graphml"):
         if suffix == ".kmz":
             file, copy = _kml_in(file, folder / "kmz"), copy.with_suffix(".kml")

@@ -24,6 +24,7 @@ _WKT = re.compile(
     re.I,
 )
 _SHAPE_COLUMNS = ("geometry", "geom", "the_geom", "wkb_geometry", "wkb", "wkt", "shape")
+MAX_PARQUET_ROWS = 1_000_000  # known before the file is read, as GDAL's counts are
 _LONGEST_CELL = 1_000_000
 
 
@@ -34,6 +35,11 @@ def read_parquet(path: Path, source: Path) -> gpd.GeoDataFrame:
 
     try:
         with path.open("rb") as opened:
+            if (rows := pq.read_metadata(opened).num_rows) > MAX_PARQUET_ROWS:
+                raise InputError(
+                    f"{source} has {rows:,} features, over the limit of {MAX_PARQUET_ROWS:,}. "
+                    "Cut out the area to plan."
+                )
             table = pq.read_table(opened)
         geo = json.loads((table.schema.metadata or {}).get(b"geo", "{}"))
         usual = (name for name in table.column_names if name.lower() in _SHAPE_COLUMNS)
@@ -102,7 +108,7 @@ def read_wkt_table(path: Path, source: Path) -> gpd.GeoDataFrame:
     crs = next((f"EPSG:{code}" for code in systems if code and int(code)), None)
     if crs is None and path.with_suffix(".prj").exists():
         crs = path.with_suffix(".prj").read_text(encoding="utf-8-sig", errors="replace")
-    return gpd.GeoDataFrame(_with_points(table), geometry=shapely.force_2d(shapes), crs=crs)
+    return gpd.GeoDataFrame(_with_plain_numbers(table), geometry=shapely.force_2d(shapes), crs=crs)
 
 
 def _rows_with_shapes(path: Path, source: Path) -> tuple[list[str], int, dict[int, list[str]]]:
@@ -112,8 +118,10 @@ def _rows_with_shapes(path: Path, source: Path) -> tuple[list[str], int, dict[in
         first, column = next(((r, k) for r, k, cell in cells if _WKT.fullmatch(cell)), (0, 0))
         above = [r for r in range(first) if any(grid.top[r][column : column + 1])]
         if above:
-            header = grid.top[above[-1]]
-            body = enumerate(chain(grid.top[above[-1] + 1 :], grid.rest), above[-1] + 2)
+            # A title has one cell. Below the header may come rows whose shapes are damaged.
+            place = next((r for r in above if sum(map(bool, grid.top[r])) > 1), above[-1])
+            header = grid.top[place]
+            body = enumerate(chain(grid.top[place + 1 :], grid.rest), place + 2)
             return header, column, {n: row for n, row in body if any(row) and row != header}
     raise InputError(
         f"{source} has no column of shapes under a header. It needs one in WKT, in quotes, such as "
@@ -121,11 +129,13 @@ def _rows_with_shapes(path: Path, source: Path) -> tuple[list[str], int, dict[in
     )
 
 
-def _with_points(table: pd.DataFrame) -> pd.DataFrame:
-    """The table with 1,234 written as 1.234, in a column whose other numbers show that it is."""
+def _with_plain_numbers(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with 2.0 as 2, and 1,234 as 1.234 where a column's other numbers show it is."""
     for name in table.columns:
         texts = table[name].dropna().unique()
-        if decimal_marks(texts) == {","}:
+        if len(texts) and all(re.fullmatch(r"-?\d+\.0+", text) for text in texts):
+            table[name] = table[name].str.partition(".")[0]
+        elif decimal_marks(texts) == {","}:
             try:
                 table[name] = table[name].map({text: parse_number(text, ",") for text in texts})
             except ValueError:

@@ -40,7 +40,7 @@ def check_geojson(text: str, source: Path) -> None:
             raise InputError(f"{source} has coordinates that are not numbers. {_EXPORT}")
         return members
 
-    esri = '"coordinates"' not in text and bool(_ESRI_SHAPES.search(text))
+    esri = _is_esri(text)
     if (
         not text.startswith("{")
         or not (esri or '"coordinates"' in text)
@@ -61,6 +61,20 @@ def check_geojson(text: str, source: Path) -> None:
                 f'{source}: feature number {number} must have "type": "Feature", but has '
                 f'"{_type_of(feature)[:40]}". {_EXPORT}'
             )
+
+
+def in_gdals_order(text: str) -> str:
+    """Checked JSON text. GDAL knows Esri's by its start, so there the features must come last."""
+    if not _is_esri(text):
+        return text
+    members = json.loads(text, strict=False)
+    first = {key: members[key] for key in ("geometryType", "spatialReference") if key in members}
+    features = {"features": members.pop("features", [])}
+    return json.dumps(first | members | features, ensure_ascii=False)
+
+
+def _is_esri(text: str) -> bool:
+    return '"coordinates"' not in text and bool(_ESRI_SHAPES.search(text))
 
 
 def _type_of(member: Any) -> str:

@@ -84,13 +84,16 @@ def read_columns(path: Path, key: str, layer: str | None, usual: str) -> pd.Data
     return pd.DataFrame(frame.drop(columns=frame.geometry.name))
 
 
-def read_points(path: Path, columns: Sequence[str], crs: str) -> Iterator[Features]:
+def read_points(
+    path: Path, columns: Sequence[str], crs: str, encoding: str | None
+) -> Iterator[Features]:
     """The points that lie beside a file's roads, from each layer that has one of `columns`.
 
     `crs` is taken for a layer that states none.
     """
-    with data_sets(path) as files, gdal_set_up(path):
-        layers = _layers(files, Reading(path)).items()
+    reading = Reading(path, encoding and named_codec(encoding))
+    with data_sets(path, reading.codec) as files, gdal_set_up(path):
+        layers = _layers(files, reading).items()
         frames = [read() for layer, read in layers if layer.kind in ("point", "mixed")]
     for frame in frames:
         points = frame[(frame.geom_type == "Point") & ~frame.is_empty]

@@ -44,15 +44,19 @@ def xml_text(data: bytes, kind: str, source: Path, codec: str | None) -> str:
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}'
 
 
-def placemarks(folders: dict[str, Any]) -> Any:
-    """The placemarks of all a KML file's folders as one table, numbered from 1.
+def placemarks(folders: dict[str, Any], text: str) -> Any:
+    """The placemarks of all the folders of a KML `text` as one table, numbered from 1.
 
     Each has its `folder`. ArcGIS keeps the columns only as a table in the description.
     """
     frame = pd.concat([own.assign(folder=name) for name, own in folders.items()])
     frame = frame.set_axis(range(1, len(frame) + 1)).drop(columns=_DISPLAY_COLUMNS, errors="ignore")
+    for name in frame.columns:  # GDAL calls a column ID "ID2", beside the placemark's own id
+        if name.lower() in ("id2", "name2", "description2") and f'"{name}"' not in text:
+            replaced = [own for own in frame.columns if own.lower() == name[:-1].lower()]
+            frame = frame.drop(columns=replaced).rename(columns={name: name[:-1]})
     texts = frame.get("description", frame.get("Description", ()))
-    rows = [_ROW.findall(text) if isinstance(text, str) else [] for text in texts]
+    rows = [_ROW.findall(each) if isinstance(each, str) else [] for each in texts]
     if any(rows):
         cells = [{_plain(name): _plain(value) for name, value in row} for row in rows]
         described = pd.DataFrame(cells, frame.index).drop(columns="geometry", errors="ignore")

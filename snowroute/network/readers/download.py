@@ -51,7 +51,8 @@ def downloaded(place: str | None, bbox: Box | None) -> Path:
             "for a download. Name a smaller area, or name an extract in `roads.file`."
         )
     log.info("Downloading roads from OpenStreetMap to %s. Delete it to get newer ones.", path)
-    tiles, kept, answers = _tiles(area, _TILE_METRES), path.with_suffix(".tiles"), []
+    tiles, kept = _tiles(area, _TILE_METRES), path.with_suffix(".tiles")
+    answers: list[bytes] = []
     for number, tile in enumerate(tiles, 1):
         if len(tiles) > 1:
             log.info("Tile %d of %d.", number, len(tiles))

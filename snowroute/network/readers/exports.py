@@ -31,8 +31,10 @@ log = logging.getLogger(__name__)
 _CLASS_COLUMNS = ("highway", "fclass")
 _VAGUE_CLASS_COLUMNS = ("type", "class")  # taken only beside OpenStreetMap's ids
 _ONEWAY_VALUES = ("", "yes", "no", 1, 0, -1, "reverse", "reversible", "alternating", "B", "F", "T")
-_OTHER_KINDS = ("waterway", "railway", "aerialway", "barrier", "man_made", "power", "natural")
-_OTHER_KINDS += ("boundary", "route", "aeroway", "leisure", "landuse", "building", "amenity")
+_OTHER_KINDS = (
+    *("waterway", "railway", "aerialway", "barrier", "man_made", "power", "natural"),
+    *("boundary", "route", "aeroway", "leisure", "landuse", "building", "amenity"),
+)
 _KNOWN_SHARE = 0.8  # of a column's filled cells, for it to hold OpenStreetMap's values
 _LOOSE_SHARE = 0.02  # of the roads' ends; with more, the lines were redrawn or simplified
 _STEPS_A_DEGREE = 1e7  # OpenStreetMap's own precision
@@ -55,7 +57,7 @@ def read_export(features: Features, path: Path, spec: Roads) -> Source | None:
     _warn_of_unknown_kinds(ways, path)
     redrawn = spec.join_metres != Roads().join_metres or _has_loose_ends(ways, marked)
     way_nodes = None if redrawn else shared_vertices(ways)
-    points = _tagged_nodes(ways, way_nodes, path) if way_nodes else ()
+    points = _tagged_nodes(ways, way_nodes, path, spec.encoding) if way_nodes else ()
     lacks = "turn restrictions" if points else "turn restrictions or barriers"
     notes = [f"No {lacks} come with this export of OpenStreetMap. An .osm or .pbf file has them."]
     if is_graph and not ways.find("maxweight", "maxheight", "hgv"):
@@ -175,10 +177,10 @@ def _has_loose_ends(ways: Features, marked: bool) -> bool:
 
 
 def _tagged_nodes(
-    ways: Features, way_nodes: dict[object, list[int]], path: Path
+    ways: Features, way_nodes: dict[object, list[int]], path: Path, encoding: str | None
 ) -> tuple[TaggedNode, ...]:
     """The barriers and fords among the file's points that lie on a vertex of a line."""
-    layers = list(read_points(path, (*NODE_TAGS, *TAG_CELLS), ways.crs))
+    layers = list(read_points(path, (*NODE_TAGS, *TAG_CELLS), ways.crs, encoding))
     if not layers:
         return ()
     vertices = shapely.get_coordinates(ways.shapes)

@@ -102,6 +102,7 @@ FORMATS = {
     "esri.json": text(esri_json()),
     "mercator.json": text(esri_json(STREETS.to_crs(3857), 102100), "utf-8-sig"),
     "bare.json": text(esri_json(fields=None, geometryType=None)),
+    "sorted.json": text(json.dumps(json.loads(esri_json()), sort_keys=True)),
     "lines.geojsonl": gdal(driver="GeoJSONSeq"),
     "gdal.csv": gdal(GEOMETRY="AS_WKT"),
     "with-prj.csv": gdal(UTM, GEOMETRY="AS_WKT", CREATE_CSVT="YES"),
@@ -125,6 +126,14 @@ def test_every_format_gives_the_same_streets(tmp_path, name):
     assert set(tmp_path.rglob("*")) == before, "nothing is written beside the user's file"
 
 
+@pytest.mark.parametrize("name", ["r.kml", "r.csv"])
+def test_ids_and_codes_stay_as_the_agency_wrote_them(tmp_path, name):
+    frame = STREETS.assign(ID=["a", "b", "c"], RANK=[1, None, 2])
+    frame.to_csv(tmp_path / name) if name == "r.csv" else gdal(frame, driver="KML")(tmp_path / name)
+    streets = read_layer(tmp_path / name, "line", "roads")
+    assert (list(streets.text("ID")), list(streets.text("RANK"))) == (list("abc"), ["1", "", "2"])
+
+
 def cut_short(write):
     def written(path):
         write(path)
@@ -145,6 +154,7 @@ REFUSED = {
     "short.gml": (cut_short(gdal()), "cut short"),
     "short.mif": (with_a_short_mid, "cannot be read"),
     "short.csv": (text(WKT.to_csv()[:-12] + '"'), "row 4, column 'geometry'"),
+    "first.csv": (text(WKT.to_csv().replace("LINESTRING", "LINE", 1)), "row 2, column"),
     "no-shapes.csv": (text("name,lanes\nElm,2\n"), "no column of shapes"),
     "projected.csv": (UTM.to_wkt().to_csv, "roads.crs"),
     "page.json": (text(esri_json(exceededTransferLimit=True)), "only some of its layer"),
