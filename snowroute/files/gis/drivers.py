@@ -43,8 +43,8 @@ class LayerInfo(NamedTuple):
     features: int  # how many it has
 
 
-class Reading(NamedTuple):
-    """How a file is read."""
+class Decoding(NamedTuple):
+    """How a file's text is decoded."""
 
     source: Path  # as the user named it
     codec: str | None = None  # the encoding that the user gives
@@ -68,10 +68,10 @@ def gdal_set_up(path: Path) -> Iterator[None]:
         pyogrio.set_gdal_config_options(earlier)
 
 
-def layers_in(file: Path, reading: Reading) -> Iterator[tuple[LayerInfo, Callable[[], Any]]]:
+def layers_in(file: Path, decoding: Decoding) -> Iterator[tuple[LayerInfo, Callable[[], Any]]]:
     """Each layer of one of `files.data_sets`, and what reads it."""
     if reader := FRAME_READERS.get(file.suffix.lower()):
-        yield from _by_kind(reader(file, reading.source), file.stem)
+        yield from _by_kind(reader(file, decoding.source), file.stem)
         return
     lost_index = file.suffix == ".shp" and not file.with_suffix(".shx").exists()
     pyogrio.set_gdal_config_options({"SHAPE_RESTORE_SHX": lost_index})
@@ -85,7 +85,7 @@ def layers_in(file: Path, reading: Reading) -> Iterator[tuple[LayerInfo, Callabl
         kind = kinds[0] if kinds else "mixed" if shape else "table"
         own = {"encoding": encodings.BYTES} if file.suffix in (".tab", ".mif") else {}
         count = pyogrio.read_info(file, layer=name, force_feature_count=True, **own)["features"]
-        yield LayerInfo(name, kind, count), partial(_read, file, name, reading)
+        yield LayerInfo(name, kind, count), partial(_read, file, name, decoding)
 
 
 def _by_kind(frame: Any, name: str) -> Iterator[tuple[LayerInfo, Callable[[], Any]]]:
@@ -99,28 +99,32 @@ def _by_kind(frame: Any, name: str) -> Iterator[tuple[LayerInfo, Callable[[], An
             first = False
 
 
-def _read(file: Path, layer: str, reading: Reading) -> Any:
+def _read(file: Path, layer: str, decoding: Decoding) -> Any:
     read = partial(pyogrio.read_dataframe, file, layer=layer, **_OPTIONS)
     stated = None
     if file.suffix == ".shp" and file.with_suffix(".dbf").exists():
-        if reading.as_first_read and file.with_suffix(".cpg").exists():
+        if decoding.as_first_read and file.with_suffix(".cpg").exists():
             return read()
         stated = encodings.codec_of(encodings.cpg_of(file))
         file.with_suffix(".cpg").unlink(missing_ok=True)  # of our own copy
         frame = read(encoding=encodings.BYTES)
-        known = stated or reading.codec or encodings.is_utf8(frame)
+        known = stated or decoding.codec or encodings.is_utf8(frame)
         if not known and encodings.has_language_mark(file):
             return read()
     elif file.suffix in (".tab", ".mif"):
         header = file.read_bytes()
         charset = re.compile(rb'(charset\s+"?)([\w-]+)', re.I)
         found = charset.search(header)
-        if found and found[2].lower() != b"neutral" and not reading.codec:
+        if found and found[2].lower() != b"neutral" and not decoding.codec:
             return read(encoding="UTF-8")  # into which GDAL turns it
         file.write_bytes(charset.sub(rb"\1Neutral", header, count=2))
         frame = read(encoding=encodings.BYTES)
     else:
         return read()
     return encodings.decoded(
-        frame, reading.source, stated=stated, named=reading.codec, can_name=reading.can_name_codec
+        frame,
+        decoding.source,
+        stated=stated,
+        named=decoding.codec,
+        can_name=decoding.can_name_codec,
     )

@@ -12,8 +12,8 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from snowroute.errors import InputError, did_you_mean
+from snowroute.files.gis.drivers import Decoding, gdal_set_up, layers_in
 from snowroute.files.gis.drivers import LayerInfo as LayerInfo
-from snowroute.files.gis.drivers import Reading, gdal_set_up, layers_in
 from snowroute.files.gis.encodings import named_codec
 from snowroute.files.gis.features import Features, Shapes, warn_of
 from snowroute.files.gis.files import data_sets
@@ -33,7 +33,7 @@ _EXPORTED_ROADS = ("lines", "edges", "segment")  # as GDAL, osmnx and Overture c
 def list_layers(path: Path, encoding: str | None = None) -> list[LayerInfo]:
     """The layers in a GIS file, folder or archive."""
     with data_sets(path, encoding and named_codec(encoding)) as files, gdal_set_up(path):
-        return list(_layers(files, Reading(path)))
+        return list(_layers(files, Decoding(path)))
 
 
 def read_layer(
@@ -51,9 +51,9 @@ def read_layer(
     `key` is the scenario's table whose `layer` and `crs` an error should point to. With
     `as_first_read` a shapefile's text is decoded as snowroute 0.1.0 did.
     """
-    reading = Reading(path, encoding and named_codec(encoding), key == "roads", as_first_read)
-    with data_sets(path, reading.codec) as files, gdal_set_up(path):
-        layers = _layers(files, reading)
+    decoding = Decoding(path, encoding and named_codec(encoding), key == "roads", as_first_read)
+    with data_sets(path, decoding.codec) as files, gdal_set_up(path):
+        layers = _layers(files, decoding)
         chosen = _chosen(list(layers), layer, kind, path, key)
         if chosen.features > MAX_FEATURES:
             raise InputError(
@@ -75,7 +75,7 @@ def read_columns(path: Path, key: str, layer: str | None, usual: str) -> pd.Data
     Without a `layer`, the one called `usual` is read if the file has it.
     """
     with data_sets(path) as files, gdal_set_up(path):
-        layers = _layers(files, Reading(path))
+        layers = _layers(files, Decoding(path))
         layer = layer or next((each.name for each in layers if each.name == usual), None)
         chosen = _chosen(list(layers), layer, "line", path, key)
         if chosen.features > MAX_FEATURES:
@@ -91,9 +91,9 @@ def read_points(
 
     `crs` is taken for a layer that states none.
     """
-    reading = Reading(path, encoding and named_codec(encoding))
-    with data_sets(path, reading.codec) as files, gdal_set_up(path):
-        layers = _layers(files, reading).items()
+    decoding = Decoding(path, encoding and named_codec(encoding))
+    with data_sets(path, decoding.codec) as files, gdal_set_up(path):
+        layers = _layers(files, decoding).items()
         frames = [read() for layer, read in layers if layer.kind in ("point", "mixed")]
     for frame in frames:
         points = frame[(frame.geom_type == "Point") & ~frame.is_empty]
@@ -124,12 +124,12 @@ def to_degrees(x: float, y: float, crs: str, metres: float | None = None) -> tup
     return Transformer.from_crs(system, DEGREES, always_xy=True).transform(x, y)
 
 
-def _layers(files: list[Path], reading: Reading) -> dict[LayerInfo, Callable[[], Any]]:
+def _layers(files: list[Path], decoding: Decoding) -> dict[LayerInfo, Callable[[], Any]]:
     """Each layer, and what reads it as a GeoDataFrame."""
     layers: dict[LayerInfo, Callable[[], Any]] = {}
     taken: list[str] = []
     for file in files:
-        for layer, read in layers_in(file, reading):
+        for layer, read in layers_in(file, decoding):
             repeats = taken.count(layer.name)
             taken.append(layer.name)
             label = f"{layer.name} ({repeats + 1})" if repeats else layer.name
