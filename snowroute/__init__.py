@@ -21,6 +21,8 @@ if TYPE_CHECKING:  # for editors and type checkers
     from snowroute.scheduler import FleetResult as FleetResult
     from snowroute.scheduler import schedule_fleet as schedule_fleet
     from snowroute.studies.comparison import compare_scenarios as compare_scenarios
+    from snowroute.tracking.job import track_trucks as track_trucks
+    from snowroute.tracking.results import TrackResult as TrackResult
 
 # Loaded on first use, so that `snowroute --help` need not wait for numba and GDAL.
 _HOMES = {
@@ -30,6 +32,8 @@ _HOMES = {
     "Plan": "plans.plan",
     "export_plan": "reports.exports",
     "compare_scenarios": "studies.comparison",
+    "track_trucks": "tracking.job",
+    "TrackResult": "tracking.results",
     "schedule_fleet": "scheduler",
     "FleetResult": "scheduler",
     "InputError": "errors",

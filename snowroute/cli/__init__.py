@@ -20,6 +20,7 @@ from snowroute.cli.commands.inspect import inspect
 from snowroute.cli.commands.plan import plan
 from snowroute.cli.commands.risk import risk
 from snowroute.cli.commands.roster import roster
+from snowroute.cli.commands.track import track
 
 app = typer.Typer(
     help="Plan plow and salt routes, and size transit fleets.",
@@ -37,6 +38,7 @@ app.command()(compare)
 app.command()(risk)
 app.command()(hire)
 app.command()(roster)
+app.command()(track)
 app.command()(fleet)
 app.command()(carp)
 

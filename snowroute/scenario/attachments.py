@@ -52,7 +52,6 @@ def with_tables_read(scenario: Scenario, source: str) -> Scenario:
             for name, key, speeds in measured_speeds(storm.measured_speeds, sited):
                 keys["classes"][name][key] = speeds
         keys["storm"] |= dict.fromkeys(("forecast", "measured_speeds"))
-    keys["storm"] |= dict.fromkeys(("date", "time_zone"))
     return validated(keys, source)
 
 

@@ -34,6 +34,7 @@ def read_table(
     sheet: str | None = None,
     corner: str = "",
     most_rows: float = math.inf,
+    warn_of_unused: bool = True,
 ) -> Table:
     """Read a CSV file, or the sheet of a workbook that has the `required` columns.
 
@@ -86,7 +87,7 @@ def read_table(
         _split_places(table, place)
     if not corner:
         _leave_out_totals(table, required)
-    if required:
+    if required and warn_of_unused:
         table.warn_of_unused(wanted.spellings)
     return table
 

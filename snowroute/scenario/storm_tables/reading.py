@@ -10,7 +10,7 @@ import numpy as np
 from snowroute.common.arrays import Floats
 from snowroute.errors import InputError, did_you_mean
 from snowroute.files.tables import HOUR, Row, read_table
-from snowroute.files.tables.measures import parse_unit
+from snowroute.files.tables.measures import conversion, parse_unit
 from snowroute.scenario.schema import Scenario
 from snowroute.scenario.storm_tables.timeline import TIME_ALIASES, seconds_from_start
 from snowroute.scenario.units import units_of
@@ -23,6 +23,12 @@ _SNOWFALL_ALIASES = (
     *("snowfall_amount", "snow_amount", "new_snow", "hourly_snowfall"),
 )
 _SPEED_ALIASES = {"service_speed": ("speed", "service"), "deadhead_speed": ("deadhead",)}
+# What `snowroute track` adds on the samples behind its speeds.
+_SAMPLE_COLUMNS = [
+    f"{kind}_{figure}"
+    for kind in ("service", "deadhead")
+    for figure in ("basis", "count", "minutes", "spread")
+]
 _TRACE = ("t", "tr", "trace")  # too little to measure
 _SHIFT_MINUTES = 12 * 60  # how long trucks are taken to be out, where routes have no limit
 
@@ -76,6 +82,7 @@ def measured_speeds(path: Path, scenario: Scenario) -> Iterator[tuple[str, str, 
         path,
         ["class", "time", "service_speed"],
         TIME_ALIASES | _SPEED_ALIASES | {"class": ("road_class",)},
+        optional=["unit", *_SAMPLE_COLUMNS],
         units=dict.fromkeys(_SPEED_ALIASES, units_of(scenario).speed),
     )
     if not table.rows:
@@ -92,8 +99,17 @@ def measured_speeds(path: Path, scenario: Scenario) -> Iterator[tuple[str, str, 
         return
     all_times = seconds_from_start(table, list(series.values()), scenario)
     for ((name, key), rows), times in zip(series.items(), all_times, strict=True):
-        speeds, order = np.array([row.number(key, 0.1) for row in rows]), np.argsort(times)
+        speeds, order = np.array([_speed(row, key) for row in rows]), np.argsort(times)
         yield name, key, _period_means(times[order], speeds[order], scenario.period_minutes * 60)
+
+
+def _speed(row: Row, key: str) -> float:
+    """In the scenario's unit. The column `unit` counts where neither heading nor cell has one."""
+    stated = row.table.remarks.get(key) or any(map(str.isalpha, row.get(key)))
+    factor = (
+        1 if stated or not row.get("unit") else conversion(row.get("unit"), row.table.units[key])
+    )
+    return row.number(key, 0.1) * (factor or 1)
 
 
 def _snowfall(row: Row) -> float:

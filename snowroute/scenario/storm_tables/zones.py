@@ -12,8 +12,8 @@ from snowroute.files.tables.moments import zone_offset
 _CITY = re.compile(r"^\w\w\t([-+])(\d\d)(\d\d)\d*([-+])(\d{3})(\d\d)\d*\t(\S+)", re.MULTILINE)
 
 
-def named_zone(name: str) -> dt.tzinfo:
-    """The zone that `storm.time_zone` names, as "America/Chicago", "CST" or "-06:00" do."""
+def named_zone(name: str, setting: str = "`storm.time_zone`") -> dt.tzinfo:
+    """The zone that a `setting` names, as "America/Chicago", "CST" or "-06:00" do."""
     known = {zone.casefold(): zone for zone in available_timezones()}
     if "/" not in name and (offset := zone_offset(name)) is not None:
         return dt.timezone(dt.timedelta(seconds=offset))
@@ -21,7 +21,7 @@ def named_zone(name: str) -> dt.tzinfo:
         return ZoneInfo(zone)
     hint = did_you_mean(name, known.values())
     raise InputError(
-        f"`storm.time_zone` is '{name}', which is no time zone. Write it like "
+        f"{setting} is '{name}', which is no time zone. Write it like "
         f'"America/Chicago" or "-06:00".{hint if hint.endswith("?") else ""}'
     )
 
