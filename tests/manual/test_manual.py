@@ -122,6 +122,7 @@ LIMITS = {
     "Periods in": "scenario.values:MAX_PERIODS",
     "Time windows": "scenario.schema:MAX_WINDOWS",
     "A CSV": "files.tables.grids:MAX_TABLE_BYTES",
+    "GPS fixes": "tracking.fixes.rows:MAX_FIXES",
     "Rows of a table": "files.tables.grids:MAX_TABLE_ROWS",
     "Cells of a table": "files.tables.grids:MAX_TABLE_CELLS",
     "Rows of a GTFS": "transit.gtfs.feed:MAX_FEED_ROWS",
