@@ -147,7 +147,6 @@ def _served(file: RoadFile, priority: str | None, unless: _Match) -> list[ClassG
     ranked = next((read for read in reads if read.values("main", "collector")), None)
     if ranked is None and (column := _coded(survey, "plow_code", reads)):
         return first + [guess._replace(by_codes=True) for guess in _by_priority(survey, column)]
-    ranked = ranked or next((read for read in reads if read.values("local")), None)
     if ranked is None and (by_codes := _by_class_codes(file)):
         return first + by_codes
     ranked = ranked or next((read for read in reads if read.role == "class"), None)
@@ -233,7 +232,11 @@ def _by_class_codes(file: RoadFile) -> list[ClassGuess]:
     """Classes from a column whose codes nothing explains; its commonest is for local streets."""
     survey = file.survey
     explained = used_columns(file.roads, file.spec, {})
-    explained |= {read.column for read in file.meanings if read.role not in ("class", "status")}
+    explained |= {
+        read.column
+        for read in file.meanings
+        if read.role not in ("class", "status") or read.values("local")
+    }
     named = [c for c in survey.called("class", survey.coded) if c not in explained]
     columns = [*named, *(c for c in survey.unexplained(explained) if not _is_about_use(c))]
     hierarchy = Hierarchy(survey, file.pieces()) if columns else None
@@ -246,7 +249,9 @@ def _by_class_codes(file: RoadFile) -> list[ClassGuess]:
                 unknown = [value for value in others if value not in (*larger, "", "0")]
                 return [
                     ClassGuess("main", {column: larger[:split]}, "main", True, remark, True),
-                    ClassGuess("collector", {column: larger[split:]}, "collector", True, remark),
+                    ClassGuess(
+                        "collector", {column: larger[split:]}, "collector", True, remark, True
+                    ),
                     ClassGuess(UNKNOWN_CLASS, {column: unknown}, "local", True, _UNKNOWN_REMARK),
                     _LOCAL_REST,
                 ]

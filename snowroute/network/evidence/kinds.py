@@ -53,7 +53,8 @@ def meanings_of(survey: Survey) -> list[ColumnMeanings]:
             meanings = {v: table.meaning(v) or word(v) for v in survey.counts(column)}
             found[column] = ColumnMeanings(column, table.role, meanings)
     owners = [] if any(read.role == "owner" for read in found.values()) else _owners(survey)
-    for read in (*owners[:1], *_flags(survey), *_classes(survey), *_statuses(survey)):
+    statuses = (*_statuses(survey), *_surfaces(survey))
+    for read in (*owners[:1], *_flags(survey), *_classes(survey), *statuses):
         found.setdefault(read.column, read)
     return list(found.values())
 
@@ -124,8 +125,11 @@ def _without_streets(survey: Survey, read: ColumnMeanings) -> ColumnMeanings:
     names = pd.Series(joined_names(features, parts))
     streets = names[~features.holds(read.column, read.values("left_out")) & (names != "")]
     for value in read.values("left_out"):
-        unbuilt = meaning_in("status", value) == "left_out"  # an extension keeps the name
-        if not unbuilt and names[features.holds(read.column, [value])].isin(streets).mean() > 0.5:
+        # A planned extension has its street's name too.
+        if (
+            not _unbuilt(value)
+            and names[features.holds(read.column, [value])].isin(streets).mean() > 0.5
+        ):
             meanings[value] = None
     return read._replace(meanings=meanings)
 
@@ -139,6 +143,18 @@ def _statuses(survey: Survey) -> Iterator[ColumnMeanings]:
             telling and not is_called("owner", column) and _placed_share(survey, read) > 0.9
         ):
             yield read
+
+
+def _surfaces(survey: Survey) -> Iterator[ColumnMeanings]:
+    """A road that is not built may be told only by its surface."""
+    for column in survey.called("surface"):
+        read = _read(survey, column, "status", lambda value: _unbuilt(value) or "open")
+        if read.values("left_out") and not is_called("other_traffic", column):
+            yield read
+
+
+def _unbuilt(value: str) -> str | None:
+    return "left_out" if meaning_in("status", value) == "left_out" else None
 
 
 def _owner_word(value: str) -> str | None:

@@ -122,7 +122,8 @@ def _with_parts(survey: Survey, body: str) -> list[str]:
     trailing = [column for column in types if column not in leading]
     after = [column for column in points if is_called("name_suffix", column)]
     before = [column for column in points if column not in after]
-    return [*before[:1], *leading[:1], body, *trailing[:1], *after[:1]]
+    particles = [c for c in others if leading and survey.share(c, "particle") > 0.6]
+    return [*before[:1], *leading[:1], *particles[:1], body, *trailing[:1], *after[:1]]
 
 
 def _is_a_name_part(survey: Survey, column: str) -> bool:

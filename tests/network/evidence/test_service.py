@@ -90,6 +90,23 @@ def test_unknown_codes_are_ranked_by_through_traffic_and_stay_in_doubt(
     assert town.answered(guess.answers[0]).doubts("classes") == [unknown]
 
 
+def test_codes_give_the_ranks_where_words_only_tell_streets_from_the_rest(written):
+    layer = by_kind(None, None, "Streets", "Streets", "Streets", "Private")
+    uses = written(NAME=name, LAYER=layer, CLASSCODE=by_kind(0, 0, 3, 4, 5, 0)).uses()
+    assert [uses[r] for r in ("Oak St", "Grant Ave", "West 0 Rd")] == ["main", "collector", "-"]
+
+
+def test_a_surface_may_say_that_a_road_is_not_built(streets):
+    assert "Pine St" not in streets(SURF_TYPE=by_street("Paved", Pine="Proposed")).uses()
+
+
+def test_a_french_name_keeps_its_particle(written):
+    parts = {"TYP_VOIE": by_street("rue"), "LIE_VOIE": by_street("", Oak="du")}
+    assert {"rue du Oak", "rue Ash"} <= written(
+        **parts, NOM_VOIE=lambda line: line.body
+    ).uses().keys()
+
+
 def test_codes_with_no_evidence_are_named(streets):
     town = streets(ZQ=by_street("a", Oak="b", Pine="c"))
     assert set(town.uses().values()) == {"all"}
