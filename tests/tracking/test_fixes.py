@@ -70,7 +70,8 @@ def test_an_offset_an_hour_from_the_guessed_zone_is_the_local_one(read):
         ("plow_up", ["true", "false", "1"], [0, 1, 0]),
         ("Spread rate", ["250", "0", "12.5"], [1, 0, 1]),
         ("plow,spreader", ["up,on", "down,off", "up,off"], [1, 1, 0]),
-        ("blade", ["left", "down", "up"], [-1, -1, -1]),
+        ("blade", ["down", "fault", "Up."], [1, 1, 0]),
+        ("plow", ["1", "12", "13"], [-1, -1, -1]),
     ],
 )
 def test_a_truck_is_at_work_with_its_blade_down_or_its_spreader_on(read, headings, cells, working):

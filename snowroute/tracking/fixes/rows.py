@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from snowroute.files.tables.grids import MAX_TABLE_ROWS
 from snowroute.files.tables.moments import Moment
 
-MAX_FIXES = 1_000_000
+MAX_FIXES = MAX_TABLE_ROWS  # which a table is held to before its rows are read
 
 
 class LoggedFix(NamedTuple):

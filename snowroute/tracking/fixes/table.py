@@ -3,8 +3,11 @@
 import logging
 import math
 import re
+from collections import Counter
 from pathlib import Path
+from unicodedata import normalize
 
+from snowroute.common.phrases import listed
 from snowroute.errors import InputError
 from snowroute.files.tables import Row, Table, column_key, parse_number, read_table
 from snowroute.files.tables.coordinates import AXIS_ALIASES
@@ -112,21 +115,28 @@ def _moment(row: Row, in_heading: int | None) -> Moment:
 
 
 def _states(table: Table, key: str) -> dict[str, float]:
-    """By each text of a column, whether it means at work. Empty if it cannot be understood."""
-    if key not in table.headings:
-        return {}
-    states = {}
-    for text in {row.get(key) for row in table.rows}:
-        if text.casefold() not in _NOTHING:
-            states[text] = _state(text.casefold(), key, table.decimal_mark)
-    if unknown := sorted(text for text, state in states.items() if math.isnan(state)):
+    """By each text of a column that is understood, whether it means at work.
+
+    It is empty if most cells are not understood, since the column is then about something else.
+    """
+    counts = Counter(row.get(key) for row in table.rows) if key in table.headings else Counter()
+    states = {
+        text: _state(normalize("NFKC", text).casefold().rstrip("."), key, table.decimal_mark)
+        for text in counts
+        if text.casefold() not in _NOTHING
+    }
+    known = {text: state for text, state in states.items() if not math.isnan(state)}
+    odd = sorted(states.keys() - known.keys())
+    is_used = sum(counts[text] for text in known) > sum(counts[text] for text in odd)
+    if odd:
         log.warning(
-            "%s: the column '%s' is not used, since '%s' is not understood. Write up or down, on "
-            "or off, or 1 or 0.",
-            *(table.name, table.headings[key], unknown[0][:40]),
+            "%s, column '%s': %s is not understood, so %s. Write up or down, on or off, or 1 or 0.",
+            table.name,
+            table.headings[key],
+            listed((f"'{text[:40]}'" for text in odd), 3),
+            "those cells count as empty" if is_used else "the column is not used",
         )
-        return {}
-    return states
+    return known if is_used else {}
 
 
 def _state(text: str, key: str, decimal_mark: str | None) -> float:
