@@ -162,7 +162,7 @@ class SetBasics(Section):
     name: _Name | None = None
     start: Clock | None = None
     max_route_minutes: Positive | None = None
-    objective: Literal["fleet", "time", "clear", "cost"] | None = None
+    objective: Literal["fleet", "time", "clear"] | None = None
 
     def apply(self, keys: Keys, ground: Groundwork) -> None:
         """Change the variant's `keys` in place."""

@@ -84,6 +84,8 @@ class SetUp:
         """Make a change, or raise `InputError` with the reason why not."""
         now, keys = self.standing, deepcopy(self.standing.keys)
         assert self._drawing is not None
+        if not self.file.path.exists():  # so that a comparison tells the two apart
+            keys["name"] += " (edited)"
         roads, features = self._drawing.pieces.roads, now.source.features
         change.apply(keys, Groundwork(now.scenario, self.inherited, roads, features, now.doubts))
         after = self._try(_without_empty_tables(keys))
@@ -111,8 +113,7 @@ class SetUp:
     def _read(self) -> None:
         keys, path = self.file.read(), self.file.path
         if not path.exists():  # so that a fault in the user's own file is told by its name
-            opened = self.file.opened_on
-            keys["name"] = f"{load_draft(opened).name} (edited)"
+            keys["name"] = load_draft(self.file.opened_on).name
         self.inherited = stated_keys(path, {k: v for k, v in keys.items() if k == "extends"})
         self._keys, self.scenario = keys, load_draft(path, as_read_back(keys))
         self._standing: Standing | None = None

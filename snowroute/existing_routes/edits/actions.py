@@ -1,5 +1,6 @@
 """What each kind of edit does to the routes."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
@@ -66,15 +67,19 @@ class Change:
         return stops + list(map(GivenPass, left.index.tolist(), left["arc"].tolist()))
 
     def nearest_routes(self, stops: Sequence[GivenPass]) -> list[str]:
-        """The unlocked routes that lack some of these passes, the nearest first."""
+        """The unlocked routes that lack some of these passes, the nearest first.
+
+        Of those that are equally near, the one that has most of the passes already comes first.
+        """
         routing, rows = self.routing, {stop.row for stop in stops}
+        has = Counter(routing.owners.get(row) for row in rows)
         metres = self._finder.metres_from(self._pieces(stops))
         distances = {
             name: metres[self._pieces(route.given.stops)].min() if route.legs else 0.0
             for name, route in routing.routes.items()
-            if name not in routing.locked and any(routing.owners.get(r) != name for r in rows)
+            if name not in routing.locked and has[name] < len(rows)
         }
-        return sorted(distances, key=distances.__getitem__)
+        return sorted(distances, key=lambda name: (distances[name], -has[name]))
 
     def set_route(self, route: GivenRoute) -> None:
         """Make one route as it is given, whatever other routes have its passes now."""

@@ -60,7 +60,7 @@ class RouteActions {
   }
 
   remove({ name, title }) {
-    const text = el("p", {}, "Its roads go to the unlocked routes that they cost least.");
+    const text = el("p", {}, "Its roads go to the nearest routes that are not locked.");
     return this.#askAndEdit(`Remove ${title}?`, text, "Remove", { action: "remove", route: name });
   }
 

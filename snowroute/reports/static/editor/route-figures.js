@@ -35,6 +35,7 @@ const RouteFigures = {
     const broken = (rule) => route.breaches.some((breach) => breach.rule === rule);
     const clock = (minutes) => Plan.clock(minutes * 60);
     const deadlines = Object.entries(route.classes).filter(([, own]) => own.deadline_minutes);
+    const loads = route.reloads ? `in ${route.reloads + 1} loads ` : "";
     const lines = [
       line("Minutes", Words.number(route.minutes, 1), {
         limit: limit && `of ${Words.number(limit)}`,
@@ -43,9 +44,7 @@ const RouteFigures = {
       }),
       (route.salt > 0 || saved?.salt > 0) &&
         line("Salt", Words.mass(route.salt), {
-          limit:
-            capacity &&
-            `· a load is ${Words.number(capacity)} · ${Words.counted(route.reloads, "reload")}`,
+          limit: capacity && `${loads}of ${Words.number(capacity)}`,
           isOver: broken("load"),
           change: difference(route.salt, saved?.salt),
         }),

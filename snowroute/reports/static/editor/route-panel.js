@@ -102,7 +102,7 @@ class RoutePanel {
           RouteFigures.difference(route.minutes, route.saved?.minutes),
         ),
       );
-    const limit = routes[0]?.max_minutes && `Limit ${Words.number(scale)} min`;
+    const limit = routes[0]?.max_minutes && `Of ${Words.number(scale)}`;
     const head = el(
       "tr",
       {},

@@ -41,7 +41,18 @@ class RouteEditor extends Editor {
 
   async change(kind, body) {
     if (kind === "step") this.#asked = { action: body.step, keepSelection: this.keptSelection };
-    return super.change(kind, body);
+    const made = await super.change(kind, body);
+    if (made && this.keptSelection) this.#sumUp();
+    return made;
+  }
+
+  /** Say over the map what came of an edit, where the panel is still on the selection. */
+  #sumUp() {
+    const { routes, touched, notes } = this.state;
+    const times = routes
+      .filter(({ name }) => touched.includes(name))
+      .map(({ title, minutes }) => `${title} takes ${Words.number(minutes, 1)} min.`);
+    toast([`${this.lastAct}.`, ...notes, ...times].join(" "));
   }
 
   adopt(state, outcome = {}) {

@@ -183,7 +183,8 @@ class SetupActions {
     const { basics } = this.editor.state;
     const input = (type, name, more) =>
       el("input", { type, name, value: basics[name] ?? "", ...more });
-    const cost = basics.objective === "cost" ? [["cost", "The least money"]] : [];
+    const isListed = SetupActions.#AIMS.some(([aim]) => aim === basics.objective);
+    const own = isListed ? [] : [[basics.objective, `As now: ${basics.objective}`]];
     const fields = [
       field("Title", input("text", "name", { maxLength: 80 }), "It heads the map and the book."),
       field("Trucks leave at", input("text", "start"), "As 04:30 or 16:00."),
@@ -191,7 +192,7 @@ class SetupActions {
         "Longest route, in minutes",
         input("number", "max_route_minutes", { min: 1, step: "any" }),
       ),
-      field("Aim for", choice("objective", [...SetupActions.#AIMS, ...cost], basics.objective)),
+      field("Aim for", choice("objective", [...SetupActions.#AIMS, ...own], basics.objective)),
     ];
     const answers = await ask("Title, times and aim", fields, "OK");
     const changed = Object.entries(answers ?? {}).filter(
