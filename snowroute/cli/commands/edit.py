@@ -1,5 +1,6 @@
 """`snowroute edit`: the editor in the browser, or a table of edits without one."""
 
+import gc
 import sys
 import threading
 import webbrowser
@@ -11,6 +12,9 @@ import typer
 from snowroute.cli.console import JsonFlag, print_json, reporting, stderr, stdout
 from snowroute.cli.summary import print_summary
 from snowroute.errors import InputError
+
+# At Python's own 700, collecting garbage takes a seventh of the time to open a county.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def edit(
@@ -43,6 +47,7 @@ def edit(
         if edits is not None and out is not None:
             _apply(target, edits, out, as_json)
             return
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         from snowroute.editor.server import serve
 
         def announce(address: str) -> None:

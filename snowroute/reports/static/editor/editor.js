@@ -58,9 +58,11 @@ class Editor {
     const state = await this.server.change(`${this.page}/${kind}`, body);
     if (!state) return false;
     toast("");
+    const roads = this.plan.pieces;
     this.state = state;
     this.adopt(state);
-    this.paint();
+    if (this.plan.pieces !== roads) this.painter.drawRoads();
+    this.painter.drawRoutes();
     this.refresh();
     return true;
   }
