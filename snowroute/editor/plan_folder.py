@@ -16,17 +16,18 @@ from snowroute.editor.disk import locked, write_safely
 from snowroute.editor.jobs import Json
 from snowroute.errors import InputError, require_known_format
 from snowroute.existing_routes.edits import Edit
+from snowroute.files.gis.memory import GIVEN_ROADS
 from snowroute.files.outputs import MANIFEST, check_destination, claim_folder
 from snowroute.planner import save_plan
 from snowroute.plans.plan import Plan
-from snowroute.plans.store import DOCUMENT, LAYERS, load_plan, read_document
+from snowroute.plans.store import DOCUMENT, LAYERS, ROSTER, load_plan, read_document
 
 JOURNAL = "unsaved-edits.json"
 EARLIER = "earlier"
 
 _JOURNAL_FORMAT = 1
 _LOCK = ".snowroute-editor.lock"
-_FILES = (LAYERS, "map.html", DOCUMENT)
+_BESIDE_DOCUMENT = (LAYERS, "map.html", ROSTER, GIVEN_ROADS)  # most plans lack the last two
 _LED_ON = "edits-made.json"  # in an earlier plan's folder: the edits that led to the next plan
 
 
@@ -92,7 +93,8 @@ class PlanFolder:
             if self.has_plan:
                 check_destination(self.path, "plan")
         plan = load_plan(self.path)
-        claim_folder(self.path, "plan", _FILES)  # a copy may have lost the hidden manifest
+        own = [name for name in (*_BESIDE_DOCUMENT, DOCUMENT) if (self.path / name).is_file()]
+        claim_folder(self.path, "plan", own)  # a copy may have lost the hidden manifest
         return plan
 
     def save(self, plan: Plan) -> None:
@@ -160,7 +162,7 @@ class PlanFolder:
         """Copy the plan. Its document comes last, since that is what makes the copy a plan."""
         target = self._new_place("")
         target.mkdir()
-        copies = {name: name for name in (MANIFEST, *_FILES[:-1])} | {JOURNAL: _LED_ON}
+        copies = {name: name for name in (MANIFEST, *_BESIDE_DOCUMENT)} | {JOURNAL: _LED_ON}
         for name, new_name in copies.items():
             if (self.path / name).is_file():
                 shutil.copy2(self.path / name, target / new_name)
@@ -168,7 +170,9 @@ class PlanFolder:
         with suppress(ValueError, LookupError, TypeError, AttributeError):  # damaged: as it is
             document = json.loads(text)
             paths = document["relative_paths"]
-            document["relative_paths"] = {key: f"../../{path}" for key, path in paths.items()}
+            document["relative_paths"] = {
+                key: path if path in copies else f"../../{path}" for key, path in paths.items()
+            }
             text = json.dumps(document, indent=2) + "\n"
         write_safely(target / DOCUMENT, text)
         return target

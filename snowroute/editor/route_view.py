@@ -2,12 +2,14 @@
 
 from collections import Counter, defaultdict
 from dataclasses import asdict, replace
+from itertools import chain
 
 import pandas as pd
 
 from snowroute.common.phrases import listed
 from snowroute.editor.jobs import Json
 from snowroute.existing_routes.edits import Edit, EditResult, EditSession
+from snowroute.existing_routes.edits.figures import RouteFigures
 from snowroute.reports import colours
 from snowroute.reports.directions import directions
 from snowroute.reports.route_map import map_data, site_data, step_data
@@ -65,7 +67,7 @@ class RouteView:
             "trucks": [session.trucks(), session.plan.summary["trucks"]],  # now, and as saved
             "touched": touched,
             "notes": list(result.notes) if result else [],
-            "breaches": session.fleet_breaches(),
+            "breaches": self._plan_breaches(figures),
             "unserved": self._unserved(),
             "edits": [self._describe(edit) for edit in session.edits],
         }
@@ -79,6 +81,14 @@ class RouteView:
         routes = pd.DataFrame({"route": [legs["route"].iloc[0]], "depot": [depot]})
         (lines,) = directions(replace(plan, routes=routes, legs=legs)).values()
         return [step_data(line, Wording(plan.scenario)) for line in lines]
+
+    def _plan_breaches(self, figures: list[RouteFigures]) -> list[Json]:
+        """Those of the routes together and, until the next edit, any that only the check finds."""
+        session = self._session
+        found = session.fleet_breaches()
+        shown = {each["rule"] for each in chain(found, *(route.breaches for route in figures))}
+        checked = [] if session.edits else session.plan.summary.get("breaches", [])
+        return found + [breach for breach in checked if breach["rule"] not in shown]
 
     def _legs(self, name: str) -> Json:
         legs = self._session.timed_legs(name)

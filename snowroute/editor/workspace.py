@@ -122,7 +122,7 @@ class Workspace:
             desk.apply(edit, job.watch)
             return {}
 
-        self._start("Looking for a quicker order", work, can_stop=True)
+        self._start("Looking for a better order", work, can_stop=True)
 
     def start_saving(self) -> None:
         """Check the edited routes, and save them as the folder's plan."""

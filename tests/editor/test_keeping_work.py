@@ -155,6 +155,19 @@ def test_planning_on_from_the_routes_keeps_those_that_are_locked(folder):
     assert run("check", folder)[0] == 0
 
 
+def test_a_plan_with_cycles_keeps_its_roster_and_shows_a_broken_cycle(tmp_path):
+    """Each route takes 8 minutes, so one truck each keeps a cycle of 10. Route 1 then takes 14."""
+    scenario = two_routes(tmp_path, main={"cycle_minutes": 10}, storm_minutes=30)
+    with opened(scenario) as workspace:
+        roster = workspace.desk.session.plan.roster
+        make(workspace, MOVE)
+        workspace.start_saving()
+        outcome(workspace.job)
+        assert "cycle" in [breach["rule"] for breach in workspace.desk.view.state["breaches"]]
+        (earlier,) = workspace.folder.earlier_plans()
+        assert workspace.folder.load_earlier(earlier["name"]).roster.equals(roster)
+
+
 def test_stop_reaches_a_job_at_its_next_report():
     def work(job):
         job.stop()

@@ -15,7 +15,7 @@ from support.networks import FREE_TURNS, lon_lat
 from support.town import make_town
 
 ROOT = Path(__file__).parents[2]
-PATIENCE_SECONDS = 300  # the first plan on a machine compiles the search
+PATIENCE_SECONDS = 180  # the first plan on a machine compiles the search
 
 
 def two_routes(folder, names=None, *, planned=True, **keys):

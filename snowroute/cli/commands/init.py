@@ -157,3 +157,4 @@ def _copy_examples(folder: Path, replace: bool, as_json: bool) -> None:
 def _print_next_step(scenario: Path) -> None:
     quoted = f'"{scenario}"' if " " in str(scenario) else scenario
     stdout.print(f"Next: snowroute plan {quoted} --out plan", style="bold", soft_wrap=True)
+    stdout.print(f"Or set it up on a map: snowroute edit {quoted}", style="bold", soft_wrap=True)

@@ -25,14 +25,15 @@ def edited_plan(
     routes = [route for route in routing.routes.values() if route.legs]
     if not routes:
         raise EditError("No route has any road left, so there is no plan to save.")
-    as_saved = {id(route.legs) for route in opened.routes.values()}
+    as_saved = {id(route.legs): name for name, route in opened.routes.items()}
     changed = _in_lane(
         joiner.network, [route for route in routes if id(route.legs) not in as_saved]
     )
     routes = [changed.get(route.given.name, route) for route in routes]
     runs = dict(zip(opened.routes, departures(saved).values(), strict=False))
     itineraries = [
-        replace(route.itinerary, name=name, runs=runs.get(name, ()))
+        # A route that was only renamed is known by its legs.
+        replace(route.itinerary, name=name, runs=runs.get(as_saved.get(id(route.legs), name), ()))
         for route in routes
         for name in [route.given.name]
     ]
