@@ -12,7 +12,7 @@ from snowroute.fleet.bounds import lower_bounds
 from snowroute.fleet.deadheads.reduction import DeadheadRule
 from snowroute.fleet.deadheads.times import service_trips
 from snowroute.fleet.deadline import Deadline
-from snowroute.fleet.linking.search import house_blocks, link_trips
+from snowroute.fleet.linking.search import MAX_TRIPS_FOR_TIES, house_blocks, link_trips
 from snowroute.fleet.linking.through_runs import ThroughRuns
 from snowroute.fleet.maintenance.stays import maintain, review
 from snowroute.fleet.pools import each_pool, merged
@@ -85,7 +85,8 @@ def _one_pool(trips: Sequence[Trip], rules: FleetRules, deadline: Deadline) -> S
 
 
 def _link_day(schedule: Schedule, padded: list[Trip], rules: FleetRules) -> None:
-    if rules.prices_links and not rules.home:  # maintenance links them anew
+    worth_it = rules.line_change_cost or len(padded) <= MAX_TRIPS_FOR_TIES
+    if rules.prices_links and worth_it and not rules.home:  # maintenance links them anew
         rested = replace(rules, layover=0, layovers={})
         schedule.blocks, _, bound = link_trips(padded, rested, Deadline())
         schedule.cost_bound = None if _flexible(padded) else bound

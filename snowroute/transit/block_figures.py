@@ -84,13 +84,13 @@ class AgencyBlocks:
     def figures(self) -> BlockFigures:
         """With the deadheads that the rules' times give, from and to each one's nearest garage.
 
-        The vehicles are the most that are out at once, of each mode and agency.
+        The vehicles are the most that are in service at once, of each mode and agency.
         """
-        driven: dict[str, list[Chain]] = {}
+        pools: dict[str, list[Chain]] = {}
         for piece in self.pieces:
-            driven.setdefault(piece[0].pool, []).append(self._driven(piece))
-        vehicles = sum(map(_most_out, driven.values()))
-        return BlockFigures.of((b for own in driven.values() for b in own), vehicles, self._rules)
+            pools.setdefault(piece[0].pool, []).append(piece)
+        vehicles = sum(map(_most_out, pools.values()))
+        return BlockFigures.of(map(self._driven, self.pieces), vehicles, self._rules)
 
     def faults(self, block: Chain) -> Counter[str]:
         """How many of a block's links the rules forbid, by the cause."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from snowroute.common.phrases import counted, listed
 from snowroute.fleet.deadheads.reduction import DeadheadRule
-from snowroute.fleet.linking.search import fewest_linked
+from snowroute.fleet.linking.search import MAX_TRIPS_FOR_TIES, fewest_linked
 from snowroute.fleet.linking.through_runs import ThroughRuns
 from snowroute.transit.block_figures import long_wait
 from snowroute.transit.options import agency_links
@@ -78,8 +78,10 @@ def _agency_notes(scheduled: "ScheduledTimetable") -> Iterator[str]:
 
 
 def _with_agency_links(scheduled: "ScheduledTimetable") -> int | None:
-    """The vehicles if the agency's links were allowed; None unless that is fewer."""
+    """The vehicles if the agency's links were allowed; None unless known to be fewer."""
     timetable = scheduled.timetable
+    if len(timetable.trips) > MAX_TRIPS_FOR_TIES:
+        return None
     rules = replace(scheduled.rules, allowed_links=agency_links(timetable))
     runs = ThroughRuns(timetable.trips, rules)
     fewest = fewest_linked(runs.trips, runs.rules)

@@ -13,15 +13,18 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from snowroute.common.arrays import Flags, Floats, Ints
 from snowroute.fleet.deadheads.connections import Connections, check_arc_count
 from snowroute.fleet.linking.problem import LinkingProblem, Links, LinkScore
-from snowroute.fleet.linking.simplex import least_cost_flow
+from snowroute.fleet.linking.simplex import Flow, least_cost_flow
 from snowroute.fleet.shifts.links import NONE
 
 STREET = -1  # in place of a garage, for an arc that vehicles of any may use
 _PAIRS_AT_ONCE = 2_000_000
+_ARCS_AT_ONCE = 8_000  # small parts are solved together, up to about so many
 
 
 class BestFlow(NamedTuple):
@@ -55,6 +58,7 @@ class TimeSpaceNetwork:
     def __init__(self, problem: LinkingProblem) -> None:
         self.problem, self._size = problem, 2 * len(problem)
         self._nights = self._new_nodes(len(problem.capacity))
+        self._mornings = self._new_nodes(len(problem.capacity))
         parts, count = [], 0
         for arcs in self._arcs():
             parts.append([column.astype(np.int32) for column in np.broadcast_arrays(*arcs)])
@@ -73,8 +77,11 @@ class TimeSpaceNetwork:
         problem, count = self.problem, len(self.problem)
         supply = np.zeros(self._size, dtype=np.int64)
         supply[:count], supply[count : 2 * count] = -1, 1
-        aims = [self.vehicles * self.vehicle_cost + self.cost, *self._ties]
-        flow = least_cost_flow(self.tails, self.heads, self.capacity, supply, aims)
+        if parts := self._separate_parts():
+            flow = self._flow_by_parts(parts, supply)
+        else:
+            aims = [self.vehicles * self.vehicle_cost + self.cost, *self._ties]
+            flow = least_cost_flow(self.tails, self.heads, self.capacity, supply, aims)
         if flow is None:
             return None
         vehicles, cost, changes, waiting = (
@@ -82,6 +89,52 @@ class TimeSpaceNetwork:
         )
         score = LinkScore(vehicles, cost, changes, waiting - int(problem.arrays.duration.sum()))
         return BestFlow(self._links(flow.amounts), score, flow.reduced_costs)
+
+    def _at_edge_of_day(self, nodes: Ints) -> Flags:
+        """Whether each node is a garage's night or morning."""
+        return (nodes >= self._nights[0]) & (nodes <= self._mornings[-1])
+
+    def _separate_parts(self) -> list[Ints]:
+        """Sets of arcs that meet only at night, and each in one garage; none if there are no such.
+
+        Without deadheads each terminal is one. The solver's time grows with the square of a part.
+        """
+        starts, ends = self._at_edge_of_day(self.tails), self._at_edge_of_day(self.heads)
+        inner = ~(starts | ends)
+        edges = np.ones(inner.sum(), dtype=bool), (self.tails[inner], self.heads[inner])
+        _, label = connected_components(coo_array(edges, (self._size,) * 2), directed=False)
+        part, housed = label[np.where(starts, self.heads, self.tails)], starts ^ ends
+        homes = np.unique(part[housed] * len(self._nights) + self.garage[housed])
+        if (np.diff(homes // len(self._nights)) == 0).any():
+            return []
+        arcs = np.flatnonzero(~self.vehicles.astype(bool))
+        batch = (np.cumsum(np.bincount(part[arcs])) // _ARCS_AT_ONCE)[part[arcs]]
+        # A trip's end with no arc at all is in no part, so leave that to the whole network.
+        touched = np.union1d(self.tails, self.heads)
+        if np.searchsorted(touched, self._nights[0]) < self._nights[0]:
+            return []
+        return [arcs[batch == number] for number in np.unique(batch)]
+
+    def _flow_by_parts(self, parts: list[Ints], supply: Ints) -> Flow | None:
+        """Each part takes as few vehicles as it can, so if a garage overflows, it must."""
+        leaves, hub = self._at_edge_of_day(self.tails) & (self.vehicles == 0), self._nights[0]
+        aims = [leaves * self.vehicle_cost + self.cost, *self._ties]
+        ends = np.array([self.tails, self.heads])
+        ends[self._at_edge_of_day(ends)] = hub
+        amounts = np.zeros(len(self.tails), dtype=np.int64)
+        for arcs in parts:
+            nodes, own = np.unique(ends[:, arcs], return_inverse=True)
+            given = supply[nodes] - (nodes == hub) * supply[nodes].sum()
+            tails, heads = own.reshape(2, -1)
+            flow = least_cost_flow(
+                tails, heads, self.capacity[arcs], given, [a[arcs] for a in aims]
+            )
+            if flow is None:
+                return None
+            amounts[arcs] = flow.amounts
+        based = np.bincount(self.garage[leaves], amounts[leaves], len(self._nights))
+        amounts[self.vehicles > 0] = based
+        return Flow(amounts, 0 * amounts) if (based <= self.problem.capacity).all() else None
 
     def _new_nodes(self, count: int) -> Ints:
         self._size += count
@@ -91,9 +144,8 @@ class TimeSpaceNetwork:
         problem = self.problem
         everything = np.arange(len(problem))
         # Waiting is counted as the time outside a garage, less the deadheads and the trips.
-        for garage, night in enumerate(self._nights):
-            morning = self._new_nodes(1)
-            yield _Arcs(night, morning, garage=garage, vehicles=1)
+        for garage, (night, morning) in enumerate(zip(self._nights, self._mornings, strict=True)):
+            yield _Arcs([night], morning, garage=garage, vehicles=1)
             yield self._pull_outs(garage, morning, everything)
             yield self._pull_ins(garage, night, everything, 0)
         allowed = np.flatnonzero(problem.allowed_next != NONE)

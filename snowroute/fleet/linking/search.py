@@ -19,6 +19,8 @@ from snowroute.fleet.linking.problem import LinkingProblem, Links, LinkScore
 from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.shifts.links import links_of
 
+MAX_TRIPS_FOR_TIES = 15_000  # with more, linking is too slow to be worth it for ties alone
+
 _MENDING = Prices(vehicle=0, excess=30, noise=20)  # with a set fleet, until the rules are kept
 _STRICT = Prices(vehicle=1e7, excess=1e7)
 _NOISES = (60, 20, 5, 0)  # seconds, for the sweeps of one round

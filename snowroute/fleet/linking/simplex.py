@@ -31,46 +31,34 @@ def least_cost_flow(
 
     Each of the `aims` gives every arc a whole cost, and breaks the ties that those before it leave.
     """
-    room = np.minimum(capacity, _UNLIMITED).astype(np.int64)
-    amounts, supply = np.zeros(len(tails), dtype=np.int64), supply.astype(np.int64)
-    free, reduced_costs = np.arange(len(tails)), []
-    for aim in aims:
-        costs = aim[free].astype(np.int64)
-        if reduced_costs and not costs.any():
-            continue
-        solved = _solve(tails[free], heads[free], room[free], costs, supply)
-        if solved is None:
-            return None
-        amounts[free], reduced = solved
-        reduced_costs.append(reduced)
-        # Every best flow leaves these arcs full, and those of a positive reduced cost empty.
-        full = free[reduced < 0]
-        np.subtract.at(supply, tails[full], amounts[full])
-        np.add.at(supply, heads[full], amounts[full])
-        free = free[reduced == 0]
-    return Flow(amounts, reduced_costs[0])
-
-
-def _solve(
-    tails: Ints, heads: Ints, room: Ints, costs: Ints, supply: Ints
-) -> tuple[Ints, Ints] | None:
-    """Start from a star of dear artificial arcs, which end up empty if a flow is feasible."""
-    arcs, root = len(tails), len(supply)
+    count, root = len(tails), len(supply)
+    pivot = _compiled() if count >= _COMPILE_FROM or _compiled.cache_info().currsize else _pivot
+    # The first tree is a star of dear artificial arcs, which end up empty if a flow is feasible.
     nodes, gives = np.arange(root), supply >= 0
-    dear = min((int(np.abs(costs).max(initial=0)) + 1) * (root + 1), 2**60)
-    potential = np.append(np.where(gives, 0, dear), 0).astype(np.int64)
-    flow = np.concatenate([np.zeros(arcs, dtype=np.int64), np.abs(supply)])
-    (_compiled() if arcs >= _COMPILE_FROM else _pivot)(
-        np.concatenate([tails, np.where(gives, nodes, root)]).astype(np.int32),
-        np.concatenate([heads, np.where(gives, root, nodes)]).astype(np.int32),
-        np.concatenate([room, np.full(root, _UNLIMITED, dtype=np.int64)]),
-        costs,
-        flow,
-        potential,
-    )
-    if flow[arcs:].any():
-        return None
-    return flow[:arcs], costs + potential[tails] - potential[heads]
+    tails = np.concatenate([tails, np.where(gives, nodes, root)]).astype(np.int32)
+    heads = np.concatenate([heads, np.where(gives, root, nodes)]).astype(np.int32)
+    room = np.minimum(np.append(capacity, np.full(root, np.inf)), _UNLIMITED).astype(np.int64)
+    amounts = np.append(np.zeros(count), np.abs(supply)).astype(np.int64)
+    parent, up_arc = np.full(root + 1, root, dtype=np.int64), (count + nodes).astype(np.int64)
+    free, reduced_costs = np.arange(count + root), None
+    for aim in aims:
+        costs = np.append(aim, np.zeros(root, dtype=int))[free].astype(np.int64)
+        if reduced_costs is None:
+            costs[count:] = ~gives * min((int(np.abs(costs).max()) + 1) * (root + 1), 2**60)
+        elif not costs.any():
+            continue
+        starts, ends, flow = tails[free], heads[free], amounts[free]
+        potential, up_arc = np.zeros(root + 1, dtype=np.int64), np.searchsorted(free, up_arc)
+        pivot(starts, ends, room[free], costs, flow, potential, parent, up_arc)
+        amounts[free], up_arc = flow, free[up_arc]
+        if amounts[count:].any():
+            return None
+        reduced = costs + potential[starts] - potential[ends]
+        reduced_costs = reduced[:count] if reduced_costs is None else reduced_costs
+        # Every best flow has the same amounts on the other arcs. The next aim starts from this tree.
+        free = free[(reduced == 0) | (free >= count)]
+    assert reduced_costs is not None
+    return Flow(amounts[:count], reduced_costs)
 
 
 @cache
@@ -84,16 +72,41 @@ def _compiled() -> Callable[..., Any]:
 
 
 def _pivot(  # noqa: C901 (one function, so that it runs both compiled and not)
-    tails: Any, heads: Any, room: Ints, costs: Ints, flow: Ints, potential: Ints
+    tails: Any,
+    heads: Any,
+    room: Ints,
+    costs: Ints,
+    flow: Ints,
+    potential: Ints,
+    parent: Ints,
+    up_arc: Ints,
 ) -> None:
-    """Pivot until no arc can lower the cost. The tree stays strongly feasible, so this ends."""
-    arcs, root = len(costs), len(potential) - 1
-    side = np.ones(len(tails), dtype=np.int8)  # 1: empty, -1: full, 0: in the tree
-    parent, depth = np.full(root + 1, root), np.ones(root + 1, dtype=np.int64)
-    up_arc = np.arange(root + 1) + arcs
+    """Pivot until no arc can lower the cost. The tree stays strongly feasible, so this ends.
+
+    The last node is its root. The last arcs, one for each other node, are artificial.
+    """
+    root = len(potential) - 1
+    arcs = len(costs) - root
+    side = np.where(flow > 0, -1, 1).astype(np.int8)  # 1: empty, -1: full, 0: in the tree
+    side[up_arc] = 0
     child = np.full(root + 1, -1)  # the first; the others are its siblings
-    after, before = np.arange(root + 1) + 1, np.arange(root + 1) - 1
-    child[root], after[root - 1], depth[root] = 0, -1, 0
+    after, before = np.full(root + 1, -1), np.full(root + 1, -1)
+    for node in range(root):
+        after[node], child[parent[node]] = child[parent[node]], node
+        if after[node] >= 0:
+            before[after[node]] = node
+    downwards, seen = np.full(root + 1, root), 1
+    for place in range(root + 1):
+        node = child[downwards[place]]
+        while node >= 0:
+            arc = up_arc[node]
+            rise = costs[arc] if heads[arc] == node else -costs[arc]
+            potential[node], downwards[seen] = potential[parent[node]] + rise, node
+            node, seen = after[node], seen + 1
+    size = np.ones(root + 1, dtype=np.int64)  # of each node's subtree
+    for node in downwards[:0:-1]:
+        size[parent[node]] += size[node]
+
     block, scan = max(10, int(arcs**0.5)), 0
     while True:
         # The best arc of the next block of arcs that has any good one.
@@ -117,7 +130,7 @@ def _pivot(  # noqa: C901 (one function, so that it runs both compiled and not)
             first, second = second, first
         join, other = first, second
         while join != other:
-            if depth[join] >= depth[other]:
+            if size[join] <= size[other]:
                 join = parent[join]
             else:
                 other = parent[other]
@@ -144,9 +157,16 @@ def _pivot(  # noqa: C901 (one function, so that it runs both compiled and not)
 
         # Hang the part that is cut off from the new arc, turning the path between them round.
         side[entering], side[up_arc[cut]] = 0, -1 if flow[up_arc[cut]] else 1
-        node, above, arc = inside, first + second - inside, entering
+        moved, outside = size[cut], first + second - inside
+        for rising in range(2):
+            node = outside if rising else parent[cut]
+            while node != join:
+                size[node] += moved if rising else -moved
+                node = parent[node]
+        node, above, arc, below = inside, outside, entering, 0
         while above != cut:
             old_parent, old_arc = parent[node], up_arc[node]
+            size[node], below = moved - below, size[node]
             if before[node] < 0:
                 child[old_parent] = after[node]
             else:
@@ -160,15 +180,17 @@ def _pivot(  # noqa: C901 (one function, so that it runs both compiled and not)
             node, above, arc = old_parent, node, old_arc
         reduced = costs[entering] + potential[tails[entering]] - potential[heads[entering]]
         step = reduced if inside == heads[entering] else -reduced
-        node = inside
+        # Only the potentials' differences count, so change those of the smaller part.
+        top, skipped = (inside, -1) if 2 * moved <= root else (root, inside)
+        node, step = top, step if top == inside else -step
         while True:
-            potential[node] += step
-            depth[node] = depth[parent[node]] + 1
-            if child[node] >= 0:
-                node = child[node]
-                continue
-            while node != inside and after[node] < 0:
+            if node != skipped:
+                potential[node] += step
+                if child[node] >= 0:
+                    node = child[node]
+                    continue
+            while node != top and after[node] < 0:
                 node = parent[node]
-            if node == inside:
+            if node == top:
                 break
             node = after[node]

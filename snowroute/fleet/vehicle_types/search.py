@@ -12,7 +12,7 @@ from snowroute.fleet import exact
 from snowroute.fleet.arrays import TripArrays
 from snowroute.fleet.deadheads.times import deadhead_seconds
 from snowroute.fleet.deadline import Deadline
-from snowroute.fleet.linking.search import link_trips
+from snowroute.fleet.linking.search import MAX_TRIPS_FOR_TIES, link_trips
 from snowroute.fleet.rules import FleetRules
 from snowroute.fleet.shifts.links import (
     NONE,
@@ -186,7 +186,8 @@ class _Search:
             if not self._rules.deadhead_cost:  # else a smaller shift might buy a longer deadhead
                 original = [self._trips[index] for index in own]
                 trips, _ = minimise_shifts(original, trips, self._rules, deadline.share(0.5))
-            if self._rules.prices_links and not self._rules.deadhead_cost:
+            priced = self._rules.prices_links and not self._rules.deadhead_cost
+            if priced and len(trips) <= MAX_TRIPS_FOR_TIES:
                 rested = replace(self._rules, layover=0, layovers={})  # it is part of these trips
                 chains += link_trips(trips, rested, deadline).blocks
             else:

@@ -94,8 +94,11 @@ def _terminals(
         for a, b in pairwise(block)
     }
     before = _deficits(scheduled.timetable.trips, rules)
-    after = _deficits(runs, replace(rules, layovers={**rules.layovers, **spare}))
-    garages = {garage.terminal for garage in scheduled.rules.garages}
+    as_run = replace(rules, layovers={**rules.layovers, **spare})
+    after = _deficits((trip for trip in runs if not trip.kind.startswith("pull")), as_run)
+    pulls = _deficits((trip for trip in runs if trip.kind.startswith("pull")), rules)
+    garages = {garage.terminal for garage in rules.garages}
+    after |= {garage: pulls[garage] for garage in garages}
     names = Counter(terminal.name for terminal in scheduled.timetable.terminals.values())
 
     def within_span(intervals: list[Interval]) -> list[Interval]:
