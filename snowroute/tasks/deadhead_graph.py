@@ -17,7 +17,7 @@ from snowroute.routing.model.records import Array
 from snowroute.scenario import Rules
 from snowroute.scenario.rules import TruckRules
 from snowroute.tasks.preferences import (
-    BLADE_UP,
+    blade_penalties,
     leaving_penalties,
     turn_penalties,
     wrong_way_penalties,
@@ -147,7 +147,10 @@ class DeadheadGraph:
             "seconds": np.concatenate([turns.seconds, turns.seconds[copied], 0 * site]),
             "penalty": np.append(penalties, 0 * site),
         }
-        blade = self.preferences * BLADE_UP * np.isin(sources, self.exit[own_exits])
+        lifts = np.zeros(int(self.sites.entry[-1]) + 1)  # by vertex
+        if self.preferences:
+            lifts[self.exit[served]] = blade_penalties(self.network, rules)[served]
+        blade = self.preferences * lifts[sources]
         arc = turns.state_arc[targets]
         starts = (self.entry[arc] >= 0) & (serving[arc] == targets)
         ends = np.append(np.arange(states), self.exit[own_exits])
@@ -167,7 +170,7 @@ class DeadheadGraph:
         ]
         moves = [self._drives(sources, targets, arc, **turn | {"penalty": turn["penalty"] + blade})]
         moves += [(edges, np.full(len(edges), -1)) for edges in standing]
-        return int(self.sites.entry[-1]) + 1, moves
+        return len(lifts), moves
 
 
 def _serving_states(network: Network) -> Array:

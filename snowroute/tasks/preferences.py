@@ -13,11 +13,12 @@ from snowroute.network.model import Network, Turn
 from snowroute.scenario import Rules
 
 STEP = 4.0  # any turn or new name, which is a line on the sheet
-LEFT_TURN = 60.0  # across traffic; it leaves a ridge of snow in the junction
+LEFT_TURN = 90.0  # across traffic; it leaves a ridge of snow in the junction
 U_TURN = 30.0  # on a side street, where it is routine
 MAIN_ROAD_U_TURN = 600.0
 HAIRPIN = 240.0  # into another road, on top of the U-turn
 BLADE_UP = 30.0  # from serving to only driving, and so later back again
+LONG_RUN_BLADE_UP = 200.0  # on a main road, or where the spreader must be stopped too
 BROKEN_RUN = 30.0  # turning off a road whose lanes are served one by one
 
 _WRONG_WAY = 50.0  # times the drive's own seconds, on a road whose legal direction is not known
@@ -45,6 +46,13 @@ def leaving_penalties(network: Network, rules: Rules) -> Floats:
     one_by_one = [name for name, each in rules.classes.items() if each.lanes == "each"]
     in_lanes = network.roads["class"].isin(one_by_one).to_numpy()[arcs.piece] & (arcs.lanes > 1)
     return BROKEN_RUN * (in_lanes[turns.state_arc[turns.source]] & (turns.kind != Turn.AHEAD))
+
+
+def blade_penalties(network: Network, rules: Rules) -> Floats:
+    """By arc: the seconds for only driving on from the end of its service."""
+    salted = [name for name, each in rules.classes.items() if each.salt_per_metre]
+    spreads = network.roads["class"].isin(salted).to_numpy()[network.arcs.piece]
+    return np.where(spreads | _on_main_roads(network, rules), LONG_RUN_BLADE_UP, BLADE_UP)
 
 
 def wrong_way_penalties(network: Network, rules: Rules) -> Floats:

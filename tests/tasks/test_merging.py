@@ -88,3 +88,8 @@ def test_every_pass_is_in_one_run_that_joins_up_either_way(tmp_path, seed):
     for orientation in range(2 * len(tasks.runs)):
         driven = [arc for _, arc in tasks.passes_of(orientation)]
         assert arcs.head[driven[:-1]].tolist() == arcs.tail[driven[1:]].tolist()
+
+
+def test_with_preferences_a_run_goes_straight_on_past_a_side_road(runs):
+    assert runs("O=E E=F E-Q Q-N N-O", driver_preferences=1) == ["OEFEO"]
+    assert runs("O=E E=Q E-F Q-N N-O F-Q", driver_preferences=1) == ["EO", "EQ", "OE", "QE"]

@@ -15,7 +15,7 @@ from snowroute.tasks.rules.rule import OperatingRule
 if TYPE_CHECKING:
     from snowroute.tasks.task_set import TaskSet
 
-SIDES_A_METRE = 0.4  # seconds, for a road whose two sides are on different routes
+SIDES_A_METRE = 0.5  # seconds, for a road whose two sides are on different routes
 STREET = 120.0  # seconds, for each junction at which a street changes routes
 
 
