@@ -13,7 +13,7 @@ from snowroute.network.model import Network, Turn
 from snowroute.plans.plan import TURN_WORDS
 from snowroute.plans.timing import TimedLeg
 
-_CHANGE_METRES = 10_000.0  # a needless change of lane is as bad as so much served out of turn
+_CHANGE_METRES = 20_000.0  # a needless change of lane is as bad as so much served out of turn
 _NODES = 200
 
 _Pass = tuple[int, int]  # a route, and a leg of it

@@ -17,6 +17,7 @@ from snowroute.tasks.itinerary import Itinerary
 from snowroute.tasks.task_set import TaskSet
 
 _SNOW = 0.5  # of its seconds: the penalty for deadhead on a road that is yet to be served
+_SALT_PATCH = 500.0  # metres: no run of the spreader is broken up for a stretch shorter than this
 _ROUNDS = 20  # serving a pass early changes the later deadhead, which may then cross others
 _ROUNDING = 1e-9
 
@@ -87,6 +88,7 @@ class _Finisher:
         # To serve a pass before its window opens, the truck would have to wait.
         self._movable = (passes["window"] < 0).tolist()
         self._arcs = passes[["arc", "other_arc"]].to_numpy().tolist()
+        self._metres = passes["metres"].to_numpy()
 
     def _evaluate(self, route: Route) -> RouteEvaluation:
         return self._evaluator.evaluate_route(route, self._finish_by)
@@ -109,7 +111,8 @@ class _Finisher:
         refused: set[int] = set()
         for _ in range(_ROUNDS):
             chances = {t: at for t, at in self._chances(route).items() if t not in refused}
-            if not chances:
+            refused |= self._salt_patches(route, chances)
+            if not (chances := {t: at for t, at in chances.items() if t not in refused}):
                 break
             before, taken, best = self._evaluate(route), {}, _served_early(route, chances)
             if not self.accepts(best, before):
@@ -122,6 +125,32 @@ class _Finisher:
                         refused.add(task)
             route = best
         return route
+
+    def _salt_patches(self, route: Route, chances: _Chances) -> set[int]:
+        """The short salted stretches that, if served early, would add stops of the spreader."""
+        if not self._singles.deadhead_graph.preferences:
+            return set()
+        stretches: dict[tuple[int, int], list[int]] = defaultdict(list)
+        for rank, task in enumerate(sorted(chances, key=chances.__getitem__)):
+            number, edge, _ = chances[task]
+            stretches[number, edge - rank].append(task)  # the same along edges in a row
+        salt = self._singles.problem.tasks.load
+        short = [
+            s for s in stretches.values() if salt[s].all() and self._metres[s].sum() < _SALT_PATCH
+        ]
+        lifts = self._lifts(route) if short else 0
+        return {
+            task
+            for stretch in short
+            if self._lifts(_served_early(route, {t: chances[t] for t in stretch})) > lifts
+            for task in stretch
+        }
+
+    def _lifts(self, route: Route) -> int:
+        """How many stretches of deadhead the route has."""
+        edge_arc = self._singles.deadhead_graph.edge_arc
+        paths = self._evaluator.paths(route, self._evaluate(route).depart)
+        return sum(bool((edge_arc[edges] >= 0).any()) for edges in paths)
 
     def _chances(self, route: Route) -> _Chances:
         """The passes that the route drives before it serves them."""

@@ -13,12 +13,12 @@ from snowroute.network.model import Network, Turn
 from snowroute.scenario import Rules
 
 STEP = 4.0  # any turn or new name, which is a line on the sheet
-LEFT_TURN = 90.0  # across traffic; it leaves a ridge of snow in the junction
+LEFT_TURN = 80.0  # across traffic; it leaves a ridge of snow in the junction
 U_TURN = 30.0  # on a side street, where it is routine
 MAIN_ROAD_U_TURN = 600.0
 HAIRPIN = 240.0  # into another road, on top of the U-turn
 BLADE_UP = 30.0  # from serving to only driving, and so later back again
-LONG_RUN_BLADE_UP = 200.0  # on a main road, or where the spreader must be stopped too
+LONG_RUN_BLADE_UP = 160.0  # on a main road, or where the spreader must be stopped too
 BROKEN_RUN = 30.0  # turning off a road whose lanes are served one by one
 
 _WRONG_WAY = 50.0  # times the drive's own seconds, on a road whose legal direction is not known

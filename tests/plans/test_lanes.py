@@ -9,7 +9,7 @@ from snowroute.tasks.itinerary import Itinerary, Step
 
 
 @pytest.mark.parametrize(
-    ("kilometres", "lanes"), [(0.5, [[0, 0], [1, 1]]), (20, [[0, 1], [1, 0]])], ids=str
+    ("kilometres", "lanes"), [(0.5, [[0, 0], [1, 1]]), (25, [[0, 1], [1, 0]])], ids=str
 )
 def test_the_inner_lane_comes_first_unless_that_means_a_change_for_a_short_way(
     tmp_path, kilometres, lanes
