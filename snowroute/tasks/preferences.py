@@ -15,7 +15,7 @@ from snowroute.scenario import Rules
 STEP = 4.0  # any turn or new name, which is a line on the sheet
 LEFT_TURN = 80.0  # across traffic; it leaves a ridge of snow in the junction
 U_TURN = 30.0  # on a side street, where it is routine
-MAIN_ROAD_U_TURN = 600.0
+MAIN_ROAD_U_TURN = 480.0
 HAIRPIN = 240.0  # into another road, on top of the U-turn
 BLADE_UP = 30.0  # from serving to only driving, and so later back again
 LONG_RUN_BLADE_UP = 160.0  # on a main road, or where the spreader must be stopped too

@@ -66,10 +66,10 @@ def test_deadhead_takes_the_road_that_is_cleared_already(finish, early, late, wa
 def test_a_run_of_salt_is_not_broken_up_for_a_short_patch(finish, metres, rate, early):
     # The truck crosses E to Q on its way out, and serves it later between two other passes.
     (route,) = finish(
-        "O-E E>Q Q-N N>W W>S S>E Q>F F-O",
+        "O-E E>Q Q-N N>W W>S S>E Q>F F-E",
         "NW WS SE EQ QF",
         columns={"EQ": {"metres": metres}},
         plow={"salt_rate": rate},
         driver_preferences=1,
     )
-    assert route == ("O-E=Q-N=W=S=E-Q=F-O" if early else "O-E-Q-N=W=S=E=Q=F-O")
+    assert route == ("O-E=Q-N=W=S=E-Q=F-E-O" if early else "O-E-Q-N=W=S=E=Q=F-E-O")
