@@ -146,9 +146,9 @@ def city_steps(network: str) -> Keys:
 
 def beside_the_city(study: Study, network: str) -> dict[str, dict[str, Any]]:
     """Each case's figures. A planned one has no more trucks than the city, and no longer route."""
-    plans: dict[str, Plan | None] = {
-        CITY_ORDER: study.plan(network, CITY_ORDER, city_steps(network))
-    }
+    # Preferences would send the city's trucks round the block wherever they really turn back.
+    as_driven = {**city_steps(network), "driver_preferences": 0}
+    plans: dict[str, Plan | None] = {CITY_ORDER: study.plan(network, CITY_ORDER, as_driven)}
     patient = study._replace(seconds=study.seconds * DEPOTS_TRIED)
     city = plans[CITY] = patient.plan(network, CITY, {"today.column": "PLOWROUTE"})
     limits = {
@@ -211,7 +211,8 @@ def yu_part(study: Study) -> str:
     plans: dict[str, Plan] = {}
 
     def run(case: str, keys: Keys) -> None:
-        plans[case] = study.plan("salt", case, {"max_route_minutes": YU_LIMIT, **keys})
+        rules = {"max_route_minutes": YU_LIMIT, "driver_preferences": 0}
+        plans[case] = study.plan("salt", case, {**rules, **keys})
 
     run("Fixed sectors", {"roads.sector": "MAINTENANCESECTION"})
     run("Free sectors", {})
