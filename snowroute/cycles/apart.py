@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from snowroute.cycles.candidates import Candidate, Policy, runs_of
+from snowroute.cycles.candidates import Candidate, Policy, renumbered, runs_of
 from snowroute.cycles.slot_problem import without_idle_deadlines
 from snowroute.cycles.slots import Tier, longest_alone
 from snowroute.routing.bounds import lower_bound
@@ -104,11 +104,7 @@ class TierPlanner:
         else:
             unlimited = replace(tasks, trucks=tasks.trucks.limited_to(10**9))
             solution = solution_or_advice(result, unlimited, self._prepared, self._effort.settings)
-        numbers = np.flatnonzero(chosen.repeat(2)).tolist()
-        return [
-            route._replace(orientations=tuple(numbers[each] for each in route.orientations))
-            for route in solution.routes
-        ]
+        return renumbered(solution.routes, np.flatnonzero(chosen))
 
 
 def _limited(problem: Problem, seconds: float) -> Problem:

@@ -27,14 +27,22 @@ class Candidate(NamedTuple):
     loads: list[Load]  # by route
     departures: list[Departures]  # by route
     trucks: Array  # by vehicle type
-    score: tuple[float, ...]  # the trucks over their limits, and then the objective; less is better
+    # Less is better: the trucks over their limits; the trucks under `fleet`; `makeshift`; the cost.
+    score: tuple[float, int, bool, float]
     slots: tuple[Slot, ...] = ()  # those that the routes were made for, if any
+
+    @property
+    def makeshift(self) -> bool:
+        """Whether its routes have yet to follow drivers' preferences."""
+        return self.score[2]
 
 
 class Policy:
     """The cycles of a set of tasks, by which it judges routes."""
 
-    def __init__(self, tasks: TaskSet) -> None:
+    def __init__(self, tasks: TaskSet, *, makeshift: bool = False) -> None:
+        """The tasks are `makeshift` if they lack the scenario's preferences on turns."""
+        self.makeshift = makeshift
         self.tasks, self.rules, self.problem = tasks, tasks.rules, tasks.problem
         self.evaluator = RouteEvaluator(self.problem)
         # Whether each task is one pass, and they are so few that the exact method takes them.
@@ -76,7 +84,7 @@ class Policy:
             )
         )
         fleet = int(trucks.sum()) if self.rules.objective == "fleet" else 0
-        score = (float(self.excess(trucks).sum()), fleet, round(float(cost), 6))
+        score = (float(self.excess(trucks).sum()), fleet, self.makeshift, round(float(cost), 6))
         return Candidate(solution, list(map(self._load, routes)), departures, trucks, score)
 
     def room(self, best: Candidate) -> list[float]:
@@ -112,6 +120,12 @@ class Policy:
         }
         rhythm = rhythm_of(self.rules, load.seconds, load.trucks, load.salts, ends)
         return RepeatedRoute(load.pool, rhythm)
+
+
+def renumbered(routes: Sequence[Route], numbers: Array) -> list[Route]:
+    """The routes with task t as task `numbers[t]`."""
+    new = (2 * numbers[:, None] + [0, 1]).ravel().tolist()
+    return [each._replace(orientations=tuple(new[o] for o in each.orientations)) for each in routes]
 
 
 def runs_of(storm: float, tier: Tier) -> int:

@@ -18,7 +18,7 @@ from snowroute.cycles.bound import ClassWork, least_trucks
 from snowroute.cycles.candidates import Candidate, Policy
 from snowroute.cycles.few_tasks import rearranged
 from snowroute.cycles.fleets import Fleets
-from snowroute.cycles.slot_problem import SlotProblem
+from snowroute.cycles.slot_problem import filled
 from snowroute.cycles.slots import Carving, Slot
 from snowroute.errors import NoPlanError
 from snowroute.network.model import Network
@@ -37,8 +37,9 @@ from snowroute.tasks.unservable import REASONS
 log = logging.getLogger(__name__)
 
 _TOO_FAR = "no truck can reach it in time for its first cycle or its deadline"
-_APART = 0.4  # of the effort
-_ATTEMPT = (0.06, 0.3)  # of the effort for one smaller fleet: among few tasks, and among many
+_APART = 0.35  # of the effort
+_ATTEMPT = (0.06, 0.4)  # of the effort for one smaller fleet: among few tasks, and among many
+_FOR_PREFERENCES = 0.2  # of the effort, at least, to give makeshift routes those
 _MANY_TASKS = 3_000
 _EXACT_ATTEMPT = 0.01  # where the exact method answers at once
 
@@ -51,11 +52,22 @@ def draft_cycles(
     tasks = for_search(scenario, merged(scenario, prepared.tasks))
     least = least_trucks(tasks.rules, _work(prepared.tasks))
     policy = Policy(tasks)
-    designer = _Designer(policy, prepared, least, settings, watch)
+    # Preferences that nobody asked for get only the time that the fewest trucks have to spare.
+    unasked = tasks.preferences and scenario.driver_preferences is None
+    plain = policy
+    if unasked:  # those about turns lengthen every deadhead, however tight the limits
+        quickest = tasks.deadhead_graph.without_preferences()
+        plain = Policy(replace(tasks, deadhead_graph=quickest), makeshift=True)
+    designer = _Designer((policy, plain), prepared, least, settings, watch)
     best = designer.design()
     if best.score[0]:
         raise _too_few_trucks(tasks, best, least)
-    itineraries = _itineraries(policy, best)
+    if best.makeshift and not designer.effort.interrupted:
+        log.warning(
+            "The fewest trucks left no room for drivers' preferences on turns. To keep them, "
+            "perhaps with more trucks, set `driver_preferences = 1`."
+        )
+    itineraries = _itineraries(plain if best.makeshift else policy, best)
     bounds = Bounds(lower_bound(prepared.tasks.problem).seconds, least, proven_optimal=False)
     unserved = [
         each._replace(reason=_TOO_FAR) if each.reason == REASONS[Obstacle.TOO_LATE] else each
@@ -77,20 +89,22 @@ class _Rostered(Solution):
 class _Designer:
     def __init__(
         self,
-        policy: Policy,
+        policies: tuple[Policy, Policy],
         prepared: Prepared,
         least: int,
         settings: Settings,
         watch: Watcher | None,
     ) -> None:
-        self._policy, self._fleets = policy, Fleets(policy, least)
-        self._shown: _Rostered | None = None
+        """The `policies` are that which is wanted, and that which first counts the trucks."""
+        self._policy, self._plain = policies
+        self._fleets = Fleets(self._plain, least)
+        self._shown: Solution | None = None
         self.effort = Effort(settings, watch and (lambda done, _: watch(done, self._shown)))
-        self._apart = TierPlanner(policy, prepared, self.effort)
+        self._apart = TierPlanner(self._plain, prepared, self.effort)
         self._tried: set[tuple[Slot, ...]] = set()
-        size = policy.problem.size
+        size = self._policy.problem.size
         self._share = float(np.clip(_ATTEMPT[1] * size / _MANY_TASKS, *_ATTEMPT))
-        if policy.is_small:
+        if self._policy.is_small:
             self._share = _EXACT_ATTEMPT
 
     def design(self) -> Candidate:
@@ -101,13 +115,13 @@ class _Designer:
             return rearranged(self._policy, best, self.effort.settings.seed)
         if best.score[0]:
             return best
-        # A short search settles whether other slots suit the same trucks better.
-        if self._share < _ATTEMPT[1]:
-            for carving in self._fleets.same(best):
-                best = self._first_better(best, iter([carving]))
-        if self._left > self._share / 10:
-            slots = best.slots or self._fleets.same(best)[0].slots
-            best = self._search(best, slots, self._left)
+        options = dict.fromkeys([*(c.slots for c in self._fleets.same(best)), best.slots])
+        if self._share < _ATTEMPT[1]:  # short searches settle which slots suit these trucks best
+            for slots in filter(None, options):
+                best = self._search(self._policy, best, slots, min(self._share, self._left / 2))
+        for policy in dict.fromkeys([self._policy, self._plain]):
+            if self._left > self._share / 10:
+                best = self._search(policy, best, best.slots or next(iter(options)), self._left)
         return best
 
     @property
@@ -122,30 +136,21 @@ class _Designer:
             yield from self._fleets.smaller(best)
 
     def _first_better(self, best: Candidate, carvings: Iterator[Carving]) -> Candidate:
-        while self._left > self._share / 3 and (carving := next(carvings, None)):
+        kept = _FOR_PREFERENCES * (best.makeshift and not best.score[0])
+        while (left := self._left - kept) > self._share / 3 and (carving := next(carvings, None)):
             if carving.slots not in self._tried:
                 self._tried.add(carving.slots)
-                share = self._share if self._left > 1.5 * self._share else self._left
-                if (found := self._search(best, carving.slots, share)) is not best:
+                share = self._share if left > 1.5 * self._share else left
+                if (found := self._search(self._plain, best, carving.slots, share)) is not best:
                     return found
         return best
 
-    def _search(self, best: Candidate, slots: tuple[Slot, ...], share: float) -> Candidate:
+    def _search(
+        self, policy: Policy, best: Candidate, slots: tuple[Slot, ...], share: float
+    ) -> Candidate:
         """The routes that a search finds for these slots, if they are better than `best`."""
-        policy = self._policy
-        slotted = SlotProblem(policy.problem, policy.cycles, slots) if slots else None
-        if not slotted or not slotted.problem.may_serve.any(axis=1).all():
-            return best
-        start = slotted.start(best.solution.routes, best.loads)
-        # `least_trucks` keeps the search from taking routes away, which would save no truck.
-        solution = self.effort.solve(
-            slotted.problem, share, start=start, least_trucks=len(slots), tight=True
-        ).solution
-        log.debug("%s slots: %s", len(slots), solution and solution.score)
-        if not (solution and solution.feasible):
-            return best
-        found = policy.judge(*slotted.plain(solution.routes))._replace(slots=slots)
-        return self._show(found) if found.score < best.score else best
+        found = filled(policy, best, slots, self.effort, share)
+        return self._show(found) if found and found.score < best.score else best
 
     def _show(self, best: Candidate) -> Candidate:
         log.debug("%s trucks: %s", best.trucks, best.score)

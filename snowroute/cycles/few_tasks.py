@@ -57,10 +57,7 @@ def _moved(policy: Policy, routes: Sequence[Route], rng: random.Random) -> tuple
 
 def _reloaded(policy: Policy, route: Route, before: Sequence[Route]) -> Route:
     problem = policy.problem
-    if (
-        problem.tasks.load[route.tasks].sum()
-        <= problem.vehicle_types.capacity[route.vehicle_type]
-    ):
+    if problem.tasks.load[route.tasks].sum() <= problem.vehicle_types.capacity[route.vehicle_type]:
         return route
     same = (each for each in before if each[:2] == route[:2])
     return next(same, None) or least_detour_reloads(problem, route)

@@ -76,11 +76,11 @@ class Fleets:
 
     def _one_fewer(self, best: Candidate, fleet: Array) -> list[tuple[Carving, Array]]:
         """Each way to do without one truck, the likeliest first."""
-        idle, options = self._idle(best, fleet), []
+        idle, options, storm = self._idle(best, fleet), [], self._policy.rules.storm
         pools = [pool for pool in np.argsort(-idle, kind="stable").tolist() if fleet[pool]]
         for pool in pools[:_MOST_POOLS_TRIED]:
             fewer = fleet - (np.arange(len(fleet)) == pool)
-            moved = max(1 - idle[pool], 0) * self._policy.rules.storm
+            moved = max(1 - idle[pool], 0) * storm
             for squeeze in _SQUEEZES:
                 slots, spare = self._carve(best, fewer, squeeze)
                 options.append((Carving(slots, spare - _MOVED * moved), fewer))

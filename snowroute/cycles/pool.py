@@ -7,11 +7,14 @@ leaves room. Times are whole seconds from the start of the storm.
 import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from snowroute.chains import DeficitFunction
 
 Departures = tuple[int, ...]  # of one route's runs, in order
+# When runs leave: as early as the fewest runs allow; as early as can be, which leaves more room;
+# or also with the last run as early as the policy allows.
+Timing = Literal["thrifty", "early", "hurried"]
 _Span = tuple[float, float]  # the first and the last second at which a run may leave
 
 
@@ -70,16 +73,18 @@ class TruckPool:
         self._leave, self._ready = self._with(rhythm, departures)
         self._deficit = DeficitFunction(self._leave, self._ready)
 
-    def fit(self, rhythm: Rhythm, *, thrifty: bool = False) -> Departures | None:
+    def fit(self, rhythm: Rhythm, timing: Timing = "early") -> Departures | None:
         """Times at which trucks are free for all of a route's runs, if any are found.
 
-        They are as early as can be, which leaves the most room; if `thrifty`, as early as the
-        fewest runs allow. Runs come closer than a whole cycle only where they must.
+        They are a whole cycle apart where they can be, but for the last if `timing` is "hurried".
         """
         if rhythm.trucks > self.trucks:
             return None
         spans = self._free(rhythm)
+        thrifty = timing == "thrifty"
         options = sorted(_regular(rhythm, spans), key=lambda own: (thrifty and len(own), own[0]))
+        if timing == "hurried":
+            options = [_hurried(rhythm, spans, departures) for departures in options]
         for departures in (*options, *_irregular(rhythm, spans)):
             # On a long route, the runs are in each other's way too.
             if DeficitFunction(*self._with(rhythm, departures)).maximum <= self.trucks:
@@ -105,6 +110,12 @@ def _regular(rhythm: Rhythm, spans: list[_Span]) -> Iterator[Departures]:
         yield from (rhythm.regular(int(first)) for first, _ in done)
         back = run * _step(rhythm)
         firsts = _overlaps(firsts, [(first - back, last - back) for first, last in spans])
+
+
+def _hurried(rhythm: Rhythm, spans: list[_Span], departures: Departures) -> Departures:
+    *before, last = departures
+    soonest = max([rhythm.last_from, *(second + rhythm.busy for second in before)])
+    return (*before, int(_overlaps(spans, [(min(soonest, last), last)])[0][0]))
 
 
 def _step(rhythm: Rhythm) -> float:

@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import permutations
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from snowroute.chains import Trip
-from snowroute.cycles.pool import Departures, Rhythm, TruckPool
+from snowroute.cycles.pool import Departures, Rhythm, Timing, TruckPool
 from snowroute.errors import InputError
 from snowroute.fleet.blocking import build_schedule
 from snowroute.fleet.check import check_schedule
@@ -139,8 +139,8 @@ def _pool_timetable(routes: tuple[RepeatedRoute, ...]) -> list[Departures]:
     orders = _orders(routes, sum(map(len, best)))
     while trucks >= least:
         # With no truck saved, only fewer runs would be a gain.
-        modes = (True,) if trucks == score[0] else (True, False)
-        tries = (_placed(rhythms, order, trucks, mode) for order in orders for mode in modes)
+        timings = get_args(Timing)[: 1 if trucks == score[0] else None]
+        tries = (_placed(rhythms, order, trucks, each) for each in timings for order in orders)
         if found := next(filter(None, tries), None):
             if (new := _score(zip(rhythms, found, strict=True))) < score:
                 best, score = found, new
@@ -187,11 +187,11 @@ def _orders(routes: Sequence[RepeatedRoute], runs: int) -> list[list[int]]:
 
 
 def _placed(
-    rhythms: list[Rhythm], order: list[int], trucks: int, thrifty: bool
+    rhythms: list[Rhythm], order: list[int], trucks: int, timing: Timing
 ) -> list[Departures] | None:
     pool, times = TruckPool(trucks), [Departures()] * len(rhythms)
     for index in order:
-        if (departures := pool.fit(rhythms[index], thrifty=thrifty)) is None:
+        if (departures := pool.fit(rhythms[index], timing)) is None:
             return None
         pool.book(rhythms[index], departures)
         times[index] = departures

@@ -5,14 +5,17 @@ takes on a lesser road only where that pays. A problem has one time limit, that 
 slot; the truck of a shorter one comes home over an edge that takes the difference, at no cost.
 """
 
+import logging
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from snowroute.cycles.candidates import Candidate, Policy, renumbered
 from snowroute.cycles.pool import Departures
 from snowroute.cycles.slots import Load, Slot
+from snowroute.routing.effort import Effort
 from snowroute.routing.model.problem import (
     FORBIDDEN,
     TOLERANCE,
@@ -22,10 +25,44 @@ from snowroute.routing.model.problem import (
     Problem,
     Route,
     make_graph,
+    tasks_of,
 )
 from snowroute.routing.model.records import Array
 
 _STRETCH = 2  # a route may start the search in a slot that is up to so many times too short
+_MOST_TASKS_AT_ONCE = 4_000  # more are searched tier by tier, whose matrices are much smaller
+
+log = logging.getLogger(__name__)
+
+
+def filled(
+    policy: Policy, best: Candidate, slots: tuple[Slot, ...], effort: Effort, share: float
+) -> Candidate | None:
+    """Search on from `best` for routes that fit the slots, for a `share` of the effort."""
+    tiers = sorted({load.tier for load in best.loads})
+    parts = [tiers] if policy.problem.size <= _MOST_TASKS_AT_ONCE else [[tier] for tier in tiers]
+    routes, times = list[Route](), list[Departures]()
+    for part in parts:
+        own = [n for n, load in enumerate(best.loads) if load.tier in part]
+        before = [best.solution.routes[n] for n in own]
+        chosen = np.isin(np.arange(policy.problem.size), tasks_of(before))
+        if not (open_slots := [slot for slot in slots if slot.tier in part]):
+            return None
+        slotted = SlotProblem(policy.tasks.only(chosen).problem, policy.cycles[chosen], open_slots)
+        if not slotted.problem.may_serve.any(axis=1).all():
+            return None
+        start = slotted.start(renumbered(before, chosen.cumsum() - 1), [best.loads[n] for n in own])
+        # `least_trucks` keeps the search from taking routes away, which would save no truck.
+        solution = effort.solve(
+            slotted.problem, share * chosen.mean(), start=start, least_trucks=len(slots), tight=True
+        ).solution
+        log.debug("%s slots: %s", len(open_slots), solution and solution.score)
+        if not (solution and solution.feasible):
+            return None
+        found, departures = slotted.plain(solution.routes)
+        routes += renumbered(found, np.flatnonzero(chosen))
+        times += departures
+    return policy.judge(routes, times)._replace(slots=slots)
 
 
 class SlotProblem:

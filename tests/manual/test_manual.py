@@ -130,7 +130,7 @@ LIMITS = {
     "Runs in": "studies.comparison.variants:MAX_RUNS",
     "Random storms": "studies.risk:MAX_DRAWS",
     "Hours of a roster": "studies.roster.build:MAX_HOURS",
-    "Trips in a roster": "studies.roster.build:MAX_TRIPS",
+    "Trips in a roster": "cycles.rostering:MAX_RUNS",
     "A GTFS feed": "transit.gtfs.feed:MAX_FEED_BYTES",
     "Trips in a timetable": "transit.timetable:MAX_TRIPS",
     "Terminals": "transit.terminals:MAX_TERMINALS",
