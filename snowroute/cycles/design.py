@@ -41,7 +41,7 @@ _APART = 0.35  # of the effort
 _ATTEMPT = (0.06, 0.4)  # of the effort for one smaller fleet: among few tasks, and among many
 _FOR_PREFERENCES = 0.2  # of the effort, at least, to give makeshift routes those
 _MANY_TASKS = 3_000
-_EXACT_ATTEMPT = 0.01  # where the exact method answers at once
+_EXACT_ATTEMPT = 0.1  # where the exact method answers at once
 
 
 def draft_cycles(

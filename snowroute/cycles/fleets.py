@@ -12,6 +12,7 @@ from snowroute.routing.model.records import Array
 _SQUEEZES = (None, 0.0, 0.5)  # see `carve`
 _MOST_POOLS_TRIED = 4  # for each truck that is taken away
 _MOVED = 0.1  # the share of its time that work is taken to lose, when another pool takes it over
+_HOPE = 0.03  # the share of their time that routes may shed when they are squeezed
 _FEW_TASKS = 200  # among which a fleet is worth a try even where there seems no room
 
 
@@ -43,7 +44,7 @@ class Fleets:
             yield steps[fewer - 1][0][0]
             fewer //= 2
         hopeful = self._policy.problem.size <= _FEW_TASKS
-        slack = 0.01 * sum(load.seconds * load.trucks for load in best.loads)
+        slack = _HOPE * sum(load.seconds * load.trucks for load in best.loads)
         yield from (carving for carving, _ in steps[0] if hopeful or carving.spare > -slack)
 
     def allowed(self, best: Candidate) -> Iterator[Carving]:

@@ -10,7 +10,7 @@ def cycled(tmp_path):
     From O, a road's two passes take 4 minutes; one that starts a road further out takes 6.
     """
 
-    def plan(roads, every, storm, *, first=None, **keys):
+    def plan(roads, every, storm, /, *, first=None, **keys):
         first = {"cycle_minutes": every} | (first or {})
         keys = {"objective": "fleet", "storm_minutes": storm} | keys
         return planned(sketch(tmp_path, roads, first=first, **keys), out=tmp_path / "plan")
