@@ -62,12 +62,12 @@ def scale(scenario: str, fixes: str, scratch: Path) -> None:
 
 
 def example(_: Path) -> None:
-    """A slower storm than the town's scenario assumes, in which the last truck stops early."""
+    """A slower storm than the town's scenario assumes, in which the first truck stops early."""
     slower = ["classes.main.service_speed=[30,26,22]", "classes.local.service_speed=[17,15,13]"]
     overrides = [*slower, "max_route_minutes=75"]
     plan = plan_routes(ROOT / "scenarios" / "town.toml", overrides=overrides, generations=1)
     fixes = generated_fixes(plan, 15, 8)
-    broke_down = (fixes["truck"] == fixes["truck"].max()) & (fixes["time"] > "2026-01-10 05:45")
+    broke_down = (fixes["truck"] == "T1") & (fixes["time"] > "2026-01-10 05:45")
     path = ROOT / "network_data" / "town-generated-fixes.csv"
     fixes[~broke_down].to_csv(path, index=False, lineterminator="\n")
 

@@ -25,7 +25,13 @@
   const duration = (minutes) => (minutes < 60 ? `${minutes} min` : `${+(minutes / 60).toFixed(1)} h`);
   const clock = (minutes) => Plan.clock(minutes * 60);
   const [notReachedName, notReachedColour] = data.statuses.at(-1);
-  const notReached = { label: notReachedName, colour: notReachedColour, roads: required.filter((road) => !road.passes), faint: true };
+  const notReached = {
+    label: notReachedName,
+    colour: notReachedColour,
+    roads: required.filter((road) => !road.passes),
+    // A few must stand out; where most are not reached, they would hide what was done.
+    emphasis: reached.length > required.length / 2 ? 1.5 : 0.5,
+  };
 
   /** The roads in bands up to each of `limits`, from light to dark. */
   const banded = (roads, value, limits, label) =>
@@ -68,11 +74,12 @@
       const zoom = map.getZoom();
       const width = Math.min(4, Math.max(1.2, (zoom - 9.5) * 0.5));
       const aside = (data.leftHand ? -1 : 1) * width * (width > 1.6 ? 0.65 : 0.45);
-      for (const { roads, colour, faint } of view.groups) {
+      const boldLast = [...view.groups].sort((a, b) => (a.emphasis ?? 1) - (b.emphasis ?? 1));
+      for (const { roads, colour, emphasis = 1 } of boldLast) {
         const lines = roads
           .filter((road) => sheet.shows(road))
           .map((road) => Line.shifted(sheet.pixels(road.points), road.side ? aside : 0));
-        sheet.stroke(lines, { colour, width: faint ? width * 0.5 : width, opacity: faint ? 0.6 : 1 });
+        sheet.stroke(lines, { colour, width: width * emphasis, opacity: emphasis < 1 ? 0.6 : 1 });
         if (view.truck && zoom >= 14.5) lines.forEach((line) => sheet.arrows(line, colour, width + 2, 150));
       }
     }
