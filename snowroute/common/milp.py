@@ -1,14 +1,18 @@
-"""Solving PuLP models on HiGHS: the only module that knows the solver's quirks."""
+"""Solving PuLP models and sparse linear programs on HiGHS: the only module that knows the solver's quirks."""
 
 import logging
 import threading
 from collections.abc import Mapping
 from concurrent.futures import Future
 from enum import Enum
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
+import numpy as np
 import pulp
+from scipy import sparse
+
+from snowroute.common.arrays import Floats
 
 log = logging.getLogger(__name__)
 
@@ -106,7 +110,7 @@ def _read_back(model: pulp.LpProblem, relaxed: bool) -> Outcome:
     if status in _INFEASIBLE:
         return Outcome.INFEASIBLE
     if status not in _SOLVED + _STOPPED:
-        _warn_of_failure(model, f"its status is '{highs.modelStatusToString(status)}'")
+        _warn_of_failure(model.name, f"its status is '{highs.modelStatusToString(status)}'")
     solution = highs.getSolution()
     if not solution.value_valid and status != _STATUS.kModelEmpty:
         return Outcome.UNKNOWN
@@ -121,15 +125,76 @@ def _read_back(model: pulp.LpProblem, relaxed: bool) -> Outcome:
         scale = max(map(abs, constraint.values()), default=0.0)
         if not constraint.valid(_TOLERANCE * max(1.0, scale)):
             if status == _STATUS.kOptimal:
-                _warn_of_failure(model, "its solution breaks a constraint")
+                _warn_of_failure(model.name, "its solution breaks a constraint")
             return Outcome.INFEASIBLE if status == _STATUS.kModelEmpty else Outcome.UNKNOWN
     return Outcome.OPTIMAL if status in _SOLVED else Outcome.FEASIBLE
 
 
-def _warn_of_failure(model: pulp.LpProblem, reason: str) -> None:
+class LinearOptimum(NamedTuple):
+    """The solution of a `LinearProgram`."""
+
+    cost: float
+    values: Floats  # by column
+    reduced_costs: Floats  # by column
+    duals: Floats  # by row
+
+
+class LinearProgram:
+    """A program given as arrays, for when PuLP's objects would take longer than the solve.
+
+    Its columns are at least 0, and its cost is minimised. A solve goes on from the last one.
+    """
+
+    def __init__(self, name: str, costs: Floats, most: Floats | float) -> None:
+        """`most` is each column's upper limit, and `name` is for a warning."""
+        self._name, self._highs = name, highspy.Highs()
+        self._highs.setOptionValue("output_flag", False)
+        self._highs.setOptionValue("threads", 1)
+        self._highs.addVars(len(costs), np.zeros(len(costs)), np.full(len(costs), most, float))
+        self.set_costs(costs)
+
+    def set_costs(self, costs: Floats) -> None:
+        """Give every column a new cost."""
+        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+
+    def add_rows(self, rows: sparse.sparray, least: Floats | float, most: Floats | float) -> None:
+        """Require that `least <= rows @ columns <= most`."""
+        rows = sparse.csr_array(rows)
+        rows.sum_duplicates()
+        count = rows.shape[0]
+        limits = (np.full(count, limit, float) for limit in (least, most))
+        self._highs.addRows(count, *limits, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+
+    def set_row_limits(self, row: int, least: float, most: float) -> None:
+        """Give one row other limits."""
+        self._highs.changeRowBounds(row, least, most)
+
+    def drop_slack_rows(self, first: int) -> None:
+        """Drop the rows from `first` on that the last solution keeps above their lower limit."""
+        room = np.subtract(self._highs.getSolution().row_value, self._highs.getLp().row_lower_)
+        slack = first + np.flatnonzero(room[first:] > _TOLERANCE).astype(np.int32)
+        self._highs.deleteRows(len(slack), slack)
+
+    def solve(self, seconds: float | None = None) -> LinearOptimum | None:
+        """None if it is infeasible, or the time is up. If HiGHS fails, a warning is logged."""
+        highs = self._highs
+        limit = np.inf if seconds is None else highs.getRunTime() + max(seconds, 0.0)
+        highs.setOptionValue("time_limit", limit)  # which counts all runs together
+        _run_on_new_thread(highs)
+        status = highs.getModelStatus()
+        if status not in _SOLVED + _STOPPED + _INFEASIBLE:
+            _warn_of_failure(self._name, f"its status is '{highs.modelStatusToString(status)}'")
+        if status not in _SOLVED:
+            return None
+        solution = highs.getSolution()
+        columns = (solution.col_value, solution.col_dual, solution.row_dual)
+        return LinearOptimum(highs.getInfo().objective_function_value, *map(np.array, columns))
+
+
+def _warn_of_failure(name: str, reason: str) -> None:
     log.warning(
         "The solver HiGHS failed on the model '%s': %s. The result may be poorer for it, or lack "
         "a proof. If this recurs, upgrade the package highspy.",
-        model.name,
+        name,
         reason,
     )

@@ -6,6 +6,7 @@ With drivers' preferences it also ends at a vertex of its own, where the blade m
 """
 
 import copy
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -70,6 +71,15 @@ class DeadheadGraph:
         other.graph.edges.penalty = np.minimum(self.graph.edges.penalty, self._wrong_way)
         other.preferences = 0.0
         return other
+
+    @cached_property
+    def junctions(self) -> Array:
+        """By vertex: the network's node at which it lies, or else a number of its own."""
+        edges, arcs, drives = self.graph.edges, self.network.arcs, self.edge_arc >= 0
+        nodes = len(self.network.nodes) + np.arange(len(self.graph.first) - 1)
+        nodes[edges.tail[drives]] = arcs.tail[self.edge_arc[drives]]
+        nodes[edges.head[drives]] = arcs.head[self.edge_arc[drives]]
+        return np.unique(nodes, return_inverse=True)[1]
 
     def speed_profiles(self, truck: TruckRules) -> Array:
         """By speed profile: whether a truck type may use it."""

@@ -129,6 +129,7 @@ class TaskSet:
             quota_types=np.ones((1, len(depots)), dtype=bool),
             quotas=np.array([np.inf]),
             max_seconds=self.rules.max_route_seconds,
+            junctions=deadhead_graph.junctions,
             objective=_OBJECTIVES.get(self.rules.objective, "cost"),
         )
         for rule in OPERATING_RULES:

@@ -167,6 +167,7 @@ class Problem:
     max_seconds: float = np.inf  # the longest that a route may take
     objective: Literal["cost", "fleet", "clear"] = "cost"
     split_penalties: sparse.csr_array | None = None  # by two tasks: the cost of parting them
+    junctions: Array | None = None  # by vertex: a number that those of one junction share
 
     @property
     def size(self) -> int:
