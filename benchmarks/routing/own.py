@@ -15,7 +15,6 @@ from snowroute.check import check_plan
 from snowroute.network.model import Network
 from snowroute.plans.build import build_plan
 from snowroute.plans.plan import Plan
-from snowroute.routing.bounds import lower_bound
 from snowroute.routing.evaluation.evaluator import RouteEvaluator, Solution
 from snowroute.routing.instances.reading import read_instance
 from snowroute.routing.model.problem import Problem, Route
@@ -24,6 +23,7 @@ from snowroute.routing.solve import Settings, solve
 from snowroute.scenario import Scenario
 from snowroute.tasks.itinerary import Bounds
 from snowroute.tasks.preparation import for_search, merged, open_passes, servable
+from snowroute.tasks.solving import bounded
 
 _REPAIR_SHARE = 0.05  # of the seconds, on top of them
 
@@ -50,14 +50,14 @@ def solve_carp(run: Run, path: Path, depot: int) -> tuple[list[Tour], Figures]:
 def plan_county(run: Run, scenario: Scenario, network: Network) -> tuple[Plan, Figures]:
     prepared, settings = servable(scenario, open_passes(scenario, network)), settings_of(run)
     tasks = for_search(scenario, merged(scenario, prepared.tasks))
-    bound = lower_bound(prepared.tasks.problem)
+    bounder, settings = bounded(prepared.tasks, tasks, settings)
     search = _search_steady_and_repair if run.solver == "repaired" else _search
-    solution, figures = search(tasks.problem, settings, bound.trucks)
+    solution, figures = search(tasks.problem, settings, bounder.trucks)
     if not solution.feasible:
         raise InvalidAnswerError("no plan within the limits was found")
     itineraries, bounds = (
         tasks.itineraries(solution.routes),
-        Bounds(bound.seconds, bound.trucks, False),
+        Bounds.of(bounder.bounds(solution.trucks)),
     )
     plan = build_plan(scenario, network, itineraries, prepared.unserved, bounds)
     if faults := check_plan(plan, network).faults:

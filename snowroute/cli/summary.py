@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from snowroute.cli.console import stdout
 from snowroute.cli.tables import print_figures, print_table
+from snowroute.common.phrases import counted
 
 if TYPE_CHECKING:
     from snowroute.plans.plan import Plan
@@ -77,9 +78,13 @@ def _figures(summary: dict[str, Any], units: "Units") -> Iterator[tuple[str, str
 def _quality(summary: dict[str, Any]) -> str:
     if summary["proven_optimal"]:
         return "proven optimal"
-    if summary["gap"] is None:
+    gap, least, plans = summary["gap"], summary["lower_bound_minutes"], "no plan"
+    if summary["objective"] == "fleet" and "fleet_gap" in summary and not summary.get("storm"):
+        gap, least = summary["fleet_gap"], summary["fleet_bound_minutes"]
+        plans = f"no plan with {counted(summary['trucks'], 'truck')} or fewer"
+    if gap is None:
         return ""
-    return f"{summary['gap']:.1%} above the lower bound, {summary['lower_bound_minutes']:,.1f} min"
+    return f"at most {gap:.1%} above the best: {plans} takes under {least:,.1f} min"
 
 
 def _print_routes(plan: "Plan", units: "Units") -> None:

@@ -1,4 +1,4 @@
-"""Solving PuLP models and sparse linear programs on HiGHS: the only module that knows the solver's quirks."""
+"""PuLP models and sparse linear programs on HiGHS: the only module that knows its quirks."""
 
 import logging
 import threading
@@ -145,16 +145,19 @@ class LinearProgram:
     Its columns are at least 0, and its cost is minimised. A solve goes on from the last one.
     """
 
-    def __init__(self, name: str, costs: Floats, most: Floats | float) -> None:
-        """`most` is each column's upper limit, and `name` is for a warning."""
+    def __init__(self, name: str, costs: Floats, most: Floats | float, once: bool = False) -> None:
+        """`most` is each column's upper limit, and `name` is for a warning.
+
+        A program that is solved only `once` takes the interior-point method, which is far quicker
+        on a large one, but leaves nothing to go on from.
+        """
         self._name, self._highs = name, highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("threads", 1)
+        if once:
+            self._highs.setOptionValue("solver", "ipm")
+            self._highs.setOptionValue("run_crossover", "choose")
         self._highs.addVars(len(costs), np.zeros(len(costs)), np.full(len(costs), most, float))
-        self.set_costs(costs)
-
-    def set_costs(self, costs: Floats) -> None:
-        """Give every column a new cost."""
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
     def add_rows(self, rows: sparse.sparray, least: Floats | float, most: Floats | float) -> None:
@@ -165,21 +168,23 @@ class LinearProgram:
         limits = (np.full(count, limit, float) for limit in (least, most))
         self._highs.addRows(count, *limits, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
 
-    def set_row_limits(self, row: int, least: float, most: float) -> None:
-        """Give one row other limits."""
-        self._highs.changeRowBounds(row, least, most)
-
     def drop_slack_rows(self, first: int) -> None:
         """Drop the rows from `first` on that the last solution keeps above their lower limit."""
         room = np.subtract(self._highs.getSolution().row_value, self._highs.getLp().row_lower_)
         slack = first + np.flatnonzero(room[first:] > _TOLERANCE).astype(np.int32)
         self._highs.deleteRows(len(slack), slack)
 
-    def solve(self, seconds: float | None = None) -> LinearOptimum | None:
-        """None if it is infeasible, or the time is up. If HiGHS fails, a warning is logged."""
+    def solve(
+        self, seconds: float = np.inf, stop: threading.Event | None = None
+    ) -> LinearOptimum | None:
+        """None if it is infeasible, out of time or stopped. If HiGHS fails, a warning is logged."""
         highs = self._highs
-        limit = np.inf if seconds is None else highs.getRunTime() + max(seconds, 0.0)
-        highs.setOptionValue("time_limit", limit)  # which counts all runs together
+        if seconds <= 0:
+            return None
+        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)  # it counts all runs
+        highs.clearCallbacks()
+        for callback in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt) if stop else ():
+            callback.subscribe(lambda event: event.interrupt(stop and stop.is_set()))
         _run_on_new_thread(highs)
         status = highs.getModelStatus()
         if status not in _SOLVED + _STOPPED + _INFEASIBLE:

@@ -68,8 +68,8 @@ def _rows(settled: Sequence[Settled]) -> set[int]:
 def _bounds(singles: TaskSet, given: Sequence[Settled]) -> Bounds:
     """Routes that break a limit may beat a bound that relies on it."""
     lenient = any(each.breaks_a_limit for each in given)
-    bound = lower_bound(without_time_limits(singles.problem) if lenient else singles.problem)
-    return Bounds(bound.seconds, bound.trucks, proven_optimal=False)
+    problem = without_time_limits(singles.problem) if lenient else singles.problem
+    return Bounds.of(lower_bound(problem, sum(each.itinerary.trucks for each in given)))
 
 
 class _Replanner:

@@ -23,6 +23,7 @@ def summarise(plan: Plan, rules: Rules, bounds: Bounds, notes: tuple[str, ...]) 
     service = plan.legs[plan.legs["action"] == "service"]
     trucks, minutes = int(plan.depots["trucks"].sum()), routes["minutes"].tolist()
     total, bound = (routes["minutes"] * routes["trucks"]).sum(), bounds.seconds / 60
+    fleet_bound = max(bounds.fleet_seconds / 60, bound)
     served, unserved = service["distance"].sum(), plan.unserved["distance"].sum()
     counts = ("reloads", "left_turns", "u_turns", "unforced_u_turns")
     driven = manoeuvres(plan)
@@ -38,6 +39,8 @@ def summarise(plan: Plan, rules: Rules, bounds: Bounds, notes: tuple[str, ...]) 
         "total_minutes": total,
         "lower_bound_minutes": bound,
         "gap": total / bound - 1 if bound > 0 else None,
+        "fleet_bound_minutes": fleet_bound,
+        "fleet_gap": total / fleet_bound - 1 if fleet_bound > 0 else None,
         "proven_optimal": bounds.proven_optimal,
         "longest_route_minutes": max(minutes, default=0.0),
         "shortest_route_minutes": min(minutes, default=0.0),

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 _CHUNK_SECONDS = 0.02  # how long the compiled search runs between two looks at the budget
 _CHUNK_STEPS = 4_000  # the same, where the budget is in steps
-_ROUGH_RATE = 200_000  # steps a second
+ROUGH_RATE = 200_000  # steps a second
 _LEAST_CHUNKS = 40  # so that even a short run cools smoothly
 
 
@@ -41,7 +41,7 @@ class Budget:
 
     def rough_steps(self, effort: float) -> float:
         """About how many annealing steps one worker takes for this effort."""
-        return max(effort * (_ROUGH_RATE if self.timed else 1), 1.0)
+        return max(effort * (ROUGH_RATE if self.timed else 1), 1.0)
 
     def charge(self, effort: float) -> None:
         """Count effort as spent. A timed budget ignores this, and reads the clock."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from snowroute.common.stopping import stoppable
 from snowroute.errors import InputError
-from snowroute.routing.budget import Budget
+from snowroute.routing.budget import ROUGH_RATE, Budget
 from snowroute.routing.evaluation.evaluator import RouteEvaluator, Solution
 from snowroute.routing.exact.optimum import solve_exactly
 from snowroute.routing.model.problem import Problem, Route, tasks_of
@@ -62,6 +62,16 @@ class Settings:
             value = getattr(self, name)
             if value is not None and value < least:
                 raise InputError(f"{name} is {value}. Give a whole number of at least {least}.")
+
+    def seconds_for(self, problem: Problem) -> float:
+        """`seconds`, or about how long its `generations` take on this problem."""
+        if self.generations is None:
+            return self.seconds
+        return self.generations * _steps_a_generation(problem) / ROUGH_RATE
+
+
+def _steps_a_generation(problem: Problem) -> int:
+    return max(STEPS_A_TASK * problem.size, 1_000)
 
 
 class SolverResult(NamedTuple):
@@ -130,7 +140,7 @@ class _Solver:
         if settings.generations is None:
             self.budget, self.workers = Budget(settings.seconds, timed=True), self.threads
         else:
-            steps = settings.generations * max(STEPS_A_TASK * problem.size, 1_000)
+            steps = settings.generations * _steps_a_generation(problem)
             self.budget, self.workers = Budget(steps, timed=False), _REPEATABLE_WORKERS
 
     @property

@@ -2,7 +2,9 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
+
+from snowroute.routing.bounds import LowerBound
 
 
 class Step(NamedTuple):
@@ -44,6 +46,12 @@ class Bounds(NamedTuple):
     seconds: float  # summed over the trucks
     trucks: int
     proven_optimal: bool  # the plan is proven best, for the scenario as it was given
+    fleet_seconds: float = 0.0  # as `seconds`, for plans with no more trucks than this one
+
+    @classmethod
+    def of(cls, bound: LowerBound, proven_optimal: bool = False) -> Self:
+        """The solver's bounds, as a plan's."""
+        return cls(bound.seconds, bound.trucks, proven_optimal, bound.fleet_seconds)
 
 
 class Draft(NamedTuple):

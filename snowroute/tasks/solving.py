@@ -3,8 +3,9 @@
 import logging
 from dataclasses import replace
 
+from snowroute.common.stopping import stoppable
 from snowroute.network.model import Network
-from snowroute.routing.bounds import lower_bound
+from snowroute.routing.bounds import Bounder
 from snowroute.routing.evaluation.evaluator import Solution
 from snowroute.routing.evaluation.splitting import split_to_fit
 from snowroute.routing.solve import Settings, SolverResult, Watcher, solve
@@ -18,6 +19,7 @@ from snowroute.tasks.task_set import TaskSet
 log = logging.getLogger(__name__)
 
 _ROUNDING = 1e-9
+_BOUND_SHARE = 0.2  # of the budget, at most
 
 
 def draft_anew(
@@ -26,24 +28,42 @@ def draft_anew(
     """Routes for a scenario that starts from none. Raises `NoPlanError` if none are found."""
     prepared = servable(scenario, open_passes(scenario, network))
     tasks = for_search(scenario, merged(scenario, prepared.tasks))
-    bound = lower_bound(prepared.tasks.problem)
-    result = solve(tasks.problem, settings, least_trucks=bound.trucks, watch=watch)
+    bounder, settings = bounded(prepared.tasks, tasks, settings)
+    least = bounder.trucks
+    result = solve(tasks.problem, settings, least_trucks=least, watch=watch)
     if result.proven and len(tasks.runs) < len(prepared.tasks.runs):
         # That took no time, and merging may have ruled out the best plan, or the only one.
         singles = for_search(scenario, prepared.tasks)
         start = singles.refined(result.solution.routes if result.solution else (), tasks)
         tasks = singles
-        result = solve(tasks.problem, settings, start=start, least_trucks=bound.trucks, watch=watch)
-    tasks, result = within_limits(tasks, result, settings, bound.trucks)
+        result = solve(tasks.problem, settings, start=start, least_trucks=least, watch=watch)
+    tasks, result = within_limits(tasks, result, settings, least)
     solution = solution_or_advice(result, tasks, prepared, settings)
     proven = result.proven and tasks.loses_nothing and not (tasks.compactness or tasks.preferences)
-    bounds = Bounds(bound.seconds, bound.trucks, proven)
+    if result.interrupted:
+        bounder.stop.set()
+    bounds = Bounds.of(stoppable(lambda: bounder.bounds(solution.trucks), bounder.stop), proven)
     if proven and scenario.objective == "time":
         bounds = bounds._replace(seconds=solution.seconds * (1 - _ROUNDING))
     elif proven and scenario.objective == "fleet":
-        bounds = bounds._replace(trucks=solution.trucks)
+        bounds = bounds._replace(
+            trucks=solution.trucks, fleet_seconds=solution.seconds * (1 - _ROUNDING)
+        )
     itineraries = finished(tasks, sorted(solution.routes, key=tasks.bearing))
     return Draft(itineraries, prepared.unserved, bounds, stopped_early=result.interrupted)
+
+
+def bounded(singles: TaskSet, tasks: TaskSet, settings: Settings) -> tuple[Bounder, Settings]:
+    """The bounds of the single passes, and the settings less the seconds that those take."""
+    allowed = _BOUND_SHARE * settings.seconds_for(tasks.problem)
+    bounder = Bounder(singles.problem, allowed, timed=settings.generations is None)
+    try:
+        bounder.tighten()
+    except KeyboardInterrupt:
+        bounder.stop.set()
+        raise
+    taken = min(bounder.spent + bounder.seconds_to_come, _BOUND_SHARE * settings.seconds)
+    return bounder, replace(settings, seconds=settings.seconds - taken)
 
 
 def within_limits(

@@ -14,7 +14,7 @@ def test_the_headline_figures(town, capsys):
     text = printed(small.plan(OUT_AND_BACK, bounds=Bounds(400, 1, False)), capsys)
     assert text.startswith("[red]Town[/red]")
     assert "Trucks 1 lower bound 1; 1 more as spares" in text
-    assert "8.0 min 20.0% above the lower bound" in text
+    assert "8.0 min at most 20.0% above the best" in text
     assert "Salt 400 kg" in text
     assert "Cost" not in text
 

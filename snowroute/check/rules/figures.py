@@ -107,7 +107,10 @@ def summary_figures(evidence: Evidence) -> Iterator[Fault]:
         due["served_share"] = due["service_distance"] / required
     for message in _mismatches(summary, due):
         yield Fault("summary", f"In the summary, {message}")
-    for bound, key in (("lower_bound_minutes", "total_minutes"), ("lower_bound_trucks", "trucks")):
+    bounds = {"lower_bound_minutes": "total_minutes", "lower_bound_trucks": "trucks"}
+    if "fleet_bound_minutes" in summary:  # which the first release did not save
+        bounds["fleet_bound_minutes"] = "total_minutes"
+    for bound, key in bounds.items():
         value = summary.get(bound)
         if not (_is_number(value) and value <= due[key] * (1 + 1e-6) + _SLACK):
             message = f"`{bound}` is {_shown(value)}, but the plan itself takes {_shown(due[key])}."

@@ -40,7 +40,7 @@ def edited_plan(
     old, network = saved.summary, joiner.network
     if changed or len(routes) != len(opened.routes):
         bound = lower_bound(without_time_limits(joiner.singles.of_passes(routing.owners).problem))
-        bounds, kept = Bounds(bound.seconds, bound.trucks, proven_optimal=False), {}
+        bounds, kept = Bounds.of(bound), {}
     else:
         bounds, kept = Bounds(0.0, 0, proven_optimal=False), old
     if saved.roster is not None:  # the roster is made anew, and may have changed

@@ -10,7 +10,8 @@ to the next copy when the clock shows the stage's end. One that is then in mid-r
 parts of a truck: one drives that road in the earlier stage, and the other in the later.
 """
 
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -24,6 +25,8 @@ from snowroute.routing.model.records import Array
 
 _UNIT = 1_000.0  # seconds, so that clocks and counts of traversals are of a size
 
+_Entry = tuple[Array | int, Array | float]  # for some columns: a row of each, and the value there
+
 
 class FlowOptimum(NamedTuple):
     """A solution of the program."""
@@ -33,9 +36,28 @@ class FlowOptimum(NamedTuple):
     reduced_costs: Array  # by road
 
 
+class _Stage(NamedTuple):
+    """Some consecutive periods, and the first rows of their copy of the graph."""
+
+    balance: int  # then one row for each junction
+    clocks: int  # likewise
+    times: Array  # the seconds at which its periods start, and the last ends
+    shown: Array  # the clock at those times, in units; all 0 if routes have no limit
+    rates: Array  # by kind: units of work for a unit of length
+    price: float  # the least seconds for a unit of work; 0 where the cost is not time
+
+
+class _Needs(NamedTuple):
+    """What must be served. The tasks of one kind within a merged junction make one need."""
+
+    moves: TimedMoves  # the ways to meet them
+    kinds: Array  # by move
+    need: Array  # by move: the one that it meets
+    amounts: Array  # by need: how often it is met
+
+
 class ClockFlow:
-    """The program for one graph. With one stage, its cost is the length of deadhead. With more,
-    it is the seconds that trucks are out."""
+    """With one stage, the cost is the length of deadhead. With more, it is all trucks' seconds."""
 
     def __init__(
         self,
@@ -44,108 +66,37 @@ class ClockFlow:
         abreast: Array,
         breaks: Sequence[int] = (),
         deadhead: float = 0.0,
+        trucks: float = np.inf,
     ) -> None:
         """`abreast` is each task's trucks, and `breaks` are the periods that start a new stage.
 
         `deadhead` is a length known to be driven, which need not all show on a shrunk graph.
         """
-        self._graph, self._clock = graph, clock
-        self._entries: list[tuple[Array, Array, Array]] = []
+        self._graph, self._clock, self._staged = graph, clock, bool(breaks)
+        self._entries: list[tuple[Array, Array, Array]] = []  # rows, columns and values
         self._costs: list[Array] = []
-        self._width, self._staged = 0, bool(breaks)
-        self._road_columns: list[tuple[Array, Array]] = []
-        stages = len(breaks) + 1
-        # Rows: balance and clock by stage and junction, then depots, trucks, deadhead and tasks.
-        self._first_depot = 2 * stages * graph.count
-        self._trucks_row = self._first_depot + len(graph.depots)
-        self._first_task = self._trucks_row + 2
-        service, kinds, needs, amounts = _jobs(graph, abreast)
-        for stage, (first, last) in enumerate(pairwise([0, *breaks, len(clock.pace)])):
-            self._add_stage(stage, slice(first, last), service, kinds, needs)
-        rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
-        matrix = sparse.csr_array((values, (rows, columns)), (self._first_task + len(amounts), self._width))
-        least = np.concatenate([np.zeros(self._trucks_row + 1), [deadhead / _UNIT], amounts])
-        most = np.concatenate([np.zeros(self._trucks_row), [np.inf, np.inf], amounts])
-        if np.isinf(clock.limit):
-            least[graph.count : 2 * graph.count], most[graph.count : 2 * graph.count] = -np.inf, np.inf
-        self._program = milp.LinearProgram("bound", np.concatenate(self._costs), np.inf)
-        self._program.add_rows(matrix, least, most)
-        self._first_cut = matrix.shape[0]
-        roads, columns = map(np.concatenate, zip(*self._road_columns, strict=True))
+        self._width = 0
+        # After the stages' rows come one for each depot, for trucks, for deadhead and each need.
+        self._depot_rows = 2 * (len(breaks) + 1) * graph.count + np.arange(len(graph.depots))
+        self._trucks_row = int(self._depot_rows[-1]) + 1
+        self._deadhead_row = self._trucks_row + 1
+        needs, driven = _needs(graph, abreast), list[tuple[Array, Array]]()
+        for number, (first, end) in enumerate(pairwise([0, *breaks, len(clock.pace)])):
+            stage = self._stage(number, slice(first, end))
+            driven += self._add_deadhead(stage)
+            self._add_service(stage, needs)
+            self._add_ends(stage, is_last=end == len(clock.pace))
+        roads, columns = map(np.concatenate, zip(*driven, strict=True))
         shape = (len(graph.roads), self._width)
         self._by_road = sparse.csr_array((np.ones(len(roads)), (roads, columns)), shape)
-
-    def _add(self, cost: Array | float, *entries: tuple[Array | int, Array | float]) -> Array:
-        """Columns with these costs, and a row and a value in each of `entries`. Gives their numbers."""
-        count = len(np.atleast_1d(entries[0][0]))
-        columns = self._width + np.arange(count)
-        self._width += count
-        self._costs.append(np.full(count, cost, float))
-        self._entries += [(np.full(count, row), columns, np.full(count, value, float)) for row, value in entries]
-        return columns
-
-    def _add_stage(
-        self, stage: int, periods: slice, service: TimedMoves, kinds: Array, needs: Array
-    ) -> None:
-        graph, clock = self._graph, self._clock
-        balance = 2 * stage * graph.count
-        clocks, is_last = balance + graph.count, periods.stop == len(clock.pace)
-        times = clock.period * np.arange(periods.start, periods.stop)
-        times = np.append(times, clock.limit if is_last else clock.period * periods.stop)
-        timed = np.isfinite(clock.limit)
-        shown = clock.at(times) / _UNIT if timed else 0 * np.isfinite(times)
-        rates = clock.rates(graph.slowdown, periods) / _UNIT
-
-        def traverse(moves: TimedMoves, work: Array, cost: Array, row: Array, value: Array) -> list[tuple[Array, Array]]:
-            usable = (moves.start <= times[-1]) & (moves.end >= times[0])
-            between = moves.tail != moves.head
-            work = np.where(between, work.clip(max=shown[-1] - shown[0]), work)
-            start, arrive, end = (clock.at(each.clip(times[0], times[-1] if timed else 0)) / _UNIT for each in (moves.start, moves.arrive, moves.end))
-            soonest = np.maximum(start + work, arrive).clip(max=shown[-1])
-            latest = np.maximum(end, soonest)
-            made = []
-            for ends, chosen in ((soonest, usable), (latest, usable & between & (latest > soonest))):
-                each, own = np.flatnonzero(chosen), moves[chosen]
-                columns = self._add(
-                    cost[each],
-                    (balance + own.tail, 1.0),
-                    (balance + own.head, -1.0),
-                    (clocks + own.tail, (ends - work)[each]),
-                    (clocks + own.head, -ends[each]),
-                    (row[each], value[each]),
-                )
-                made.append((each, columns))
-            return made
-
-        roads, counted = graph.roads, self._trucks_row + 1
-        price = _UNIT / clock.pace[periods].max() * self._staged  # seconds for a unit of work
-        work = roads.length * rates[-1]
-        cost = work * price if self._staged else roads.length
-        self._road_columns += traverse(roads, work, cost, np.full(len(roads), counted), roads.length / _UNIT)
-        work = service.length * rates[kinds]
-        traverse(service, work, work * price, self._first_task + needs, np.ones(len(service)))
-        junctions = np.arange(graph.count)
-        self._add(price, (clocks + junctions, -1.0), (counted, 1 / (rates[-1] * _UNIT)))
-        depots, depot_rows = graph.depots, self._first_depot + np.arange(len(graph.depots))
-        if stage == 0:
-            self._add(0.0, (balance + depots, -1.0), (depot_rows, 1.0), (self._trucks_row, 1.0))
-        # What the stage's time exceeds the price of its work by, up to each period's end.
-        extra = ((times - times[0]) - price * (shown - shown[0])).clip(min=0) if self._staged else 0 * shown
-        for ends, more in zip(shown, extra, strict=True):
-            self._add(more, (balance + depots, 1.0), (clocks + depots, ends), (depot_rows, -1.0))
-        if not is_last:
-            after = 2 * graph.count
-            self._add(
-                extra[-1],
-                (balance + junctions, 1.0),
-                (clocks + junctions, shown[-1]),
-                (balance + after + junctions, -1.0),
-                (clocks + after + junctions, -shown[-1]),
-            )
-
-    def limit_trucks(self, most: float) -> None:
-        """Allow only so many routes."""
-        self._program.set_row_limits(self._trucks_row, 0.0, most)
+        least = np.concatenate([np.zeros(self._deadhead_row), [deadhead / _UNIT], needs.amounts])
+        most = np.concatenate([np.zeros(self._trucks_row), [trucks, np.inf], needs.amounts])
+        rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
+        costs = np.concatenate(self._costs)
+        self._program = milp.LinearProgram("bound", costs, np.inf, once=self._staged)
+        matrix = sparse.csr_array((values, (rows, columns)), (len(least), self._width))
+        self._program.add_rows(matrix, least, most)
+        self._first_cut = len(least)
 
     def add_cuts(self, roads: sparse.csr_array, least: Array) -> None:
         """Each row of `roads` marks some, which are driven at least so often in all."""
@@ -155,9 +106,9 @@ class ClockFlow:
         """Forget the cuts that the last solution keeps with room to spare."""
         self._program.drop_slack_rows(self._first_cut)
 
-    def solve(self, seconds: float | None) -> FlowOptimum | None:
-        """None if the program is not solved within the seconds."""
-        optimum = self._program.solve(seconds)
+    def solve(self, seconds: float, stop: threading.Event) -> FlowOptimum | None:
+        """None if the program is not solved within the seconds, or before `stop` is set."""
+        optimum = self._program.solve(seconds, stop)
         if optimum is None:
             return None
         by_road = self._by_road.tocoo()
@@ -165,27 +116,103 @@ class ClockFlow:
         np.minimum.at(reduced, by_road.row, optimum.reduced_costs[by_road.col])
         return FlowOptimum(optimum.cost, self._by_road @ optimum.values, reduced)
 
+    def _stage(self, number: int, periods: slice) -> _Stage:
+        clock, balance = self._clock, 2 * number * self._graph.count
+        end = clock.limit if periods.stop == len(clock.pace) else clock.period * periods.stop
+        times = np.append(clock.period * np.arange(periods.start, periods.stop), end)
+        shown = clock.at(times) / _UNIT if np.isfinite(end) else np.zeros(len(times))
+        rates = clock.rates(self._graph.slowdown, periods) / _UNIT
+        price = _UNIT / clock.pace[periods].max() * self._staged
+        return _Stage(balance, balance + self._graph.count, times, shown, rates, price)
 
-def _jobs(graph: TimedGraph, abreast: Array) -> tuple[TimedMoves, Array, Array, Array]:
-    """The ways to serve, their kinds and the need that each meets; and how often each need is met.
+    def _add(self, cost: Array | float, *entries: _Entry) -> Array:
+        """Add columns, as many as the first entry has rows, and give their numbers."""
+        count = np.size(entries[0][0])
+        columns = self._width + np.arange(count)
+        self._width += count
+        self._costs.append(np.full(count, cost, float))
+        for row, value in entries:
+            self._entries.append((np.full(count, row), columns, np.full(count, value, float)))
+        return columns
 
-    The tasks of one kind within a merged junction make one need, and any other task its own.
-    """
-    service, kinds = graph.service, graph.kinds
+    def _add_deadhead(self, stage: _Stage) -> list[tuple[Array, Array]]:
+        """Gives the roads that got columns, and those columns."""
+        roads, rate, added = self._graph.roads, stage.rates[-1], []
+        costs = roads.length * (rate * stage.price if self._staged else 1.0)
+        for chosen, entries in self._traversals(stage, roads, roads.length * rate):
+            counted = self._deadhead_row, roads.length[chosen] / _UNIT
+            added.append((chosen, self._add(costs[chosen], *entries, counted)))
+        # The clock may jump at a junction, as it does for deadhead within a merged one.
+        jumps = stage.clocks + np.arange(self._graph.count)
+        self._add(stage.price, (jumps, -1.0), (self._deadhead_row, 1 / (rate * _UNIT)))
+        return added
+
+    def _add_service(self, stage: _Stage, needs: _Needs) -> None:
+        work = needs.moves.length * stage.rates[needs.kinds]
+        for chosen, entries in self._traversals(stage, needs.moves, work):
+            met = self._deadhead_row + 1 + needs.need[chosen], 1.0
+            self._add(work[chosen] * stage.price, *entries, met)
+
+    def _traversals(
+        self, stage: _Stage, moves: TimedMoves, work: Array
+    ) -> Iterator[tuple[Array, list[_Entry]]]:
+        """For the soonest clock and the latest: the moves that need a column, and its entries."""
+        times, shown = stage.times, stage.shown
+        usable = (moves.start <= times[-1]) & (moves.end >= times[0])
+        between = moves.tail != moves.head
+        if np.isinf(times[-1]):
+            work = soonest = latest = 0 * work
+        else:
+            work = np.where(between, work.clip(max=shown[-1] - shown[0]), work)
+            start, arrive, end = (
+                np.interp(each, times, shown) for each in (moves.start, moves.arrive, moves.end)
+            )
+            soonest = np.maximum(start + work, arrive).clip(max=shown[-1])
+            latest = np.maximum(end, soonest)
+        for ends, needed in ((soonest, usable), (latest, usable & between & (latest > soonest))):
+            chosen = np.flatnonzero(needed)
+            tails, heads = moves.tail[chosen], moves.head[chosen]
+            balance = [(stage.balance + tails, 1.0), (stage.balance + heads, -1.0)]
+            clocks = [
+                (stage.clocks + tails, (ends - work)[chosen]),
+                (stage.clocks + heads, -ends[chosen]),
+            ]
+            yield chosen, [*balance, *clocks]
+
+    def _add_ends(self, stage: _Stage, is_last: bool) -> None:
+        """Trucks start at a depot in the first stage, and end at one or go on to the next stage."""
+        depots, times, shown = self._graph.depots, stage.times, stage.shown
+        if stage.balance == 0:
+            self._add(0.0, (depots, -1.0), (self._depot_rows, 1.0), (self._trucks_row, 1.0))
+        unpaid = 0 * shown  # by each of `times`: the seconds beyond the price of the work till then
+        if self._staged:
+            unpaid = (times - times[0] - stage.price * (shown - shown[0])).clip(min=0)
+        for clock, seconds in zip(shown, unpaid, strict=True):
+            leaves = (stage.balance + depots, 1.0), (stage.clocks + depots, clock)
+            self._add(seconds, *leaves, (self._depot_rows, -1.0))
+        if not is_last:
+            here = np.arange(self._graph.count)
+            ends = [(stage.balance + here, 1.0), (stage.clocks + here, shown[-1])]
+            goes_on = [(rows + 2 * len(here), -value) for rows, value in ends]
+            self._add(unpaid[-1], *ends, *goes_on)
+
+
+def _needs(graph: TimedGraph, abreast: Array) -> _Needs:
+    service, kinds, count = graph.service, graph.kinds, len(graph.slowdown)
     first, second = service[::2], service[1::2]
-    same = kinds[::2] == kinds[1::2]
-    inside = (first.tail == first.head) & same
-    keys, group = np.unique(first.tail[inside] * len(graph.slowdown) + kinds[::2][inside], return_inverse=True)
-    lengths = np.bincount(group, (np.minimum(first.length, second.length) * abreast)[inside], len(keys))
-    junctions, own_kinds = np.divmod(keys, len(graph.slowdown))
-    merged = TimedMoves.new(len(keys), tail=junctions, head=junctions, length=lengths, end=np.inf)
-    differs = ~same | (np.asarray(first) != np.asarray(second))
+    one_kind = kinds[::2] == kinds[1::2]
+    inside = (first.tail == first.head) & one_kind
+    keys, group = np.unique((first.tail * count + kinds[::2])[inside], return_inverse=True)
+    lengths = np.minimum(first.length, second.length) * abreast
+    junctions, merged_kinds = np.divmod(keys, count)
+    merged = TimedMoves.new(len(keys), tail=junctions, head=junctions, end=np.inf)
+    merged.length = np.bincount(group, lengths[inside], len(keys))
+    differs = ~one_kind | (np.asarray(first) != np.asarray(second))
     ways = np.flatnonzero(np.column_stack([~inside, ~inside & differs]))
-    needs = len(keys) + (np.cumsum(~inside) - 1)[ways >> 1]
-    moves = np.concatenate([merged, service[ways]]).view(np.recarray)
-    return (
-        moves,
-        np.append(own_kinds, kinds[ways]),
-        np.append(np.arange(len(keys)), needs),
+    columns = {name: np.append(merged[name], service[name][ways]) for name in TimedMoves.fields}
+    return _Needs(
+        TimedMoves.new(len(keys) + len(ways), **columns),
+        np.append(merged_kinds, kinds[ways]),
+        np.append(np.arange(len(keys)), len(keys) + (np.cumsum(~inside) - 1)[ways >> 1]),
         np.append(np.ones(len(keys)), abreast[~inside]),
     )

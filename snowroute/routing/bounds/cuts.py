@@ -1,9 +1,13 @@
-"""Cuts for the linear program: areas into which it sends fewer trucks than their work needs."""
+"""Cuts for the linear program: areas into which it sends fewer trucks than their work needs.
+
+Each truck that works in an area without a depot crosses its border twice, and the crossings are
+even in number. Those that service does not make are deadhead.
+"""
 
 import heapq
 import math
-from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -15,163 +19,179 @@ from snowroute.routing.model.problem import TOLERANCE, Problem
 from snowroute.routing.model.records import Array
 
 _VIOLATED = 0.05  # crossings
-_RINGS = 12  # of junctions around a violated area, each of which may give a cut
+_WIDENINGS = 12  # of a violated area, by one junction each
 
 
-class _Need(NamedTuple):
-    """What the tasks that start or end in an area ask of the trucks that enter it."""
+class _Demand(NamedTuple):
+    """What some tasks ask of the trucks that serve them."""
 
-    work: float = 0.0  # of the tasks that lie in it
-    load: float = 0.0  # of the same; infinitely negative if trucks can reload there
-    start: float = np.inf  # the least clock at which one of them starts
+    trucks: int = 0  # the most that any has abreast
+    work: float = 0.0
+    loads: float = 0.0  # full loads of salt; infinitely negative where trucks can reload
+    start: float = np.inf  # the least clock at which one starts
     end: float = 0.0  # the most at which one ends
-    trucks: int = 0  # the most that any task with an end in it has abreast
 
-    def plus(self, other: "_Need") -> "_Need":
-        return _Need(
+    def plus(self, other: "_Demand") -> "_Demand":
+        return _Demand(
+            max(self.trucks, other.trucks),
             self.work + other.work,
-            self.load + other.load,
+            self.loads + other.loads,
             min(self.start, other.start),
             max(self.end, other.end),
-            max(self.trucks, other.trucks),
         )
+
+    def deadhead_crossings(self, served: int) -> int:
+        """For an area with this demand, whose border is crossed `served` times in service."""
+        by_work = self.work / max(self.end - self.start, 1e-9)
+        trucks = math.ceil(max(self.trucks, by_work, self.loads) - 1e-6)
+        return max(2 * trucks - served, served % 2)
+
+
+class _Border(NamedTuple):
+    """What lies between two areas."""
+
+    driven: float = 0.0  # crossings in deadhead, in the program's solution
+    served: int = 0  # and in service
+    demand: _Demand = _Demand()  # of that service, which counts once the areas are one
+
+    def plus(self, other: "_Border") -> "_Border":
+        demand = self.demand.plus(other.demand)
+        return _Border(self.driven + other.driven, self.served + other.served, demand)
+
+
+@dataclass
+class _Area:
+    """Some junctions, with their borders by neighbouring area."""
+
+    junctions: list[int]
+    demand: _Demand
+    borders: dict[int, _Border]
+
+    def __post_init__(self) -> None:
+        self.driven = sum(border.driven for border in self.borders.values())
+        self.served = sum(border.served for border in self.borders.values())
+
+    @property
+    def is_violated(self) -> bool:
+        return self.driven < self.demand.deadhead_crossings(self.served) - _VIOLATED
 
 
 class CutFinder:
-    """Finds areas without a depot whose border is crossed too seldom.
-
-    Each truck that works in an area crosses its border twice, and the crossings are even in number.
-    """
+    """Finds the cuts that a solution of the program on this graph breaks."""
 
     def __init__(self, problem: Problem, graph: TimedGraph, clock: WorkClock) -> None:
-        self._graph, self._depots = graph, set(graph.depots.tolist())
-        self._capacity = float(problem.vehicle_types.capacity.max()) + 2 * TOLERANCE
-        tasks, ends = problem.tasks, graph.service[::2]
-        self._needs = [_Need()] * graph.count
+        self._depots, tasks, service = set(graph.depots.tolist()), problem.tasks, graph.service
+        self._demands = [_Demand()] * graph.count  # by junction
         for store in graph.stores.tolist():
-            self._needs[store] = _Need(load=-np.inf)
-        self._served: list[dict[int, int]] = [defaultdict(int) for _ in range(graph.count)]
-        # By two junctions: the need of the tasks between them, which counts once both are inside.
-        self._between: list[dict[int, _Need]] = [{} for _ in range(graph.count)]
-        trucks = tasks.trucks_abreast
-        work = graph.service.length * clock.rates(graph.slowdown)[graph.kinds]
-        work, starts, finishes = (
-            each.reshape(-1, 2) for each in (work, *map(clock.at, (graph.service.start, graph.service.end)))
+            self._demands[store] = _Demand(loads=-np.inf)
+        self._served: list[dict[int, _Border]] = [{} for _ in range(graph.count)]
+        work = (service.length * clock.rates(graph.slowdown)[graph.kinds]).reshape(-1, 2)
+        loads = tasks.load / (problem.vehicle_types.capacity.max() + 2 * TOLERANCE)
+        columns = (
+            service.tail[::2],
+            service.head[::2],
+            tasks.trucks_abreast,
+            tasks.trucks_abreast * work.min(axis=1),
+            tasks.trucks_abreast * loads,
+            clock.at(service.start).reshape(-1, 2).min(axis=1),
+            clock.at(service.end).reshape(-1, 2).max(axis=1),
         )
-        spans = starts.min(axis=1), finishes.max(axis=1)
-        columns = work.min(axis=1) * trucks, tasks.load * trucks, *spans, trucks
-        for tail, head, *figures in zip(
-            *(each.tolist() for each in (ends.tail, ends.head, *columns)), strict=True
-        ):
-            need = _Need(*figures)
-            if tail == head:
-                self._needs[tail] = self._needs[tail].plus(need)
-                continue
-            for one, other in ((tail, head), (head, tail)):
-                self._needs[one] = self._needs[one].plus(_Need(trucks=need.trucks))
-                self._served[one][other] += need.trucks
-                self._between[one][other] = self._between[one].get(other, _Need()).plus(need)
+        for tail, head, *figures in zip(*(each.tolist() for each in columns), strict=True):
+            self._add_task(tail, head, _Demand(*figures))
         self._roads: list[list[tuple[int, int]]] = [[] for _ in range(graph.count)]
         for road, (tail, head, *_) in enumerate(graph.roads.tolist()):
             self._roads[tail].append((road, head))
             self._roads[head].append((road, tail))
 
-    def violated(self, traversals: Array, reduced: Array) -> tuple[sparse.csr_array, Array]:
+    def _add_task(self, tail: int, head: int, demand: _Demand) -> None:
+        if tail == head:
+            self._demands[tail] = self._demands[tail].plus(demand)
+            return
+        border = _Border(0.0, demand.trucks, demand)
+        for one, other in ((tail, head), (head, tail)):
+            self._demands[one] = self._demands[one].plus(_Demand(demand.trucks))
+            self._served[one][other] = self._served[one].get(other, _Border()).plus(border)
+
+    def violated(self, traversals: Array, reduced_costs: Array) -> tuple[sparse.csr_array, Array]:
         """For each cut the roads across a border, and how often they must be driven in all."""
-        driven, costs = traversals.tolist(), reduced.tolist()
+        driven, costs = traversals.tolist(), reduced_costs.tolist()
         cuts: dict[frozenset[int], int] = {}
-        for area in self._areas(driven):
-            cuts.update(self._around(area, driven, costs))
+        for junctions in self._violated_areas(driven):
+            cuts.update(self._cuts_around(junctions, driven, costs))
         roads = [road for border in cuts for road in border]
         starts = np.cumsum([0, *map(len, cuts)])
         marks = sparse.csr_array((np.ones(len(roads)), roads, starts), (len(cuts), len(driven)))
         return marks, np.array(list(cuts.values()), dtype=float)
 
-    def _least(self, need: _Need, served: int) -> int:
-        """The crossings by deadhead that an area needs, besides the `served` by service."""
-        by_work = need.work / max(need.end - need.start, 1e-9) if need.work else 0.0
-        trucks = math.ceil(max(need.trucks, by_work, need.load / self._capacity) - 1e-6)
-        return max(2 * trucks - served, served % 2)
+    def _violated_areas(self, driven: list[float]) -> Iterator[list[int]]:
+        """Of those that come of merging, again and again, the two areas most tied to each other."""
+        areas = [self._area_of(junction, driven) for junction in range(len(self._roads))]
 
-    def _areas(self, driven: list[float]) -> Iterator[list[int]]:
-        """Merge junctions along the most driven roads, and give the areas that are violated."""
-        links: list[dict[int, list[float]]] = []  # by two areas: crossings in all, and by service
-        for junction, roads in enumerate(self._roads):
-            own = {other: [count, count] for other, count in self._served[junction].items()}
-            for road, other in roads:
-                if driven[road] > 1e-6:
-                    own.setdefault(other, [0.0, 0])[0] += driven[road]
-            links.append(own)
-        members, needs = [[each] for each in range(len(links))], list(self._needs)
-        area_of = list(range(len(links)))
-        borders = [[sum(each[i] for each in own.values()) for i in (0, 1)] for own in links]
-        queue: list[tuple[float, int, int]] = []
+        def ties(one: int) -> Iterator[tuple[float, int, int]]:
+            for other in areas[one].borders.keys() - self._depots:
+                yield _looseness(areas[one], other, areas[other]), one, other
 
-        def tightness(one: int, other: int) -> float:
-            return -links[one][other][0] / min(borders[one][0], borders[other][0])
-
-        def is_violated(area: int) -> bool:
-            crossings, served = borders[area]
-            return crossings - served < self._least(needs[area], int(served)) - _VIOLATED
-
-        inland = [each for each in range(len(links)) if each not in self._depots]
-        for one in inland:
-            if is_violated(one):
-                yield [one]
-            others = [other for other in links[one] if other < one and other not in self._depots]
-            queue += [(tightness(one, other), one, other) for other in others]
-        heapq.heapify(queue)
+        inland = [one for one in range(len(areas)) if one not in self._depots]
+        yield from ([one] for one in inland if areas[one].is_violated)
+        queue = sorted(tie for one in inland for tie in ties(one))
         while queue:
-            supposed, one, other = heapq.heappop(queue)
-            if other not in links[one]:
+            looseness, one, other = heapq.heappop(queue)
+            if other not in areas[one].borders:
                 continue
-            if tightness(one, other) > supposed + 1e-9:
-                heapq.heappush(queue, (tightness(one, other), one, other))
-                continue
-            if len(members[one]) < len(members[other]):
-                one, other = other, one
-            needs[one] = needs[one].plus(needs[other])
-            for junction in members[other]:
-                for neighbour, need in self._between[junction].items():
-                    if area_of[neighbour] == one:
-                        needs[one] = needs[one].plus(need)
-            for junction in members[other]:
-                area_of[junction] = one
-            members[one] += members[other]
-            shared = links[one].pop(other)
-            borders[one] = [borders[one][i] + borders[other][i] - 2 * shared[i] for i in (0, 1)]
-            for third, link in links[other].items():
-                if third != one:
-                    total = links[one].get(third, (0.0, 0))
-                    total = [total[0] + link[0], total[1] + link[1]]
-                    links[one][third] = links[third][one] = total
-                    del links[third][other]
-            links[other] = {}
-            for third in links[one].keys() - self._depots:
-                heapq.heappush(queue, (tightness(one, third), one, third))
-            if is_violated(one):
-                yield list(members[one])
+            if _looseness(areas[one], other, areas[other]) > looseness:
+                continue  # one of the two has grown, and was queued again then
+            _merge(areas, one, other)
+            for tie in ties(one):
+                heapq.heappush(queue, tie)
+            if areas[one].is_violated:
+                yield areas[one].junctions
 
-    def _around(
-        self, area: list[int], driven: list[float], costs: list[float]
+    def _area_of(self, junction: int, driven: list[float]) -> _Area:
+        borders = dict(self._served[junction])
+        for road, other in self._roads[junction]:
+            if driven[road] > 1e-6:
+                borders[other] = borders.get(other, _Border()).plus(_Border(driven[road]))
+        return _Area([junction], self._demands[junction], borders)
+
+    def _cuts_around(
+        self, junctions: list[int], driven: list[float], costs: list[float]
     ) -> Iterator[tuple[frozenset[int], int]]:
         """The area's cut, and those of wider areas that the program would escape to next."""
-        inside, border, need, served = set[int](), dict[int, int](), _Need(), 0
-        for _ in range(_RINGS):
-            for junction in area:
-                need = need.plus(self._needs[junction])
-                for other, count in self._served[junction].items():
-                    served += -count if other in inside else count
-                    if other in inside:
-                        need = need.plus(self._between[junction][other])
+        inside, demand, served = set[int](), _Demand(), 0
+        across: dict[int, int] = {}  # by road across the border: its junction outside
+        for _ in range(_WIDENINGS):
+            for junction in junctions:
+                demand = demand.plus(self._demands[junction])
+                for other, border in self._served[junction].items():
+                    served += -border.served if other in inside else border.served
+                    demand = demand.plus(border.demand) if other in inside else demand
                 for road, other in self._roads[junction]:
-                    if border.pop(road, None) is None:
-                        border[road] = other
+                    if across.pop(road, None) is None:
+                        across[road] = other
                 inside.add(junction)
-            least = self._least(need, served)
-            if not border or sum(driven[road] for road in border) >= least - _VIOLATED:
+            least = demand.deadhead_crossings(served)
+            if not across or sum(driven[road] for road in across) >= least - _VIOLATED:
                 return
-            yield frozenset(border), least
-            area = [border[min(border, key=costs.__getitem__)]]
-            if area[0] in self._depots:
+            yield frozenset(across), least
+            junctions = [across[min(across, key=costs.__getitem__)]]
+            if junctions[0] in self._depots:
                 return
+
+
+def _looseness(one: _Area, number: int, other: _Area) -> float:
+    """Minus the share of either's crossings, whichever is more, that lie between the two."""
+    border = one.borders[number]
+    return -(border.driven + border.served) / min(a.driven + a.served for a in (one, other))
+
+
+def _merge(areas: list[_Area], one: int, other: int) -> None:
+    kept, gone = areas[one], areas[other]
+    shared = kept.borders.pop(other)
+    del gone.borders[one]
+    for third, border in gone.borders.items():
+        kept.borders[third] = kept.borders.get(third, _Border()).plus(border)
+        del areas[third].borders[other]
+        areas[third].borders[one] = kept.borders[third]
+    demand = kept.demand.plus(gone.demand).plus(shared.demand)
+    areas[one] = _Area(kept.junctions + gone.junctions, demand, kept.borders)
+    gone.borders = {}

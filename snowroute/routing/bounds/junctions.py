@@ -1,5 +1,6 @@
 """The problem as every bound sees it: roads between junctions, with free turns and any truck."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -81,9 +82,8 @@ def junction_graph(problem: Problem) -> JunctionGraph:
     roads = Moves(junction[driven.tail], junction[driven.head], driven.seconds, seconds)
     if problem.tasks.trucks_abreast.max() > 1:  # a partner drives along with every task
         roads = joined(roads, service)
-    roads, slowest = quickest(roads), service.seconds + 1e-9
-    shapes = (slowest / slowest.min(axis=1, keepdims=True)).round(6)
-    shapes, kinds = np.unique(shapes, axis=0, return_inverse=True)
+    roads = quickest(roads)
+    shapes, kinds = np.unique(_slowdown(service.seconds).round(7), axis=0, return_inverse=True)
     return JunctionGraph(
         int(junction.max()) + 1,
         roads,
@@ -95,12 +95,18 @@ def junction_graph(problem: Problem) -> JunctionGraph:
     )
 
 
+def _slowdown(seconds: Array) -> Array:
+    """By move and period: its seconds against its fastest, or 1 if it drives nowhere."""
+    fastest = seconds.min(axis=1, keepdims=True)
+    return np.divide(seconds, fastest, out=np.ones_like(seconds), where=fastest > 0)
+
+
 def _common_slowdown(roads: Moves) -> Array:
     """By period: the slowdown that nearly all deadhead has, at least."""
     seconds = roads.seconds[roads.seconds[:, 0] > 0]
     if not len(seconds):
         return np.ones(seconds.shape[1])
-    slowdown = np.quantile(seconds / seconds.min(axis=1, keepdims=True), 0.1, axis=0)
+    slowdown = np.quantile(_slowdown(seconds), 0.1, axis=0)
     return slowdown / slowdown.min()
 
 
@@ -112,7 +118,7 @@ def speeds_in_reach(problem: Problem) -> Array:
     speeds = problem.graph.speeds
     if problem.has_windows:
         return speeds.max(axis=1, keepdims=True)
-    return speeds[:, : int(min(problem.max_seconds / problem.graph.period, speeds.shape[1])) + 1]
+    return speeds[:, : math.ceil(min(problem.max_seconds / problem.graph.period, speeds.shape[1]))]
 
 
 def components(count: int, tails: Array, heads: Array) -> Array:

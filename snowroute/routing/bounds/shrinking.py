@@ -30,7 +30,12 @@ def _either(one: _Figures, other: _Figures | None) -> _Figures:
     """A move that can stand for both of two parallel ones."""
     if other is None:
         return one
-    return min(one[0], other[0]), min(one[1], other[1]), min(one[2], other[2]), max(one[3], other[3])
+    return (
+        min(one[0], other[0]),
+        min(one[1], other[1]),
+        min(one[2], other[2]),
+        max(one[3], other[3]),
+    )
 
 
 def _moves(leaving: dict[int, dict[int, _Figures]]) -> TimedMoves:

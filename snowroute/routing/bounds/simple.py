@@ -1,4 +1,4 @@
-"""Two quick bounds on deadhead, at each road's fastest speed, for a network of any size."""
+"""Two quick bounds on deadhead, for a network of any size."""
 
 from itertools import pairwise
 
@@ -19,18 +19,19 @@ _RINGS = 80  # of equal travel time around the depots
 
 
 def least_deadhead(graph: JunctionGraph, reversible: Array, limit: float) -> float:
-    """Seconds. `reversible` is by task, and `limit` is the seconds that a route may take."""
+    """A length. `reversible` is by task, and `limit` is the seconds that a route may take."""
     service = graph.service
     seconds = service.fastest.reshape(-1, 2).min(axis=1)
     tasks = Moves.steady(service.tails[::2], service.heads[::2], seconds)
-    roads = Moves.steady(graph.roads.tails, graph.roads.heads, graph.roads.fastest)
+    lengths = graph.roads.lengths(graph.slowdown[-1:])  # which never exceed the seconds
+    roads = Moves.steady(graph.roads.tails, graph.roads.heads, lengths)
     return max(
         _balancing(graph.count, roads, tasks, reversible),
         _reaching(graph.count, roads, tasks, graph.depots, limit),
     )
 
 
-def incidence(count: int, tails: Array, heads: Array) -> sparse.csr_array:
+def _incidence(count: int, tails: Array, heads: Array) -> sparse.csr_array:
     """By junction and move: -1 where it leaves, and 1 where it arrives."""
     columns = np.tile(np.arange(len(tails)), 2)
     signs = np.repeat([-1.0, 1.0], len(tails))
@@ -39,13 +40,13 @@ def incidence(count: int, tails: Array, heads: Array) -> sparse.csr_array:
 
 def _balancing(count: int, roads: Moves, tasks: Moves, reversible: Array) -> float:
     """The least seconds of deadhead after which each junction is left as often as entered."""
-    made = incidence(count, tasks.tails, tasks.heads)
+    made = _incidence(count, tasks.tails, tasks.heads)
     if not (made @ ~reversible).any():
         return 0.0
     turned = np.ones(reversible.sum())
     most = np.append(np.full(len(roads.tails), np.inf), turned)
     program = milp.LinearProgram("balance", np.append(roads.fastest, 0 * turned), most)
-    rows = sparse.hstack([incidence(count, roads.tails, roads.heads), -2 * made[:, reversible]])
+    rows = sparse.hstack([_incidence(count, roads.tails, roads.heads), -2 * made[:, reversible]])
     program.add_rows(rows, -made.sum(axis=1), -made.sum(axis=1))
     optimum = program.solve()
     return max(optimum.cost * (1 - 1e-7), 0.0) if optimum else 0.0

@@ -21,17 +21,17 @@ class Slots(NamedTuple):
         """The least time in all for these `lengths` by kind, with so many trucks until `limit`."""
         kinds, periods = self.slowdown.shape
         fastest = float(lengths @ self.slowdown.min(axis=1))
-        if periods == 1 or kinds * periods > _MOST_SHARES:
+        if periods == 1 or np.isinf(trucks) or kinds * periods > _MOST_SHARES:
             return fastest
         program = milp.LinearProgram("slots", np.ones(kinds * periods), np.inf)
         done, busy = self._rows()
         program.add_rows(done, lengths, np.inf)
-        program.add_rows(busy, 0.0, trucks * self._spans(limit))
+        program.add_rows(busy, 0.0, max(trucks, 1) * self._spans(limit))
         optimum = program.solve()
         return optimum.cost if optimum else fastest
 
     def pace(self, lengths: Array, limit: float) -> Array:
-        """By period: what a truck's second is worth, where the work is to need the fewest trucks."""
+        """By period: what a second is worth, in the sharing that needs the fewest trucks."""
         worth = np.ones(len(lengths))
         if np.isfinite(limit) and len(lengths) < self.slowdown.size <= _MOST_SHARES:
             done, busy = self._rows()

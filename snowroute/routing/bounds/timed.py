@@ -48,7 +48,9 @@ def timed_graph(problem: Problem, graph: JunctionGraph, clock: WorkClock) -> Tim
     def timed(moves: Moves, slowdown: Array, due: Array | float) -> tuple[TimedMoves, Array]:
         start, end = arrivals[moves.tails], np.minimum(leave_by[moves.heads], due)
         columns = {"length": moves.lengths(slowdown), "arrive": arrivals[moves.heads], "end": end}
-        records = TimedMoves.new(len(end), tail=moves.tails, head=moves.heads, start=start, **columns)
+        records = TimedMoves.new(
+            len(end), tail=moves.tails, head=moves.heads, start=start, **columns
+        )
         return records, np.isfinite(start) & (start + moves.fastest <= end)
 
     due = np.inf if problem.has_windows else problem.tasks.due.repeat(2) + 2 * TOLERANCE
@@ -75,7 +77,9 @@ def _last_departures(graph: JunctionGraph, ways: Moves, clock: WorkClock) -> Arr
         return np.full(graph.count, np.inf)
     # With time running backwards. The storm's last period, which has no end, then has no start.
     end = len(clock.pace) * clock.period
-    return end - _arrivals(graph.count, ways.turned(), graph.depots, end - clock.limit, clock.period)
+    return end - _arrivals(
+        graph.count, ways.turned(), graph.depots, end - clock.limit, clock.period
+    )
 
 
 def _arrivals(count: int, ways: Moves, sources: Array, depart: float, period: float) -> Array:
@@ -87,7 +91,10 @@ def _arrivals(count: int, ways: Moves, sources: Array, depart: float, period: fl
         return depart + distances(count, ways, sources)
     order = np.argsort(ways.tails, kind="stable")
     first = np.searchsorted(ways.tails[order], np.arange(count + 1)).tolist()
-    heads, seconds = ways.heads[order].tolist(), (ways.fixed[:, None] + ways.seconds)[order].tolist()
+    heads, seconds = (
+        ways.heads[order].tolist(),
+        (ways.fixed[:, None] + ways.seconds)[order].tolist(),
+    )
     last, arrivals = ways.seconds.shape[1] - 1, [np.inf] * count
     queue = [(depart, source) for source in sources.tolist()]
     while queue:

@@ -7,7 +7,7 @@ from itertools import product
 from support.brute_force.routes import Truck, no_later
 
 # `score` is what the objective minimises, in order. The least of any plan need not be the best's.
-Optimum = namedtuple("Optimum", "unserved score least_trucks least_minutes")
+Optimum = namedtuple("Optimum", "unserved score least_trucks least_minutes minutes_by_trucks")
 _Duty = namedtuple("_Duty", "depot truck abreast passes")
 
 
@@ -29,7 +29,10 @@ def optimum(case):
         "cost": lambda: [min(_total(plan, costs) for plan in plans)],
         "clear": lambda: _soonest_clear(plans, {duty: routes[duty] for duty in timed}),
     }[case.keys["objective"]]()
-    return Optimum(len(case.passes) - len(servable), score, fleet[0], least_minutes)
+    by_trucks = {}
+    for plan in sorted(plans, key=lambda plan: -_total(plan, minutes)):
+        by_trucks[sum(duty.abreast for duty in plan)] = _total(plan, minutes)
+    return Optimum(len(case.passes) - len(servable), score, fleet[0], least_minutes, by_trucks)
 
 
 def servable_passes(case):
