@@ -12,7 +12,7 @@ import numpy as np
 import pulp
 from scipy import sparse
 
-from snowroute.common.arrays import Floats
+from snowroute.common.arrays import Floats, Ints
 
 log = logging.getLogger(__name__)
 
@@ -168,11 +168,9 @@ class LinearProgram:
         limits = (np.full(count, limit, float) for limit in (least, most))
         self._highs.addRows(count, *limits, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
 
-    def drop_slack_rows(self, first: int) -> None:
-        """Drop the rows from `first` on that the last solution keeps above their lower limit."""
-        room = np.subtract(self._highs.getSolution().row_value, self._highs.getLp().row_lower_)
-        slack = first + np.flatnonzero(room[first:] > _TOLERANCE).astype(np.int32)
-        self._highs.deleteRows(len(slack), slack)
+    def drop_rows(self, rows: Ints) -> None:
+        """Drop the rows with these numbers. Later ones move up."""
+        self._highs.deleteRows(len(rows), rows.astype(np.int32))
 
     def solve(
         self, seconds: float = np.inf, stop: threading.Event | None = None

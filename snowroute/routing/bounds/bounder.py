@@ -7,10 +7,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from snowroute.routing.bounds.clock_flow import ClockFlow
-from snowroute.routing.bounds.cuts import CutFinder
+from snowroute.routing.bounds.cuts import CutFinder, Cuts
 from snowroute.routing.bounds.junctions import junction_graph
 from snowroute.routing.bounds.shrinking import shrunk
 from snowroute.routing.bounds.simple import least_deadhead
@@ -23,9 +22,10 @@ from snowroute.routing.model.records import Array
 _SAFE = 1 - 1e-9  # against rounding
 _SAFE_PROGRAM = 1 - 1e-6  # and against HiGHS's tolerances
 _ROUNDS = 20  # of cuts, at most
+_LEAST_GAIN = 1e-3  # of the deadhead, for another round
 _STAGES = 4  # into which a storm is cut, at most
 # Measured on counties: what one second lets the programs take in, and how that grows with time.
-_PREPARED_A_SECOND = 1_000  # junctions, before shrinking
+_PREPARED_A_SECOND = 2_500  # junctions, before shrinking
 _DEADHEAD_JUNCTIONS, _STAGED_JUNCTIONS = 350, 90
 _MOST_SECONDS = 30.0  # beyond which larger programs gain next to nothing
 _FEW_JUNCTIONS = 40  # which take no time to speak of
@@ -146,29 +146,24 @@ class Bounder:
         """On the wall clock: when so much of the seconds is spent."""
         return started + share * self._seconds - self.spent if self._timed else np.inf
 
-    def _cut(self, graph: TimedGraph, deadline: float) -> list[tuple[sparse.csr_array, Array]]:
+    def _cut(self, graph: TimedGraph, deadline: float) -> Cuts | None:
         """Raise the bound on deadhead by rounds of cuts. Gives those that bind in the end."""
         flow = ClockFlow(graph, self._clock, self._problem.tasks.trucks_abreast)
         finder = CutFinder(self._problem, graph, self._clock)
-        cuts: list[tuple[sparse.csr_array, Array]] = []
+        binding, last = None, -np.inf
         for _ in range(_ROUNDS):
             optimum = flow.solve(deadline - time.perf_counter(), self.stop)
             if optimum is None:
                 break
             self._deadhead = max(self._deadhead, optimum.cost * _SAFE_PROGRAM)
-            driven = optimum.traversals
-            cuts = [
-                (r[tight], least[tight])
-                for r, least in cuts
-                for tight in [r @ driven < least + 1e-5]
-            ]
-            roads, least = finder.violated(driven, optimum.reduced_costs)
-            if not len(least):
+            binding = optimum.binding
+            if optimum.cost - last < _LEAST_GAIN * optimum.cost:
                 break
-            flow.drop_idle_cuts()
-            flow.add_cuts(roads, least)
-            cuts.append((roads, least))
-        return cuts
+            cuts, last = finder.violated(optimum.traversals, optimum.reduced_costs), optimum.cost
+            if not len(cuts.least):
+                break
+            flow.add_cuts(cuts)
+        return binding
 
     def _staged(self, trucks: float, deadline: float) -> float:
         """The least seconds with at most so many trucks, by the program in stages; else 0."""
@@ -177,7 +172,7 @@ class Bounder:
         graph = shrunk(self._graph, self._junctions_for(_STAGED_JUNCTIONS))
         cuts, abreast = self._cut(graph, deadline), self._problem.tasks.trucks_abreast
         flow = ClockFlow(graph, self._clock, abreast, self._breaks, self._deadhead, trucks)
-        for roads, least in cuts:
-            flow.add_cuts(roads, least)
+        if cuts:
+            flow.add_cuts(cuts)
         optimum = flow.solve(deadline - time.perf_counter(), self.stop)
         return optimum.cost * _SAFE_PROGRAM if optimum else 0.0

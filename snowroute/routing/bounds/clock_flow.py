@@ -19,11 +19,13 @@ import numpy as np
 from scipy import sparse
 
 from snowroute.common import milp
+from snowroute.routing.bounds.cuts import Cuts
 from snowroute.routing.bounds.timed import TimedGraph, TimedMoves
 from snowroute.routing.bounds.work_clock import WorkClock
 from snowroute.routing.model.records import Array
 
 _UNIT = 1_000.0  # seconds, so that clocks and counts of traversals are of a size
+_NOUGHT = 1e-6
 
 _Entry = tuple[Array | int, Array | float]  # for some columns: a row of each, and the value there
 
@@ -34,6 +36,7 @@ class FlowOptimum(NamedTuple):
     cost: float
     traversals: Array  # by road
     reduced_costs: Array  # by road
+    binding: Cuts  # those to which the cost is owed
 
 
 class _Stage(NamedTuple):
@@ -96,15 +99,17 @@ class ClockFlow:
         self._program = milp.LinearProgram("bound", costs, np.inf, once=self._staged)
         matrix = sparse.csr_array((values, (rows, columns)), (len(least), self._width))
         self._program.add_rows(matrix, least, most)
-        self._first_cut = len(least)
+        self._first_cut, self._driven = len(least), np.zeros(len(graph.roads))
+        self._cuts = Cuts(sparse.csr_array((0, len(graph.roads))), np.zeros(0))
 
-    def add_cuts(self, roads: sparse.csr_array, least: Array) -> None:
-        """Each row of `roads` marks some, which are driven at least so often in all."""
-        self._program.add_rows(roads @ self._by_road, least, np.inf)
-
-    def drop_idle_cuts(self) -> None:
-        """Forget the cuts that the last solution keeps with room to spare."""
-        self._program.drop_slack_rows(self._first_cut)
+    def add_cuts(self, cuts: Cuts) -> None:
+        """Add these to the cuts that the last solution keeps with no room to spare."""
+        idle = self._cuts.roads @ self._driven > self._cuts.least + _NOUGHT
+        self._program.drop_rows(self._first_cut + np.flatnonzero(idle))
+        self._program.add_rows(cuts.roads @ self._by_road, cuts.least, np.inf)
+        kept = self._cuts.only(~idle)
+        roads = sparse.vstack([kept.roads, cuts.roads], format="csr")
+        self._cuts = Cuts(roads, np.append(kept.least, cuts.least))
 
     def solve(self, seconds: float, stop: threading.Event) -> FlowOptimum | None:
         """None if the program is not solved within the seconds, or before `stop` is set."""
@@ -114,7 +119,9 @@ class ClockFlow:
         by_road = self._by_road.tocoo()
         reduced = np.full(by_road.shape[0], np.inf)
         np.minimum.at(reduced, by_road.row, optimum.reduced_costs[by_road.col])
-        return FlowOptimum(optimum.cost, self._by_road @ optimum.values, reduced)
+        self._driven = self._by_road @ optimum.values
+        binding = self._cuts.only(optimum.duals[self._first_cut :] > _NOUGHT)
+        return FlowOptimum(optimum.cost, self._driven, reduced, binding)
 
     def _stage(self, number: int, periods: slice) -> _Stage:
         clock, balance = self._clock, 2 * number * self._graph.count

@@ -22,6 +22,17 @@ _VIOLATED = 0.05  # crossings
 _WIDENINGS = 12  # of a violated area, by one junction each
 
 
+class Cuts(NamedTuple):
+    """Each cut asks that some roads are driven at least so often in all."""
+
+    roads: sparse.csr_array  # by cut and road: 1 where it crosses the cut's border
+    least: Array
+
+    def only(self, chosen: Array) -> "Cuts":
+        """Those for which `chosen` is true."""
+        return Cuts(self.roads[chosen], self.least[chosen])
+
+
 class _Demand(NamedTuple):
     """What some tasks ask of the trucks that serve them."""
 
@@ -112,8 +123,8 @@ class CutFinder:
             self._demands[one] = self._demands[one].plus(_Demand(demand.trucks))
             self._served[one][other] = self._served[one].get(other, _Border()).plus(border)
 
-    def violated(self, traversals: Array, reduced_costs: Array) -> tuple[sparse.csr_array, Array]:
-        """For each cut the roads across a border, and how often they must be driven in all."""
+    def violated(self, traversals: Array, reduced_costs: Array) -> Cuts:
+        """The cuts that are broken by a solution with these figures, both by road."""
         driven, costs = traversals.tolist(), reduced_costs.tolist()
         cuts: dict[frozenset[int], int] = {}
         for junctions in self._violated_areas(driven):
@@ -121,7 +132,7 @@ class CutFinder:
         roads = [road for border in cuts for road in border]
         starts = np.cumsum([0, *map(len, cuts)])
         marks = sparse.csr_array((np.ones(len(roads)), roads, starts), (len(cuts), len(driven)))
-        return marks, np.array(list(cuts.values()), dtype=float)
+        return Cuts(marks, np.array(list(cuts.values()), dtype=float))
 
     def _violated_areas(self, driven: list[float]) -> Iterator[list[int]]:
         """Of those that come of merging, again and again, the two areas most tied to each other."""
