@@ -158,7 +158,7 @@ def schedule_fleet(
     log.info("Scheduling %s at %s.", *sizes)
     schedule = _schedule(table.trips, rules, limit)
     check_schedule(table.trips, rules, schedule)
-    given = {
+    given: dict[str, Any] = {
         **{key: list(names) for key, names in filters._asdict().items()},
         "pool_modes": bool(pool_modes),
         "terminals": terminals,

@@ -109,7 +109,8 @@ def _restricted(trips: list[Trip], rules: FleetRules, deadline: Deadline) -> Sch
     shifted = [trip.shifted(free.shifts.get(trip.id, 0)) for trip in trips]
     if heuristic:
         return replace(free, blocks=house_blocks(shifted, free.blocks, rules))
-    choices, failure = [], None
+    choices: list[Schedule] = []
+    failure = None
     for own, shifts in [(shifted, free.shifts)] * bool(free.shifts) + [(trips, {})]:
         # Shifts stay only if they still save a vehicle.
         if choices and free.saved and choices[0].vehicles < free.vehicles + free.saved[1]:

@@ -98,9 +98,8 @@ def save_vehicles(
         keep_if_better(perturb(trips, deadline.share(0.25)))
     if rules.deadhead_rule is not DeadheadRule.EXACT:
         rule, times = rules.deadhead_rule, rules.deadheads
-        for start in (best, list(trips)) if times and rule is not DeadheadRule.MANUAL else ():
-            if times and fewest > bound:
-                given = [*start, *rules.inserted]
+        for given in ([*best, *rules.inserted], [*trips, *rules.inserted]):
+            if times and rule is not DeadheadRule.MANUAL and fewest > bound:
                 blended = shifted_for_chains(given, times, rule, rules.garages, deadline)
                 keep_if_better(blended[: len(trips)])
         return best, bound

@@ -44,7 +44,14 @@ def trip_layovers(
 
 
 def _read(path: Path, timetable: Timetable) -> _Rules:
-    table = read_table(path, (), _ALIASES, optional=list(_ALIASES), most_rows=MAX_LAYOVER_ROWS)
+    table = read_table(
+        path,
+        (),
+        _ALIASES,
+        optional=list(_ALIASES),
+        units={"minutes": "min"},
+        most_rows=MAX_LAYOVER_ROWS,
+    )
     table.warn_of_unused(_ALIASES)
     for needed in ({"terminal", "route"}, {"minutes", "percent"}):
         if not needed & table.headings.keys():
@@ -55,14 +62,13 @@ def _read(path: Path, timetable: Timetable) -> _Rules:
     unused = []
     for row in table.rows:
         name, line = row.get("terminal"), row.get("route").casefold()
-        bare = Row(table, row.line, {"percent": row.get("percent").rstrip("% ")})
-        percent = bare.number("percent", 0, 1000) if row.get("percent") else 0
-        seconds = (
-            row.number("minutes", 0, 1440) * 60
-            if row.get("minutes") or not row.get("percent")
-            else 0
+        line = line if line in lines else line.removesuffix(".0")  # as data frames write numbers
+        seconds, percent = _rest(row)
+        ends = (
+            timetable.matching(name) or timetable.matching(name.removesuffix(".0"))
+            if name
+            else [""]
         )
-        ends = timetable.matching(name) if name else [""]
         if not ends:
             unused.append(row.error("terminal", timetable.no_such_terminal(name)))
         elif line and line not in lines:
@@ -78,3 +84,13 @@ def _read(path: Path, timetable: Timetable) -> _Rules:
     if unused:
         log.warning("%s Such rows are not used; there are %s.", unused[0], len(unused))
     return rules
+
+
+def _rest(row: Row) -> tuple[float, float]:
+    """The seconds and the percent, of which one may be empty."""
+    if not (text := row.get("percent")):
+        return row.number("minutes", 0, 1440) * 60, 0
+    percent = Row(row.table, row.line, {"percent": text.rstrip("% ")}).number("percent", 0, 1000)
+    if 0 < percent < 1 and not text.endswith("%"):
+        raise row.error("percent", f"{text} may be a fraction. Write {100 * percent:g} or {text}%.")
+    return row.number("minutes", 0, 1440) * 60 if row.get("minutes") else 0, percent

@@ -117,7 +117,7 @@ class ScheduledTimetable:
     def _agency(self) -> dict[str, Any]:
         agency, figures = self.agency, self.agency.figures()
         trips = sum(map(len, agency.blocks.values()))
-        saved = {
+        saved: dict[str, float | None] = {
             key: round(theirs - ours, 2)
             for key, theirs, ours in zip(figures._fields, figures, self.figures, strict=True)
         }

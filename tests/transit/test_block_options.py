@@ -147,6 +147,20 @@ def test_layovers(run, options, vehicles):
     assert run(trips, **options).summary["vehicles"] == vehicles
 
 
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ("route,percent\nx,0.15", "Write 15 or 0.15%"),
+        ("terminal,minutes\nb,1\nb,2", "row 2 gives another layover"),
+        ("terminal,minutes\nbb,1", "Did you mean 'b'"),
+        ("terminal,rest\nb,1", "needs a column minutes or percent"),
+    ],
+)
+def test_bad_layovers(run, rows, words):
+    with pytest.raises(InputError, match=words):
+        run(SPLIT_DAY["trips"], layovers=rows)
+
+
 def test_maintenance_by_a_deadhead_at_midday(run):
     trips = "t1,A,23:30,B,26:30\nt2,B,18:00,C,22:30\nt3,C,4:30,A,6:30"
     trips += "\nt4,B,24:30,C,29:30\nt5,C,6:00,B,10:30"

@@ -117,7 +117,12 @@ class Exchanger:
         return _Parts(*np.zeros((3, *self._out.shape)))
 
     def _beyond(self, seconds: Floats) -> Floats:
-        return self._prices.excess * np.where(seconds > 1e-6, seconds + LEAST_EXCESS, 0)
+        """The price of these seconds of excess, which it overwrites, for the arrays are large."""
+        over = seconds > 1e-6
+        seconds += LEAST_EXCESS
+        seconds *= over
+        seconds *= self._prices.excess
+        return seconds
 
     def _too_far(self, metres: Floats, deadhead: Floats) -> Floats | float:
         if self._rules.max_metres == np.inf:
@@ -133,7 +138,10 @@ class Exchanger:
     def _visit(self, first: Ints, second: Ints) -> Floats:
         """The cost of going home between two trips, or at an end of the day, for each garage."""
         late = self._return[:, first] + self._rules.garage_stay - self._leave[:, second]
-        return self._back_cost[:, first] + self._out_cost[:, second] + self._beyond(late) + _TIE
+        costs = self._beyond(late)
+        costs += self._back_cost[:, first] + _TIE
+        costs += self._out_cost[:, second]
+        return costs
 
     def _tails(self, links: Links) -> _Parts:
         problem, speed, parts = self._problem, self._rules.deadhead_speed, self._empty()
@@ -174,25 +182,52 @@ class Exchanger:
         self, heads: _Parts, tails: _Parts, last: Ints, first: Ints
     ) -> tuple[Floats, Flags]:
         """By garage, head and tail: the block's cost, and whether it goes home at the cut."""
-        problem, last, first = self._problem, last[:, None], first[None]
-        edge = (last == NONE) | (first == NONE)
-        so_far, to_come = heads.metres[:, last], tails.metres[:, first]
-        seconds = np.where(edge, np.inf, problem.direct(last, first))
-        direct = seconds + self._too_far(so_far + to_come, np.nan_to_num(seconds, posinf=0))
-        visit = self._visit(last, first)
-        visit += self._too_far(so_far, self._back[:, last])
-        visit += self._too_far(to_come, self._out[:, first])
-        in_order = problem.ready[last] <= problem.depart[first]
-        may_visit = in_order & (problem.pool[last] == problem.pool[first]) & problem.visits_garages
-        visit[:, ~(edge | may_visit)] = np.inf
-        costs = np.minimum(direct, visit) + heads.cost[:, last] + tails.cost[:, first]
+        costs = np.empty((len(self._out), len(last), len(first)))
+        visits = np.ones(costs.shape, dtype=bool)
+        rows, columns = np.flatnonzero(last == NONE), np.flatnonzero(first == NONE)
+        last, first = last[:, None], first[None]
+        if len(rows) < len(last):
+            costs, visits = self._between_trips(heads, tails, last, first)
+        # Where a part is empty, the cut is the day's start or end. All such parts are alike.
+        none = np.array([[NONE]])
+        costs[:, :, columns] = self._through_garage(heads, tails, last, none)
+        costs[:, :, columns] += self._too_long(heads.edge[:, last], self._return[:, last])
+        costs[:, rows] = self._through_garage(heads, tails, none, first)
+        costs[:, rows] += self._too_long(self._leave[:, first], tails.edge[:, first])
+        costs[:, rows[:, None], columns] = 0
+        return costs, visits
+
+    def _between_trips(
+        self, heads: _Parts, tails: _Parts, last: Ints, first: Ints
+    ) -> tuple[Floats, Flags]:
+        problem = self._problem
+        seconds = problem.direct(last, first)
+        costs = heads.cost[:, last] + tails.cost[:, first]
+        costs += seconds + self._change(last, first) + self._prices.vehicle
+        if self._rules.max_metres < np.inf:
+            metres = heads.metres[:, last] + tails.metres[:, first]
+            costs += self._too_far(metres, np.where(np.isinf(seconds), 0, seconds))
+        visits = np.zeros(costs.shape, dtype=bool)
+        if problem.visits_garages:
+            in_order = problem.ready[last] <= problem.depart[first]
+            able = in_order & (problem.pool[last] == problem.pool[first])
+            visit = self._through_garage(heads, tails, last, first)
+            visits = (visit < costs) & able
+            np.copyto(costs, visit, where=visits)
+        costs += self._too_long(heads.edge[:, last], tails.edge[:, first])
+        return costs, visits
+
+    def _through_garage(self, heads: _Parts, tails: _Parts, last: Ints, first: Ints) -> Floats:
+        """The cost of blocks that are at home at the cut, but for their length in time."""
+        costs = self._visit(last, first)
+        costs += heads.cost[:, last] + self._too_far(heads.metres[:, last], self._back[:, last])
+        costs += tails.cost[:, first] + self._too_far(tails.metres[:, first], self._out[:, first])
         costs += self._change(last, first) + self._prices.vehicle
-        if self._rules.max_span < np.inf:
-            start = np.where(last == NONE, self._leave[:, first], heads.edge[:, last])
-            end = np.where(first == NONE, self._return[:, last], tails.edge[:, first])
-            costs += self._beyond(end - start - self._rules.max_span)
-        costs[:, (last == NONE) & (first == NONE)] = 0
-        return costs, visit < direct
+        return costs
+
+    def _too_long(self, start: Floats, end: Floats) -> Floats | float:
+        span = self._rules.max_span
+        return self._beyond(end - (start + span)) if span < np.inf else 0.0
 
 
 def excesses(problem: LinkingProblem, links: Links) -> Floats:

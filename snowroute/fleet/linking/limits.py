@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,21 +11,24 @@ import pulp
 
 from snowroute.chains import DeficitFunction
 from snowroute.common import milp
+from snowroute.common.arrays import Flags
+from snowroute.fleet.deadheads.connections import fewest_vehicles
 from snowroute.fleet.deadline import Deadline
 from snowroute.fleet.linking.problem import LinkingProblem, Links
 from snowroute.fleet.shifts.links import NONE
 
 MAX_TRIPS = 200  # with more, the blocks are not listed
 MAX_BLOCKS = 40_000  # nor is the model tried if there are more beginnings of blocks than this
+_MOMENTS = 9  # at which the bound splits the day
 _ROUNDING = 1e-6
 
 
 def limits_bound(problem: LinkingProblem) -> int:
     """The fewest vehicles that the limits alone call for.
 
-    No block is at work at two moments that are a whole span apart, so the trips under way at such
-    moments add up. And no block does more than a span's work, or drives more than a range without
-    a garage.
+    No block is at work at two moments that are a whole span apart, so the vehicles for the trips
+    at such moments add up, as do those for all before the one and all after the other. And no block
+    does more than a span's work, or drives more than a range without a garage.
     """
     rules, total = problem.rules, 0
     for pool in np.unique(problem.pool):
@@ -36,8 +40,29 @@ def limits_bound(problem: LinkingProblem) -> int:
             most.append(max(most[-1], level + most[count]))
         shares = [problem.arrays.duration[own].sum() / rules.max_span]
         shares += [] if rules.garages else [problem.metres[own].sum() / rules.max_metres]
-        total += max(most[-1], math.ceil(max(shares) - _ROUNDING))
+        total += max(most[-1], _early_and_late(problem, own), math.ceil(max(shares) - _ROUNDING))
     return total
+
+
+def _early_and_late(problem: LinkingProblem, own: Flags) -> int:
+    """The most vehicles for the trips that must leave by some moment, and end a span after it."""
+    rules, arrays = problem.rules, problem.arrays
+    if rules.max_span == np.inf or rules.allowed_links:  # which the count below does not know
+        return 0
+    leave = problem.depart - problem.out.min(axis=0)
+    back = (problem.ready if rules.garages else problem.arrive) + problem.back.min(axis=0)
+
+    def fleet(chosen: Flags) -> int:
+        trips = np.flatnonzero(own & chosen)
+        if not len(trips):
+            return 0
+        some = replace(arrays, origin=arrays.origin[trips], destination=arrays.destination[trips])
+        some = replace(some, depart=problem.depart[trips])
+        return fewest_vehicles(some, some.depart, problem.ready[trips], None)
+
+    moments = np.linspace(leave[own].min(), back[own].max() - rules.max_span, _MOMENTS)
+    splits = ((leave <= moment, back > moment + rules.max_span) for moment in moments)
+    return max(fleet(early) + fleet(late & ~early) for early, late in splits)
 
 
 class _Block(NamedTuple):
@@ -105,7 +130,8 @@ def _all_blocks(problem: LinkingProblem, deadline: Deadline) -> list[_Block] | N
     arrive, most_metres = problem.arrive, rules.max_metres + _ROUNDING
     pending = [
         _Block(garage, (trip,), (), seconds, 0, seconds * speed + problem.metres[trip])
-        for (garage, trip), seconds in np.ndenumerate(problem.out)  # type: ignore[misc]
+        for garage, row in enumerate(problem.out.tolist())
+        for trip, seconds in enumerate(row)
         if seconds < np.inf
     ]
     best: dict[tuple[int, tuple[int, ...]], _Block] = {}

@@ -24,7 +24,9 @@ MAX_TRIPS_FOR_TIES = 15_000  # with more, linking is too slow to be worth it for
 _MENDING = Prices(vehicle=0, excess=30, noise=20)  # with a set fleet, until the rules are kept
 _STRICT = Prices(vehicle=1e7, excess=1e7)
 _NOISES = (60, 20, 5, 0)  # seconds, for the sweeps of one round
-_FRUITLESS_SWEEPS = 6  # before a vehicle is added
+_QUICK_MENDING = 0.6  # the share of the excess that a sweep may leave, or vehicles are added
+_BREACHES_A_VEHICLE = 8  # blocks that break a rule, for each one that is then added
+_FRUITLESS_SWEEPS = 6  # before a fleet is given up
 _FRUITLESS_ROUNDS = 6
 
 
@@ -119,17 +121,16 @@ class _Search:
     def mend(self, deadline: Deadline) -> None:
         """Make the flow's blocks keep the rules, with as few more vehicles as will do."""
         problem, exchanger = self._problem, Exchanger(self._problem, _MENDING)
-        links = exchanger.rehoused(self._flow.links) or self._flow.links
-        most = min(len(problem), problem.capacity.sum())
-        failed, fleet, step = self.fewest - 1, self.fewest, 1
-        while not self._offer(links) and failed < fleet <= most and not deadline.passed():
-            tried = self._mended(exchanger, links, fleet, deadline)
-            if not self._offer(tried):
-                links, failed, step = tried, fleet, 2 * step
-            # Up in growing steps until a fleet does, and then halfway back.
-            fleet = min(failed + step // 2, int(most))
-            if self.best is not None:
-                fleet = (failed + self.score.vehicles) // 2
+        tried = self._growing(exchanger.rehoused(self._flow.links) or self._flow.links, deadline)
+        # Then, with more patience, halfway back each time.
+        failed, links = self.fewest - 1, tried[-1]
+        most = int(min(len(problem), problem.capacity.sum()))
+        while failed < (top := min(self.score.vehicles - 1, most)) and not deadline.passed():
+            fleet = (failed + top) // 2 + 1 if self.best else top
+            start = next(own for own in reversed(tried) if len(own.firsts()) <= fleet)
+            if not self._offer(links := self._mended(exchanger, start, fleet, deadline)):
+                failed = fleet
+                tried.append(links)
         # Whatever the time, split what is still too long.
         strict, excess = Exchanger(problem, _STRICT), np.inf
         while self.best is None and (left := excesses(problem, links).sum()) < excess:
@@ -137,6 +138,20 @@ class _Search:
             links = strict.rehoused(links) or links
             self._offer(links)
         self._closest = links
+
+    def _growing(self, links: Links, deadline: Deadline) -> list[Links]:
+        """The blocks after each sweep, with vehicles added whenever the breaches mend slowly."""
+        problem, tried, fleet, before = self._problem, [links], self.fewest, np.inf
+        price, most = _MENDING.excess, min(len(problem), problem.capacity.sum())
+        while not self._offer(links) and fleet <= most and not deadline.passed():
+            excess = excesses(problem, links)
+            if excess.sum() > _QUICK_MENDING * before:
+                fleet += int(np.count_nonzero(excess)) // _BREACHES_A_VEHICLE + 1
+                price = min(2 * price, _STRICT.excess)
+            exchanger, before = Exchanger(problem, _MENDING._replace(excess=price)), excess.sum()
+            links = exchanger.sweep(links, fleet - len(links.firsts()), self._rng, deadline)
+            tried.append(links := exchanger.rehoused(links) or links)
+        return tried
 
     def _mended(self, exchanger: Exchanger, links: Links, fleet: int, deadline: Deadline) -> Links:
         least, fruitless = np.inf, 0
@@ -152,7 +167,7 @@ class _Search:
 
     def improve(self, deadline: Deadline) -> None:
         """Rounds of sweeps with less and less noise, each ended by a flow for each garage."""
-        fruitless, links = 0, self.best
+        fruitless, links, relink = 0, self.best, True
         while links and fruitless < _FRUITLESS_ROUNDS and not (self.is_best() or deadline.passed()):
             before = self.score
             for noise in _NOISES:
@@ -160,8 +175,10 @@ class _Search:
                 links = exchanger.sweep(links, 0, self._rng, deadline)
                 links = exchanger.rehoused(links) or links
             self._offer(links)
-            if not deadline.stop.is_set() and self._offer(relinked := self._relinked(links.home)):
-                links = relinked
+            if relink and not deadline.stop.is_set():
+                # A flow knows no limits, so once it breaks them it is not worth its time.
+                relink = self._offer(relinked := self._relinked(links.home))
+                links = relinked if relink else links
             fruitless = 0 if self.score[:3] < before[:3] else fruitless + 1
 
     def list_blocks(self, deadline: Deadline) -> None:
@@ -213,7 +230,7 @@ def _require_short_trips(problem: LinkingProblem) -> None:
         (problem.metres > rules.max_metres, "--max-km"),
     ):
         if too_long.any():
-            names = listed(problem.trips[k].id for k in np.flatnonzero(too_long))
+            names = listed(problem.trips[k].id for k in np.flatnonzero(too_long).tolist())
             raise NoPlanError(f"These trips are by themselves over {option}: {names}. Raise it.")
 
 
@@ -227,7 +244,7 @@ def _why_no_flow(problem: LinkingProblem) -> NoPlanError:
             "Raise a capacity, or add a garage."
         )
     stranded = np.isinf(problem.out).all(axis=0) | np.isinf(problem.back).all(axis=0)
-    names = [problem.trips[k].id for k in np.flatnonzero(stranded)]
+    names = [problem.trips[k].id for k in np.flatnonzero(stranded).tolist()]
     which = f"these trips: {listed(names)}" if names else "all the trips and take its vehicles back"
     return NoPlanError(
         f"No garage can serve {which}. Give the deadhead times between the garages and their "

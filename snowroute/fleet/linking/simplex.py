@@ -55,7 +55,7 @@ def least_cost_flow(
             return None
         reduced = costs + potential[starts] - potential[ends]
         reduced_costs = reduced[:count] if reduced_costs is None else reduced_costs
-        # Every best flow has the same amounts on the other arcs. The next aim starts from this tree.
+        # Every best flow has the same amounts on the other arcs. The next aim keeps this tree.
         free = free[(reduced == 0) | (free >= count)]
     assert reduced_costs is not None
     return Flow(amounts[:count], reduced_costs)
@@ -91,6 +91,7 @@ def _pivot(  # noqa: C901 (one function, so that it runs both compiled and not)
     side[up_arc] = 0
     child = np.full(root + 1, -1)  # the first; the others are its siblings
     after, before = np.full(root + 1, -1), np.full(root + 1, -1)
+    node: Any
     for node in range(root):
         after[node], child[parent[node]] = child[parent[node]], node
         if after[node] >= 0:
@@ -134,7 +135,7 @@ def _pivot(  # noqa: C901 (one function, so that it runs both compiled and not)
                 join = parent[join]
             else:
                 other = parent[other]
-        amount, cut, inside = room[entering], -1, first
+        amount, cut, inside = room[entering], np.int64(-1), first
         for rising in range(2):
             node = second if rising else first
             while node != join:

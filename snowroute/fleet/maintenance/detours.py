@@ -77,7 +77,8 @@ def best_detours(
     trips, weight = service_trips(chains), len(chains) + 1
     if len(trips) > MAX_TRIPS or deadline.passed():
         return None
-    model, choices, faults = pulp.LpProblem("detours"), [], []
+    model, faults = pulp.LpProblem("detours"), []
+    choices: list[tuple[_Link, Any]] = []
     balance: dict[tuple[int, int], list[tuple[Any, int]]] = defaultdict(list)
     leaving = defaultdict(list)
     for link, state in product(_links(trips, rules), _STATES):

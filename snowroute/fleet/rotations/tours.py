@@ -130,7 +130,8 @@ class TourSearch:
         count, bound = len(self._trips), 0
         if count > MAX_TRIPS:
             return best, bound
-        model, links, costs = pulp.LpProblem("twins"), {}, []
+        model, costs = pulp.LpProblem("twins"), []
+        links: dict[tuple[int, int, bool], Any] = {}
         ends: dict[tuple[int, bool], list[Any]] = defaultdict(list)
         for by_centre in (False, True)[: 1 + bool(self._centre)]:
             table = self._costs(np.arange(count)[:, None], np.arange(count), by_centre)

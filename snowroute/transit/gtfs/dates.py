@@ -131,6 +131,6 @@ class Calendar:
         if not len(served):
             return None
         totals = sum(counts.take(served + later, mode="clip") for later in range(spell))
-        days = served[[0, np.argmax(totals), -1]]
+        days = served[[0, int(np.argmax(totals)), -1]]
         first, busiest, last = (dt.date.fromordinal(int(day) + 1) for day in days)
         return first, busiest, last

@@ -109,7 +109,8 @@ class _Rewriter:
         end at which it arrives.
         """
         calls = frame.loc[frame.trip_id.isin(self._runs), ["trip_id", "stop_sequence", *CLOCKS]]
-        calls, ends = stop_order(self.feed, calls), defaultdict(list)
+        calls = stop_order(self.feed, calls)
+        ends: dict[str, list[int]] = defaultdict(list)  # the two times at each
         for keep in ("first", "last"):
             rows = calls.drop_duplicates("trip_id", keep=keep)
             clocks = (self.feed.parsed("stop_times.txt", rows[c], feed_seconds) for c in CLOCKS)
