@@ -1,6 +1,6 @@
 """Greater Sudbury's own routes beside planned ones, and chapter 6 of Yu (2014) on its roads.
 
-    python benchmarks/sudbury_study.py [--seconds 60] [--threads 1] [--out DIR] [PART ...]
+    python benchmarks/sudbury_study.py [--generations 60] [--out DIR] [PART ...]
 
 It writes its tables into docs/sudbury-study.md, which says what is real and what is assumed, and
 its headline into the README.
@@ -10,7 +10,6 @@ import argparse
 import logging
 import math
 import os
-import platform
 import re
 import sys
 import tempfile
@@ -105,8 +104,7 @@ class Study(NamedTuple):
     """Where the plans go, and what each search gets."""
 
     folder: Path
-    seconds: float
-    threads: int
+    generations: int  # in place of seconds, so that a busy machine gives the same tables
 
     def place(self, network: str, case: str) -> Path:
         return self.folder / re.sub(r"\W+", "-", f"{network} {case}".lower())
@@ -120,16 +118,12 @@ class Study(NamedTuple):
             scenario,
             self.place(network, case),
             overrides=[f"{key}={toml_value(value)}" for key, value in keys.items()],
-            seconds=self.seconds,
-            threads=self.threads,
+            generations=self.generations,
         )
 
     @property
     def method(self) -> str:
-        return (
-            f"Each search had {self.seconds:g} s and seed 0, with `--threads {self.threads}` on "
-            f"{platform.machine()} {platform.system()}."
-        )
+        return f"Each search had `--generations {self.generations}` and seed 0."
 
 
 def city_steps(network: str) -> Keys:
@@ -149,7 +143,7 @@ def beside_the_city(study: Study, network: str) -> dict[str, dict[str, Any]]:
     # Preferences would send the city's trucks round the block wherever they really turn back.
     as_driven = {**city_steps(network), "driver_preferences": 0}
     plans: dict[str, Plan | None] = {CITY_ORDER: study.plan(network, CITY_ORDER, as_driven)}
-    patient = study._replace(seconds=study.seconds * DEPOTS_TRIED)
+    patient = study._replace(generations=study.generations * DEPOTS_TRIED)
     city = plans[CITY] = patient.plan(network, CITY, {"today.column": "PLOWROUTE"})
     limits = {
         "max_trucks": city.summary["trucks"],
@@ -238,8 +232,7 @@ PARTS = {"salt": network_part("salt"), "sand": network_part("sand"), "yu": yu_pa
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", metavar="PART", help="salt, sand or yu; by default all")
-    parser.add_argument("--seconds", type=float, default=60, help="for each search")
-    parser.add_argument("--threads", type=int, default=1)
+    parser.add_argument("--generations", type=int, default=60, help="for each search")
     parser.add_argument("--out", type=Path, help="a folder in which to keep the plans and maps")
     options = parser.parse_args()
     if set(options.parts) - set(PARTS):
@@ -250,7 +243,7 @@ def main() -> None:
     logging.disable(logging.WARNING)
     compile_kernels()
     with tempfile.TemporaryDirectory() as scratch:
-        study = Study((options.out or Path(scratch)).resolve(), options.seconds, options.threads)
+        study = Study((options.out or Path(scratch)).resolve(), options.generations)
         study.folder.mkdir(parents=True, exist_ok=True)
         for name in options.parts or PARTS:
             text = f"{PARTS[name](study)}\n\n{study.method}"
