@@ -26,14 +26,15 @@ class Candidate(NamedTuple):
     solution: Solution
     loads: list[Load]  # by route
     departures: list[Departures]  # by route
+    policies: Sequence["Policy"]  # by route: that on whose paths it is driven
     trucks: Array  # by vehicle type
     # Less is better: the trucks over their limits; the trucks under `fleet`; `makeshift`; the cost.
-    score: tuple[float, int, bool, float]
+    score: tuple[float, int, int, float]
     slots: tuple[Slot, ...] = ()  # those that the routes were made for, if any
 
     @property
-    def makeshift(self) -> bool:
-        """Whether its routes have yet to follow drivers' preferences."""
+    def makeshift(self) -> int:
+        """How many of its tasks are on routes that lack the scenario's preferences on turns."""
         return self.score[2]
 
 
@@ -68,28 +69,40 @@ class Policy:
         """By quota: how many of these trucks, by vehicle type, are too many."""
         return np.maximum(self.problem.quota_types @ trucks - self.problem.quotas, 0)
 
-    def judge(self, routes: Sequence[Route], known: Sequence[Departures] = ()) -> Candidate:
-        """Put routes on a roster. `known` has times at which each is known to fit."""
-        solution, prices = self.evaluator.evaluate(routes), self.problem.vehicle_types.fixed
-        repeated = [self._repeated(route) for route in routes]
+    def judge(
+        self,
+        routes: Sequence[Route],
+        known: Sequence[Departures] = (),
+        policies: Sequence["Policy"] = (),
+    ) -> Candidate:
+        """Put routes on a roster. `known` has times at which each is known to fit.
+
+        `policies` has that by which each is driven, where it is not this one.
+        """
+        policies, prices = policies or [self] * len(routes), self.problem.vehicle_types.fixed
+        driven = list(zip(policies, routes, strict=True))
+        evaluations = tuple(policy.evaluator.evaluate_route(route) for policy, route in driven)
+        repeated = [policy._repeated(route) for policy, route in driven]
         if known:
             repeated = [r._replace(known=own) for r, own in zip(repeated, known, strict=True)]
         departures = timetable(repeated)
         by_pool = trucks_by_pool(repeated, departures)
         trucks = np.array([by_pool.get(pool, 0) for pool in range(len(prices))])
         cost = float(prices @ trucks) + sum(
-            len(times) * (evaluation.cost - evaluation.trucks * prices[route.vehicle_type])
-            for route, evaluation, times in zip(
-                routes, solution.evaluations, departures, strict=True
-            )
+            len(times) * (timed.cost - timed.trucks * prices[route.vehicle_type])
+            for route, timed, times in zip(routes, evaluations, departures, strict=True)
         )
         fleet = int(trucks.sum()) if self.rules.objective == "fleet" else 0
-        score = (float(self.excess(trucks).sum()), fleet, self.makeshift, round(float(cost), 6))
-        return Candidate(solution, list(map(self._load, routes)), departures, trucks, score)
+        makeshift = sum(len(route.orientations) for policy, route in driven if policy.makeshift)
+        score = (float(self.excess(trucks).sum()), fleet, makeshift, round(float(cost), 6))
+        loads = [policy._load(route) for policy, route in driven]
+        solution = Solution(tuple(routes), evaluations, score)
+        return Candidate(solution, loads, departures, policies, trucks, score)
 
     def room(self, best: Candidate) -> list[float]:
         """By route: the seconds that it may take, with every truck back for its next run."""
-        runs = deal_out(list(map(self._repeated, best.solution.routes)), best.departures)
+        driven = zip(best.policies, best.solution.routes, strict=True)
+        runs = deal_out([policy._repeated(route) for policy, route in driven], best.departures)
         room = [math.inf] * len(best.loads)
         for run, following in pairwise(runs):
             if run.truck == following.truck:

@@ -3,7 +3,7 @@
 1. Each tier of roads is planned `apart`, and the routes are put on a roster.
 2. A smaller fleet is proposed, and its time is cut into slots. One search then fits all the roads
    into them. This repeats for as long as it succeeds.
-3. What is left of the effort goes on shortening the routes within their slots.
+3. The rest of the effort makes the routes shorter and pleasanter to drive, within their slots.
    With `few_tasks`, they are rearranged under the roster's own eye instead.
 """
 
@@ -64,10 +64,12 @@ def draft_cycles(
         raise _too_few_trucks(tasks, best, least)
     if best.makeshift and not designer.effort.interrupted:
         log.warning(
-            "The fewest trucks left no room for drivers' preferences on turns. To keep them, "
-            "perhaps with more trucks, set `driver_preferences = 1`."
+            "The fewest trucks left no room for drivers' preferences on turns, on %s of %s routes. "
+            "To keep them, perhaps with more trucks, set `driver_preferences = 1`.",
+            best.policies.count(plain),
+            len(best.policies),
         )
-    itineraries = _itineraries(plain if best.makeshift else policy, best)
+    itineraries = _itineraries(policy, best)
     bounds = Bounds(lower_bound(prepared.tasks.problem).seconds, least, proven_optimal=False)
     unserved = [
         each._replace(reason=_TOO_FAR) if each.reason == REASONS[Obstacle.TOO_LATE] else each
@@ -117,11 +119,11 @@ class _Designer:
             return best
         options = dict.fromkeys([*(c.slots for c in self._fleets.same(best)), best.slots])
         if self._share < _ATTEMPT[1]:  # short searches settle which slots suit these trucks best
-            for slots in filter(None, options):
-                best = self._search(self._policy, best, slots, min(self._share, self._left / 2))
-        for policy in dict.fromkeys([self._policy, self._plain]):
-            if self._left > self._share / 10:
-                best = self._search(policy, best, best.slots or next(iter(options)), self._left)
+            for slots in (each for each in options if each and self._left > 0):
+                best = self._search([self._policy], best, slots, min(self._share, self._left / 2))
+        if self._left > self._share / 10:
+            both = list(dict.fromkeys([self._policy, self._plain]))
+            best = self._search(both, best, best.slots or next(iter(options)), self._left)
         return best
 
     @property
@@ -136,25 +138,25 @@ class _Designer:
             yield from self._fleets.smaller(best)
 
     def _first_better(self, best: Candidate, carvings: Iterator[Carving]) -> Candidate:
-        kept = _FOR_PREFERENCES * (best.makeshift and not best.score[0])
+        kept = _FOR_PREFERENCES * bool(best.makeshift and not best.score[0])
         while (left := self._left - kept) > self._share / 3 and (carving := next(carvings, None)):
             if carving.slots not in self._tried:
                 self._tried.add(carving.slots)
                 share = self._share if left > 1.5 * self._share else left
-                if (found := self._search(self._plain, best, carving.slots, share)) is not best:
+                if (found := self._search([self._plain], best, carving.slots, share)) is not best:
                     return found
         return best
 
     def _search(
-        self, policy: Policy, best: Candidate, slots: tuple[Slot, ...], share: float
+        self, policies: list[Policy], best: Candidate, slots: tuple[Slot, ...], share: float
     ) -> Candidate:
         """The routes that a search finds for these slots, if they are better than `best`."""
-        found = filled(policy, best, slots, self.effort, share)
+        found = filled(policies, best, slots, self.effort, share)
         return self._show(found) if found and found.score < best.score else best
 
     def _show(self, best: Candidate) -> Candidate:
         log.debug("%s trucks: %s", best.trucks, best.score)
-        shown = _Rostered(best.solution.routes, best.solution.evaluations, best.score)
+        shown = _Rostered(*best.solution)
         shown.fleet = int(best.trucks.sum())
         self._shown = shown
         return best
@@ -163,15 +165,20 @@ class _Designer:
 def _itineraries(policy: Policy, best: Candidate) -> list[Itinerary]:
     """The routes arc by arc, the most urgent first, with what last touches the roster allows."""
     tasks, routes = policy.tasks, best.solution.routes
-    if policy.is_small:  # its roster counts on the very second of each pass
-        driven = tasks.itineraries(routes)
-    else:
-        leaves = np.zeros(policy.problem.size)
-        for route, departures in zip(routes, best.departures, strict=True):
-            leaves[route.tasks] = departures[0]
-        passes, own = tasks.passes.copy(), tasks.task_passes
-        passes.loc[own["row"], "due"] -= leaves[own["task"]]
-        driven = finished(replace(tasks, passes=passes), routes, policy.room(best))
+    leaves, room = np.zeros(policy.problem.size), policy.room(best)
+    for route, departures in zip(routes, best.departures, strict=True):
+        leaves[route.tasks] = departures[0]
+    passes = tasks.passes.copy()
+    passes.loc[tasks.task_passes["row"], "due"] -= leaves[tasks.task_passes["task"]]
+    driven: dict[int, Itinerary] = {}
+    for own in dict.fromkeys(best.policies):
+        numbers = [n for n, each in enumerate(best.policies) if each is own]
+        chosen, longest = [routes[n] for n in numbers], [room[n] for n in numbers]
+        if own.is_small:  # its roster counts on the very second of each pass
+            found = own.tasks.itineraries(chosen)
+        else:
+            found = finished(replace(own.tasks, passes=passes), chosen, longest)
+        driven.update(zip(numbers, found, strict=True))
     order = sorted(range(len(routes)), key=lambda n: (best.loads[n].tier, tasks.bearing(routes[n])))
     return [replace(driven[n], runs=best.departures[n]) for n in order]
 

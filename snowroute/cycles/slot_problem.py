@@ -14,7 +14,7 @@ import numpy as np
 
 from snowroute.cycles.candidates import Candidate, Policy, renumbered
 from snowroute.cycles.pool import Departures
-from snowroute.cycles.slots import Load, Slot
+from snowroute.cycles.slots import Load, Slot, Tier
 from snowroute.routing.effort import Effort
 from snowroute.routing.model.problem import (
     FORBIDDEN,
@@ -30,39 +30,66 @@ from snowroute.routing.model.problem import (
 from snowroute.routing.model.records import Array
 
 _STRETCH = 2  # a route may start the search in a slot that is up to so many times too short
+_BRIEF = 0.15  # of a search's effort, for a second try
 _MOST_TASKS_AT_ONCE = 4_000  # more are searched tier by tier, whose matrices are much smaller
 
 log = logging.getLogger(__name__)
 
 
 def filled(
-    policy: Policy, best: Candidate, slots: tuple[Slot, ...], effort: Effort, share: float
+    policies: Sequence[Policy],
+    best: Candidate,
+    slots: tuple[Slot, ...],
+    effort: Effort,
+    share: float,
 ) -> Candidate | None:
-    """Search on from `best` for routes that fit the slots, for a `share` of the effort."""
-    tiers = sorted({load.tier for load in best.loads})
-    parts = [tiers] if policy.problem.size <= _MOST_TASKS_AT_ONCE else [[tier] for tier in tiers]
-    routes, times = list[Route](), list[Departures]()
+    """Search on from `best` for routes that fit the slots, for a `share` of the effort.
+
+    Where none fit under the first of the `policies`, a brief search tries the next.
+    """
+    tiers, size = sorted({load.tier for load in best.loads}), policies[0].problem.size
+    parts = [tiers] if size <= _MOST_TASKS_AT_ONCE else [[tier] for tier in tiers]
+    shares = [1 - _BRIEF * (len(policies) - 1), _BRIEF]
+    routes, times, driven = list[Route](), list[Departures](), list[Policy]()
     for part in parts:
-        own = [n for n, load in enumerate(best.loads) if load.tier in part]
-        before = [best.solution.routes[n] for n in own]
-        chosen = np.isin(np.arange(policy.problem.size), tasks_of(before))
-        if not (open_slots := [slot for slot in slots if slot.tier in part]):
+        own = [slot for slot in slots if slot.tier in part]
+        for policy, of_share in zip(policies, shares, strict=False):
+            if found := _part_filled(policy, best, part, own, effort, share * of_share):
+                break
+        else:
             return None
-        slotted = SlotProblem(policy.tasks.only(chosen).problem, policy.cycles[chosen], open_slots)
-        if not slotted.problem.may_serve.any(axis=1).all():
-            return None
-        start = slotted.start(renumbered(before, chosen.cumsum() - 1), [best.loads[n] for n in own])
-        # `least_trucks` keeps the search from taking routes away, which would save no truck.
-        solution = effort.solve(
-            slotted.problem, share * chosen.mean(), start=start, least_trucks=len(slots), tight=True
-        ).solution
-        log.debug("%s slots: %s", len(open_slots), solution and solution.score)
-        if not (solution and solution.feasible):
-            return None
-        found, departures = slotted.plain(solution.routes)
-        routes += renumbered(found, np.flatnonzero(chosen))
-        times += departures
-    return policy.judge(routes, times)._replace(slots=slots)
+        routes += found[0]
+        times += found[1]
+        driven += [policy] * len(found[0])
+    return policies[0].judge(routes, times, driven)._replace(slots=slots)
+
+
+def _part_filled(
+    policy: Policy,
+    best: Candidate,
+    tiers: list[Tier],
+    slots: list[Slot],
+    effort: Effort,
+    share: float,
+) -> tuple[list[Route], list[Departures]] | None:
+    """New routes, and when they leave, for the tasks that are on routes of these tiers."""
+    own = [n for n, load in enumerate(best.loads) if load.tier in tiers]
+    before = [best.solution.routes[n] for n in own]
+    chosen = np.isin(np.arange(policy.problem.size), tasks_of(before))
+    plain = policy.tasks.only(chosen).problem
+    slotted = SlotProblem(plain, policy.cycles[chosen], slots) if slots else None
+    if not (slotted and slotted.problem.may_serve.any(axis=1).all()):
+        return None
+    start = slotted.start(renumbered(before, chosen.cumsum() - 1), [best.loads[n] for n in own])
+    # `least_trucks` keeps the search from taking routes away, which would save no truck.
+    solution = effort.solve(
+        slotted.problem, share * chosen.mean(), start=start, least_trucks=len(slots), tight=True
+    ).solution
+    log.debug("%s slots: %s", len(slots), solution and solution.score)
+    if not (solution and solution.feasible):
+        return None
+    routes, departures = slotted.plain(solution.routes)
+    return renumbered(routes, np.flatnonzero(chosen)), departures
 
 
 class SlotProblem:

@@ -173,7 +173,9 @@ def test_against_brute_force(cycled, roads, cycles, storm, gap):
     assert minutes - 0.01 <= plan.summary["storm"]["total_minutes"] <= 1.1 * minutes
 
 
-def test_the_town(root):
+@pytest.mark.parametrize("at_once", [4_000, 0], ids=["all tiers at once", "tier by tier"])
+def test_the_town(root, monkeypatch, at_once):
+    monkeypatch.setattr("snowroute.cycles.slot_problem._MOST_TASKS_AT_ONCE", at_once)
     policy = (
         "storm_minutes=720",
         "classes.main.cycle_minutes=120",
