@@ -228,8 +228,9 @@ def _put_whole(keys: Keys, ground: Groundwork, dotted: str, value: Any) -> None:
     *parents, last = key_parts(dotted)
     table, inherited = keys, ground.inherited
     for name in parents:
-        inherited = inherited.get(name, {})
-        table = table.setdefault(name, deepcopy(inherited) if name in REPLACED_WHOLE else {})
+        inherited = inherited.get(name) or {}
+        fresh: Keys = deepcopy(inherited) if name in REPLACED_WHOLE else {}
+        table = table.setdefault(name, fresh)
     table[last] = value
     merges = isinstance(value, dict) and isinstance(inherited.get(last), dict)
     if merges and inherited[last].keys() - value.keys() and dotted not in _removed(keys):

@@ -27,7 +27,8 @@ class RouteView:
         by_number = colours.route_colours(plan.legs, plan.roads)
         self._colours = {row.name: by_number[row.route] for row in plan.routes.itertuples()}
         self._names: list[str] = plan.roads["road_name"].tolist()
-        self.drawing = map_data(plan.scenario, plan.roads) | {"sites": site_data(plan)}
+        self.drawing: Json = map_data(plan.scenario, plan.roads)
+        self.drawing["sites"] = site_data(plan)
         self.drawing["pieces"] |= {
             "u": plan.roads["u"].tolist(),
             "v": plan.roads["v"].tolist(),

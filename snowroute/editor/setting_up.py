@@ -9,7 +9,7 @@ from snowroute.common.phrases import listed
 from snowroute.editor.changes import Groundwork, SetupChange
 from snowroute.editor.disk import ConflictError
 from snowroute.editor.jobs import collected_warnings
-from snowroute.editor.variant import VariantFile, as_read_back
+from snowroute.editor.variant import Remarks, VariantFile, as_read_back
 from snowroute.errors import InputError
 from snowroute.network.build import network_of, scenario_pieces
 from snowroute.network.doubt import Doubt
@@ -58,6 +58,7 @@ class SetUp:
     def __init__(self, file: VariantFile) -> None:
         self.file = file
         self._drawing: _Drawing | None = None
+        self._standing: Standing | None = None
         self._read()
 
     @property
@@ -116,7 +117,7 @@ class SetUp:
             keys["name"] = load_draft(self.file.opened_on).name
         self.inherited = stated_keys(path, {k: v for k, v in keys.items() if k == "extends"})
         self._keys, self.scenario = keys, load_draft(path, as_read_back(keys))
-        self._standing: Standing | None = None
+        self._standing = None
         self._undo: list[Keys] = []
         self._redo: list[Keys] = []
 
@@ -128,7 +129,7 @@ class SetUp:
             target.append(before)
 
     def _adopt(self, standing: Standing) -> None:
-        remarks = {
+        remarks: Remarks = {
             ("road_changes", name): self.streets_of(standing, name)
             for name in standing.keys.get("road_changes", ())
         }

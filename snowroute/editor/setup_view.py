@@ -134,7 +134,8 @@ def _changes(setup: SetUp) -> Iterator[tuple[list[str | int], str]]:
         if key in ("extends", "name", "format"):
             continue
         if key == "remove" and isinstance(value, list):
-            yield from (([key, place], _removal(gone)) for place, gone in enumerate(value))
+            for place, gone in enumerate(value):
+                yield [key, place], _removal(gone)
         elif key == "turns":
             yield from _turn_changes(setup, value)
         elif isinstance(value, dict):
