@@ -12,7 +12,7 @@ import shapely
 
 from snowroute.network.diagnostics.columns import RoadFile
 from snowroute.network.evidence.doubts import ONLY_CLASS, UNKNOWN_CLASS, used_columns
-from snowroute.network.evidence.hierarchy import Hierarchy
+from snowroute.network.evidence.hierarchy import ThroughTraffic
 from snowroute.network.evidence.kinds import RANKS, ColumnMeanings
 from snowroute.network.evidence.names import named_as
 from snowroute.network.evidence.survey import Survey, is_called, is_word
@@ -239,7 +239,7 @@ def _by_class_codes(file: RoadFile) -> list[ClassGuess]:
     }
     named = [c for c in survey.called("class", survey.coded) if c not in explained]
     columns = [*named, *(c for c in survey.unexplained(explained) if not _is_about_use(c))]
-    hierarchy = Hierarchy(survey, file.pieces()) if columns else None
+    hierarchy = ThroughTraffic(survey, file.pieces()) if columns else None
     for column in dict.fromkeys(columns):
         if hierarchy and not survey.share(column, "only_a_street_type"):
             larger, remark = _larger_roads(survey, column, hierarchy.larger_values(column))

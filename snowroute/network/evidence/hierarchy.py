@@ -16,7 +16,7 @@ _FEWEST_PIECES = 20
 _CLEARLY_BUSIER = 0.15  # in mean rank, from 0 to 1
 
 
-class Hierarchy:
+class ThroughTraffic:
     """Ranks the pieces by how many shortest paths use them, whatever their columns say."""
 
     def __init__(self, survey: Survey, pieces: Pieces) -> None:

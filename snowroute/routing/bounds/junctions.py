@@ -12,7 +12,7 @@ from snowroute.routing.model.problem import Problem
 from snowroute.routing.model.records import Array
 
 
-class Moves(NamedTuple):
+class JunctionMoves(NamedTuple):
     """One-way moves between junctions: deadhead, or the service of an orientation."""
 
     tails: Array  # the junction that each leaves
@@ -44,8 +44,8 @@ class JunctionGraph:
     """Every solution of the problem is a set of round trips on this graph, and no slower here."""
 
     count: int  # of junctions
-    roads: Moves  # deadhead
-    service: Moves  # by orientation, with the turn into it where every way in takes time
+    roads: JunctionMoves  # deadhead
+    service: JunctionMoves  # by orientation, with the turn into it where every way in takes time
     kinds: Array  # by orientation: its row of `slowdown`
     slowdown: Array  # by kind and period: time against the fastest. The last kind is deadhead.
     depots: Array  # junctions
@@ -76,10 +76,10 @@ def junction_graph(problem: Problem) -> JunctionGraph:
     # Each of several parts may meet its own best period.
     fastest = problem.sum_by_orientation(parts.metres / speeds.max(axis=1)[profiles])
     seconds = np.where((ends.end_part - ends.first_part > 1)[:, None], fastest[:, None], seconds)
-    service = Moves(junction[ends.entry], junction[ends.exit], fixed, seconds)
+    service = JunctionMoves(junction[ends.entry], junction[ends.exit], fixed, seconds)
     driven = edges[problem.access.max(axis=0)[edges.speed_profile] & ~free]
     seconds = driven.metres[:, None] / speeds[driven.speed_profile]
-    roads = Moves(junction[driven.tail], junction[driven.head], driven.seconds, seconds)
+    roads = JunctionMoves(junction[driven.tail], junction[driven.head], driven.seconds, seconds)
     if problem.tasks.trucks_abreast.max() > 1:  # a partner drives along with every task
         roads = joined(roads, service)
     roads = quickest(roads)
@@ -101,7 +101,7 @@ def _slowdown(seconds: Array) -> Array:
     return np.divide(seconds, fastest, out=np.ones_like(seconds), where=fastest > 0)
 
 
-def _common_slowdown(roads: Moves) -> Array:
+def _common_slowdown(roads: JunctionMoves) -> Array:
     """By period: the slowdown that nearly all deadhead has, at least."""
     seconds = roads.seconds[roads.seconds[:, 0] > 0]
     if not len(seconds):
@@ -127,21 +127,21 @@ def components(count: int, tails: Array, heads: Array) -> Array:
     return csgraph.connected_components(links, directed=False)[1].astype(np.int64)
 
 
-def joined(first: Moves, second: Moves) -> Moves:
+def joined(first: JunctionMoves, second: JunctionMoves) -> JunctionMoves:
     """Both sets of moves as one."""
-    return Moves(*(np.concatenate(pair) for pair in zip(first, second, strict=True)))
+    return JunctionMoves(*(np.concatenate(pair) for pair in zip(first, second, strict=True)))
 
 
-def quickest(moves: Moves) -> Moves:
+def quickest(moves: JunctionMoves) -> JunctionMoves:
     """One move for each set of parallel ones, as quick in each period as any. Loops are dropped."""
     keys = (moves.tails << 32) + moves.heads
     order = np.flatnonzero(moves.tails != moves.heads)
     order = order[np.argsort(keys[order], kind="stable")]
     first = np.flatnonzero(np.diff(keys[order], prepend=-1))
-    return Moves(*(np.minimum.reduceat(column[order], first) for column in moves))
+    return JunctionMoves(*(np.minimum.reduceat(column[order], first) for column in moves))
 
 
-def distances(count: int, moves: Moves, sources: Array) -> Array:
+def distances(count: int, moves: JunctionMoves, sources: Array) -> Array:
     """By junction: the least seconds from any of `sources`, or infinity where there is no way."""
     moves = quickest(moves)
     network = sparse.csr_array((moves.fastest + 1e-12, (moves.tails, moves.heads)), (count, count))

@@ -8,7 +8,7 @@ from scipy import sparse
 from snowroute.common import milp
 from snowroute.routing.bounds.junctions import (
     JunctionGraph,
-    Moves,
+    JunctionMoves,
     components,
     distances,
     joined,
@@ -22,9 +22,9 @@ def least_deadhead(graph: JunctionGraph, reversible: Array, limit: float) -> flo
     """A length. `reversible` is by task, and `limit` is the seconds that a route may take."""
     service = graph.service
     seconds = service.fastest.reshape(-1, 2).min(axis=1)
-    tasks = Moves.steady(service.tails[::2], service.heads[::2], seconds)
+    tasks = JunctionMoves.steady(service.tails[::2], service.heads[::2], seconds)
     lengths = graph.roads.lengths(graph.slowdown[-1:])  # which never exceed the seconds
-    roads = Moves.steady(graph.roads.tails, graph.roads.heads, lengths)
+    roads = JunctionMoves.steady(graph.roads.tails, graph.roads.heads, lengths)
     return max(
         _balancing(graph.count, roads, tasks, reversible),
         _reaching(graph.count, roads, tasks, graph.depots, limit),
@@ -38,7 +38,7 @@ def _incidence(count: int, tails: Array, heads: Array) -> sparse.csr_array:
     return sparse.csr_array((signs, (np.append(tails, heads), columns)), (count, len(tails)))
 
 
-def _balancing(count: int, roads: Moves, tasks: Moves, reversible: Array) -> float:
+def _balancing(count: int, roads: JunctionMoves, tasks: JunctionMoves, reversible: Array) -> float:
     """The least seconds of deadhead after which each junction is left as often as entered."""
     made = _incidence(count, tasks.tails, tasks.heads)
     if not (made @ ~reversible).any():
@@ -52,7 +52,9 @@ def _balancing(count: int, roads: Moves, tasks: Moves, reversible: Array) -> flo
     return max(optimum.cost * (1 - 1e-7), 0.0) if optimum else 0.0
 
 
-def _reaching(count: int, roads: Moves, tasks: Moves, depots: Array, limit: float) -> float:
+def _reaching(
+    count: int, roads: JunctionMoves, tasks: JunctionMoves, depots: Array, limit: float
+) -> float:
     """The least seconds of deadhead across rings of equal travel time around the depots.
 
     Beyond a ring the roads fall into separate branches. The work in a branch needs so many

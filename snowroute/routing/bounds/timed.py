@@ -5,7 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from snowroute.routing.bounds.junctions import JunctionGraph, Moves, distances, joined, quickest
+from snowroute.routing.bounds.junctions import (
+    JunctionGraph,
+    JunctionMoves,
+    distances,
+    joined,
+    quickest,
+)
 from snowroute.routing.bounds.work_clock import WorkClock
 from snowroute.routing.model.problem import TOLERANCE, Problem
 from snowroute.routing.model.records import Array, Record, RecordArray, integer, real
@@ -45,7 +51,9 @@ def timed_graph(problem: Problem, graph: JunctionGraph, clock: WorkClock) -> Tim
     arrivals = _arrivals(graph.count, ways, graph.depots, 0.0, clock.period)
     leave_by = _last_departures(graph, ways, clock)
 
-    def timed(moves: Moves, slowdown: Array, due: Array | float) -> tuple[TimedMoves, Array]:
+    def timed(
+        moves: JunctionMoves, slowdown: Array, due: Array | float
+    ) -> tuple[TimedMoves, Array]:
         start, end = arrivals[moves.tails], np.minimum(leave_by[moves.heads], due)
         columns = {"length": moves.lengths(slowdown), "arrive": arrivals[moves.heads], "end": end}
         records = TimedMoves.new(
@@ -71,7 +79,7 @@ def timed_graph(problem: Problem, graph: JunctionGraph, clock: WorkClock) -> Tim
     )
 
 
-def _last_departures(graph: JunctionGraph, ways: Moves, clock: WorkClock) -> Array:
+def _last_departures(graph: JunctionGraph, ways: JunctionMoves, clock: WorkClock) -> Array:
     """By junction: the last second at which a truck can leave it and be back in time."""
     if np.isinf(clock.limit):
         return np.full(graph.count, np.inf)
@@ -82,7 +90,9 @@ def _last_departures(graph: JunctionGraph, ways: Moves, clock: WorkClock) -> Arr
     )
 
 
-def _arrivals(count: int, ways: Moves, sources: Array, depart: float, period: float) -> Array:
+def _arrivals(
+    count: int, ways: JunctionMoves, sources: Array, depart: float, period: float
+) -> Array:
     """By junction: no truck that leaves a source at `depart` is there sooner.
 
     A way may stand for several roads, so it takes the least time of the periods that it may span.

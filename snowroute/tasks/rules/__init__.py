@@ -11,7 +11,7 @@ from snowroute.tasks.rules.rule import OperatingRule
 from snowroute.tasks.rules.salt import Salt
 from snowroute.tasks.rules.sections import Sections
 from snowroute.tasks.rules.sectors import Sectors
-from snowroute.tasks.rules.streets import Streets
+from snowroute.tasks.rules.streets import WholeStreets
 from snowroute.tasks.rules.truck_limits import TruckLimits
 from snowroute.tasks.rules.truck_types import TruckTypes
 from snowroute.tasks.rules.windows import Windows
@@ -28,5 +28,5 @@ OPERATING_RULES: tuple[OperatingRule, ...] = (
     Sections(),
     Costs(),
     Compactness(),
-    Streets(),
+    WholeStreets(),
 )

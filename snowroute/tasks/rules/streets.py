@@ -19,7 +19,7 @@ SIDES_A_METRE = 0.5  # seconds, for a road whose two sides are on different rout
 STREET = 120.0  # seconds, for each junction at which a street changes routes
 
 
-class Streets(OperatingRule):
+class WholeStreets(OperatingRule):
     """Adds split penalties between a road's two sides, and between a street's blocks."""
 
     def on_problem(self, problem: Problem, tasks: TaskSet) -> Problem:
