@@ -77,7 +77,7 @@ class Joiner:
         reloads = [
             (before, self._sites.index(stop.reload))
             for before, stop in enumerate(given.stops)
-            if before and stop.reload in self._sites
+            if stop.reload in self._sites
         ]
         orientations = tuple(map(self.orientation, given.stops))
         return Route(self.vehicle_type(given), orientations, tuple(reloads))
@@ -173,7 +173,7 @@ class Joiner:
         node, state = sites[given.depot].node, AT_REST
         for step in given.steps:
             if step.action == "reload":
-                if step.site not in sites or sites[step.site].node != node:
+                if step.site not in self.singles.rules.reloads or sites[step.site].node != node:
                     return False
                 state = AT_REST
                 continue
@@ -182,7 +182,8 @@ class Joiner:
             if move is None or barred or network.arcs.tail[step.arc] != node:
                 return False
             node, state = network.arcs.head[step.arc], move.state
-        return bool(node == sites[given.depot].node)
+        ends = self.singles.rules.depots[given.depot].ends
+        return not ends or node in [sites[end].node for end in ends]
 
     def _evaluation(self, route: Route) -> RouteEvaluation:
         known = np.isfinite(self.cleared).all()
@@ -192,14 +193,15 @@ class Joiner:
         return self._evaluator.paths(route, self._evaluation(route).depart)
 
     def _detours(self, route: Route) -> Array:
-        """By site and gap between tasks: the seconds that a reload adds to a route without any."""
+        """By site and task: the seconds that a reload before it adds to a route without any."""
         problem, estimates = self.problem, self.estimates
         access = problem.vehicle_types.access[route.vehicle_type]
         served = problem.orientations[list(route.orientations)]
+        start = problem.sites.exit[problem.vehicle_types.site[route.vehicle_type]]
         by_site = [
-            estimates.toward(access, site.entry)[served.exit[:-1]]
+            estimates.toward(access, site.entry)[np.append(start, served.exit[:-1])]
             + site.reload_seconds
-            + estimates.onward(access, site.exit)[served.entry[1:]]
+            + estimates.onward(access, site.exit)[served.entry]
             for site in problem.sites
         ]
-        return np.array(by_site) - self.gap_seconds(route)[1:-1]
+        return np.array(by_site) - self.gap_seconds(route)[:-1]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from snowroute.errors import InputError, did_you_mean
+from snowroute.plans.ends import end_depots
 from snowroute.plans.plan import Plan
 from snowroute.plans.roster import at_first_runs
 from snowroute.reports.colours import route_colours
@@ -70,7 +71,8 @@ def select(
     colours = route_colours(plan.legs, plan.roads)
     if part:
         legs = plan.legs[plan.legs["route"].isin(routes["route"])]
-        sites = plan.depots[plan.depots["name"].isin({*routes["depot"], *legs["site"]})]
+        ends = routes["route"].map(end_depots(plan))
+        sites = plan.depots[plan.depots["name"].isin({*routes["depot"], *legs["site"], *ends})]
         plan = replace(plan, routes=routes, legs=legs, depots=sites, unserved=plan.unserved[:0])
     return Handout(
         plan, colours, part, paper or ("letter" if plan.scenario.units == "us" else "a4")

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from snowroute.common.arrays import Floats
 from snowroute.files.tables import DAY, parse_clock
-from snowroute.scenario.schema import Depot, Scenario, Truck
+from snowroute.scenario.schema import ANY_DEPOT, LAST_ROAD, OWN_DEPOT, Scenario, Truck
 from snowroute.scenario.storm import caution, first_due, seconds_between, speed_profiles
 from snowroute.scenario.units import units_of
 
@@ -50,11 +50,18 @@ class TruckRules:
 
 @dataclass(frozen=True)
 class DepotRules:
-    """How many trucks one depot may send out."""
+    """How many trucks one depot may send out, with what, and where they end."""
 
     name: str  # as in [depots.NAME]
     trucks: float  # the most, of all types together
     trucks_by_type: dict[str, float]  # the most of each type; it has every type
+    ends: tuple[str, ...]  # the depots at which its routes may end; none for the last road
+    salt: bool  # whether its trucks start full, or else empty
+
+    @property
+    def round_trips(self) -> bool:
+        """Whether its routes must come back to it."""
+        return self.ends == (self.name,)
 
 
 @dataclass(frozen=True)
@@ -69,7 +76,7 @@ class Rules:
     classes: dict[str, ClassRules]  # in the scenario's order
     trucks: dict[str, TruckRules]  # never empty: a scenario without types has one, "truck"
     depots: dict[str, DepotRules]  # in the scenario's order
-    reloads: dict[str, float]  # seconds that a reload takes at each depot and store
+    reloads: dict[str, float]  # seconds that a reload takes at each store, and depot with salt
     caution: float = 1.0  # the share of a speed that is counted on, for the scenario's `risk`
     storm: float = 0.0  # seconds for which the cycles must be kept; 0 without any
     service_gap: float = 0.0  # seconds after each run of a roster
@@ -89,7 +96,8 @@ class Rules:
 def rules_of(scenario: Scenario) -> Rules:
     """A scenario's rules, converted from its own units, with every default filled in."""
     trucks = scenario.trucks or {"truck": Truck()}
-    reloads = dict.fromkeys(scenario.depots, scenario.reload_minutes * 60)
+    with_salt = (name for name, depot in scenario.depots.items() if depot.salt)
+    reloads = dict.fromkeys(with_salt, scenario.reload_minutes * 60)
     for name, store in scenario.stores.items():
         own = store.reload_minutes
         reloads[name] = (scenario.reload_minutes if own is None else own) * 60
@@ -101,9 +109,7 @@ def rules_of(scenario: Scenario) -> Rules:
         both_directions_together=scenario.both_directions_together,
         classes=_class_rules(scenario),
         trucks={name: _truck_rules(scenario, name, truck) for name, truck in trucks.items()},
-        depots={
-            name: _depot_rules(name, depot, list(trucks)) for name, depot in scenario.depots.items()
-        },
+        depots={name: _depot_rules(scenario, name, list(trucks)) for name in scenario.depots},
         reloads=reloads,
         caution=caution(scenario),
         storm=(scenario.storm_minutes or 0) * 60,
@@ -188,8 +194,12 @@ def _truck_rules(scenario: Scenario, name: str, truck: Truck) -> TruckRules:
     )
 
 
-def _depot_rules(name: str, depot: Depot, types: list[str]) -> DepotRules:
+def _depot_rules(scenario: Scenario, name: str, types: list[str]) -> DepotRules:
+    depot = scenario.depots[name]
+    end = depot.route_end or scenario.route_end
+    ends = {OWN_DEPOT: (name,), ANY_DEPOT: tuple(scenario.depots), LAST_ROAD: ()}.get(end, (end,))
     if isinstance(depot.trucks, dict):
         by_type = {kind: float(depot.trucks.get(kind, 0)) for kind in types}
-        return DepotRules(name, sum(by_type.values()), by_type)
-    return DepotRules(name, _limit(depot.trucks), dict.fromkeys(types, _limit(depot.trucks)))
+        return DepotRules(name, sum(by_type.values()), by_type, ends, depot.salt)
+    most = _limit(depot.trucks)
+    return DepotRules(name, most, dict.fromkeys(types, most), ends, depot.salt)

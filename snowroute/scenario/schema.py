@@ -27,6 +27,7 @@ from snowroute.scenario.values import (
 
 FORMAT = 1
 MAX_WINDOWS = 48
+OWN_DEPOT, ANY_DEPOT, LAST_ROAD = "own-depot", "any-depot", "last-road"  # of `route_end`
 
 
 class SiteFile(Layer):
@@ -79,12 +80,16 @@ class Place(Section):
 
 
 class Depot(Place):
-    """A yard. A route ends at the depot where it began, and may reload at any."""
+    """A yard, or another place where routes start. Trucks may reload at any that has salt."""
 
     trucks: Count | dict[str, Count] | None = None
     """An upper limit, or one for each truck type (those left out have none)."""
     sectors: Values = []
     """The values of `roads.sector` or `roads.sector_areas` that it serves, besides its name."""
+    salt: bool = True
+    """False for a place without salt, such as a contractor's home. Its trucks start empty."""
+    route_end: str | None = None
+    """Where its routes end, in place of the scenario's `route_end`."""
 
 
 class Store(Place):
@@ -256,7 +261,9 @@ class Scenario(Section):
     """Fewest trucks and then least time; least total time; the earliest end of service, highest
     priority first; or least money."""
     max_route_minutes: Positive | None = None
-    """The longest that a route may take, from depot to depot."""
+    """The longest that a route may take, from its start to its end."""
+    route_end: str = OWN_DEPOT
+    """Where routes end: `own-depot`, `any-depot`, `last-road`, or the name of a depot."""
     storm_minutes: Positive | None = None
     """For how long the classes' `cycle_minutes` must be kept, from `start`."""
     max_trucks: Count | None = None

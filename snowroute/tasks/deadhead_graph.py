@@ -50,6 +50,9 @@ class DeadheadGraph:
             vertices, moves = len(network.nodes), [self._drives(arcs.tail, arcs.head, every)]
         else:
             vertices, moves = self._with_turns(nodes, served, rules)
+        self._ends, closing = self._route_ends(rules, served, vertices)
+        vertices = max(vertices, *(end + 1 for end in self._ends.values()))
+        moves.append((closing, np.full(len(closing), -1)))
         unsorted = np.concatenate([edges for edges, _ in moves])
         order = np.argsort(unsorted["tail"], kind="stable")
         self.edge_arc = np.concatenate([arcs for _, arcs in moves])[order]  # -1 for a mere turn
@@ -57,6 +60,28 @@ class DeadheadGraph:
         self._wrong_way = np.append(wrong_way_penalties(network, rules), 0)[self.edge_arc].round(2)
         edges.penalty = edges.penalty.round(2) + self._wrong_way
         self.graph = make_graph(vertices, edges, _speeds(rules, self._kinds), rules.period)
+
+    def end_of(self, depot: str) -> int:
+        """The vertex at which the routes of a depot end."""
+        return self._ends[depot]
+
+    def _route_ends(self, rules: Rules, served: Array, first: int) -> tuple[dict[str, int], Edges]:
+        """Each depot's `end_of`, and the edges into the vertices that stand for a choice of ends.
+
+        Those vertices are numbered from `first`.
+        """
+        vertex_of: dict[tuple[str, ...], int] = {}
+        pairs: list[tuple[int, int]] = []
+        for ends in dict.fromkeys(depot.ends for depot in rules.depots.values()):
+            entries = self.sites.entry[[self.site_names.index(name) for name in ends]]
+            if len(ends) == 1:
+                vertex_of[ends] = int(entries[0])
+                continue
+            vertex_of[ends], first = first, first + 1
+            tails = np.unique(entries if ends else self.exit[served]).tolist()
+            pairs += [(tail, vertex_of[ends]) for tail in tails]
+        edges = Edges.new(len(pairs), tail=[a for a, _ in pairs], head=[b for _, b in pairs])
+        return {name: vertex_of[depot.ends] for name, depot in rules.depots.items()}, edges
 
     def without_penalties(self, edges: Array | slice = slice(None)) -> Self:
         """The same graph, in which these edges cost only their time."""

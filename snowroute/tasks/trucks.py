@@ -1,5 +1,7 @@
 """The vehicle types that a scenario allows, and the limits on their trucks."""
 
+import math
+from collections.abc import Sequence
 from copy import copy
 from typing import NamedTuple, Self
 
@@ -18,13 +20,30 @@ class Quota(NamedTuple):
     taken: int = 0  # by routes that are no part of the search
 
 
-class Trucks:
-    """The vehicle types, each of which is one truck type from one depot, and their quotas."""
+class Start(NamedTuple):
+    """How the trucks of one vehicle type set off."""
 
-    def __init__(self, rules: Rules) -> None:
+    depot: str  # to which they belong
+    truck: str  # their type
+    ready: float = 0.0  # these three are as in a `VehicleType`
+    spent: float = 0.0
+    missing: float = 0.0  # infinite for an empty truck
+    vertex: int | None = None  # of the deadhead graph, unless they are at their depot
+
+
+class Trucks:
+    """The vehicle types, each of which is one truck type at one start, and their quotas."""
+
+    def __init__(self, rules: Rules, now: float = 0.0, under_way: Sequence[Start] = ()) -> None:
+        """Trucks leave their depots at the second `now`. Those `under_way` are the last types."""
         self.rules = rules
+        self.starts = [
+            Start(depot.name, truck, now, missing=0.0 if depot.salt else math.inf)
+            for depot in rules.depots.values()
+            for truck in rules.trucks
+        ] + list(under_way)
         # By vehicle type: the names of its depot and its truck type, and that truck type's rules.
-        self.pairs = [(depot, truck) for depot in rules.depots for truck in rules.trucks]
+        self.pairs = [(start.depot, start.truck) for start in self.starts]
         self.truck_rules = [rules.trucks[truck] for _, truck in self.pairs]
         self.quotas = self._quotas()  # the first counts every truck
 
@@ -44,6 +63,12 @@ class Trucks:
     def limited_to(self, trucks: int) -> Self:
         """These trucks, with another limit on their total."""
         return self._with([self.quotas[0]._replace(limit=trucks), *self.quotas[1:]])
+
+    def only(self, counts: Sequence[float]) -> Self:
+        """So many trucks of each vehicle type, whatever the scenario's limits."""
+        each = np.eye(len(counts), dtype=bool)
+        own = [Quota("trucks", count, types) for count, types in zip(counts, each, strict=True)]
+        return self._with([Quota("max_trucks", sum(counts), each.any(axis=0)), *own])
 
     def _with(self, quotas: list[Quota]) -> Self:
         changed = copy(self)

@@ -11,7 +11,7 @@ from snowroute.network.geometry import groups
 from snowroute.network.model import Network
 from snowroute.routing.evaluation.evaluator import RouteEvaluator
 from snowroute.routing.evaluation.reach import Obstacle, Reach, reach, solo_seconds
-from snowroute.routing.model.problem import Problem, Route
+from snowroute.routing.model.problem import Problem
 from snowroute.routing.model.records import Array
 from snowroute.scenario import Scenario
 from snowroute.tasks.itinerary import Unserved
@@ -56,7 +56,7 @@ def find_despite_penalties(tasks: TaskSet) -> tuple[TaskSet, Reach]:
     for task in np.flatnonzero(again.obstacles == Obstacle.NONE).tolist():
         orientations = range(2 * task, 2 * task + problem.tasks.orientation_count[task])
         for route in (
-            Route(v, (o,)) for v in types if problem.may_serve[task, v] for o in orientations
+            evaluator.alone(v, o) for v in types if problem.may_serve[task, v] for o in orientations
         ):
             alone = evaluator.evaluate_route(route)
             if not (alone.overtime or alone.late or alone.overload):

@@ -25,7 +25,7 @@ def on_the_roads(evidence: Evidence) -> Iterator[Fault]:
 
 
 def joined_up(evidence: Evidence) -> Iterator[Fault]:
-    """The rule `join`: a route is unbroken, from its depot and back."""
+    """The rule `join`: a route is unbroken, from its depot to where `route_end` lets it end."""
     for route in evidence.routes:
         depot, first, last = route.saved.depot, route.legs[0], route.legs[-1]
         home = evidence.road_map.sites.get(depot)
@@ -37,8 +37,14 @@ def joined_up(evidence: Evidence) -> Iterator[Fault]:
                 yield leg.fault("join", f"it starts {gap:,.1f} m from where the last leg ended.")
             elif _elsewhere(leg.ends[0], leg.node):
                 yield leg.fault("join", "its road does not meet that of the last leg.")
-        if _elsewhere(last.node if last.action in STANDING else last.ends[1], home):
-            yield last.fault("join", f"the route does not end at its depot, {depot}.")
+        rules = evidence.rules.depots.get(depot)
+        ends, node = (
+            rules.ends if rules else (),
+            last.node if last.action in STANDING else last.ends[1],
+        )
+        if ends and all(_elsewhere(node, evidence.road_map.sites.get(end)) for end in ends):
+            where = f"its depot, {depot}" if ends == (depot,) else " or ".join(ends)
+            yield last.fault("join", f"the route does not end at {where}.")
 
 
 def legal_directions(evidence: Evidence) -> Iterator[Fault]:

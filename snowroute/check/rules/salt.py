@@ -30,7 +30,8 @@ def loads_last(evidence: Evidence) -> Iterator[Fault]:
     for route in evidence.routes:
         if route.truck is None:
             continue
-        capacity, spread = route.truck.capacity, 0.0
+        capacity, depot = route.truck.capacity, evidence.rules.depots.get(route.saved.depot)
+        spread = capacity if depot and not depot.salt else 0.0
         for leg in route.legs:
             if leg.action == "reload":
                 yield from _reload_at_a_site(evidence, leg)
@@ -44,7 +45,7 @@ def loads_last(evidence: Evidence) -> Iterator[Fault]:
 def _reload_at_a_site(evidence: Evidence, leg: PlacedLeg) -> Iterator[Fault]:
     site = leg.saved.site
     if site not in evidence.rules.reloads:
-        yield leg.fault("reload", f"it reloads at '{site}', which is no depot or store.")
+        yield leg.fault("reload", f"it reloads at '{site}', which is no depot or store with salt.")
     elif leg.node is not None and leg.node != evidence.road_map.sites.get(site):
         yield leg.fault("reload", f"it reloads at {site}, but the truck is not there.")
 

@@ -123,7 +123,7 @@ class _Scout:
         return road.metres / self._slowest_speed(road.class_name, action, limit=road.speed_limit)
 
     def _out_and_back(self, depot: str, truck: str) -> tuple[Floats, Floats]:
-        """For each state, the seconds from the depot to its start, and from its end back."""
+        """By state: the seconds from the depot to its start, and from its end to the route's."""
         turns, node = self._graph, self._road_map.sites[depot]
         barred = self._rules.classes.keys() - self._rules.trucks[truck].drives
         by_piece = [
@@ -142,7 +142,8 @@ class _Scout:
             return _MARGIN * dijkstra(graph, indices=starts, min_only=True)
 
         leaving = np.array([turns.from_rest[onto] for onto in self._junctions.exits(node)], int)
-        arriving = np.flatnonzero(turns.end_node == node)
+        ends = [self._road_map.sites[end] for end in self._rules.depots[depot].ends]
+        arriving = np.flatnonzero(np.isin(turns.end_node, ends or turns.end_node))
         out = spread(leaving, turns.before, turns.after)
         back = spread(arriving, turns.after, turns.before)
         return out, back
@@ -162,6 +163,7 @@ def _crews(
                 and served_class.name in truck.serves
                 and truck.name not in road.barred
                 and abreast <= at_hand
+                and (depot.salt or not served_class.salt_per_metre)
                 and served_class.salt_per_metre * road.metres <= truck.capacity
             ):
                 yield depot, truck

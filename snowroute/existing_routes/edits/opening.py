@@ -66,7 +66,7 @@ def routing_of_plan(plan: Plan, network: Network, passes: pd.DataFrame) -> Routi
                 if (row := claims.take(arc, leg.window, leg.lane)) is None:
                     raise _misfit(f"route {name} makes a pass that is not required")
                 steps.append(Step("service", arc, leg.lane, leg.window))
-                stops.append(GivenPass(row, arc, site if stops else ""))
+                stops.append(GivenPass(row, arc, site))
                 site = ""
         given = GivenRoute(name, tuple(stops), True, saved.depot, saved.truck)
         itinerary = Itinerary(saved.depot, saved.truck, saved.trucks, legs[0].start, tuple(steps))

@@ -30,6 +30,8 @@ ENTER_ROUNDABOUT = Prompt("◯", "Enter roundabout")
 STRAIGHT_ON = Prompt("↑", "Straight on")
 GO_ON = Prompt("↑", "Go on")  # in a travel table, which has no junctions
 BACK = Prompt("■", "Back at depot")
+OTHER_DEPOT = Prompt("■", "End at depot")
+LAST_ROAD = Prompt("■", "End of route")
 SIDE_SIGNS = frozenset("←→↖↗↙↘")  # of the prompts that turn off to one side
 
 

@@ -6,6 +6,7 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from snowroute.network.model import Turn
+from snowroute.plans.ends import end_depots
 from snowroute.plans.plan import TURN_WORDS, Plan
 from snowroute.reports.directions import prompts
 from snowroute.reports.directions.landmarks import entrances_passed, landmarks
@@ -74,6 +75,7 @@ def directions(plan: Plan) -> dict[int, list[Direction]]:
     streets = Streets(plan.roads)
     has_junctions = "service_seconds" not in plan.roads  # a travel table has none
     depots = dict(zip(plan.routes["route"], plan.routes["depot"], strict=True))
+    ends = end_depots(plan)
     found, words, drive_on = {}, Wording(plan.scenario), plan.scenario.turns.drive_on
     for route, legs in _legs_by_route(plan, streets):
         lines: list[Direction] = []
@@ -86,9 +88,10 @@ def directions(plan: Plan) -> dict[int, list[Direction]]:
                 lines += (_with_lane_named(streets, legs, line, drive_on) for line in placed)
             else:
                 lines += (_line(streets, prompts.GO_ON, _Stretch([leg], [leg])) for leg in group)
+        elsewhere = prompts.OTHER_DEPOT if ends[route] else prompts.LAST_ROAD
         end = Direction(
-            prompts.BACK,
-            depots[route],
+            prompts.BACK if ends[route] == depots[route] else elsewhere,
+            ends[route] or lines[-1].road,
             "Finish",
             0,
             0,

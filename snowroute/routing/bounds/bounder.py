@@ -48,7 +48,8 @@ class Bounder:
     """Call `tighten` before a search, for `trucks`, and `bounds` with the trucks that it ends with.
 
     The bounds suppose that any truck may serve any task, so rules on who serves what leave them
-    valid. Windows are ignored, and with them every road has its fastest speed.
+    valid. Windows are ignored, and with them every road has its fastest speed. Where routes
+    are not round trips, only service counts.
     """
 
     def __init__(self, problem: Problem, seconds: float = 0.0, *, timed: bool = True) -> None:
@@ -67,7 +68,9 @@ class Bounder:
         pace = self._slots.pace(self._by_kind(0.0), self._limit)
         self._clock = WorkClock(pace, problem.graph.period, self._limit)
         reversible = problem.tasks.orientation_count == 2
-        self._deadhead = least_deadhead(graph, reversible, self._limit)  # a length
+        self._deadhead = 0.0  # a length
+        if problem.round_trips:
+            self._deadhead = least_deadhead(graph, reversible, self._limit)
         self.spent = time.perf_counter() - started  # seconds
 
     @property
@@ -122,7 +125,7 @@ class Bounder:
     def _graph(self) -> TimedGraph | None:
         """None where there is no time for the linear programs, or nothing to bound."""
         most = max(_PREPARED_A_SECOND * self._seconds, _FEW_JUNCTIONS)
-        if not self._seconds or self._junctions.count > most:
+        if not (self._seconds and self._problem.round_trips) or self._junctions.count > most:
             return None
         return timed_graph(self._problem, self._junctions, self._clock)
 

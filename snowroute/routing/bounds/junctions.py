@@ -113,10 +113,10 @@ def _common_slowdown(roads: JunctionMoves) -> Array:
 def speeds_in_reach(problem: Problem) -> Array:
     """By profile and period: the speeds that a route can meet, the last holding from then on.
 
-    Where windows let a route leave at any time, there is one period with the fastest speeds.
+    Where a route may leave after second 0, there is one period with the fastest speeds.
     """
     speeds = problem.graph.speeds
-    if problem.has_windows:
+    if problem.last_departure:
         return speeds.max(axis=1, keepdims=True)
     return speeds[:, : math.ceil(min(problem.max_seconds / problem.graph.period, speeds.shape[1]))]
 

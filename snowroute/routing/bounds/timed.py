@@ -61,7 +61,7 @@ def timed_graph(problem: Problem, graph: JunctionGraph, clock: WorkClock) -> Tim
         )
         return records, np.isfinite(start) & (start + moves.fastest <= end)
 
-    due = np.inf if problem.has_windows else problem.tasks.due.repeat(2) + 2 * TOLERANCE
+    due = np.inf if problem.last_departure else problem.tasks.due.repeat(2) + 2 * TOLERANCE
     service, possible = timed(graph.service, graph.slowdown[graph.kinds], due)
     if not possible.reshape(-1, 2).any(axis=1).all():
         return None

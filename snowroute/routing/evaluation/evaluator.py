@@ -30,7 +30,7 @@ class RouteEvaluation(NamedTuple):
     cost: float  # of all its trucks, with its assignment costs and its share of split penalties
     trucks: int  # that drive it abreast
     depart: float  # seconds from the start of the storm
-    seconds: float  # from leaving the depot to being back
+    seconds: float  # from its start to its end, with those that its truck had spent before
     finish: tuple[float, ...]  # by priority: the second at which its service ends; 0 without any
     waits: bool  # whether it would wait for a window if it left at once
     overtime: float  # seconds over `Problem.max_seconds`
@@ -147,6 +147,25 @@ class RouteEvaluator:
         edges, _ = self._drive(route, stops, depart)
         return np.split(edges, stops.edges_before[2:])
 
+    def idle_end(self, vehicle_type: int) -> float:
+        """The second at which a truck that serves nothing is at its end; from NEVER if never."""
+        route = Route(vehicle_type, ())
+        stops, _ = self._stops(route)
+        self._drive(route, stops, float(self.problem.vehicle_types.ready[vehicle_type]))
+        return float(stops.end[-1])
+
+    def alone(self, vehicle_type: int, orientation: int) -> Route:
+        """The route of a single task, which loads first if its truck starts with too little."""
+        problem, route = self.problem, Route(vehicle_type, (orientation,))
+        truck = problem.vehicle_types[vehicle_type]
+        short = truck.missing + problem.tasks.load[orientation >> 1] > truck.capacity + TOLERANCE
+        if not (short and truck.missing and problem.reloads):
+            return route
+        sites = np.flatnonzero(np.isfinite(problem.sites.reload_seconds)).tolist()
+        options = [route._replace(reloads=((0, site),)) for site in sites]
+        found = dict(zip(options, map(self.evaluate_route, options), strict=True))
+        return min(options, key=lambda each: (found[each].violation, found[each].seconds))
+
     def task_ends(self, route: Route, depart: float) -> Array:
         """The second at which each of the route's tasks ends."""
         stops, served = self._stops(route)
@@ -157,13 +176,15 @@ class RouteEvaluator:
         problem = self.problem
         vehicle_type, tasks = problem.vehicle_types[route.vehicle_type], problem.tasks[route.tasks]
         stops, served = self._stops(route)
-        depart, (edges, late) = 0.0, self._drive(route, stops, 0.0)
-        waits = bool((stops.start > stops.arrive).any())
+        depart = float(vehicle_type.ready)
+        edges, late = self._drive(route, stops, depart)
+        waits = not depart and bool((stops.start > stops.arrive).any())
         if waits:
             depart = self._departure(route, stops, served, late, finish_by)
             edges, late = self._drive(route, stops, depart)
-        seconds = float(stops.end[-1] - depart)
-        loads = np.add.reduceat(tasks.load, [0, *(before for before, _ in route.reloads)])
+        seconds = float(vehicle_type.spent + stops.end[-1] - depart)
+        spread = np.cumsum(np.append(vehicle_type.missing, tasks.load))
+        loads = np.diff(spread[[*(before for before, _ in route.reloads), -1]], prepend=0)
         trucks = int(tasks.trucks_abreast.max())
         parted = not np.isin(problem.mates[route.tasks], route.tasks).all()
         may_serve = problem.may_serve[route.tasks, route.vehicle_type].all()

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from snowroute.routing.evaluation.evaluator import RouteEvaluator
-from snowroute.routing.model.problem import NEVER, TOLERANCE, Problem, Route
+from snowroute.routing.model.problem import NEVER, TOLERANCE, Problem
 from snowroute.routing.model.records import Array
 from snowroute.routing.paths.shortest import edge_seconds, fill_matrix, weigh
 
@@ -34,7 +34,7 @@ class Reach(NamedTuple):
 class _Trips(NamedTuple):
     """Seconds at fixed speeds."""
 
-    there: Array  # by vehicle type and orientation
+    there: Array  # by vehicle type and orientation; by way of a reload, where it takes one
     service: Array  # by orientation
     back: Array  # as `there`
 
@@ -53,7 +53,7 @@ def reach(problem: Problem) -> Reach:
     doubtful[:, 1::2] &= problem.tasks.orientation_count == 2
     for vehicle_type, orientation in np.argwhere(doubtful).tolist():
         if obstacles[orientation >> 1] != Obstacle.NONE:
-            evaluation = evaluator.evaluate_route(Route(vehicle_type, (orientation,)))
+            evaluation = evaluator.evaluate_route(evaluator.alone(vehicle_type, orientation))
             seconds[vehicle_type, orientation] = evaluation.seconds
             if not (evaluation.overtime or evaluation.late):
                 obstacles[orientation >> 1] = Obstacle.NONE
@@ -76,7 +76,7 @@ def solo_seconds(problem: Problem) -> tuple[float, float] | None:
 
     def seconds(task: int) -> float:
         options = np.argwhere(possible[:, 2 * task : 2 * task + 2]).tolist()
-        timed = [evaluator.evaluate_route(Route(v, (2 * task + o,))) for v, o in options]
+        timed = [evaluator.evaluate_route(evaluator.alone(v, 2 * task + o)) for v, o in options]
         return min(each.seconds for each in timed if not each.late)
 
     by_task = at_most.reshape(-1, problem.size, 2).min(axis=(0, 2))
@@ -98,27 +98,38 @@ def _trips(problem: Problem, speeds: Array, *, with_penalties: bool = False) -> 
         problem.parts,
     )
     there, back = np.empty((2, len(problem.access), len(sites), len(orientations)))
+    between = np.empty((len(problem.access), len(sites), len(sites)))
+    trucks = problem.vehicle_types
     for row, allowed in enumerate(problem.access):
         seconds = edge_seconds(graph, speeds, allowed) + with_penalties * graph.edges.penalty
         out, home = weigh(graph, seconds), weigh(graph, seconds, backward=True)
         fill_matrix(out, sites.exit, orientations.entry, there[row])
         fill_matrix(home, sites.entry, orientations.exit, back[row])
-    vehicle_types = (problem.vehicle_types.access, problem.vehicle_types.site)
+        if trucks.missing.any():
+            fill_matrix(out, sites.exit, sites.entry, between[row])
+    vehicle_types = (trucks.access, trucks.site)
+    direct = there[vehicle_types]
+    for index in np.flatnonzero(trucks.missing):
+        truck = trucks[index]
+        loaded = between[truck.access, truck.site] + sites.reload_seconds
+        short = truck.missing + problem.tasks.load.repeat(2) > truck.capacity + TOLERANCE
+        direct[index, short] = (loaded[:, None] + there[truck.access]).min(axis=0)[short]
     service = problem.sum_by_orientation(parts.seconds + parts.metres / speeds[parts.speed_profile])
-    return _Trips(there[vehicle_types], service, back[vehicle_types])
+    return _Trips(direct.clip(max=NEVER), service, back[vehicle_types])
 
 
 def _obstacles(problem: Problem, trips: _Trips) -> Array:
     """By vehicle type and orientation: the first `Obstacle` at the speeds of `trips`."""
     tasks = problem.tasks.repeat(2)
-    start = np.maximum(trips.there, tasks.earliest)
+    ready, spent = problem.vehicle_types.ready[:, None], problem.vehicle_types.spent[:, None]
+    start = np.maximum(ready + trips.there, tasks.earliest)
     closed = (problem.quota_types & (problem.quotas == 0)[:, None]).any(axis=0)
     faults = {
         Obstacle.NO_TRUCK: ~problem.may_serve.T.repeat(2, axis=1) | closed[:, None],
         Obstacle.NO_WAY_THERE: trips.there >= NEVER,
         Obstacle.NO_WAY_BACK: trips.back >= NEVER,
         Obstacle.TOO_HEAVY: tasks.load > problem.vehicle_types.capacity[:, None] + TOLERANCE / 2,
-        Obstacle.OVER_TIME_LIMIT: trips.there + trips.service + trips.back
+        Obstacle.OVER_TIME_LIMIT: spent + trips.there + trips.service + trips.back
         > problem.max_seconds + 1e-6,
         Obstacle.TOO_LATE: start > np.minimum(tasks.latest, tasks.due - trips.service) + 1e-6,
     }

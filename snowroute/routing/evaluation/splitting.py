@@ -40,14 +40,15 @@ def _parts(evaluator: RouteEvaluator, route: Route) -> list[Route]:
 
 def _stretch(route: Route, start: int, end: int) -> Route:
     reloads = [(before - start, site) for before, site in route.reloads if start < before < end]
-    return Route(route.vehicle_type, route.orientations[start:end], tuple(reloads))
+    first = [stop for stop in route.reloads[:1] if stop[0] == 0]  # of a truck that starts short
+    return Route(route.vehicle_type, route.orientations[start:end], (*first, *reloads))
 
 
 def _alone(evaluator: RouteEvaluator, orientation: int) -> Route:
     """The route that suits a single task best, of any vehicle type and in either direction."""
     vehicle_types = range(len(evaluator.problem.vehicle_types))
     options = [
-        Route(vehicle_type, (each,))
+        evaluator.alone(vehicle_type, each)
         for vehicle_type in vehicle_types
         for each in (orientation, orientation ^ 1)
     ]

@@ -56,6 +56,8 @@ def _columns(
     resources = np.zeros((_MOST_LABELS, dp.FINISH + 2 * problem.priorities))
     complete = np.zeros(_MOST_LABELS, dtype=bool)
     data = _label_data(problem, vehicle_type, least_distance)
+    truck = problem.vehicle_types[vehicle_type]
+    resources[0, [dp.CLOCK, dp.BUSY, dp.LOAD]] = truck.ready, truck.spent, truck.missing
     if not dp.enumerate_routes(data, labels, resources, complete):
         return None
     found = np.flatnonzero(complete)
@@ -64,6 +66,8 @@ def _columns(
     found, members = found[whole], members[whole]
     used = resources[found]
     seconds = np.maximum(used[:, dp.BUSY], used[:, dp.CLOCK] + used[:, dp.URGENCY])
+    if truck.ready:  # it cannot leave later to spare a wait
+        seconds = truck.spent + used[:, dp.CLOCK] - truck.ready
     finish = used[:, dp.FINISH :: 2]
     clears = problem.objective == "clear"
     if problem.has_windows and (clears or not problem.steady):

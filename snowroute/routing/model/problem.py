@@ -87,14 +87,20 @@ class Tasks(Task, RecordArray[Task]):
 
 
 class VehicleType(Record):
-    """One of the scenario's truck types at one depot. A route has one vehicle type."""
+    """One of the scenario's truck types at one start. A route has one vehicle type.
 
-    site = integer()  # its depot, among `Problem.sites`
+    The start has a position, a clock and a load: by default a depot, second 0 and a full truck.
+    """
+
+    site = integer()  # among `Problem.sites`: its routes go from the `exit` to the `entry`
     access = integer()  # its row of `Problem.access`
     capacity = real(default=np.inf)  # kilograms of salt in one load
     fixed = real()  # cost for each truck that goes out
     per_second = real(default=1)  # cost for each second that a truck is out
     per_distance = real()  # cost for each unit of `distance_cost`
+    ready = real()  # the second at which it sets off; unless that is 0, it cannot leave later
+    spent = real()  # seconds that it has been out by then, which count as its route's
+    missing = real()  # kilograms by which its first load falls short of `capacity`
 
 
 class VehicleTypes(VehicleType, RecordArray[VehicleType]):
@@ -102,7 +108,7 @@ class VehicleTypes(VehicleType, RecordArray[VehicleType]):
 
 
 class GraphSite(Record):
-    """A depot or a salt store, as vertices of the graph."""
+    """A depot or a salt store, or else the two ends of a route, as vertices of the graph."""
 
     entry = integer()  # the vertex at which trucks arrive
     exit = integer()  # the vertex from which they leave
@@ -129,7 +135,7 @@ def make_graph(vertices: int, edges: Edges, speeds: Array, period: float) -> Gra
 
 
 class Route(NamedTuple):
-    """What one truck, or several abreast, serves between leaving its depot and coming back."""
+    """What one truck, or several abreast, serves between the start and the end of its site."""
 
     vehicle_type: int
     orientations: tuple[int, ...]  # in driving order
@@ -148,7 +154,7 @@ def tasks_of(routes: Sequence[Route]) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Serve each task once, on routes that end at the site where they began.
+    """Serve each task once, on routes from the exit of their vehicle type's site to its entry.
 
     The objective `cost` minimises the routes' costs. `fleet` first minimises trucks, and `clear`
     first the end of service of each priority in turn.
@@ -168,6 +174,7 @@ class Problem:
     objective: Literal["cost", "fleet", "clear"] = "cost"
     split_penalties: sparse.csr_array | None = None  # by two tasks: the cost of parting them
     junctions: Array | None = None  # by vertex: a number that those of one junction share
+    round_trips: bool = True  # whether every route ends at the place where it began
 
     @property
     def size(self) -> int:
@@ -190,6 +197,11 @@ class Problem:
         return bool((self.tasks.earliest > 0).any())
 
     @cached_property
+    def last_departure(self) -> float:
+        """No route sets off after this second. It is 0 without windows or trucks under way."""
+        return float(np.append(self.tasks.earliest, self.vehicle_types.ready).max(initial=0))
+
+    @cached_property
     def has_distance_costs(self) -> bool:
         """Whether any truck pays by distance. Only then does the search keep track of distances."""
         return bool(self.vehicle_types.per_distance.any())
@@ -202,7 +214,8 @@ class Problem:
     @cached_property
     def reloads(self) -> bool:
         """Whether a truck may both need and get a reload."""
-        short = self.vehicle_types.capacity.min(initial=np.inf) < self.tasks.load.sum()
+        on_board = self.vehicle_types.capacity - self.vehicle_types.missing
+        short = on_board.min(initial=np.inf) < self.tasks.load.sum()
         return bool(short and np.isfinite(self.sites.reload_seconds).any())
 
     @cached_property
@@ -236,7 +249,7 @@ class Problem:
     @cached_property
     def slowest_service(self) -> Array:
         """By task: the seconds of its service in the worst period that a route may meet."""
-        last = self.tasks.earliest.max(initial=0) + self.max_seconds
+        last = self.last_departure + self.max_seconds
         periods = int(min(last / self.graph.period, self.graph.speeds.shape[1])) + 1
         return self.service_seconds[::2, :periods].max(axis=1)
 

@@ -170,7 +170,7 @@ def _describe_periods(problem: Problem) -> tuple[list[int], Periods]:
     weights = (metres + 1e-9) / (metres + 1e-9).sum()
     slowness = -np.log(graph.speeds)
     # Only periods that a route within the time limit can reach are worth a matrix.
-    last_return = problem.tasks.earliest.max(initial=0) + problem.max_seconds
+    last_return = problem.last_departure + problem.max_seconds
     reached = graph.period * np.arange(count) < max(last_return, graph.period)
     # By level and period: how the speed profiles' slowness differs on average, and apart from that.
     shifts, misfits, speed_levels = [], [], [0]

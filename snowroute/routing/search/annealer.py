@@ -180,13 +180,15 @@ class Annealer:
         ends = np.empty_like(depots)
         kernel.unload(visits, depots, orientations, reloads, ends)
         row, routes, start = self.subproblem.orientations[orientations].tolist(), [], 0
-        for vehicle_type, end in zip(
-            vehicle_types[: len(ends)].tolist(), ends.tolist(), strict=True
+        firsts = visits["reload"][depots].tolist()
+        for vehicle_type, end, first in zip(
+            vehicle_types[: len(ends)].tolist(), ends.tolist(), firsts, strict=True
         ):
             stops: tuple[tuple[int, int], ...] = ()
             if self.subproblem.problem.reloads:
                 after = np.flatnonzero(reloads[start:end] >= 0).tolist()
                 stops = tuple((index + 1, int(reloads[start + index])) for index in after)
+                stops = ((0, first), *stops) if first >= 0 else stops
             routes.append(Route(vehicle_type, tuple(row[start:end]), stops))
             start = end
         return routes

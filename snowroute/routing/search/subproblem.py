@@ -100,7 +100,8 @@ class Subproblem:
                 .reshape(-1, 2)
                 .min(axis=1)
             )
-            cost = vehicle_type["fixed"] + vehicle_type["rate"] * (trips + service[::2, 0])
+            seconds = vehicle_type["spent"] + trips + service[::2, 0]
+            cost = vehicle_type["fixed"] + vehicle_type["rate"] * seconds
             tasks.solo_cost, tasks.depot_seconds = (
                 np.minimum(tasks.solo_cost, cost),
                 np.minimum(tasks.depot_seconds, trips),

@@ -61,6 +61,13 @@ class _Round(NamedTuple):
 
 def build_roster(plan: Plan, options: RosterOptions) -> Roster:
     """Repeat a plan's routes through the storm, and chain the runs onto as few trucks as it can."""
+    if not all(
+        depot.round_trips and depot.salt for depot in rules_of(plan.scenario).depots.values()
+    ):
+        raise InputError(
+            "A roster repeats routes that load at their depot and come back to it. Plan again "
+            "without `route_end`, and with salt at every depot."
+        )
     intervals = _intervals(plan, options)
     rounds = {each.trip.id: each for each in _rounds(plan, options, intervals)}
     leeways = [0, options.shift_minutes] if options.shift_minutes else [0]

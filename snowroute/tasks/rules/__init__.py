@@ -7,6 +7,7 @@ from snowroute.tasks.rules.compactness import Compactness
 from snowroute.tasks.rules.costs import Costs
 from snowroute.tasks.rules.lanes import Lanes
 from snowroute.tasks.rules.priorities import Priorities
+from snowroute.tasks.rules.route_ends import RouteEnds
 from snowroute.tasks.rules.rule import OperatingRule
 from snowroute.tasks.rules.salt import Salt
 from snowroute.tasks.rules.sections import Sections
@@ -21,6 +22,7 @@ OPERATING_RULES: tuple[OperatingRule, ...] = (
     Lanes(),
     Windows(),
     Salt(),
+    RouteEnds(),
     Priorities(),
     TruckTypes(),
     Sectors(),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -27,8 +28,8 @@ class Salt(OperatingRule):
         return passes.assign(load=passes["metres"] * of_class(passes, rules, "salt_per_metre"))
 
     def on_problem(self, problem: Problem, tasks: TaskSet) -> Problem:
-        sites = problem.sites.copy()
-        sites.reload_seconds = [tasks.rules.reloads[s] for s in tasks.deadhead_graph.site_names]
+        sites, names = problem.sites.copy(), tasks.deadhead_graph.site_names
+        sites.reload_seconds = [tasks.rules.reloads.get(name, math.inf) for name in names]
         problem = with_task_fields(problem, load=tasks.task_passes.groupby("task")["load"].sum())
         capacity = [truck_type.capacity for truck_type in tasks.trucks.truck_rules]
         return replace(with_vehicle_type_fields(problem, capacity=capacity), sites=sites)

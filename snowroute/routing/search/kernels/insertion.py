@@ -168,8 +168,11 @@ def _try_new_route(
                     vehicle_type.profile, data.orientations[orientation].exit, vehicle_type.site
                 ]
             )
-            start, service = max(seconds_to, record.earliest), data.service[orientation, 0]
-            seconds = seconds_to + service + home
+            start = max(vehicle_type.ready + seconds_to, record.earliest)
+            service = data.service[orientation, 0]
+            seconds = vehicle_type.spent + seconds_to + service + home
+            if vehicle_type.missing + record.load > vehicle_type.capacity:
+                seconds += data.rules.typical_reload
             late = lateness(state, -time_to_spare(state, record, start, start + service))
             cost = base + record.trucks_abreast * (vehicle_type.fixed + vehicle_type.rate * seconds)
             if data.rules.gap_penalties:

@@ -5,6 +5,7 @@ it overwrites in the `Journal`.
 """
 
 from snowroute.routing.jit import inline, inner
+from snowroute.routing.search.kernels.clock import period_at
 from snowroute.routing.search.kernels.records import (
     AnnealingState,
     RouteTotals,
@@ -123,18 +124,16 @@ def open_route(data: SubproblemArrays, state: AnnealingState, vehicle_type: int)
         index += 1
     state.control.route_slots = max(state.control.route_slots, index + 1)
     route, record = edit_route(state, index), data.vehicle_types[vehicle_type]
-    route.vehicle_type, route.profile, route.period, route.pace = (
-        vehicle_type,
-        record.profile,
-        0,
-        1.0,
-    )
+    route.vehicle_type, route.profile = vehicle_type, record.profile
+    route.period = period_at(data, record.ready, 0)
+    route.pace = data.periods[route.period].pace
+    route.seconds, route.missing = record.spent, record.missing
     route.access, route.capacity, route.rate = record.access, record.capacity, record.rate
     depot = depot_visit(data, index)
     visit, prefix = edit_visit(state, depot), state.prefixes[depot]
     visit.entry = visit.exit = record.site
     visit.next, visit.prev, visit.route, visit.gap, visit.gain = depot, depot, index, 0.0, 1.0
-    prefix.clock, prefix.idle, prefix.slack = 0.0, 0.0, float("inf")
+    prefix.clock, prefix.idle, prefix.slack = record.ready, 0.0, float("inf")
     return depot
 
 

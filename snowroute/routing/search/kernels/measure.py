@@ -24,8 +24,10 @@ from snowroute.routing.search.kernels.rules.windows import (
 def _walk(
     data: SubproblemArrays, state: AnnealingState, index: int, depart: float, reloading: bool
 ) -> None:
-    """Drive the route from `depart` seconds, and fill in each visit's `Prefix`."""
+    """Drive the route from `depart` seconds after it is ready, and fill in each `Prefix`."""
     route, depot, rules = state.routes[index], depot_visit(data, index), data.rules
+    truck = data.vehicle_types[route.vehicle_type]
+    depart += truck.ready
     clock, period = depart, period_at(data, depart, 0)
     worked = loaded = route.reload_penalty = 0.0
     here, position = depot, 0
@@ -61,7 +63,7 @@ def _walk(
         clock, period = end, period_at(data, end, period)
         worked += data.service[following.orientation, 0]
         loaded += task.load
-    route.seconds, route.load = clock - depart, loaded
+    route.seconds, route.load = truck.spent + clock - depart, loaded
     route.pace = data.periods[route.period].pace
 
 

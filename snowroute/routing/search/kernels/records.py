@@ -60,6 +60,9 @@ class LocalVehicleType(Record):
     fixed = real()
     per_second = real()
     per_distance = real()
+    ready = real()
+    spent = real()
+    missing = real()
     rate = real()  # the cost of a second, with the distance that is usually driven in it
 
 
@@ -152,6 +155,7 @@ class RouteTotals(Record):
     late = real()  # seconds by which its most overdue task is late
     pace = real()  # the `Period.pace` of `period`
     capacity = real()  # kilograms in one load, from the vehicle type
+    missing = real()  # kilograms that its first load lacks, from the vehicle type
     rate = real()  # the cost of a second, from the vehicle type
     time_price = real()  # cost for each second over the time limit
     load_price = real()  # cost for each kilogram over the capacity

@@ -25,7 +25,8 @@ def overload(
     data: SubproblemArrays, state: AnnealingState, route: RouteTotals, load: float
 ) -> float:
     """The kilograms that are charged to a route if it spreads `load` kilograms."""
-    return 0.0 if data.rules.reloads else charged_excess(state, OVERLOAD, load - route.capacity)
+    excess = route.missing + load - route.capacity
+    return 0.0 if data.rules.reloads else charged_excess(state, OVERLOAD, excess)
 
 
 @inline
@@ -44,14 +45,15 @@ def added_reload_seconds(data: SubproblemArrays, route: RouteTotals, load: float
     """An estimate of the seconds that reloads would add to a route with `load` kilograms more."""
     if not data.rules.reloads:
         return 0.0
-    trips = int((route.load + load) / route.capacity) - int(route.load / route.capacity)
+    spread = route.missing + route.load
+    trips = int((spread + load) / route.capacity) - int(spread / route.capacity)
     return trips * data.rules.typical_reload
 
 
 @inline
 def needs_reloads(data: SubproblemArrays, route: RouteTotals) -> bool:
-    """Whether a route spreads more than one load, and has somewhere to reload."""
-    return data.rules.reloads and route.load > route.capacity + TOLERANCE / 2
+    """Whether a route spreads more than it starts with, and has somewhere to reload."""
+    return data.rules.reloads and route.missing + route.load > route.capacity + TOLERANCE / 2
 
 
 @inline
@@ -87,6 +89,8 @@ def place_reloads(data: SubproblemArrays, state: AnnealingState, index: int) -> 
     window, front, back = state.scratch_integers[1], 0, 0
     window[0], least[depot], loaded[depot] = depot, 0.0, 0.0
     state.visits[depot].reload = -1
+    if route.missing > 0:  # the depot then stands for a reload before the first task
+        least[depot] = _detour(data, state, depot, route.profile).seconds
     here, load = state.visits[depot].next, 0.0
     while here != depot:
         load += data.tasks[here].load
@@ -94,7 +98,10 @@ def place_reloads(data: SubproblemArrays, state: AnnealingState, index: int) -> 
             front += 1
         state.visits[here].reload = -1
         previous[here], loaded[here] = window[front], load
-        least[here] = least[window[front]] + _detour(data, state, here, route.profile).seconds
+        before = least[window[front]]
+        if route.missing > 0 and route.missing + load <= route.capacity + TOLERANCE / 2:
+            previous[here], before = -1, 0.0
+        least[here] = before + _detour(data, state, here, route.profile).seconds
         # The newest stays in, whatever it costs; of equal ones the later wins.
         while back >= front and least[window[back]] >= least[here]:
             back -= 1
@@ -102,9 +109,9 @@ def place_reloads(data: SubproblemArrays, state: AnnealingState, index: int) -> 
         window[back] = here
         here = state.visits[here].next
     here = previous[state.visits[depot].prev]
-    while here != depot:
+    while here >= 0 and (here != depot or route.missing > 0):
         state.visits[here].reload = state.detours[here].site
-        here = previous[here]
+        here = -1 if here == depot else previous[here]
 
 
 @inner

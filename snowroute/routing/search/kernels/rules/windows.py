@@ -54,6 +54,8 @@ def departure_delay(data: SubproblemArrays, state: AnnealingState, index: int) -
 
     The route must have been timed from the start of the storm, and its slack gathered.
     """
+    if data.vehicle_types[state.routes[index].vehicle_type].ready > 0:
+        return 0.0
     start = state.prefixes[depot_visit(data, index)]
     delay = max(min(start.idle, start.slack), 0.0)
     if state.control.leave_early:
