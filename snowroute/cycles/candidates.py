@@ -106,8 +106,8 @@ class Policy:
         room = [math.inf] * len(best.loads)
         for run, following in pairwise(runs):
             if run.truck == following.truck:
-                free = following.depart - run.depart
-                free -= self.rules.turnaround(best.loads[run.route].salts)
+                turnaround = self.rules.turnaround(best.loads[run.route].salts)
+                free = following.depart - run.depart - turnaround
                 room[run.route] = min(room[run.route], free)
         return room
 

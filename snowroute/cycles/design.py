@@ -155,7 +155,8 @@ class _Designer:
         return self._show(found) if found and found.score < best.score else best
 
     def _show(self, best: Candidate) -> Candidate:
-        log.debug("%s trucks: %s", best.trucks, best.score)
+        minutes = [round(load.seconds / 60) for load in best.loads]
+        log.debug("%s trucks on routes of %s minutes: %s", best.trucks, minutes, best.score)
         shown = _Rostered(*best.solution)
         shown.fleet = int(best.trucks.sum())
         self._shown = shown

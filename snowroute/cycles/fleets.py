@@ -9,10 +9,10 @@ from snowroute.cycles.slots import Carving, carve
 from snowroute.routing.evaluation.reach import reach
 from snowroute.routing.model.records import Array
 
-_SQUEEZES = (None, 0.0, 0.5)  # see `carve`
+_SQUEEZES = (None, 0.0, 0.5, 0.8)  # see `carve`
 _MOST_POOLS_TRIED = 4  # for each truck that is taken away
 _MOVED = 0.1  # the share of its time that work is taken to lose, when another pool takes it over
-_HOPE = 0.03  # the share of their time that routes may shed when they are squeezed
+_HOPE = 0.01  # the share of their time that routes may shed when they are squeezed
 _FEW_TASKS = 200  # among which a fleet is worth a try even where there seems no room
 
 

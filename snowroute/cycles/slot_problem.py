@@ -85,7 +85,8 @@ def _part_filled(
     solution = effort.solve(
         slotted.problem, share * chosen.mean(), start=start, least_trucks=len(slots), tight=True
     ).solution
-    log.debug("%s slots: %s", len(slots), solution and solution.score)
+    minutes = [round(slot.seconds / 60) for slot in slots]
+    log.debug("Slots of %s minutes: %s", minutes, solution and solution.score)
     if not (solution and solution.feasible):
         return None
     routes, departures = slotted.plain(solution.routes)
