@@ -27,6 +27,7 @@ from snowroute.reports import style_geopackage, write_map
 from snowroute.routing.solve import Settings, Watcher
 from snowroute.scenario import Scenario, load_scenario, units_of
 from snowroute.scenario.toml_text import toml_value
+from snowroute.selection.drafting import draft_selection, selects
 from snowroute.tasks.solving import draft_anew
 
 log = logging.getLogger(__name__)
@@ -101,7 +102,8 @@ def plan_scenario(
     if out is not None:
         check_destination(out, "plan")
     network = build_network(scenario)
-    design = draft_cycles if scenario.storm_minutes else draft_anew
+    once = draft_selection if selects(scenario) else draft_anew
+    design = draft_cycles if scenario.storm_minutes else once
     draft_routes = draft_from_today if scenario.today else design
     draft = draft_routes(scenario, network, settings, watch)
     if draft.stopped_early:

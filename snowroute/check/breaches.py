@@ -24,9 +24,11 @@ _BREACHES = {
     "section": "split a section",
     "together": "split a road's two directions",
     "truck-limit": "need more trucks than there are",
+    "depot-limit": "use more depots than max_depots",
     "servable": "leave out roads that a truck could serve",
 }
-_SHARED = {"section", "together", "truck-limit"}  # the check cannot tell which route is to blame
+# For these, the check cannot tell which route is to blame.
+_SHARED = {"section", "together", "truck-limit", "depot-limit"}
 _ROUTES_NAMED = 8
 
 

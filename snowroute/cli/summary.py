@@ -25,7 +25,7 @@ def print_summary(plan: "Plan") -> None:
     if 0 < len(plan.routes) <= _MOST_ROUTES_LISTED:
         _print_routes(plan, units)
     _print_classes(summary, units)
-    _print_depots(summary)
+    _print_depots(summary, units)
     if figures := drivability_figures(summary.get("drivability"), Wording(plan.scenario)):
         stdout.print()
         print_figures(figures)
@@ -82,6 +82,8 @@ def _quality(summary: dict[str, Any]) -> str:
     if summary["objective"] == "fleet" and "fleet_gap" in summary and not summary.get("storm"):
         gap, least = summary["fleet_gap"], summary["fleet_bound_minutes"]
         plans = f"no plan with {counted(summary['trucks'], 'truck')} or fewer"
+    elif summary["objective"] == "cover":
+        plans = "no plan for the same roads"
     if gap is None:
         return ""
     return f"at most {gap:.1%} above the best: {plans} takes under {least:,.1f} min"
@@ -126,6 +128,16 @@ def _print_classes(summary: dict[str, Any], units: "Units") -> None:
     print_table(["Class", *(f">{heading}" for heading in columns.values())], rows)
 
 
-def _print_depots(summary: dict[str, Any]) -> None:
-    rows = ([name, str(d["routes"]), str(d["trucks"])] for name, d in summary["depots"].items())
-    print_table(["Depot", ">Routes", ">Trucks"], rows)
+def _print_depots(summary: dict[str, Any], units: "Units") -> None:
+    columns = {"routes": ("Routes", "{}"), "trucks": ("Trucks", "{}")}
+    if "depots_used" in summary:  # which the first release did not save
+        columns["service_distance"] = f"Served {units.distance}", "{:,.1f}"
+        columns |= {"cost": ("Cost", "{:,.2f}")} if summary["cost"] else {}
+    rows = (
+        [
+            name if own.get("used", True) else f"{name} (not used)",
+            *(form.format(own[key]) for key, (_, form) in columns.items()),
+        ]
+        for name, own in summary["depots"].items()
+    )
+    print_table(["Depot", *(f">{heading}" for heading, _ in columns.values())], rows)

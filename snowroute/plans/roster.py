@@ -114,7 +114,7 @@ def with_cycles(summary: dict[str, Any], plan: Plan, rules: Rules) -> dict[str, 
         "clear_minutes": service["first"].max(),
         "classes": classes,
         "depots": depots,
-        "storm": _storm_totals(plan, roster, rules),
+        "storm": _storm_totals(plan, roster, rules, summary["cost"] - plan.routes["cost"].sum()),
     }
 
 
@@ -148,7 +148,9 @@ def _work(plan: Plan, rules: Rules) -> dict[str, ClassWork]:
     return work
 
 
-def _storm_totals(plan: Plan, roster: pd.DataFrame, rules: Rules) -> dict[str, Any]:
+def _storm_totals(
+    plan: Plan, roster: pd.DataFrame, rules: Rules, depots_cost: float
+) -> dict[str, Any]:
     """Over every run, where the summary's own figures count each route once."""
     routes = plan.routes.set_index("route")
     runs = roster.groupby("route")["run"].max()
@@ -156,11 +158,12 @@ def _storm_totals(plan: Plan, roster: pd.DataFrame, rules: Rules) -> dict[str, A
     idle = (deadhead["end_min"] - deadhead["start_min"]).groupby(deadhead["route"]).sum()
     price = {name: truck.cost_per_truck for name, truck in rules.trucks.items()}
     running = routes["cost"] - routes["trucks"] * routes["truck"].map(price)
+    once = roster.drop_duplicates("truck")["type"].map(price).sum() + depots_cost
     return {
         "minutes": rules.storm / 60,
         "runs": runs.sum(),
         "total_minutes": (roster["return_min"] - roster["depart_min"]).sum(),
         "deadhead_minutes": (idle * runs * routes["trucks"]).sum(),
         **{key: (routes[key] * runs).sum() for key in ("deadhead_distance", "salt")},
-        "cost": (running * runs).sum() + roster.drop_duplicates("truck")["type"].map(price).sum(),
+        "cost": (running * runs).sum() + once,
     }

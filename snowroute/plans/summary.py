@@ -26,7 +26,7 @@ def summarise(plan: Plan, rules: Rules, bounds: Bounds, notes: tuple[str, ...]) 
     fleet_bound = max(bounds.fleet_seconds / 60, bound)
     served, unserved = service["distance"].sum(), plan.unserved["distance"].sum()
     counts = ("reloads", "left_turns", "u_turns", "unforced_u_turns")
-    driven = manoeuvres(plan)
+    driven, depots = manoeuvres(plan), _depots(plan)
     summary = {
         "name": scenario.name,
         "units": scenario.units,
@@ -53,7 +53,7 @@ def summarise(plan: Plan, rules: Rules, bounds: Bounds, notes: tuple[str, ...]) 
         "unserved_passes": len(plan.unserved),
         "unserved_reasons": plan.unserved.groupby("reason")["distance"].sum().to_dict(),
         "salt": routes["salt"].sum(),
-        "cost": routes["cost"].sum(),
+        "cost": sum(figures["cost"] for figures in depots.values()),
         **{key: routes[key].sum() for key in counts},
         "overlap": _junction_overlap(plan.roads, service),
         "area_overlap": _area_overlap(service),
@@ -61,7 +61,8 @@ def summarise(plan: Plan, rules: Rules, bounds: Bounds, notes: tuple[str, ...]) 
         "drivability": drivability(plan, driven),
         "review": [item._asdict() for item in moves_to_review(plan, driven)],
         "classes": _classes(plan, rules, service),
-        "depots": _depots(plan),
+        "depots": depots,
+        "depots_used": sum(figures["used"] for figures in depots.values()),
         "unchanged_share": None,
         "stopped_early": False,
         "breaches": [],
@@ -105,15 +106,20 @@ def _classes(plan: Plan, rules: Rules, service: gpd.GeoDataFrame) -> dict[str, A
 
 
 def _depots(plan: Plan) -> dict[str, Any]:
-    figures = {}
+    figures, reloads = {}, set(plan.legs["site"][plan.legs["action"] == "reload"])
     for depot in plan.depots[plan.depots["kind"] == "depot"].itertuples():
         by_type: Counter[str] = Counter()
-        for route in plan.routes[plan.routes["depot"] == depot.name].itertuples():
+        own = plan.routes[plan.routes["depot"] == depot.name]
+        used = len(own) > 0 or depot.name in reloads
+        for route in own.itertuples():
             by_type[route.truck] += route.trucks
         figures[depot.name] = {
             "routes": depot.routes,
             "trucks": depot.trucks,
             "trucks_by_type": by_type,
+            "used": used,
+            "service_distance": own["service_distance"].sum(),
+            "cost": own["cost"].sum() + plan.scenario.depots[depot.name].cost * used,
         }
     return figures
 

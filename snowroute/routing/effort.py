@@ -8,6 +8,7 @@ from snowroute.routing.model.problem import Problem, Route
 from snowroute.routing.solve import Settings, SolverResult, Watcher, solve
 
 _INSTANT = 1e-3  # seconds: enough for a first solution, which is all that is wanted after Ctrl-C
+_BRIEF = 0.15  # of the budget: a shorter search is a step on the way, and may be hurried
 
 
 @dataclass
@@ -48,7 +49,13 @@ class Effort:
         elif given.generations and whole:  # a generation already shrinks with the problem
             settings = replace(settings, generations=max(round(given.generations * share), 1))
         result = solve(
-            problem, settings, start=start, least_trucks=least_trucks, watch=watch, tight=tight
+            problem,
+            settings,
+            start=start,
+            least_trucks=least_trucks,
+            watch=watch,
+            tight=tight,
+            brief=share < _BRIEF,
         )
         self.interrupted |= result.interrupted
         self.spent += share

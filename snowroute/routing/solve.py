@@ -91,11 +91,13 @@ def solve(
     least_trucks: int = 1,
     watch: Watcher | None = None,
     tight: bool = False,
+    brief: bool = False,
 ) -> SolverResult:
     """Search from `start`, which may leave tasks out. Ctrl-C ends the search with its best.
 
     No attempt is made to get below `least_trucks`, which is a lower bound if one is known. If
     `tight`, `start` is good but passes the limits, and most of the budget may go on fitting it in.
+    A `brief` search is meant to be short, and gives no warning of that.
     """
     if settings.exact and settings.method == "annealing":
         exact = solve_exactly(problem)
@@ -116,7 +118,7 @@ def solve(
         solver.budget.stop.is_set(),
         solver.budget.steps < _LEAST_STEPS * problem.size,
     )
-    if hurried and not stopped and solver.search and solver.budget.timed:
+    if hurried and not (stopped or brief) and solver.search and solver.budget.timed:
         log.warning("The search had too little time for so many roads. Raise --seconds.")
     return SolverResult(solution, False, solver.budget.steps, stopped)
 

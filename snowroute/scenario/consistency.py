@@ -6,6 +6,7 @@ from snowroute.errors import InputError, did_you_mean
 from snowroute.scenario.cycles import cycle_faults
 from snowroute.scenario.route_ends import route_end_faults
 from snowroute.scenario.schema import Scenario
+from snowroute.scenario.selection import selection_faults
 
 MAX_SITES = 500  # depots and stores together
 MAX_CLASSES = 200
@@ -17,7 +18,7 @@ _Faults = Iterator[str]
 def check_consistency(scenario: Scenario, source: str, *, needs_depot: bool = True) -> None:
     """Raise `InputError`, naming the file `source`, for the first keys that do not fit together."""
     checks = (_sizes, _roads, _classes, _sites, _trucks, _areas, _road_changes, _today)
-    for check in (*checks, cycle_faults, route_end_faults):
+    for check in (*checks, cycle_faults, route_end_faults, selection_faults):
         for fault in check(scenario):
             raise InputError(f"{source}: {fault}")
     if needs_depot and not scenario.depots:

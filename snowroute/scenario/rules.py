@@ -4,7 +4,9 @@ Times count from the scenario's `start`. A limit that is not set is infinite.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Self
 
 from snowroute.common.arrays import Floats
 from snowroute.files.tables import DAY, parse_clock
@@ -57,6 +59,7 @@ class DepotRules:
     trucks_by_type: dict[str, float]  # the most of each type; it has every type
     ends: tuple[str, ...]  # the depots at which its routes may end; none for the last road
     salt: bool  # whether its trucks start full, or else empty
+    cost: float = 0.0  # money, if it is used
 
     @property
     def round_trips(self) -> bool:
@@ -81,6 +84,17 @@ class Rules:
     storm: float = 0.0  # seconds for which the cycles must be kept; 0 without any
     service_gap: float = 0.0  # seconds after each run of a roster
     depot_reload: float = 0.0  # seconds that a reload takes at a depot
+    max_depots: float = math.inf  # the most depots that may be used
+
+    def with_only(self, depots: Collection[str]) -> Self:
+        """These rules, with no trucks and no salt at any other depot."""
+        closed = {
+            name: replace(depot, trucks=0.0, trucks_by_type=dict.fromkeys(self.trucks, 0.0))
+            for name, depot in self.depots.items()
+            if name not in depots
+        }
+        reloads = {name: seconds for name, seconds in self.reloads.items() if name not in closed}
+        return replace(self, depots=self.depots | closed, reloads=reloads)
 
     def turnaround(self, salts: bool) -> float:
         """The seconds from a run's return until its truck may leave again."""
@@ -115,6 +129,7 @@ def rules_of(scenario: Scenario) -> Rules:
         storm=(scenario.storm_minutes or 0) * 60,
         service_gap=scenario.service_gap_minutes * 60,
         depot_reload=scenario.reload_minutes * 60,
+        max_depots=_limit(scenario.max_depots),
     )
 
 
@@ -200,6 +215,6 @@ def _depot_rules(scenario: Scenario, name: str, types: list[str]) -> DepotRules:
     ends = {OWN_DEPOT: (name,), ANY_DEPOT: tuple(scenario.depots), LAST_ROAD: ()}.get(end, (end,))
     if isinstance(depot.trucks, dict):
         by_type = {kind: float(depot.trucks.get(kind, 0)) for kind in types}
-        return DepotRules(name, sum(by_type.values()), by_type, ends, depot.salt)
+        return DepotRules(name, sum(by_type.values()), by_type, ends, depot.salt, depot.cost)
     most = _limit(depot.trucks)
-    return DepotRules(name, most, dict.fromkeys(types, most), ends, depot.salt)
+    return DepotRules(name, most, dict.fromkeys(types, most), ends, depot.salt, depot.cost)

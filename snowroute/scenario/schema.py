@@ -90,6 +90,8 @@ class Depot(Place):
     """False for a place without salt, such as a contractor's home. Its trucks start empty."""
     route_end: str | None = None
     """Where its routes end, in place of the scenario's `route_end`."""
+    cost: Amount = 0
+    """What it costs if a route starts or reloads there. The objective `cost` weighs that."""
 
 
 class Store(Place):
@@ -257,9 +259,10 @@ class Scenario(Section):
     """The time of day at which trucks leave."""
     period_minutes: Positive = 60
     """How long each speed in a list holds."""
-    objective: Literal["fleet", "time", "clear", "cost"] = "fleet"
+    objective: Literal["fleet", "time", "clear", "cost", "cover"] = "fleet"
     """Fewest trucks and then least time; least total time; the earliest end of service, highest
-    priority first; or least money."""
+    priority first; least money; or the most length that the trucks can serve, highest priority
+    first, and then least time."""
     max_route_minutes: Positive | None = None
     """The longest that a route may take, from its start to its end."""
     route_end: str = OWN_DEPOT
@@ -268,6 +271,8 @@ class Scenario(Section):
     """For how long the classes' `cycle_minutes` must be kept, from `start`."""
     max_trucks: Count | None = None
     """An upper limit over all depots."""
+    max_depots: Annotated[Count, Field(ge=1)] | None = None
+    """The most depots at which routes may start or reload. The planner chooses which."""
     reload_minutes: Amount = 15
     """How long it takes to load salt in mid-route."""
     service_gap_minutes: Amount = 0

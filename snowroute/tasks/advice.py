@@ -26,6 +26,7 @@ _CLOSE_ENOUGH = 1.02
 _MARGIN = 1.03  # on a time that a search reached, since another search must reach it again
 _LEAST_SECONDS = 3.0
 _LAST_RESORT = "raise both the trucks and the time limits, or loosen the sectors and sections"
+_COVER = " A new plan with the objective `cover` serves what these trucks can, and lists the rest."
 
 
 class _Remedy(NamedTuple):
@@ -55,11 +56,12 @@ def second_try(
                 return solution
     advice = "; or ".join(remedy.advice for remedy in remedies if remedy.advice) or _LAST_RESORT
     advice = advice[0].upper() + advice[1:]
+    cover = _COVER * bool(np.isfinite(tasks.problem.quotas).any())
     if result.proven and tasks.loses_nothing:
-        raise NoPlanError(f"No plan meets the limits. {advice}.", proven=True)
+        raise NoPlanError(f"No plan meets the limits. {advice}.{cover}", proven=True)
     raise NoPlanError(
         f"No plan that meets the limits was found. {advice}. "
-        "If that is close, a longer search may find one."
+        f"If that is close, a longer search may find one.{cover}"
     )
 
 

@@ -24,7 +24,7 @@ from snowroute.tasks.trucks import Trucks
 DEFAULT_COMPACTNESS = 40.0
 _RUN_SHARE = 0.05  # of a route's time, at most, in one merged run; and twice that of its load
 _FEW_PASSES = 150  # up to which nothing is merged, and compactness is not sought
-_PLEASANT = ("fleet", "clear")  # the objectives that give a little time for drivers' sake
+_PLEASANT = ("fleet", "clear", "cover")  # objectives that give a little time for drivers' sake
 
 
 class Prepared(NamedTuple):

@@ -42,15 +42,21 @@ def draft_anew(
     proven = result.proven and tasks.loses_nothing and not (tasks.compactness or tasks.preferences)
     if result.interrupted:
         bounder.stop.set()
-    bounds = Bounds.of(stoppable(lambda: bounder.bounds(solution.trucks), bounder.stop), proven)
-    if proven and scenario.objective == "time":
-        bounds = bounds._replace(seconds=solution.seconds * (1 - _ROUNDING))
-    elif proven and scenario.objective == "fleet":
-        bounds = bounds._replace(
-            trucks=solution.trucks, fleet_seconds=solution.seconds * (1 - _ROUNDING)
-        )
+    bounds = Bounds.of(stoppable(lambda: bounder.bounds(solution.trucks), bounder.stop))
+    if proven:
+        bounds = with_proof(bounds, scenario.objective, solution)
     itineraries = finished(tasks, sorted(solution.routes, key=tasks.bearing))
     return Draft(itineraries, prepared.unserved, bounds, stopped_early=result.interrupted)
+
+
+def with_proof(bounds: Bounds, objective: str, best: Solution) -> Bounds:
+    """The bounds, raised to what a solution that is proven `best` shows."""
+    seconds = best.seconds * (1 - _ROUNDING)
+    if objective in ("time", "cover"):
+        bounds = bounds._replace(seconds=seconds)
+    elif objective == "fleet":
+        bounds = bounds._replace(trucks=best.trucks, fleet_seconds=seconds)
+    return bounds._replace(proven_optimal=True)
 
 
 def bounded(singles: TaskSet, tasks: TaskSet, settings: Settings) -> tuple[Bounder, Settings]:

@@ -102,7 +102,8 @@ def test_the_summary_of_two_depots(town):
     small = town(depots={"west": at("A"), "east": at("G"), "north": at("E")})
     east = small.route("G-C=B-C-G", depot="east")
     summary = small.plan("A=B=A", east, unserved=["BC"], bounds=Bounds(360, 1, False)).summary
-    assert summary["depots"] == {
+    counts = ("routes", "trucks", "trucks_by_type")
+    assert {name: {key: own[key] for key in counts} for name, own in summary["depots"].items()} == {
         "west": {"routes": 1, "trucks": 1, "trucks_by_type": {"truck": 1}},
         "east": {"routes": 1, "trucks": 1, "trucks_by_type": {"truck": 1}},
         "north": {"routes": 0, "trucks": 0, "trucks_by_type": {}},

@@ -12,6 +12,7 @@ from snowroute.check.evidence import STANDING, DrivenRoute, Evidence, PlacedLeg
 from snowroute.check.faults import Fault, differs
 from snowroute.check.road_map import Road
 from snowroute.check.rules import cycles
+from snowroute.check.rules.depots import depots_used
 from snowroute.check.rules.salt import spread_on
 from snowroute.plans.plan import COLUMNS
 
@@ -101,6 +102,7 @@ def summary_figures(evidence: Evidence) -> Iterator[Fault]:
         },
         **_service_totals(evidence, None),
     }
+    _add_depots(evidence, due, routes)
     if scenario.storm_minutes:
         _add_cycles(evidence, due, routes)
     if required := due["service_distance"] + due["unserved_distance"]:
@@ -195,6 +197,21 @@ def _service_totals(evidence: Evidence, class_name: str | None) -> dict[str, Any
         "unserved_distance": sum(missed) / evidence.units.metres,
         "salt": sum(map(spread_on, served)) / evidence.units.kilograms,
     }
+
+
+def _add_depots(evidence: Evidence, due: dict[str, Any], totals: list[dict[str, float]]) -> None:
+    """The depots' own costs, and what each serves. `totals` are those of the routes."""
+    used, summary = depots_used(evidence), evidence.plan.summary
+    due["cost"] += sum(evidence.rules.depots[name].cost for name in used)
+    if "depots_used" not in summary:  # which the first release did not save
+        return
+    due["depots_used"] = len(used)
+    for name, figures in due["depots"].items():
+        own = [t for r, t in zip(evidence.routes, totals, strict=True) if r.saved.depot == name]
+        figures["used"] = name in used
+        figures["service_distance"] = sum(each["service_distance"] for each in own)
+        figures["cost"] = sum(each["cost"] for each in own)
+        figures["cost"] += evidence.rules.depots[name].cost * (name in used)
 
 
 def _add_cycles(evidence: Evidence, due: dict[str, Any], totals: list[dict[str, float]]) -> None:

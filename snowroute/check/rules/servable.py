@@ -2,9 +2,12 @@
 
 "Plainly" means out, over the pass and home again on one load, within every limit, even at the
 slowest speeds of the storm. So this rule may miss a needless omission, but blames no true one.
+Under the objective `cover`, only a truck that is on no route counts. The same holds for a depot
+that `max_depots` still has room for; any other that is not used has no trucks.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from functools import cache, cached_property, partial
 
@@ -17,6 +20,8 @@ from snowroute.check.evidence import Evidence
 from snowroute.check.faults import Fault
 from snowroute.check.junctions import DirectedPiece, Junctions
 from snowroute.check.road_map import Road
+from snowroute.check.rules.cycles import fleet
+from snowroute.check.rules.depots import depots_used
 from snowroute.check.rules.echelon import trucks_abreast
 from snowroute.common.arrays import Floats, Ints
 from snowroute.scenario.rules import ClassRules, DepotRules, Rules, TruckRules
@@ -83,6 +88,7 @@ class _Scout:
     def __init__(self, evidence: Evidence, junctions: Junctions, bans: Bans) -> None:
         self._rules, self._road_map = evidence.rules, evidence.road_map
         self._junctions, self._bans = junctions, bans
+        self._at_hand = _at_hand(evidence)
         openings = [first for road in self._rules.classes.values() for first, _ in road.windows]
         until = max(openings, default=0) + self._rules.max_route_seconds
         if not evidence.edition.storm_outlasts_limits:
@@ -108,7 +114,7 @@ class _Scout:
             else (0, math.inf)
         )
         service = _MARGIN * self._slowest(road, "service")
-        for depot, truck in _crews(self._rules, road, served_class, abreast):
+        for depot, truck in _crews(self._rules, self._at_hand, road, served_class, abreast):
             out, back = self._round_trips(depot.name, truck.name)
             for state in states:
                 begun, whole = max(out[state], opening), out[state] + service + back[state]
@@ -149,20 +155,39 @@ class _Scout:
         return out, back
 
 
+def _at_hand(evidence: Evidence) -> dict[tuple[str, str], float]:
+    """By depot and truck type: the trucks that could be sent out for one more pass."""
+    rules, used, on_routes = evidence.rules, depots_used(evidence), fleet(evidence)
+    trucks = {}
+    for name, depot in rules.depots.items():
+        chosen = name in used or rules.max_depots >= len(rules.depots)
+        busy = Counter() if chosen and rules.objective != "cover" else on_routes
+        for kind, truck in rules.trucks.items():
+            free = min(
+                rules.max_trucks - busy.total(),
+                truck.count - sum(busy[other, kind] for other in rules.depots),
+                depot.trucks - sum(busy[name, other] for other in rules.trucks),
+                depot.trucks_by_type[kind] - busy[name, kind],
+            )
+            trucks[name, kind] = free if chosen or len(used) < rules.max_depots else 0
+    return trucks
+
+
 def _crews(
-    rules: Rules, road: Road, served_class: ClassRules, abreast: int
+    rules: Rules,
+    at_hand: dict[tuple[str, str], float],
+    road: Road,
+    served_class: ClassRules,
+    abreast: int,
 ) -> Iterator[tuple[DepotRules, TruckRules]]:
     """The depots and truck types that may make a pass, have the trucks, and carry its salt."""
     for depot in rules.depots.values():
         for truck in rules.trucks.values():
-            at_hand = min(
-                rules.max_trucks, truck.count, depot.trucks, depot.trucks_by_type[truck.name]
-            )
             if (
                 road.sector in ("", depot.name)
                 and served_class.name in truck.serves
                 and truck.name not in road.barred
-                and abreast <= at_hand
+                and abreast <= at_hand[depot.name, truck.name]
                 and (depot.salt or not served_class.salt_per_metre)
                 and served_class.salt_per_metre * road.metres <= truck.capacity
             ):

@@ -45,6 +45,7 @@ def edited_plan(
         bounds, kept = Bounds(0.0, 0, proven_optimal=False), old
     if saved.roster is not None:  # the roster is made anew, and may have changed
         kept = {key: kept[key] for key in kept.keys() - OF_THE_ROSTER}
+    kept = {key: kept[key] for key in kept.keys() - {"depots"}}  # an earlier release said less
     timed = [route.legs for route in routes]
     plan = plan_of_legs(saved.scenario, network, itineraries, timed, unserved, bounds)
     locked = [route.given.name for route in routes if route.given.name in routing.locked]

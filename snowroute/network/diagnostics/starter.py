@@ -137,7 +137,7 @@ def _top_keys(file: RoadFile, units: str | None, lon: float, lat: float) -> _Key
         "units": (units, choices) if units else (units_at(lon, lat), f"GUESS: {choices}"),
         "start": ("16:00", "ASSUMED"),
         "period_minutes": (60, "how long each speed in a list holds; the last holds from then on"),
-        "objective": ("fleet", "fewest trucks, then least time; or time, clear, cost"),
+        "objective": ("fleet", "fewest trucks, then least time; or time, clear, cost, cover"),
     }
 
 

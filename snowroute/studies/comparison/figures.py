@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from snowroute.common.phrases import counted
+from snowroute.scenario.selection import chooses_depots
 from snowroute.scenario.units import UNITS, Units, units_of
 from snowroute.studies.comparison.results import VariantResult
 from snowroute.studies.comparison.table import Comparison, ComparisonRow, Figure, Measure
@@ -25,13 +26,16 @@ def tabulate(results: Sequence[VariantResult]) -> Comparison:
     }
     scenario = results[0].variant.scenario
     cycles = any(result.variant.scenario.storm_minutes for result in results)
-    return Comparison(scenario, _measures(units, list(classes), cycles), rows, len(results[0].runs))
+    depots = any(chooses_depots(result.variant.scenario) for result in results)
+    measures = _measures(units, list(classes), cycles, depots)
+    return Comparison(scenario, measures, rows, len(results[0].runs))
 
 
-def _measures(units: Units, classes: list[str], cycles: bool) -> list[Measure]:
+def _measures(units: Units, classes: list[str], cycles: bool, depots: bool) -> list[Measure]:
     return [
         Measure("trucks", "Trucks", "", 0),
         Measure("routes", "Routes", "", 0),
+        *[Measure("depots_used", "Depots", "", 0)] * depots,
         Measure("truck_hours", "Truck time", "h", 2),
         Measure("longest_route_minutes", "Longest route", "min", 0),
         Measure("deadhead_distance", "Deadhead", units.distance, 1),
@@ -60,6 +64,7 @@ def _values(record: RunRecord, units: Units) -> dict[str, float]:
     own = UNITS[summary["units"]]
     plain = ("trucks", "routes", "clear_minutes", "longest_route_minutes", "deadhead_minutes")
     values = {key: summary[key] for key in plain}
+    values["depots_used"] = summary.get("depots_used")
     values["cost"] = summary["cost"] or None  # a scenario without prices is not free
     for key in ("service_distance", "deadhead_distance", "unserved_distance"):
         values[key] = summary[key] * own.metres / units.metres
@@ -94,6 +99,9 @@ def _row(result: VariantResult, units: Units, baseline: VariantResult | None) ->
     figures = _figures(result, units, baseline)
     flags = list(_flags(result, figures, units))
     notes = [*record.warnings, *(record.summary or {}).get("notes", ())]
+    if record.summary and chooses_depots(result.variant.scenario):
+        used = [name for name, own in record.summary["depots"].items() if own["used"]]
+        notes.append(f"Uses {', '.join(used)}.")
     return ComparisonRow(
         name=result.variant.scenario.name,
         swept=result.variant.swept,

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from snowroute.scenario import Scenario, rules_of
 from snowroute.studies.comparison.variants import Variant
 from snowroute.studies.runs import Run, RunRecord
 
@@ -18,7 +19,7 @@ class VariantResult:
     @cached_property
     def best(self) -> tuple[Run, RunRecord]:
         """The run that is best by the scenario's own objective: the plan that one would drive."""
-        return min(self.runs, key=lambda pair: _rank(pair[1].summary))
+        return min(self.runs, key=lambda pair: _rank(pair[1].summary, self.variant.scenario))
 
     @property
     def planned(self) -> list[RunRecord]:
@@ -50,10 +51,16 @@ class VariantResult:
         }
 
 
-def _rank(summary: dict[str, Any] | None) -> tuple[float, ...]:
+def _rank(summary: dict[str, Any] | None, scenario: Scenario) -> tuple[float, ...]:
     if summary is None:
         return (float("inf"),)
     summary = summary | summary.get("storm", {})  # with cycles, every run counts
+    if summary["objective"] == "cover":
+        classes = rules_of(scenario).classes
+        left = [0.0] * len(classes)  # by priority
+        for name, own in summary["classes"].items():
+            left[classes[name].priority] += own["unserved_distance"]
+        return *left, summary["total_minutes"]
     goals = {
         "fleet": [summary["trucks"]],
         "cost": [summary["cost"]],

@@ -14,7 +14,7 @@ _Duty = namedtuple("_Duty", "depot truck abreast passes")
 def optimum(case):
     """How many passes no truck can make, and the best plan for the rest. None if there is none."""
     servable = servable_passes(case)
-    routes = _routes_by_duty(case, servable)
+    routes = routes_by_duty(case, servable)
     plans = list(_plans(case, routes, servable, ())) if servable else []
     if not plans:
         return None
@@ -46,7 +46,7 @@ def _trucks(case):
     return [Truck(case, *pair) for pair in pairs if case.has_trucks([(*pair, 1)])]
 
 
-def _routes_by_duty(case, servable):
+def routes_by_duty(case, servable):
     passes, routes = case.passes, defaultdict(list)
     salt = sum(passes[n].salt for n in servable)
     short = any(salt > own.get("salt_capacity", math.inf) for own in case.keys["trucks"].values())
