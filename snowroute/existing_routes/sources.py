@@ -19,6 +19,7 @@ from snowroute.files.tables import column_key
 from snowroute.network.model import Network
 from snowroute.plans.store import load_plan
 from snowroute.scenario.schema import Scenario, Steps
+from snowroute.tasks.itinerary import Step
 
 log = logging.getLogger(__name__)
 
@@ -108,20 +109,29 @@ def _natural_order(route: GivenRoute) -> list[str]:
 
 def _from_plan(folder: Path, network: Network, claims: Claims) -> list[GivenRoute]:
     plan = load_plan(folder)
-    legs = plan.legs[plan.legs["action"].isin(["service", "reload"])]
-    legs = legs.assign(reload=legs["site"].shift(fill_value=""))
-    legs = legs[legs["action"] == "service"]
-    found = _arcs_along(legs.geometry.to_numpy(), network)
-    found = found.join(legs[["route", "window", "reload"]].reset_index(drop=True), on="leg")
-    found.loc[found["leg"].duplicated(), "reload"] = ""
-    stops: dict[int, list[GivenPass]] = {number: [] for number in plan.routes["route"]}
-    for visit in found[found["route"].isin(stops)].itertuples():
-        if (row := claims.take(visit.arc, visit.window)) is not None:
-            stops[visit.route].append(GivenPass(row, visit.arc, visit.reload))
-    return [
-        GivenRoute(row.name or str(row.route), tuple(stops[row.route]), True, row.depot, row.truck)
-        for row in plan.routes.itertuples()
-    ]
+    legs = plan.legs.reset_index(drop=True)
+    driven = legs[legs["action"].isin(["service", "deadhead"])]
+    found = _arcs_along(driven.geometry.to_numpy(), network)
+    arcs = found["arc"].groupby(driven.index[found["leg"]]).agg(list).to_dict()
+    # Deadhead that keeps to cleared roads cannot be found again from the passes alone. The first
+    # release, which saved no `drivability`, always took the quickest way.
+    keeps_way = "drivability" in plan.summary
+    routes = []
+    for route in plan.routes.itertuples():
+        stops, steps, site = list[GivenPass](), list[Step](), ""
+        for leg in legs[legs["route"] == route.route].itertuples():
+            if leg.action == "reload":
+                steps.append(Step("reload", site=(site := leg.site)))
+            for arc in arcs.get(leg.Index, ()):
+                row = claims.take(arc, leg.window) if leg.action == "service" else None
+                steps.append(Step("deadhead" if row is None else "service", arc))
+                if row is not None:
+                    stops.append(GivenPass(row, arc, site))
+                    site = ""
+        way = tuple(steps) if keeps_way else ()
+        name = route.name or str(route.route)
+        routes.append(GivenRoute(name, tuple(stops), True, route.depot, route.truck, way))
+    return routes
 
 
 def _arcs_along(legs: Shapes, network: Network) -> pd.DataFrame:

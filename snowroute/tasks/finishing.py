@@ -114,7 +114,8 @@ class _Finisher:
             refused |= self._salt_patches(route, chances)
             if not (chances := {t: at for t, at in chances.items() if t not in refused}):
                 break
-            before, taken, best = self._evaluate(route), {}, _served_early(route, chances)
+            before, best = self._evaluate(route), _served_early(route, chances)
+            taken: _Chances = {}
             if not self.accepts(best, before):
                 best = route
                 for task, place in chances.items():

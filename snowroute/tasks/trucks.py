@@ -68,7 +68,7 @@ class Trucks:
         """So many trucks of each vehicle type, whatever the scenario's limits."""
         each = np.eye(len(counts), dtype=bool)
         own = [Quota("trucks", count, types) for count, types in zip(counts, each, strict=True)]
-        return self._with([Quota("max_trucks", sum(counts), each.any(axis=0)), *own])
+        return self._with([Quota("max_trucks", sum(counts), np.ones(len(counts), bool)), *own])
 
     def _with(self, quotas: list[Quota]) -> Self:
         changed = copy(self)
