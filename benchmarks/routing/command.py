@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.measuring import measure
 from benchmarks.routing.generated import write_county
-from benchmarks.routing.instances import scenario_file
+from benchmarks.routing.instances import NO_PREFERENCES, scenario_file
 from benchmarks.routing.judge import InvalidAnswerError
 from benchmarks.routing.results import Figures
 from benchmarks.routing.runs import GENERATED, Run
@@ -20,6 +20,7 @@ def run_command(run: Run) -> Figures:
         else:
             scenario = scenario_file(run.case)
         options = [f"--{key}={getattr(run, key)}" for key in ("seconds", "seed", "threads")]
+        options.append(f"--set={NO_PREFERENCES}")
         done = measure("plan", scenario, f"--out={scratch / 'plan'}", "--json", *options)
         if done.status or measure("check", scratch / "plan").status:
             raise InvalidAnswerError("no plan was saved that passes `snowroute check`")

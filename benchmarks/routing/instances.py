@@ -18,8 +18,10 @@ from snowroute.scenario import Scenario, load_scenario, rules_of
 ROOT = Path(__file__).resolve().parents[2]
 DATA = Path(os.environ.get("SNOWROUTE_DATA", ROOT.parent / "shared" / "data")).resolve()
 
-_FREE_TURNS = "-free-turns"
-_EDGE = re.compile(r"\(\s*(\d+),\s*(\d+)\)\s*coste\s+(\d+)(?:\s+demanda\s+(\d+))?")
+NO_PREFERENCES = "driver_preferences=0"  # so that minutes alone are minimised
+_LINK = re.compile(
+    r"\(\s*(\d+),\s*(\d+)\)\s*(?:serv_cost\s+(\d+)\s+trav_)?coste?\s+(\d+)(?:\s+demanda?\s+(\d+))?"
+)
 
 
 class Known(NamedTuple):
@@ -44,25 +46,32 @@ def carp_file(case: str) -> Path | None:
 
 
 def scenario_file(case: str) -> Path:
-    return DATA.parent / "scenarios" / f"{case.removesuffix(_FREE_TURNS)}.toml"
+    return DATA.parent / "scenarios" / f"{case}.toml"
 
 
 def load_county(case: str) -> tuple[Scenario, Network]:
-    free = ['turns.u_turns="anywhere"', "turns.left_seconds=0", "turns.u_turn_seconds=0"]
-    scenario = load_scenario(scenario_file(case), free if case.endswith(_FREE_TURNS) else [])
+    scenario = load_scenario(scenario_file(case), [NO_PREFERENCES])
     return scenario, build_network(scenario)
 
 
 def read_carp(path: Path) -> Instance:
+    """The Valencia format in Spanish or English words, or the mixed format with one-way arcs."""
     text = path.read_text(encoding="utf-8")
     header = dict(re.findall(r"(\w+)\s*:\s*(\d+)", text))
-    roads, tasks = [], []
-    for start, end, cost, demand in _EDGE.findall(text):
-        orientations = (Arc(int(start), int(end), int(cost)), Arc(int(end), int(start), int(cost)))
-        roads += orientations
-        if demand:
-            tasks.append(Task(orientations, int(demand)))
-    return Instance(roads, tasks, [int(header["DEPOSITO"])], int(header["CAPACIDAD"]))
+    roads, tasks, directions = [], [], 2
+    for line in text.splitlines():
+        if "LIST" in line:
+            directions = 1 if "_ARCS" in line else 2
+        for start, end, service, cost, demand in _LINK.findall(line):
+            ends = [(int(start), int(end)), (int(end), int(start))][:directions]
+            roads += [Arc(*pair, int(cost)) for pair in ends]
+            if demand:
+                orientations = tuple(Arc(*pair, int(service or cost)) for pair in ends)
+                tasks.append(Task(orientations, int(demand)))
+    depot = header.get("DEPOSITO") or header["DEPOT"]
+    capacity = header.get("CAPACIDAD") or header["CAPACITY"]
+    dumping = int(header.get("DUMPING_COST", 0))
+    return Instance(roads, tasks, [int(depot)], int(capacity), dumping=dumping)
 
 
 def steady_county(scenario: Scenario, network: Network) -> County:

@@ -47,6 +47,7 @@ class Instance:
     depots: list[int]
     capacity: float = np.inf
     longest: float = np.inf  # the most that one route may cost
+    dumping: float = 0.0  # the cost of each route, on top of its driving
 
     @cached_property
     def _graph(self) -> csr_array:
@@ -97,4 +98,4 @@ def _cost(instance: Instance, tour: Tour) -> Costs:
     total = deadhead + sum(arc.cost for arc in arcs)
     if total > instance.longest + _ROUNDING:
         raise InvalidAnswerError(f"a route takes {total:g}, above {instance.longest:g}")
-    return Costs(total, deadhead)
+    return Costs(total + instance.dumping, deadhead)

@@ -40,9 +40,12 @@ def settings_of(run: Run) -> Settings:
 
 
 def solve_carp(run: Run, path: Path, depot: int) -> tuple[list[Tour], Figures]:
-    solution, figures = _search(read_instance(path).problem(), settings_of(run), 1)
+    problem = read_instance(path).problem()
+    solution, figures = _search(problem, settings_of(run), 1)
+    counts = problem.tasks.orientation_count.tolist()
     visits = [
-        [divmod(orientation, 2) for orientation in route.orientations] for route in solution.routes
+        [(each >> 1, each % counts[each >> 1]) for each in route.orientations]
+        for route in solution.routes
     ]
     return [Tour(depot, each) for each in visits], figures
 

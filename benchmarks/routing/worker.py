@@ -12,7 +12,8 @@ from benchmarks.routing.instances import carp_file, load_county, read_carp, stea
 from benchmarks.routing.judge import Arc, Instance, InvalidAnswerError, Task, Tour, judge
 from benchmarks.routing.peers import Answer, solve_with_ortools, solve_with_pyvrp
 from benchmarks.routing.results import Figures
-from benchmarks.routing.runs import STEADY, Run
+from benchmarks.routing.runs import STEADY, Run, family
+from benchmarks.routing.timed_judge import judge_timed, read_timed
 
 _PEERS = {
     "pyvrp": solve_with_pyvrp,
@@ -26,6 +27,12 @@ def measure(run: Run) -> Figures:
         from benchmarks.routing.command import run_command
 
         return run_command(run)
+    if run.case in family("tdcarp") and (path := carp_file(run.case)):
+        from benchmarks.routing.own import solve_carp
+
+        timed = read_timed(path)
+        tours, figures = solve_carp(run, path, timed.untimed.depots[0])
+        return {**figures, **judge_timed(timed, tours)._asdict(), "trucks": len(tours)}
     if run.case in STEADY:
         instance, (tours, figures) = _steady_county(run)
     elif path := carp_file(run.case):

@@ -14,6 +14,7 @@ from support.networks import tiny_network
 
 from benchmarks.routing.instances import read_carp, steady_county
 from benchmarks.routing.judge import Arc, Instance, InvalidAnswerError, Task, Tour, judge
+from benchmarks.routing.timed_judge import judge_timed, read_timed
 
 
 def both_ways(tail, head, cost):
@@ -97,3 +98,46 @@ def test_a_county_leaves_out_the_passes_that_no_truck_could_make(tmp_path):
     assert len(instance.tasks) == 2
     alone = [Tour(depot, [(task, 0)]) for task in range(2)]
     assert judge(instance, alone) == pytest.approx((360, 120))
+
+
+def test_a_mixed_instance_has_one_ways_costs_of_service_and_a_cost_for_each_route(tmp_path):
+    path = tmp_path / "mixed.txt"
+    path.write_text(
+        "CAPACITY : 3\nDUMPING_COST : 100\nLIST_REQ_EDGES :\n"
+        "( 0, 1)  serv_cost 20  trav_cost 2  demand 1\nLIST_REQ_ARCS :\n"
+        "( 1, 2)  serv_cost 30  trav_cost 3  demand 2\nLIST_NOREQ_ARCS :\n"
+        "( 2, 0)  cost 9\nDEPOT : 0\n",
+        encoding="utf-8",
+    )
+    instance = read_carp(path)
+    assert judge(instance, ROUND) == (20 + 30 + 9 + 100, 9)
+    with pytest.raises(InvalidAnswerError, match="task 1 has no orientation 1"):
+        judge(instance, [Tour(0, [(0, 0), (1, 1)])])
+
+
+@pytest.fixture
+def timed(tmp_path):
+    path = tmp_path / "timed.dat"
+    path.write_text(
+        "EDG_REQ : 1\nVEHICLES : 1\nCAPACITY : 5\nDEPOT : 0\nSTARTTIME : 0\nENDTIME : 40\n"
+        "SERVICE_SPEED_FACTOR : 0.5\n"
+        "0 1 10 5 2 [ 10 ] [ 1 2 ]\n1 0 10 5 2 [ 15 ] [ 5 0.1 ]\n"
+        "1 2 4 0 1 [ ] [ 1 ]\n2 1 4 0 1 [ ] [ 1 ]\n2 0 4 0 1 [ ] [ 1 ]\n0 2 4 0 1 [ ] [ 1 ]\n",
+        encoding="utf-8",
+    )
+    return read_timed(path)
+
+
+def test_speed_changes_in_mid_edge_and_the_way_home_suits_the_hour(timed):
+    # Service does 5 in the first 10, and the other 5 in 5. By then the way round by 2 is quicker.
+    assert judge_timed(timed, [Tour(0, [(0, 0)])]) == (23, 8)
+    # Out by 2, which takes 8 against 10, and served homewards at 2.5.
+    assert judge_timed(timed, [Tour(0, [(0, 1)])]) == (12, 8)
+
+
+@pytest.mark.parametrize(
+    ("changes", "fault"), [({"end": 22}, "back at 23, after 22"), ({"vehicles": 0}, "1 routes")]
+)
+def test_faults_by_the_clock(timed, changes, fault):
+    with pytest.raises(InvalidAnswerError, match=fault):
+        judge_timed(replace(timed, **changes), [Tour(0, [(0, 0)])])
