@@ -58,6 +58,7 @@ class WorkerBudget:
         self._budget, self._effort = budget, max(min(effort, budget.left), 1e-9)
         self._started = self._last = time.perf_counter()
         self._rate = 0.0  # steps a second, in the last chunk
+        self._stepping = 0.0  # the seconds of all chunks
         self.steps = 0  # taken so far, by this worker
 
     @property
@@ -70,6 +71,13 @@ class WorkerBudget:
         """The share of its effort that is spent, from 0 to 1; 1 once the search is stopped."""
         return 1.0 if self._budget.stop.is_set() else min(self.spent / self._effort, 1.0)
 
+    @property
+    def expected_steps(self) -> float:
+        """About how many steps its whole effort will take, at the pace so far."""
+        if not (self._budget.timed and self._stepping):
+            return self._budget.rough_steps(self._effort)
+        return max(self._effort * self.steps / self._stepping, 1.0)
+
     def next_chunk(self) -> int:
         """How many steps to take before looking at the budget again."""
         self._last = time.perf_counter()
@@ -79,6 +87,7 @@ class WorkerBudget:
 
     def count(self, steps: int) -> None:
         """Record the steps that the last chunk took."""
-        self._rate = steps / max(time.perf_counter() - self._last, 1e-6)
+        seconds = max(time.perf_counter() - self._last, 1e-6)
+        self._rate, self._stepping = steps / seconds, self._stepping + seconds
         self.steps += steps
         self._budget.steps += steps

@@ -4,7 +4,7 @@ import logging
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -23,9 +23,10 @@ from snowroute.routing.search.objectives import (
     fit_limits,
     minimise_fleet,
     minimise_makespan,
+    relaxes,
     squeeze,
 )
-from snowroute.routing.search.penalties import HOT
+from snowroute.routing.search.penalties import HOT, RELAXED_THEN_FIRM
 from snowroute.routing.search.state import SearchState
 from snowroute.routing.search.warmup import compile_hierarchy, compile_search
 from snowroute.routing.yu.column_generation import search_as_yu
@@ -165,6 +166,8 @@ class _Solver:
             removes_trucks = problem.objective == "fleet" or problem.vehicle_types.fixed.any()
             effort = budget.share(_FIRST_RUN if removes_trucks else _FIRST_RUN / 6)
             job = AnnealingJob(first.routes, search.limits(), HOT, effort, search.seed())
+            if problem.objective == "fleet" and relaxes(search):
+                job = replace(job, schedule=RELAXED_THEN_FIRM, effort=effort / 2)
             if self.tight and not first.feasible:
                 job = squeeze(search, first.routes, search.limits(), _TIGHT_RUN)
             spent = search.anneal(job).spent

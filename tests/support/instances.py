@@ -24,7 +24,7 @@ def random_instance(seed, *, vertices, required, capacity):
 def _distances(edges):
     size = max(max(edge[:2]) for edge in edges) + 1
     table = np.where(np.eye(size), 0, np.inf)
-    for start, end, cost, _ in edges:
+    for start, end, cost, *_ in edges:
         table[start, end] = table[end, start] = min(cost, table[start, end])
     for via in range(size):
         table = np.minimum(table, table[:, via, None] + table[via])

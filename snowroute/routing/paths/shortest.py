@@ -10,6 +10,7 @@ from snowroute.routing.jit import allocating, arrival_time
 from snowroute.routing.model.problem import NEVER, Graph
 from snowroute.routing.model.records import Array
 
+EVERY_VERTEX = -1  # as the target of `drive`
 _NUDGE = 1e-7  # too little to change a path, and enough to measure
 _CELLS_AT_ONCE = 4_000_000
 
@@ -103,7 +104,7 @@ def drive(
 
     Times are seconds from the start of the storm, and `allowed` is by speed profile. The truck
     takes the path of least time plus penalties, which `trail.edge` then gives, backwards from
-    `target`.
+    `target`. With the target `EVERY_VERTEX`, `trail.clock` gets the arrival at all in reach.
     """
     queue = [(depart, np.int64(source))]
     reached = [np.int64(source)]
@@ -121,7 +122,7 @@ def drive(
             edge = graph.edges[index]
             head = np.int64(edge.head)
             is_leaf = graph.first[head] == graph.first[head + 1]
-            if not allowed[edge.speed_profile] or (is_leaf and head != target):
+            if not allowed[edge.speed_profile] or (is_leaf and head != target and target >= 0):
                 continue
             speeds = graph.speeds[edge.speed_profile]
             then = arrival_time(clock + edge.seconds, edge.metres, speeds, graph.period)

@@ -10,10 +10,12 @@ from scipy.sparse import csgraph
 
 from snowroute.routing.model.problem import NEVER, Problem
 from snowroute.routing.model.records import Array, Record, RecordArray, integer, real
+from snowroute.routing.paths.functions import grid_for, sample_functions
 from snowroute.routing.paths.hierarchy import Hierarchy
 from snowroute.routing.paths.shortest import edge_seconds, fill_matrix, weigh
 
 _MOST_SPEED_LEVELS = 4  # periods with travel matrices of their own; the others scale the nearest
+_MISFIT = 0.02  # the mean share by which scaled speeds may be off, before functions are worth it
 _LANDMARKS = 8  # the coordinates of a position
 _BATCH = 8  # so few neighbouring tasks stand in any order
 _ROWS_A_JOB = 1_024  # of a matrix, for one worker at a time
@@ -56,12 +58,16 @@ class TravelTimes:
     A speed level is the speeds of one chosen period, and `periods` relates every period to a level.
     A profile is the graph for one row of `Problem.access` at one speed level. Its number is the row
     times `speed_levels`, plus the level.
+
+    Where the levels fit the other periods badly and the network is small, `grid` is that of its
+    travel-time functions, and otherwise None.
     """
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         graph = problem.graph
-        speed_levels, self.periods = _describe_periods(problem)
+        speed_levels, self.periods, misfit = _describe_periods(problem)
+        self.grid = grid_for(problem, int(_reached(problem).sum())) if misfit > _MISFIT else None
         self.speed_levels = len(speed_levels)  # how many there are
         seconds = [
             edge_seconds(graph, graph.speeds[:, period], allowed) + graph.edges.penalty
@@ -110,6 +116,12 @@ class TravelTimes:
 
         list(mapper(fill, product(range(shape[0]), range(0, len(sources), _ROWS_A_JOB))))
         return matrix
+
+    def functions(self, sources: Array, targets: Array) -> Array:
+        """Seconds by row of access, source, target and sample of `grid`; empty without a grid."""
+        if self.grid is None:
+            return np.empty((0, 0, 0, 0), np.float32)
+        return sample_functions(self.problem, self.grid, sources, targets)
 
     def _least(self, profile: int, sources: Array, targets: Array, distance_costs: Array) -> Array:
         """The least seconds with penalties. Fills in `distance_costs`, unless that is empty."""
@@ -163,15 +175,21 @@ class TravelTimes:
         return np.concatenate(done)
 
 
-def _describe_periods(problem: Problem) -> tuple[list[int], Periods]:
-    """The period of each speed level, and how every period is estimated from a level."""
+def _reached(problem: Problem) -> Array:
+    """By period: whether a route within the time limit can reach it."""
+    graph, last_return = problem.graph, problem.last_departure + problem.max_seconds
+    return graph.period * np.arange(graph.speeds.shape[1]) < max(last_return, graph.period)
+
+
+def _describe_periods(problem: Problem) -> tuple[list[int], Periods, float]:
+    """The period of each speed level, and how every period is estimated from a level.
+
+    Last comes the mean share by which the worst period's estimated speeds are off.
+    """
     graph, count = problem.graph, problem.graph.speeds.shape[1]
     metres = np.bincount(graph.edges.speed_profile, graph.edges.metres, len(graph.speeds))
     weights = (metres + 1e-9) / (metres + 1e-9).sum()
-    slowness = -np.log(graph.speeds)
-    # Only periods that a route within the time limit can reach are worth a matrix.
-    last_return = problem.last_departure + problem.max_seconds
-    reached = graph.period * np.arange(count) < max(last_return, graph.period)
+    slowness, reached = -np.log(graph.speeds), _reached(problem)
     # By level and period: how the speed profiles' slowness differs on average, and apart from that.
     shifts, misfits, speed_levels = [], [], [0]
     while True:
@@ -187,7 +205,7 @@ def _describe_periods(problem: Problem) -> tuple[list[int], Periods]:
     nearest = np.argmin(misfits, axis=0)
     service = problem.service_seconds.sum(axis=0) + 1e-9
     pace = service / service[0]
-    return speed_levels, Periods.new(
+    periods = Periods.new(
         count,
         speed_level=nearest,
         end=[*(graph.period * np.arange(1, count)), np.inf],
@@ -195,3 +213,4 @@ def _describe_periods(problem: Problem) -> tuple[list[int], Periods]:
         pace=pace,
         gain=np.exp(shifts[0]) / pace,
     )
+    return speed_levels, periods, float(least_misfit.max())

@@ -61,6 +61,8 @@ class Annealer:
         """
         self.subproblem, self.arrays = subproblem, subproblem.arrays
         self._base_prices = _base_prices(subproblem)
+        capacity = self.arrays.vehicle_types.capacity.max()
+        self._limit_sizes = np.maximum([subproblem.problem.max_seconds, capacity, np.inf], 1e-9)
         orientations = np.array(
             [orientation for route in routes for orientation in route.orientations], dtype=np.int64
         )
@@ -106,7 +108,10 @@ class Annealer:
         control.rise, control.fall, control.own_rise, control.own_fall = np.exp(changes)
         control.tolerated = penalty_state.tolerated * self._first_routes
         penalties["threshold"] = penalty_state.threshold * typical_cost / self._base_prices
+        penalties["curvature"] = penalty_state.curvature / self._limit_sizes
         penalties["highest"] = penalty_state.highest_scale * self._base_prices
+        if penalty_state.shared_scale is not None:
+            penalties["price"] = penalty_state.shared_scale * self._base_prices
         estimate_margin = _ESTIMATE_MARGIN * typical_cost + rules.typical_reload * float(
             self.arrays.vehicle_types["rate"].max()
         )

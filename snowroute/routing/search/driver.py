@@ -25,7 +25,7 @@ from snowroute.routing.search.decomposition import (
     trim_to_quotas,
 )
 from snowroute.routing.search.kernels.records import PRICES
-from snowroute.routing.search.penalties import HIGHEST_SCALE, LENIENT, PenaltySchedule
+from snowroute.routing.search.penalties import HIGHEST_SCALE, LENIENT, Schedule
 from snowroute.routing.search.subproblem import Subproblem, matrix_bytes
 
 SUBPROBLEM_TASKS = 2_500  # about so many in each, where one matrix cannot hold all tasks
@@ -50,7 +50,7 @@ class AnnealingJob:
     # By route: its penalty scales at the end of the round before.
     penalty_scales: Mapping[Route, Array] = field(default_factory=dict)
     span: tuple[float, float] = (0.0, 1.0)  # the part of the whole cooling that a round is
-    schedule: PenaltySchedule = LENIENT  # how the penalty prices move
+    schedule: Schedule = LENIENT  # how the penalty prices move
     forget_start: bool = False  # whether to forget the best while hot, so as to end somewhere new
     until_feasible: bool = False  # whether to stop at the first solution that keeps the limits
     makespan_priority: int | None = None  # one whose deadline tightens each time that it is met
@@ -255,7 +255,6 @@ class AnnealingDriver:
         samples: dict[Route, float] = {}
         improvements = sampled = 0
         start, span = job.span[0], job.span[1] - job.span[0]
-        steps = self.budget.rough_steps(job.effort) / span
         while (progress := worker_budget.progress) < 1 and not (
             job.until_feasible and annealer.improvements
         ):
@@ -263,7 +262,10 @@ class AnnealingDriver:
                 annealer.tighten_deadline(job.makespan_priority)
                 improvements = annealer.improvements
             penalty_state = job.schedule.penalty_state(
-                job.start_temperature, start + span * progress, steps, annealer.size
+                job.start_temperature,
+                start + span * progress,
+                worker_budget.expected_steps / span,
+                annealer.size,
             )
             worker_budget.count(annealer.run(worker_budget.next_chunk(), penalty_state))
             if job.forget_start and penalty_state.temperature > job.start_temperature / 2:

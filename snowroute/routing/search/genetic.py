@@ -1,10 +1,13 @@
 """The genetic search, on DEAP. Its mutation is an annealing run, so the population is small."""
 
+import logging
 import math
 import random
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from statistics import fmean
 
 import numpy as np
 from deap import base, tools
@@ -14,18 +17,40 @@ from snowroute.routing.model.problem import tasks_of
 from snowroute.routing.search.annealer import Limits
 from snowroute.routing.search.crossover import exchange_routes
 from snowroute.routing.search.driver import AnnealingJob
-from snowroute.routing.search.penalties import HOT, LENIENT, conservative_schedule
+from snowroute.routing.search.objectives import fit, relaxes
+from snowroute.routing.search.penalties import (
+    FIRM,
+    HOT,
+    LENIENT,
+    RELAXED,
+    RELAXED_THEN_FIRM,
+    Schedule,
+    conservative_schedule,
+)
+from snowroute.routing.search.shares import Share, Shares
 from snowroute.routing.search.state import SearchState
+
+log = logging.getLogger(__name__)
 
 _LARGEST_POPULATION = 10
 _FOUNDING, _FOUNDING_ALONE = 0.35, 0.55  # of the budget, for several members or for one
 _STALE_GENERATIONS = 600  # without a gain, after which more time is unlikely to bring one
 _ALIKE = 0.08  # two members differ in at least this share of their tasks
-_CROSSOVER_SHARE = 0.4  # of the effort, the rest being mutation's
+# Of the effort, where there are several members and where there is one.
+_SHARES = {
+    "master": Share(least=0.04, usual=0.05, most=0.12),
+    "crossover": Share(least=0.2, usual=0.4),
+    "mutation": Share(least=0.35, usual=0.55),
+}
+_SHARES_ALONE = {
+    "master": Share(least=0.01, usual=0.01, most=0.12),
+    "crossover": Share(least=0.03, usual=0.05),
+    "mutation": Share(least=0.5, usual=0.94),
+}
+_MASTER_EFFORT = 0.005  # of the budget: the least that a call counts for, since it takes no steps
 _CHILD_STEPS, _AREA_STEPS = 100, 400  # annealing steps for each task of a child, and of an area
 _CHILD_TEMPERATURE = 0.1
 _AREA_ROUTES = 13  # in one area of a mutation, give or take a factor of two
-_MASTER_AT = (0.0, 0.7, 0.95)  # the shares of the budget after which the master is consulted
 _RANDOM_LOCK = threading.Lock()
 
 
@@ -77,7 +102,7 @@ class Evolution:
         `crossover` and `master` say whether to use those parts.
         """
         self.search, self.step_rate, self.crossover = search, step_rate, crossover
-        self.master_due = list(_MASTER_AT) if master else []
+        self.master = master
         size, left = search.problem.size, search.budget.left
         # Depth beats breadth: another member comes only when each can be annealed thoroughly.
         population_size = _FOUNDING * left * search.workers * step_rate / (size * (500 + 2 * size))
@@ -88,38 +113,69 @@ class Evolution:
         )
         self.founding = left * (_FOUNDING_ALONE if self.population_size == 1 else _FOUNDING)
         # Which suits a problem better cannot be told beforehand, so they take turns.
-        self.schedules = (LENIENT, conservative_schedule(size, len(search.best.routes)))
+        self.schedules: tuple[Schedule, Schedule] = (
+            LENIENT,
+            conservative_schedule(size, len(search.best.routes)),
+        )
+        self.relaxed = search.problem.objective == "fleet" and relaxes(search)
+        if self.relaxed:
+            self.schedules = (RELAXED_THEN_FIRM, FIRM)
+        shares = _SHARES if self.population_size > 1 else _SHARES_ALONE
+        used = {"master": master, "crossover": crossover, "mutation": True}
+        self.shares = Shares({name: shares[name] for name in used if used[name]}, left)
         self.toolbox = base.Toolbox()
         self.toolbox.register("select", tools.selTournament, k=1, tournsize=2)
         self.toolbox.register("mate", exchange_routes, search.driver.travel_times, search.rng)
         self.toolbox.register("mutate", self._anneal_areas)
-        self.toolbox.register("survive", tools.selBest, k=self.population_size)
+        self.toolbox.register("survive", tools.selBest, k=max(self.population_size, 2))
 
     def run(self) -> None:
         """Found a population and breed from it, consulting the master now and then."""
         search, budget = self.search, self.search.budget
-        population = self._admit([], self._first_population())
-        stale, owed = 0, 0.0  # the effort by which crossover is behind its share
+        population = self._admit([], [*self._first_population(), search.best])
+        stale = 0
         while budget.left and stale < _STALE_GENERATIONS:
-            before = search.best
-            if self.master_due and budget.progress >= self.master_due[0]:
-                self.master_due = [share for share in self.master_due if share > budget.progress]
-                search.consult_master()
-            population, left = self._admit(population, [search.best]), budget.left
-            crossing = self.crossover and len(population) > 1 and owed >= 0
-            if crossing:
-                offspring = self._cross(population)
-            else:
-                offspring = [self.toolbox.mutate(self._select(population).solution)]
-            owed += (_CROSSOVER_SHARE - crossing) * (left - budget.left)
-            population = self._admit(population, offspring)
+            before, left, standard = search.best, budget.left, self._standard(population)
+            operator = self.shares.next(self._possible(population))
+            population = self._admit(population, self._breed(operator, population))
+            effort = left - budget.left
+            if operator == "master":
+                effort = max(effort, _MASTER_EFFORT * budget.total)
+            self.shares.record(operator, max(standard - self._standard(population), 0.0), effort)
             stale = stale + 1 if search.best is before else 0
-        if self.master_due:
+        if self.master and budget.left:
             search.consult_master()
+        log.debug("Gained %s for the effort %s.", self.shares.gained, self.shares.spent)
+
+    def _possible(self, population: list[Individual]) -> list[str]:
+        crossing = self.crossover and len(population) > 1
+        return ["mutation", *["crossover"] * crossing, *["master"] * self.master]
+
+    def _breed(self, operator: str, population: list[Individual]) -> list[Solution]:
+        """One generation's offspring."""
+        search = self.search
+        if operator == "crossover":
+            return self._cross(population)
+        if operator == "master":
+            search.consult_master()
+            return [search.best]
+        if self.population_size > 1:
+            return [self.toolbox.mutate(self._select(population).solution)]
+        mutant = self.toolbox.mutate(search.best)
+        # The areas' other versions give a lone member a partner, at no cost.
+        crossed = self.crossover and search.driver.whole_problem
+        return [mutant, search.runner_up] if crossed and search.runner_up else [mutant]
+
+    def _standard(self, population: list[Individual]) -> float:
+        """The cost by whose fall an operator's gain is measured: the best's and the mean."""
+        members = population[: self.population_size]
+        return (self.search.best.cost + fmean(each.solution.cost for each in members)) / 2
 
     def _first_population(self) -> list[Solution]:
         """The best solution so far, annealed anew from hot for each member."""
         search = self.search
+        if self.population_size == 1 and search.longest_run > self.founding / 2:
+            return [search.best]
         workers = search.workers if self.population_size >= search.workers else 1
         waves = self.population_size // workers
         founders: list[Solution] = []
@@ -132,7 +188,9 @@ class Evolution:
                 )
                 for each in schedules
             ]
-            results = search.anneal_side_by_side(jobs) if workers > 1 else [search.anneal(jobs[0])]
+            if self.relaxed and workers == 1:
+                jobs = [replace(jobs[0], schedule=RELAXED, start_temperature=2 * HOT)]
+            results = search.anneal_side_by_side(jobs) if workers > 1 else [fit(search, jobs[0])]
             founders += [search.collect(annealed.solution) for annealed in results]
         return founders
 
@@ -186,6 +244,9 @@ class Evolution:
                 HOT * 2 ** rng.uniform(-3, 0),
                 self.schedules[rng.integers(2)],
             )
+            if self.relaxed:  # shaping needs more heat than that, and mending less
+                start_temperature *= 0.5 if schedule is FIRM else 3.0
+                effort *= 0.4 if schedule is FIRM else 0.8
             return AnnealingJob(
                 part.routes, limits, start_temperature, effort, search.seed(), schedule=schedule
             )

@@ -34,6 +34,8 @@ class SearchState:
         self.driver, self.problem, self.budget = driver, driver.problem, driver.budget
         self.best, self.workers = first, workers
         self.pool, self.rng = RoutePool(), np.random.default_rng(seed)
+        self.longest_run = 0.0  # the most effort that one job on the whole solution has taken
+        self.runner_up: Solution | None = None  # see `anneal_by_area`
         self._margin = 0.0  # seconds; see `_learn_from`
 
     def offer(self, solution: Solution) -> None:
@@ -68,6 +70,7 @@ class SearchState:
         except OutOfTimeError:
             return AnnealingResult(self.best, False, [], 0.0)
         self.budget.charge(annealed.spent)
+        self.longest_run = max(self.longest_run, annealed.spent)
         self._learn_from(annealed)
         self.collect(annealed.solution)
         return annealed
@@ -101,7 +104,8 @@ class SearchState:
         """Cut a solution into `count` areas of neighbouring routes, and anneal each on its own.
 
         `plan` makes the job for an area and its share of the limits. The result has each area's new
-        routes where they gain, and its old ones otherwise.
+        routes where they gain, and its old ones otherwise. The versions that lost, where they keep
+        the limits, make `runner_up`.
         """
         evaluate, limits = self.driver.evaluator.evaluate, self.limits()
         groups = partition_routes(self.driver.travel_times, whole.routes, count, self.rng)
@@ -112,13 +116,17 @@ class SearchState:
             for part, quotas in zip(parts, shares, strict=True)
         ]
         routes: list[Route] = []
+        losers: list[Route] = []
         for part, annealed in zip(parts, self.anneal_side_by_side(jobs, parts), strict=True):
             new = annealed.solution
             # An area's own end of service is no goal; the limits hold the whole's.
             cheaper = (
                 annealed.succeeded and self.problem.objective == "clear" and new.cost < part.cost
             )
-            routes += (new if cheaper or new.score < part.score else part).routes
+            gains = cheaper or new.score < part.score
+            routes += (new if gains else part).routes
+            losers += (new if annealed.succeeded and not gains else part).routes
+        self.runner_up = evaluate(losers)
         return self.collect(evaluate(routes))
 
     def collect(self, solution: Solution) -> Solution:

@@ -5,6 +5,7 @@ import numpy as np
 from snowroute.routing.jit import compiled, inline
 from snowroute.routing.model.problem import NEVER, Problem, Task, VehicleType
 from snowroute.routing.model.records import Array, RecordArray
+from snowroute.routing.paths.functions import Grid
 from snowroute.routing.paths.travel_times import Mapper, TravelTimes
 from snowroute.routing.search.kernels.records import (
     AFTER,
@@ -46,9 +47,8 @@ class Subproblem:
         sites, orientations = len(problem.sites), problem.orientations[self.orientations]
         exits, rows = _distinct_in_order(orientations.exit)
         entries, columns = _distinct_in_order(orientations.entry)
-        matrix = travel_times.matrix(
-            np.append(problem.sites.exit, exits), np.append(problem.sites.entry, entries), mapper
-        )
+        ends = np.append(problem.sites.exit, exits), np.append(problem.sites.entry, entries)
+        matrix = travel_times.matrix(*ends, mapper)
         local_orientations = LocalOrientations.new(
             len(orientations), entry=columns + sites, exit=rows + sites
         )
@@ -59,7 +59,7 @@ class Subproblem:
         near = np.empty((3, len(self.tasks), min(_NEIGHBOURS, len(self.tasks))), np.uint32)
         _find_near(matrix.seconds[0], local_orientations, near)
         self.arrays = SubproblemArrays(
-            _rules(problem, local_tasks),
+            _rules(problem, local_tasks, travel_times.grid),
             local_tasks,
             local_orientations,
             vehicle_types,
@@ -68,6 +68,7 @@ class Subproblem:
             matrix.seconds,
             matrix.distance_costs,
             matrix.penalties,
+            travel_times.functions(*ends),
             np.array(problem.sites.reload_seconds),
             np.ascontiguousarray(problem.assignment_costs, dtype=np.float64),
             _quotas_by_type(problem),
@@ -157,7 +158,7 @@ def _quotas_by_type(problem: Problem) -> Array:
     return padded
 
 
-def _rules(problem: Problem, tasks: LocalTasks) -> ActiveRules:
+def _rules(problem: Problem, tasks: LocalTasks, grid: Grid | None) -> ActiveRules:
     """Which rules the kernels must apply to these tasks."""
     rules = ActiveRules.array(1)[0]
     rules.steady, rules.period = problem.steady, problem.graph.period
@@ -176,6 +177,11 @@ def _rules(problem: Problem, tasks: LocalTasks) -> ActiveRules:
     rules.measure_always = (
         rules.clock_matters or rules.reloads or rules.distance_costs or rules.echelon
     )
+    if grid:
+        rules.functions, rules.samples_a_second = True, 1 / grid.step
+        under_way = any(problem.vehicle_types[name].any() for name in ("ready", "spent", "missing"))
+        rules.follows_clock = not (rules.measure_always or rules.gap_penalties or under_way)
+        rules.measure_always = True
     if rules.reloads:
         rules.typical_reload = problem.sites.reload_seconds.min() + np.percentile(
             tasks.depot_seconds, 20

@@ -18,6 +18,7 @@ from snowroute.routing.model.problem import (
     VehicleTypes,
     make_graph,
 )
+from snowroute.routing.paths.functions import Grid, sample_functions
 from snowroute.routing.paths.hierarchy import Hierarchy
 from snowroute.routing.paths.travel_times import TravelTimes
 from snowroute.routing.search.annealer import Annealer, Limits
@@ -45,6 +46,7 @@ def compile_search() -> None:
         annealer = Annealer(Subproblem(TravelTimes(problem), tasks), [], tasks, limits, 1, {}, 1.0)
         annealer.run(1, LENIENT.penalty_state(1.0, 0.0, 1, 1))
         RouteEvaluator(problem).evaluate(annealer.current())
+        sample_functions(problem, Grid(2, 1.0), tasks, tasks)
 
 
 @cache

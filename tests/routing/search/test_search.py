@@ -1,6 +1,7 @@
 """The genetic search's parts, on problems too large for the exact method."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from support.instances import random_instance, route_cost
 from snowroute.routing.bounds import lower_bound
 from snowroute.routing.budget import Budget
 from snowroute.routing.instances.carp import Instance, Link
-from snowroute.routing.model.problem import tasks_of
+from snowroute.routing.model.problem import Route, tasks_of
 from snowroute.routing.paths import travel_times
 from snowroute.routing.search import driver
 from snowroute.routing.search.crossover import exchange_routes
@@ -113,3 +114,25 @@ def test_the_bound_counts_the_way_to_distant_work():
     """The road is 10 away and takes 5: 25 with the way there and back, and truly 30."""
     problem = Instance([Link(1, 2, 5, 1)], [Link(0, 1, 10, 0)], 1, 0).problem()
     assert 24 <= lower_bound(problem).seconds <= 30
+
+
+def rings(count, roads):
+    """Rings through the depot, each of so many roads that take 1."""
+    names = [[0, *range(1 + n * roads, (n + 1) * roads), 0] for n in range(count)]
+    links = [Link(*ends, 1, 0) for ring in names for ends in pairwise(ring)]
+    return Instance(links, [], 1, 0).problem()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_long_routes_get_down_to_the_trucks_that_the_work_needs(seed):
+    """Twelve rings of 20 are 240 of work, and three of them fit into a route of 62."""
+    problem = replace(rings(12, 20), max_seconds=62, objective="fleet")
+    singles = [Route(0, tuple(range(40 * n, 40 * n + 40, 2))) for n in range(12)]
+    solution = solve(problem, settings(20, seed=seed), start=singles).solution
+    assert (solution.feasible, solution.trucks, solution.seconds) == (True, 4, 240)
+
+
+def test_tasks_of_a_long_route_are_turned_the_right_way():
+    problem = rings(1, 80)
+    mixed = Route(0, tuple(2 * task + (task % 7 == 0) for task in range(80)))
+    assert solve(problem, settings(5), start=[mixed]).solution.seconds == 80

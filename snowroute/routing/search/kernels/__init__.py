@@ -5,6 +5,7 @@ Nearly every kernel takes `data`, the `SubproblemArrays` that it only reads, and
 `index` is the number of a route. Kernels allocate nothing and use the state's scratch rows.
 
 - The moves: `ruin` and `recreate` (with `insertion`), `exchange`, and `orientations`.
+  `true_clock` stands in for their estimates where roads change speed in different ways.
 - What moves are made of: `linked_routes` changes routes and takes a change back.
 - Judging a move: `measure` times a route (with `clock`), and `costs` prices it.
 - `rules/` has one module for each operating rule.

@@ -83,13 +83,14 @@ def _step(
     """
     control, rules = state.control, data.rules
     excess, draw, measured = control.quota_excess, uniform(control), False
+    doubt = estimate_margin if rules.follows_clock else 0.0
     begin_step(state)
     if draw < _TYPE_CHANGE_SHARE:
         proposed = change_vehicle_type(data, state)
     elif draw < control.exchange_share:
-        proposed = cross_exchange(data, state, allowance)
+        proposed = cross_exchange(data, state, allowance + doubt)
     elif draw < control.exchange_share + control.reversal_share:
-        proposed = two_opt(data, state, allowance)
+        proposed = two_opt(data, state, allowance + doubt)
     else:
         ruin(data, state)
         if rules.measure_always:
@@ -99,9 +100,10 @@ def _step(
             data, state, allowance + estimate_margin - step_cost(data, state, excess)
         )
     if proposed and not is_unchanged(state):
-        if rules.two_way and (not rules.measure_always or uniform(control) < 0.5):
-            for slot in range(control.routes_saved):
-                choose_orientations(data, state, state.journal.route_ids[slot])
+        # Orientations are chosen blind to some rules, and must not always overrule those.
+        blind = rules.measure_always and not rules.follows_clock
+        if rules.two_way and (not blind or uniform(control) < 0.5):
+            choose_orientations(data, state)
         if rules.measure_always or step_cost(data, state, excess) < allowance + (
             0 if rules.steady else estimate_margin
         ):

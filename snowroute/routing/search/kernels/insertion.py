@@ -30,6 +30,7 @@ from snowroute.routing.search.kernels.rules.windows import (
     time_to_spare,
     timed_insertion_cost,
 )
+from snowroute.routing.search.kernels.true_clock import inserted_seconds, solo_seconds
 
 _NEAREST = 8  # tasks on each side, beside which to try
 _BLINK = 0.01  # the chance of overlooking a place
@@ -85,6 +86,10 @@ def _try_gap(
             cost = offer.cost + timed_insertion_cost(
                 data, state, orientation, previous, seconds_to, seconds_from
             )
+        elif data.rules.follows_clock:
+            most = (best[0] - offer.cost) / route.rate
+            seconds = inserted_seconds(data, state, orientation, previous, most)
+            cost = offer.cost + time_cost(state, route, seconds)
         else:
             travel = (seconds_to + seconds_from - before.gap) * before.gain * route.pace
             cost = offer.cost + time_cost(
@@ -173,6 +178,8 @@ def _try_new_route(
             seconds = vehicle_type.spent + seconds_to + service + home
             if vehicle_type.missing + record.load > vehicle_type.capacity:
                 seconds += data.rules.typical_reload
+            if data.rules.follows_clock:
+                seconds = solo_seconds(data, index, orientation)
             late = lateness(state, -time_to_spare(state, record, start, start + service))
             cost = base + record.trucks_abreast * (vehicle_type.fixed + vehicle_type.rate * seconds)
             if data.rules.gap_penalties:
@@ -207,7 +214,7 @@ def insert(
     nowhere_near = best[0] >= FORBIDDEN
     if far or everywhere or nowhere_near:
         best = _try_far(data, state, task, group_route, best, everywhere or nowhere_near)
-    if group_route < 0 and best[0] > data.tasks[task].solo_cost:
+    if group_route < 0 and (best[0] > data.tasks[task].solo_cost or data.rules.follows_clock):
         best = _try_new_route(data, state, task, best)
     cost, orientation, previous = best
     if previous < 0:

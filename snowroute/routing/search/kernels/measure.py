@@ -50,7 +50,7 @@ def _walk(
             clock += visit.gap
         elif visit.gap > 0:
             trip = (visit.exit, following.entry)
-            clock = deadhead_end(data, route.profile, trip, clock, period)
+            clock = deadhead_end(data, route, trip, clock, period)
         here, position = visit.next, position + 1
         if here == depot:
             break

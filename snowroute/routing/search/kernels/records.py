@@ -90,7 +90,10 @@ class ActiveRules(Record):
     same_route_groups = flag()  # some tasks must share a route
     two_way = flag()  # some task has two orientations
     measure_always = flag()  # the estimates miss a rule, so every proposal is measured
+    functions = flag()  # deadhead is timed by travel-time functions, and only ranked by the matrix
+    follows_clock = flag()  # and those also choose each task's place and orientation
     period = real()  # the seconds of one period of speeds
+    samples_a_second = real()  # of the travel-time functions
     typical_reload = real()  # the seconds that a reload typically adds, with its detour
 
 
@@ -190,6 +193,7 @@ class Penalty(Record):
     lowest = real()  # the least that `price` may be
     highest = real()  # the most that it, or a route's own price, may be
     threshold = real()  # seconds or kilograms that are added to any excess
+    curvature = real()  # one over the excess that is charged double
     tolerance = real()  # seconds or kilograms of excess that are put down to rounding
 
 
@@ -239,6 +243,7 @@ class SubproblemArrays(NamedTuple):
     matrix: Array  # seconds of deadhead, by profile, exit and entry
     distance_costs: Array  # likewise; empty unless needed
     gap_penalties: Array  # seconds off the clock, by access, exit and entry; likewise
+    functions: Array  # seconds of deadhead, by access, exit, entry and moment of leaving; likewise
     reload_seconds: Array  # by site; infinite where trucks cannot reload
     assignment_costs: Array  # by a task's `assignment_row` and vehicle type
     type_quotas: Array  # by vehicle type: the quotas that count it, padded with -1

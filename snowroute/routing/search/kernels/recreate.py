@@ -50,9 +50,8 @@ def recreate(data: SubproblemArrays, state: AnnealingState, allowance: float) ->
         task = state.removed[entry]
         allowance -= insert(data, state, task, far, everywhere)
         visit = state.visits[task]
-        if data.rules.windows or (
-            data.rules.clock_matters and state.routes[visit.route].task_count < _LONG
-        ):
+        short = state.routes[visit.route].task_count < _LONG
+        if data.rules.windows or data.rules.follows_clock or (data.rules.clock_matters and short):
             measure(data, state, visit.route)
         elif data.rules.clock_matters:
             state.prefixes[task] = state.prefixes[visit.prev]

@@ -132,6 +132,6 @@ def drive_via_reload(
             + distance_costs[site, entry]
             - distance_costs[visit.exit, entry]
         )
-    clock = deadhead_end(data, route.profile, (visit.exit, site), clock, period_at(data, clock, 0))
+    clock = deadhead_end(data, route, (visit.exit, site), clock, period_at(data, clock, 0))
     clock += data.reload_seconds[site]
-    return deadhead_end(data, route.profile, (site, entry), clock, period_at(data, clock, 0))
+    return deadhead_end(data, route, (site, entry), clock, period_at(data, clock, 0))

@@ -12,7 +12,10 @@ from snowroute.routing.search.kernels.records import AnnealingState
 def charged_excess(state: AnnealingState, limit: int, excess: float) -> float:
     """The seconds or kilograms that are charged when a route passes a limit by `excess`.
 
-    A threshold is added, or only an extreme price would be rid of the last small excess.
+    A threshold is added, or only an extreme price would be rid of the last small excess. The charge
+    grows faster than the excess, or a low price would let one route take all that is too much.
     """
     penalty = state.penalties[limit]
-    return excess + penalty.threshold if excess > penalty.tolerance else 0.0
+    if excess <= penalty.tolerance:
+        return 0.0
+    return excess * (1 + excess * penalty.curvature) + penalty.threshold
