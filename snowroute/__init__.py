@@ -13,6 +13,7 @@ if TYPE_CHECKING:  # for editors and type checkers
     from snowroute.errors import InputError as InputError
     from snowroute.errors import NoPlanError as NoPlanError
     from snowroute.errors import SnowrouteError as SnowrouteError
+    from snowroute.midstorm.job import replan_routes as replan_routes
     from snowroute.plan_editing import edit_plan as edit_plan
     from snowroute.planner import plan_routes as plan_routes
     from snowroute.plans.plan import Plan as Plan
@@ -29,6 +30,7 @@ _HOMES = {
     "plan_routes": "planner",
     "load_plan": "plans.store",
     "edit_plan": "plan_editing",
+    "replan_routes": "midstorm.job",
     "Plan": "plans.plan",
     "export_plan": "reports.exports",
     "compare_scenarios": "studies.comparison",

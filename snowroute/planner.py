@@ -112,7 +112,7 @@ def plan_scenario(
     history = {"stopped_early": draft.stopped_early, "unchanged_share": draft.unchanged_share}
     plan = replace(plan, summary=plan.summary | history)
     plan = with_breaches(plan, check_plan(plan, network), draft.given)
-    _warn_of_unserved(plan)
+    warn_of_unserved(plan)
     if out is not None:
         save_plan(plan, out)
     return plan
@@ -129,7 +129,8 @@ def save_plan(plan: Plan, out: Path) -> None:
         write_map(plan, staging / "map.html")
 
 
-def _warn_of_unserved(plan: Plan) -> None:
+def warn_of_unserved(plan: Plan) -> None:
+    """Log what the plan leaves unserved, reason by reason."""
     unit = units_of(plan.scenario).distance
     for reason, passes in plan.unserved.groupby("reason"):
         names = [name for name in passes["road_name"].value_counts().index if name]

@@ -20,7 +20,7 @@ from snowroute.check.editions import EDITIONS, as_notes
 from snowroute.check.evidence import Evidence, gather
 from snowroute.check.faults import Fault
 from snowroute.check.road_map import same_roads
-from snowroute.check.rules import RULES, driving, figures
+from snowroute.check.rules import RULES, driving, figures, mid_storm
 from snowroute.errors import CheckError, InputError
 from snowroute.network import build_network
 from snowroute.network.model import Network
@@ -82,6 +82,7 @@ def check_plan(plan: Plan, network: Network | None = None) -> Verdict:
     for restriction in evidence.bans.unchecked if evidence.bans else ():
         roads = " to ".join(restriction.roads)
         notes.append(f"The banned turn {roads} fits too many ways, and was taken on trust.")
+    notes += mid_storm.notes(evidence)
     against = "source" if network else "saved"
     return Verdict(faults, len(evidence.routes), len(plan.legs), against, tuple(notes))
 
@@ -115,7 +116,7 @@ def _unlogged() -> Iterator[None]:
 
 
 def _faults(evidence: Evidence) -> tuple[Fault, ...]:
-    return tuple(fault for rule in RULES for fault in rule(evidence))
+    return tuple(mid_storm.unless_past(evidence, (f for rule in RULES for f in rule(evidence))))
 
 
 def check_folder(folder: Path) -> Verdict:

@@ -18,6 +18,7 @@ from snowroute.check.signs import Signposts
 from snowroute.check.speeds import Speedometer
 from snowroute.network.model import Network
 from snowroute.plans.plan import COLUMNS, Plan
+from snowroute.plans.replanned import Replanning, replanning_of
 from snowroute.scenario.rules import ClassRules, Rules, TruckRules, rules_of
 from snowroute.scenario.units import Units, units_of
 
@@ -42,6 +43,7 @@ class PlacedLeg:
     turn: str = ""  # the kind of the turn into it; empty where no turn rule applies
     turn_banned: bool = False  # whether any rule forbids that turn
     turn_seconds: float = 0.0  # spent in this leg, which may be the wait before the turn's own
+    past: bool = False  # whether it had begun when the plan was made, in mid-storm
 
     @property
     def action(self) -> str:
@@ -105,6 +107,11 @@ class Evidence:
     routes: list[DrivenRoute]  # those that have both a row and legs
     omissions: list[Omission]
     signposts: Signposts | None = None  # None unless the source roads have OpenStreetMap's tags
+    replanning: Replanning | None = None  # None unless the plan was made in mid-storm
+
+    def grace(self, route: DrivenRoute, rule: str) -> float:
+        """The seconds by which a plan that was made in mid-storm says that the route is late."""
+        return self.replanning.grace(route.saved.name, rule) if self.replanning else 0.0
 
     def legs(self) -> Iterator[PlacedLeg]:
         """The legs of every route."""
@@ -123,7 +130,9 @@ def gather(plan: Plan, network: Network | None, edition: Edition) -> Evidence:
     rules, units = rules_of(plan.scenario), units_of(plan.scenario)
     road_map = RoadMap(plan, network, rules, units.metres)
     legs_of = defaultdict(list)
+    replanning = replanning_of(plan)
     for leg in _placed_legs(plan.legs, road_map):
+        leg.past = replanning is not None and replanning.is_past(leg.start)
         legs_of[leg.saved.route].append(leg)
     routes = [
         DrivenRoute(row, legs_of.pop(row.route), rules.trucks.get(row.truck))
@@ -161,6 +170,7 @@ def gather(plan: Plan, network: Network | None, edition: Edition) -> Evidence:
         routes,
         omissions,
         signposts,
+        replanning,
     )
 
 
@@ -203,7 +213,7 @@ def _trace_nodes(legs: list[PlacedLeg], node: int | None) -> None:
 def _trace_turns(legs: list[PlacedLeg], junctions: Junctions, bans: Bans) -> None:
     recent: Manoeuvre = ()  # empty at rest: no turn rule applies from a depot or a reload
     for leg in legs:
-        if leg.action == "wait":
+        if leg.action == "wait" and not (leg.past and leg.saved.site):  # that one is in a depot
             continue
         road = leg.road
         if road is None or road.closed or leg.forward not in road.directions:
@@ -221,8 +231,10 @@ def _trace_turns(legs: list[PlacedLeg], junctions: Junctions, bans: Bans) -> Non
             leg.turn_seconds = junctions.seconds(recent[-1], onto, leg.turn)
         recent = onward or (onto,)
     for before, leg in pairwise(legs):
-        if before.action == "wait":
+        if before.action == "wait" and not before.past:
             before.turn_seconds, leg.turn_seconds = leg.turn_seconds, 0.0
+    for leg in (leg for leg in legs if leg.past):
+        leg.turn, leg.turn_seconds = leg.saved.turn, leg.saved.turn_seconds
 
 
 def _trust_turns(routes: list[DrivenRoute]) -> None:

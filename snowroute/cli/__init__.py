@@ -18,6 +18,7 @@ from snowroute.cli.commands.hire import hire
 from snowroute.cli.commands.init import init
 from snowroute.cli.commands.inspect import inspect
 from snowroute.cli.commands.plan import plan
+from snowroute.cli.commands.replan import replan
 from snowroute.cli.commands.risk import risk
 from snowroute.cli.commands.roster import roster
 from snowroute.cli.commands.track import track
@@ -39,6 +40,7 @@ app.command()(risk)
 app.command()(hire)
 app.command()(roster)
 app.command()(track)
+app.command()(replan)
 app.command()(fleet)
 app.command()(carp)
 

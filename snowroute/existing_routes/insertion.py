@@ -205,7 +205,7 @@ class _Placer:
     def _set_exact_times(self, route: GivenRoute) -> None:
         """Deadlines are judged on the route's true clock, as far as that is known."""
         visit, gap = 0, 0.0
-        for leg in self._joiner.join(route).legs:
+        for leg in self._joiner.join(route).to_come:
             if leg.action == "deadhead":
                 gap += leg.end - leg.start
             elif leg.action != "wait":

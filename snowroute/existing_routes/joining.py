@@ -9,6 +9,7 @@ import numpy as np
 
 from snowroute.existing_routes.distances import DeadheadEstimates
 from snowroute.existing_routes.routes import GivenPass, GivenRoute
+from snowroute.existing_routes.under_way import Onward, Past
 from snowroute.plans.build import StormTimer
 from snowroute.plans.moves import AT_REST, LegalMoves
 from snowroute.plans.timing import TimedLeg
@@ -30,6 +31,12 @@ class JoinedRoute(NamedTuple):
     given: GivenRoute
     itinerary: Itinerary
     legs: tuple[TimedLeg, ...]
+    past: Past | None = None  # of a truck that was under way when the plan was made
+
+    @property
+    def to_come(self) -> tuple[TimedLeg, ...]:
+        """The legs after its past, which are those of `given` and `itinerary`."""
+        return self.legs[len(self.past.legs) :] if self.past else self.legs
 
 
 def as_given(problem: Problem) -> Problem:
@@ -52,6 +59,8 @@ class Joiner:
         self.problem = as_given(singles.problem)
         self.estimates = DeadheadEstimates(self.problem)
         self.timer = StormTimer(scenario, self.network)
+        self.onward = Onward(singles, self.timer, singles.trucks.starts[0].ready)
+        self.pasts: dict[int, Past] = {}  # by the vehicle type of a truck under way
         self._evaluator = RouteEvaluator(self.problem)
         self._sites = singles.deadhead_graph.site_names
         self._first = {row: (2 * task, arc) for task, ((row, arc),) in enumerate(singles.runs)}
@@ -69,7 +78,9 @@ class Joiner:
         return first + (stop.arc != arc)
 
     def vehicle_type(self, given: GivenRoute) -> int:
-        """The number of the route's depot and truck type."""
+        """The number of the route's depot and truck type, or of its truck that is under way."""
+        if given.under_way >= 0:
+            return given.under_way
         return self.singles.trucks.pairs.index((given.depot, given.truck))
 
     def route(self, given: GivenRoute) -> Route:
@@ -133,6 +144,14 @@ class Joiner:
     def join(self, given: GivenRoute) -> JoinedRoute:
         """The route on the best ways between its stops. It must be `drivable`."""
         if not given.stops:
+            if given.under_way >= 0:
+                home, start = (
+                    self.way_home(given.under_way),
+                    self.singles.trucks.starts[given.under_way],
+                )
+                return self._joined(
+                    given, Itinerary(given.depot, given.truck, 1, start.ready, home)
+                )
             return JoinedRoute(given, Itinerary(given.depot, given.truck, 0, 0.0, ()), ())
         route, steps = self.route(given), list[Step]()
         stops = [Step("service", s.arc, *self._lane_and_window[s.row]) for s in given.stops]
@@ -144,12 +163,26 @@ class Joiner:
             steps += stops[number : number + 1]
         found = self._evaluation(route)
         itinerary = Itinerary(given.depot, given.truck, found.trucks, found.depart, tuple(steps))
-        return JoinedRoute(given, itinerary, tuple(self.timer.legs(itinerary)))
+        return self._joined(given, itinerary)
+
+    def way_home(self, vehicle_type: int) -> tuple[Step, ...]:
+        """The steps of a truck under way that serves no more."""
+        ready = self.problem.vehicle_types.ready[vehicle_type]
+        (edges,) = self._evaluator.paths(Route(vehicle_type, ()), float(ready))
+        arcs = self.singles.deadhead_graph.edge_arc[edges].tolist()
+        return tuple(Step("deadhead", arc) for arc in arcs if arc >= 0)
+
+    def _joined(self, given: GivenRoute, itinerary: Itinerary) -> JoinedRoute:
+        if (past := self.pasts.get(given.under_way)) is None:
+            return JoinedRoute(given, itinerary, tuple(self.timer.legs(itinerary)))
+        legs = past.legs + self.onward.legs(past, itinerary.steps, itinerary.depart)
+        itinerary = replace(itinerary, trucks=max(itinerary.trucks, past.trucks))
+        return JoinedRoute(given, itinerary, legs, past)
 
     def on_its_own_way(self, given: GivenRoute) -> JoinedRoute | None:
         """The route on its own `steps`, if those are a legal way through its stops."""
         served = [step.arc for step in given.steps if step.action == "service"]
-        if not served or served != [stop.arc for stop in given.stops] or not self._legal(given):
+        if not served or served != [stop.arc for stop in given.stops] or not self.is_legal(given):
             return None
         passes = (self._lane_and_window[stop.row] for stop in given.stops)
         steps = tuple(
@@ -164,13 +197,14 @@ class Joiner:
             return JoinedRoute(given, later, later_legs)
         return JoinedRoute(given, at_once, legs)
 
-    def _legal(self, given: GivenRoute) -> bool:
+    def is_legal(self, given: GivenRoute, origin: tuple[int, int] | None = None) -> bool:
+        """Whether its `steps` may be driven, from its depot or from this node and turn state."""
         network, moves = self.network, LegalMoves(self.network.turns)
         access = self.problem.vehicle_types.access[self.vehicle_type(given)]
         edge_arc = self.singles.deadhead_graph.edge_arc
         open_arcs = set(edge_arc[np.isfinite(self.estimates.by_edge(access))].tolist())
         sites = network.depots | network.stores
-        node, state = sites[given.depot].node, AT_REST
+        node, state = origin or (sites[given.depot].node, AT_REST)
         for step in given.steps:
             if step.action == "reload":
                 if step.site not in self.singles.rules.reloads or sites[step.site].node != node:
@@ -179,7 +213,7 @@ class Joiner:
                 continue
             move = moves.onto(step.arc, state)
             barred = step.action == "deadhead" and step.arc not in open_arcs
-            if move is None or barred or network.arcs.tail[step.arc] != node:
+            if move is None or barred or step.arc < 0 or network.arcs.tail[step.arc] != node:
                 return False
             node, state = network.arcs.head[step.arc], move.state
         ends = self.singles.rules.depots[given.depot].ends

@@ -24,7 +24,7 @@ def replan(
     `prices` are by task: what it costs to move it to another route.
     """
     share = max(1 - effort.spent, 0.0)
-    start = [route for route in (_permitted(problem, each) for each in start) if route.orientations]
+    start = [route for route in (permitted(problem, each) for each in start) if route.orientations]
     if not (prices.any() and start):
         return effort.solve(problem, share, start=start, least_trucks=least_trucks)
     priced, vehicle_types = _priced(problem, start, prices)
@@ -45,7 +45,7 @@ def replan(
     return result._replace(solution=best._replace(routes=routes), interrupted=effort.interrupted)
 
 
-def _permitted(problem: Problem, route: Route) -> Route:
+def permitted(problem: Problem, route: Route) -> Route:
     """The route without the tasks that its truck may not serve, or whose section it splits."""
     tasks = problem.tasks[route.tasks]
     allowed = problem.may_serve[route.tasks, route.vehicle_type]

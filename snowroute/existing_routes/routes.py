@@ -36,6 +36,7 @@ class GivenRoute:
     truck: str = ""  # its type; likewise
     steps: tuple[Step, ...] = ()  # its whole way, if that is given; it may be broken or illegal
     loose: frozenset[int] = frozenset()  # the rows of those stops whose place in it is left open
+    under_way: int = -1  # in mid-storm: its truck's vehicle type; `stops` are then those to come
 
     def only(self, rows: set[int]) -> "GivenRoute":
         """The route without the passes that are not in `rows`."""

@@ -38,8 +38,12 @@ def plan_of_legs(
     timed: Sequence[Sequence[TimedLeg]],
     unserved: Sequence[Unserved],
     bounds: Bounds,
+    numbers: Sequence[int] = (),
 ) -> Plan:
-    """The plan of itineraries that are timed already. `timed` has the legs of each."""
+    """The plan of itineraries that are timed already. `timed` has the legs of each.
+
+    The routes are numbered from 1, unless they have rising `numbers` of their own.
+    """
     rules, units, notes = rules_of(scenario), units_of(scenario), network.notes
     if _last_end(timed) > (horizon := search_horizon(scenario)):
         note = (
@@ -50,6 +54,8 @@ def plan_of_legs(
         log.warning("%s", note)
         notes, bounds = (*notes, note), bounds._replace(proven_optimal=False)
     legs = layers.legs_layer(network, units, timed)
+    if numbers:
+        legs["route"] = legs["route"].map(dict(enumerate(numbers, 1)))
     routes = layers.routes_layer(scenario, network, itineraries, legs)
     plan = Plan(
         scenario=scenario,

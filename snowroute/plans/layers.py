@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain, count
 from typing import Any
 
@@ -14,6 +15,7 @@ import shapely
 from snowroute.chains import Trip, fleet_by_terminal
 from snowroute.network.model import Network, Turn
 from snowroute.plans.plan import COLUMNS, CRS, TABLE_COLUMNS, TURN_WORDS, Plan
+from snowroute.plans.replanned import INSTANT, replanning_of
 from snowroute.plans.timing import TimedLeg
 from snowroute.scenario import Rules, Scenario, Units, rules_of, units_of
 from snowroute.tasks.itinerary import Itinerary, Unserved
@@ -82,14 +84,34 @@ def routes_layer(
     legs: gpd.GeoDataFrame,
 ) -> gpd.GeoDataFrame:
     """The layer `routes`: a row for each itinerary, with the totals of its `legs`."""
-    routes = _totals(legs).assign(
-        name=_route_names(itineraries),
-        depot=[itinerary.depot for itinerary in itineraries],
-        truck=[itinerary.truck for itinerary in itineraries],
-        trucks=[itinerary.trucks for itinerary in itineraries],
-    )
+    crews = {
+        "name": _route_names(itineraries),
+        "depot": [itinerary.depot for itinerary in itineraries],
+        "truck": [itinerary.truck for itinerary in itineraries],
+        "trucks": [itinerary.trucks for itinerary in itineraries],
+    }
+    return _routes(scenario, network.roads, crews, legs)
+
+
+def still_to_drive(plan: Plan) -> Plan:
+    """A plan that was made in mid-storm, from the leg that each truck was on; else the whole."""
+    if (replanning := replanning_of(plan)) is None:
+        return plan
+    legs = plan.legs[plan.legs["end_min"] * 60 > replanning.at + INSTANT].reset_index(drop=True)
+    if legs.empty:
+        return plan
+    legs = legs.assign(seq=legs.groupby("route").cumcount() + 1)
+    going = plan.routes[plan.routes["route"].isin(legs["route"])]
+    crews = {column: going[column].tolist() for column in ("name", "depot", "truck", "trucks")}
+    return replace(plan, legs=legs, routes=_routes(plan.scenario, plan.roads, crews, legs))
+
+
+def _routes(
+    scenario: Scenario, roads: pd.DataFrame, crews: dict[str, Any], legs: gpd.GeoDataFrame
+) -> gpd.GeoDataFrame:
+    routes = _totals(legs).assign(**crews)
     routes["minutes"] = routes["end_min"] - routes["start_min"]
-    routes["cost"] = _costs(scenario, network, routes, legs)
+    routes["cost"] = _costs(scenario, roads, routes, legs)
     lines = [_joined(route.to_numpy()) for _, route in legs.geometry.groupby(legs["route"])]
     return _layer("routes", routes.reset_index(), lines)
 
@@ -159,15 +181,15 @@ def _totals(legs: gpd.GeoDataFrame) -> pd.DataFrame:
 
 
 def _costs(
-    scenario: Scenario, network: Network, routes: pd.DataFrame, legs: gpd.GeoDataFrame
+    scenario: Scenario, roads: pd.DataFrame, routes: pd.DataFrame, legs: gpd.GeoDataFrame
 ) -> pd.Series:
     rules, units = rules_of(scenario), units_of(scenario)
 
     def rate(name: str) -> list[float]:
         return [getattr(rules.trucks[truck], name) for truck in routes["truck"]]
 
-    if "cost" in network.roads:
-        by_leg = network.roads["cost"].reindex(legs["piece"], fill_value=0.0)
+    if "cost" in roads:
+        by_leg = roads["cost"].reindex(legs["piece"], fill_value=0.0)
         running = by_leg.groupby(legs["route"].to_numpy()).sum()
     else:
         seconds = routes["minutes"] * 60

@@ -54,7 +54,8 @@ class LegTimer:
     def legs(self, itinerary: Itinerary) -> list[TimedLeg]:
         """The itinerary's legs in driving order, with a wait wherever it is early for a window."""
         legs: list[TimedLeg] = []
-        clock, node, state = itinerary.depart, self._network.depots[itinerary.depot].node, AT_REST
+        clock = itinerary.depart
+        node, state = itinerary.origin or (self._network.depots[itinerary.depot].node, AT_REST)
         for step in itinerary.steps:
             if step.action == "reload":
                 end = clock + self._rules.reloads[step.site]

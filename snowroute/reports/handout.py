@@ -7,6 +7,7 @@ from functools import cached_property
 
 from snowroute.errors import InputError, did_you_mean
 from snowroute.plans.ends import end_depots
+from snowroute.plans.layers import still_to_drive
 from snowroute.plans.plan import Plan
 from snowroute.plans.roster import at_first_runs
 from snowroute.reports.colours import route_colours
@@ -58,7 +59,8 @@ def select(
     plan: Plan, *, depot: str | None = None, route: str | None = None, paper: str | None = None
 ) -> Handout:
     """The whole plan, or only the routes from one depot, or the route of one name."""
-    plan = at_first_runs(plan)
+    colours = route_colours(plan.legs, plan.roads)
+    plan = still_to_drive(at_first_runs(plan))
     routes, part = plan.routes, ""
     if depot is not None:
         depot = _one_of(
@@ -68,7 +70,6 @@ def select(
     if route is not None:
         route = _one_of(route, routes["name"].tolist(), f"{part or 'The plan'} has no route")
         routes, part = routes[routes["name"] == route], route_title(route)
-    colours = route_colours(plan.legs, plan.roads)
     if part:
         legs = plan.legs[plan.legs["route"].isin(routes["route"])]
         ends = routes["route"].map(end_depots(plan))

@@ -45,6 +45,12 @@ def load_scenario(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -
     return _resolved(_inherited(path, ()), path, overrides, needs_depot=True)
 
 
+def overridden(scenario: Scenario, overrides: Sequence[str], path: Path) -> Scenario:
+    """A resolved scenario, such as the one saved in the file `path`, with `--set` options."""
+    keys = scenario.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+    return _resolved(keys, path, overrides, needs_depot=True)
+
+
 def load_draft(path: Path, keys: Keys | None = None) -> Scenario:
     """A scenario that may still lack a depot. `keys`, if given, stand for what the file holds."""
     stated = _inherited(path, ()) if keys is None else stated_keys(path, keys)

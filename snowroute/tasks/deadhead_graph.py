@@ -65,6 +65,20 @@ class DeadheadGraph:
         """The vertex at which the routes of a depot end."""
         return self._ends[depot]
 
+    def vertex_at(self, node: int, state: int, site: str) -> int | None:
+        """The vertex of a truck at a node: in a site, or else in a turn state, if that is not -1.
+
+        A truck in neither is taken to have come the way that leaves it most turns; None if no
+        open road leads there.
+        """
+        if site:
+            return int(self.sites.exit[self.site_names.index(site)])
+        if self._turns_are_free or state >= 0:
+            return node if self._turns_are_free else state
+        turns = self.network.turns
+        states = np.flatnonzero(self.network.arcs.head[turns.state_arc] == node).tolist()
+        return max(states, key=lambda each: (turns.source == each).sum(), default=None)
+
     def _route_ends(self, rules: Rules, served: Array, first: int) -> tuple[dict[str, int], Edges]:
         """Each depot's `end_of`, and the edges into the vertices that stand for a choice of ends.
 

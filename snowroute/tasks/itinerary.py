@@ -28,6 +28,7 @@ class Itinerary:
     steps: tuple[Step, ...]
     name: str = ""  # kept from an earlier plan; otherwise the plan numbers its routes
     runs: tuple[int, ...] = ()  # with cycles: seconds at which its runs may leave, if any are known
+    origin: tuple[int, int] | None = None  # for a truck under way: its node, and its turn state
 
 
 class Unserved(NamedTuple):

@@ -64,11 +64,14 @@ class Trucks:
         """These trucks, with another limit on their total."""
         return self._with([self.quotas[0]._replace(limit=trucks), *self.quotas[1:]])
 
-    def only(self, counts: Sequence[float]) -> Self:
-        """So many trucks of each vehicle type, whatever the scenario's limits."""
-        each = np.eye(len(counts), dtype=bool)
-        own = [Quota("trucks", count, types) for count, types in zip(counts, each, strict=True)]
-        return self._with([Quota("max_trucks", sum(counts), np.ones(len(counts), bool)), *own])
+    def limited_by(self, at_depots: Sequence[Quota], under_way: Sequence[int]) -> Self:
+        """With these quotas on the types at the depots, and so many trucks of each other type."""
+        each, absent = np.eye(len(self.pairs), dtype=bool), np.zeros(len(under_way), dtype=bool)
+        quotas = [Quota("trucks", np.inf, each.any(axis=0))]
+        quotas += [q._replace(vehicle_types=np.append(q.vehicle_types, absent)) for q in at_depots]
+        first = len(each) - len(under_way)
+        quotas += [Quota("trucks", n, each[index]) for index, n in enumerate(under_way, first)]
+        return self._with(quotas)
 
     def _with(self, quotas: list[Quota]) -> Self:
         changed = copy(self)

@@ -42,7 +42,8 @@ def times_kept(evidence: Evidence) -> Iterator[Fault]:
     """The rule `clock`."""
     clock = _Clock(evidence)
     for route in evidence.routes:
-        yield from _departure(route, clock)
+        if evidence.replanning is None:  # in mid-storm, a truck leaves when it can
+            yield from _departure(route, clock)
         for before, leg in pairwise(route.legs):
             if differs(leg.start, before.end, SLACK_SECONDS):
                 times = f"{as_minute(leg.start)}, but the last leg ended at {as_minute(before.end)}"
@@ -51,6 +52,11 @@ def times_kept(evidence: Evidence) -> Iterator[Fault]:
             ready = leg.start + leg.turn_seconds
             if not math.isfinite(leg.start + leg.end):
                 yield leg.fault("clock", "it has no start or end time.")
+            elif leg.past:  # it took what it took, at the speeds of then
+                if not -SLACK_SECONDS <= leg.start <= leg.end + SLACK_SECONDS:
+                    yield leg.fault(
+                        "clock", "it ends before it starts, or starts before the storm."
+                    )
             elif leg.action != "wait":
                 yield from _duration(leg, clock.end(leg, ready))
             elif following and following.window:

@@ -42,6 +42,8 @@ def joined_up(evidence: Evidence) -> Iterator[Fault]:
             rules.ends if rules else (),
             last.node if last.action in STANDING else last.ends[1],
         )
+        if evidence.replanning and route.saved.name in evidence.replanning.out:
+            continue
         if ends and all(_elsewhere(node, evidence.road_map.sites.get(end)) for end in ends):
             where = f"its depot, {depot}" if ends == (depot,) else " or ".join(ends)
             yield last.fault("join", f"the route does not end at {where}.")

@@ -19,6 +19,7 @@ def enough_abreast(evidence: Evidence) -> Iterator[Fault]:
     """The rule `echelon`: a route has as many trucks as its widest pass takes."""
     for route in evidence.routes:
         widest = max(trucks_abreast(leg.road, leg.served_class, leg.forward) for leg in route.legs)
-        if route.saved.trucks != widest:
+        under_way = route.legs[0].past  # its trucks may have given up their widest road since
+        if route.saved.trucks < widest or (route.saved.trucks > widest and not under_way):
             message = f"its roads take {widest} side by side, but `trucks` is {route.saved.trucks}."
             yield route.fault("echelon", message)

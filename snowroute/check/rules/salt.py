@@ -37,6 +37,8 @@ def loads_last(evidence: Evidence) -> Iterator[Fault]:
                 yield from _reload_at_a_site(evidence, leg)
                 spread = 0.0
             before, spread = spread, spread + _on_one_lane(leg)
+            if leg.past:
+                spread = min(spread, capacity)
             if before <= capacity + _SLACK < spread:
                 load = f"{capacity / units.kilograms:,.0f} {units.mass}"
                 yield leg.fault("load", f"the truck runs out of salt here; it carries {load}.")

@@ -13,7 +13,7 @@ def groups_whole(evidence: Evidence) -> Iterator[Fault]:
     # For each group of passes that must share a route, the first leg of each route that has some.
     groups: dict[tuple[str | int, bool, int], dict[int, PlacedLeg]] = defaultdict(dict)
     for route, leg, road, served_class in evidence.services():
-        if road.section or together:
+        if (road.section or together) and not leg.past:
             either = together or served_class.service == "either-direction"
             first_direction = either or leg.forward == road.along_section
             group = (road.section or road.piece, first_direction, leg.saved.window)

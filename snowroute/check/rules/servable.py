@@ -33,6 +33,8 @@ def unserved_with_cause(evidence: Evidence) -> Iterator[Fault]:
     """The rule `servable`."""
     if not (evidence.omissions and evidence.junctions and evidence.bans):
         return
+    if evidence.replanning:  # there may be no truck left to send from a depot
+        return
     scout = _Scout(evidence, evidence.junctions, evidence.bans)
     for omission in evidence.omissions:
         road = omission.road

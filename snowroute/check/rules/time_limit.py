@@ -11,7 +11,7 @@ def time_limit_kept(evidence: Evidence) -> Iterator[Fault]:
     limit = evidence.rules.max_route_seconds
     for route in evidence.routes:
         seconds = route.legs[-1].end - route.legs[0].start
-        if seconds > limit + SLACK_SECONDS:
+        if seconds > limit + evidence.grace(route, "route-limit") + SLACK_SECONDS:
             yield route.fault(
                 "route-limit",
                 f"it takes {seconds / 60:.2f} minutes; max_route_minutes is {limit / 60:g}.",

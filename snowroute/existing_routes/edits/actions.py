@@ -74,10 +74,16 @@ class Change:
         routing, rows = self.routing, {stop.row for stop in stops}
         has = Counter(routing.owners.get(row) for row in rows)
         metres = self._finder.metres_from(self._pieces(stops))
+
+        def away(route: JoinedRoute) -> float:
+            return metres[route.legs[-1].piece] if route.legs else 0.0
+
         distances = {
-            name: metres[self._pieces(route.given.stops)].min() if route.legs else 0.0
+            name: metres[self._pieces(route.given.stops)].min()
+            if route.given.stops
+            else away(route)
             for name, route in routing.routes.items()
-            if name not in routing.locked and has[name] < len(rows)
+            if name not in routing.locked and has[name] < len(rows) and not _is_out(route)
         }
         return sorted(distances, key=lambda name: (distances[name], -has[name]))
 
@@ -121,7 +127,7 @@ class Change:
             self._give(route, stops)
 
     def _remove(self, edit: Edit) -> None:
-        route = self._open(edit.route)
+        route = self._not_begun(self._open(edit.route))
         heirs = self.nearest_routes(route.stops)[:_HEIRS] if route.stops else []
         shares = self._shared_out(route, [self.routing.routes[name].given for name in heirs])
         for name, stops in shares.items():
@@ -133,7 +139,7 @@ class Change:
     def _merge(self, edit: Edit) -> None:
         if not edit.to:
             raise EditError("`merge` needs `to`, the route that takes this one's roads.")
-        route, target = self._open(edit.route), self._open(edit.to)
+        route, target = self._not_begun(self._open(edit.route)), self._open(edit.to)
         if route.name == target.name:
             raise EditError(f"Route {route.name} cannot be merged into itself. Name another.")
         if route.stops:
@@ -153,12 +159,12 @@ class Change:
             if not (cut := route.stops.index(first)):
                 raise EditError(f"Route {route.name} begins there. Split it at a later road.")
         else:
-            legs = self.routing.routes[route.name].legs
+            legs = self.routing.routes[route.name].to_come
             ends = np.array([leg.end for leg in legs if leg.action == "service"])
             cut = 1 + int(np.abs(ends[:-1] - (legs[0].start + legs[-1].end) / 2).argmin())
         rest = (route.stops[cut]._replace(reload=""), *route.stops[cut + 1 :])
         self._put(replace(route, stops=route.stops[:cut]))
-        self._put(replace(route, name=name, stops=rest))
+        self._put(replace(route, name=name, stops=rest, under_way=-1))
         self.notes.append(f"The second part of route {route.name} is now route {name}.")
 
     def _rename(self, edit: Edit) -> None:
@@ -175,7 +181,7 @@ class Change:
         )
 
     def _recrew(self, edit: Edit) -> None:
-        route, rules = self._open(edit.route), self._joiner.singles.rules
+        route, rules = self._not_begun(self._open(edit.route)), self._joiner.singles.rules
         wanted = {"depot": edit.depot, "truck": edit.truck}
         wanted[edit.action] = wanted[edit.action] or edit.to
         if not wanted[edit.action]:
@@ -268,6 +274,8 @@ class Change:
     def _put(self, route: GivenRoute) -> None:
         """Join up a route, and put it in place of the one of its name."""
         joiner = self._joiner
+        if (before := self.routing.routes.get(route.name)) and _is_out(before):
+            raise EditError(f"The truck of route {route.name} is out. Choose another route.")
         route = joiner.reloaded(route)
         if not joiner.drivable(route):
             raise self._no_way(route, [s for s in route.stops if not joiner.reaches(route, s)])
@@ -284,6 +292,14 @@ class Change:
         if reloads != had and now.stops:
             self.notes.append(f"Route {now.name} now has {counted(reloads, 'reload')}, not {had}.")
         self.routing = self.routing.with_routes([route])
+
+    def _not_begun(self, route: GivenRoute) -> GivenRoute:
+        if self.routing.routes[route.name].past:
+            raise EditError(
+                f"Route {route.name} is under way, so it stays, with its truck and depot. Move its "
+                "roads, or run `snowroute replan --truck-out`."
+            )
+        return route
 
     def _open(self, wanted: str) -> GivenRoute:
         """The route that is about to be changed."""
@@ -356,6 +372,10 @@ class Change:
 
     def _labels(self, stops: Sequence[GivenPass]) -> str:
         return listed(dict.fromkeys(map(self._finder.label, self._pieces(stops))), 3)
+
+
+def _is_out(route: JoinedRoute) -> bool:
+    return route.past is not None and route.past.out
 
 
 def one_of(wanted: str, names: Collection[str], what: str) -> str:

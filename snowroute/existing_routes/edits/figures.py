@@ -104,7 +104,7 @@ class Assessor:
 
     def cleared(self, route: JoinedRoute) -> dict[str, float]:
         """By class: the second at which the route ends its service."""
-        services = (leg for leg in route.legs if leg.action == "service")
+        services = (leg for leg in route.to_come if leg.action == "service")
         served = zip(route.given.stops, services, strict=True)
         return {self._passes[stop.row].kind: leg.end for stop, leg in served}
 
@@ -114,14 +114,14 @@ class Assessor:
         if self._rules.storm:
             repeated = [
                 repeated_route(self._rules, self._network, replace(itinerary, runs=runs), legs)
-                for given, itinerary, legs in routes
+                for given, itinerary, legs, _ in routes
                 for runs in [self._runs.get(given.name, ())]
                 if legs
             ]
             by_pool = trucks_by_pool(repeated, timetable(repeated))
             return np.array([by_pool.get(pair, 0) for pair in pairs])
         used = np.zeros(len(pairs), dtype=int)
-        for given, itinerary, legs in routes:
+        for given, itinerary, legs, _ in routes:
             used[pairs.index((given.depot, given.truck))] += itinerary.trucks * bool(legs)
         return used
 
@@ -141,7 +141,8 @@ class Assessor:
         return [{"rule": rule, "message": message} for rule, message in found]
 
     def _heaviest_load(self, route: JoinedRoute) -> float:
-        loads = [0.0]
+        start = self._trucks.starts[route.given.under_way] if route.given.under_way >= 0 else None
+        loads = [start.missing if start and math.isfinite(start.missing) else 0.0]
         for stop in route.given.stops:
             if stop.reload:
                 loads.append(0.0)
@@ -149,7 +150,7 @@ class Assessor:
         return max(loads)
 
     def _own_breaches(self, route: JoinedRoute) -> Iterator[tuple[str, str]]:
-        rules, units, (given, _, legs) = self._rules, self._units, route
+        rules, units, (given, _, legs, _) = self._rules, self._units, route
         truck, passes = rules.trucks[given.truck], [self._passes[s.row] for s in given.stops]
         over = legs[-1].end - legs[0].start - rules.max_route_seconds if legs else 0.0
         if over > SLACK_SECONDS:
@@ -159,7 +160,7 @@ class Assessor:
         for kind, end in cleared.items():
             if (late := end - rules.classes[kind].deadline) > SLACK_SECONDS:
                 yield "deadline", f"It clears the class {kind} {_minutes(late)} late."
-        starts = (leg.start + leg.turn_seconds for leg in legs if leg.action == "service")
+        starts = (leg.start + leg.turn_seconds for leg in route.to_come if leg.action == "service")
         late = max((at - each.latest for at, each in zip(starts, passes, strict=True)), default=0)
         if late > SLACK_SECONDS:
             yield "window", f"It misses a window by {_minutes(late)}."

@@ -1,22 +1,24 @@
 """From a saved plan to routes that can be edited, with every leg exactly as it was saved."""
 
-from collections.abc import Iterator
+from dataclasses import replace
 
-import numpy as np
-import pandas as pd
 import shapely
 
 from snowroute.check.editions import EDITIONS
 from snowroute.errors import InputError
 from snowroute.existing_routes.edits.routing import Routing
-from snowroute.existing_routes.joining import JoinedRoute
+from snowroute.existing_routes.joining import JoinedRoute, Joiner
 from snowroute.existing_routes.routes import Claims, GivenPass, GivenRoute, arcs_by_direction
+from snowroute.existing_routes.under_way import Onward, Past, by_the_clock, saved_legs
 from snowroute.network import build_network
 from snowroute.network.model import Network
+from snowroute.plans.build import StormTimer
 from snowroute.plans.plan import CHECK_EDITION, Plan
-from snowroute.plans.timing import TimedLeg
-from snowroute.scenario import rules_of, units_of
-from snowroute.tasks.itinerary import Itinerary, Step
+from snowroute.plans.replanned import replanning_of
+from snowroute.scenario import rules_of
+from snowroute.tasks.itinerary import Itinerary, Step, Unserved
+from snowroute.tasks.preparation import open_passes
+from snowroute.tasks.trucks import Trucks
 
 _SAME_DEGREES = 1e-7  # about a centimetre
 _CARRY_OVER = (
@@ -46,17 +48,49 @@ def network_of_plan(plan: Plan) -> Network:
     return network
 
 
-def routing_of_plan(plan: Plan, network: Network, passes: pd.DataFrame) -> Routing:
-    """The plan's routes. `passes` are the required ones on open roads."""
+def opened(plan: Plan, network: Network) -> tuple[Routing, Joiner, list[Unserved]]:
+    """The plan's routes, what joins them up after an edit, and its passes on closed roads.
+
+    Of a plan that was made in mid-storm, only the passes that were still to come can be edited.
+    """
+    singles, closed, _ = open_passes(plan.scenario, network)
+    pasts, moving = dict[int, Past](), dict[int, Past]()  # by route, and by vehicle type
+    if replanning := replanning_of(plan):
+        onward = Onward(singles, StormTimer(plan.scenario, network), replanning.at)
+        by_route = dict(saved_legs(plan, network))
+        for row in plan.routes.itertuples():
+            out = row.name in replanning.out
+            if legs := by_the_clock(by_route[row.route], replanning.at, out=out):
+                pasts[row.route] = Past(row.name, row.depot, row.truck, row.trucks, legs, out)
+        starts = [(past, start) for past in pasts.values() if (start := onward.start(past))]
+        trucks = Trucks(singles.rules, replanning.at, [start for _, start in starts])
+        moving = dict(enumerate((past for past, _ in starts), len(trucks.pairs) - len(starts)))
+        done = onward.claim(pasts.values(), Claims(singles.passes))
+        if not (rows := set(singles.passes.index) - done):
+            raise InputError("Every pass of this plan has been made, so there is nothing to edit.")
+        singles = replace(singles, trucks=trucks).of_passes(rows)
+        singles = replace(singles, passes=singles.passes.drop(index=sorted(done)))
+        closed = onward.not_made(pasts.values(), closed)
+    services = plan.legs[plan.legs["action"] == "service"]
+    cleared = (services.groupby("class")["end_min"].max() * 60).to_dict()
+    joiner = Joiner(plan.scenario, singles, cleared)
+    joiner.pasts = moving
+    return _routing(plan, joiner, pasts), joiner, closed
+
+
+def _routing(plan: Plan, joiner: Joiner, pasts: dict[int, Past]) -> Routing:
+    network, passes = joiner.network, joiner.passes
     claims, arc_of, rules = Claims(passes), arcs_by_direction(network), rules_of(plan.scenario)
     routes: dict[str, JoinedRoute] = {}
-    by_route = dict(_timed_legs(plan, network))
+    by_route = dict(saved_legs(plan, network))
+    vehicle_types = {past.name: vehicle_type for vehicle_type, past in joiner.pasts.items()}
     for saved in plan.routes.itertuples():
         name, legs = saved.name or str(saved.route), by_route[saved.route]
         if name in routes or saved.depot not in rules.depots or saved.truck not in rules.trucks:
             raise _misfit(f"route {name} has another's name, or an unknown depot or truck")
         steps, stops, site = list[Step](), list[GivenPass](), ""
-        for leg in legs:
+        past = pasts.get(saved.route)
+        for leg in legs[len(past.legs) if past else 0 :]:
             arc = arc_of.item(leg.piece, int(leg.forward))
             if leg.action == "reload":
                 steps.append(Step("reload", site=(site := leg.site)))
@@ -69,8 +103,9 @@ def routing_of_plan(plan: Plan, network: Network, passes: pd.DataFrame) -> Routi
                 stops.append(GivenPass(row, arc, site))
                 site = ""
         given = GivenRoute(name, tuple(stops), True, saved.depot, saved.truck)
+        given = replace(given, under_way=vehicle_types.get(name, -1))
         itinerary = Itinerary(saved.depot, saved.truck, saved.trucks, legs[0].start, tuple(steps))
-        routes[name] = JoinedRoute(given, itinerary, legs)
+        routes[name] = JoinedRoute(given, itinerary, legs, past)
     unserved = {}
     for left in plan.unserved.itertuples():
         row = claims.take(arc_of.item(left.piece, int(left.forward)), left.window, left.lane)
@@ -81,22 +116,6 @@ def routing_of_plan(plan: Plan, network: Network, passes: pd.DataFrame) -> Routi
     locked = plan.summary.get("locked_routes")
     locked = [name for name in routes if isinstance(locked, list) and name in locked]
     return Routing(routes, unserved, frozenset(locked))
-
-
-def _timed_legs(plan: Plan, network: Network) -> Iterator[tuple[int, tuple[TimedLeg, ...]]]:
-    """Each route's number, and its legs in seconds, metres and kilograms."""
-    legs, units = plan.legs, units_of(plan.scenario)
-    ends = network.roads[["u", "v"]].to_numpy()[legs["piece"]]
-    tails = pd.Series(np.where(legs["forward"], ends[:, 0], ends[:, 1]), legs.index)
-    table = pd.DataFrame(legs).assign(
-        start=legs["start_min"] * 60,
-        end=legs["end_min"] * 60,
-        node=tails.where(legs["piece"] >= 0).bfill().ffill().astype(int),
-        metres=legs["distance"] * units.metres,
-        salt=legs["salt"] * units.kilograms,
-    )
-    for number, own in table.groupby("route"):
-        yield number, tuple(map(TimedLeg, *(own[field].tolist() for field in TimedLeg._fields)))
 
 
 def _misfit(problem: str) -> InputError:

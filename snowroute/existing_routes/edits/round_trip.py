@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from snowroute.common.phrases import counted, listed
+from snowroute.errors import InputError
 from snowroute.existing_routes.edits.actions import Change, one_of
 from snowroute.existing_routes.edits.edit import Edit
 from snowroute.existing_routes.edits.session import EditSession
@@ -20,6 +21,11 @@ from snowroute.reports.handout import select
 
 def apply_exports(session: EditSession, exported: dict[str, Features]) -> list[str]:
     """Make the changes that the tables of `exported_tables` hold, and return notes on them."""
+    if "replan" in session.plan.summary:
+        raise InputError(
+            "The exports of a plan that was made in mid-storm lack what has been driven, and "
+            "cannot be read back. Give a table of edits, with action, road and route."
+        )
     change, routes = session.change(), session.plan.routes
     names = dict(zip(routes["route"].astype(str), routes["name"], strict=True))
     if "legs" in exported:

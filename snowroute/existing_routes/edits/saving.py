@@ -13,6 +13,7 @@ from snowroute.network.model import Network
 from snowroute.plans.build import plan_of_legs
 from snowroute.plans.lanes import in_lane
 from snowroute.plans.plan import Plan
+from snowroute.plans.replanned import replanning_of
 from snowroute.plans.roster import OF_THE_ROSTER, departures
 from snowroute.routing.bounds import lower_bound
 from snowroute.tasks.itinerary import Bounds, Unserved
@@ -38,7 +39,14 @@ def edited_plan(
         for name in [route.given.name]
     ]
     old, network = saved.summary, joiner.network
-    if changed or len(routes) != len(opened.routes):
+    replanning = replanning_of(saved)
+    if replanning:  # as when it was made: the past follows no rule, so no bound holds
+        bounds = Bounds(0.0, 1, proven_optimal=False)
+        names = {
+            as_saved.get(id(r.legs), r.past.name if r.past else ""): r.given.name for r in routes
+        }
+        kept = {"replan": replanning.edited(names, changed).model_dump()}
+    elif changed or len(routes) != len(opened.routes):
         bound = lower_bound(without_time_limits(joiner.singles.of_passes(routing.owners).problem))
         bounds, kept = Bounds.of(bound), {}
     else:
@@ -47,19 +55,25 @@ def edited_plan(
         kept = {key: kept[key] for key in kept.keys() - OF_THE_ROSTER}
     kept = {key: kept[key] for key in kept.keys() - {"depots"}}  # an earlier release said less
     timed = [route.legs for route in routes]
-    plan = plan_of_legs(saved.scenario, network, itineraries, timed, unserved, bounds)
+    same_routes = (
+        replanning
+        and list(routing.routes) == list(opened.routes)
+        and len(routes) == len(opened.routes)
+    )
+    numbers = saved.routes["route"].tolist() if same_routes else []
+    plan = plan_of_legs(saved.scenario, network, itineraries, timed, unserved, bounds, numbers)
     locked = [route.given.name for route in routes if route.given.name in routing.locked]
     summary = plan.summary | kept | {"notes": plan.summary["notes"], "locked_routes": locked}
     # It stays on the roads as its release read them, and so with that release's check.
     plan = replace(plan, summary=summary, check_edition=saved.check_edition)
-    names = plan.routes["name"].tolist()
-    return with_breaches(plan, check_plan(plan, network), names, "The routes")
+    given = plan.routes["name"].tolist()
+    return with_breaches(plan, check_plan(plan, network), given, "The routes")
 
 
 def _in_lane(network: Network, routes: list[JoinedRoute]) -> dict[str, JoinedRoute]:
     """By name: the routes, with their lanes handed out among themselves as in a new plan."""
-    timed = in_lane(network, [list(route.legs) for route in routes])
+    timed = in_lane(network, [list(route.to_come) for route in routes])
     return {
-        route.given.name: JoinedRoute(route.given, route.itinerary, tuple(legs))
+        route.given.name: route._replace(legs=(*(route.past.legs if route.past else ()), *legs))
         for route, legs in zip(routes, timed, strict=True)
     }

@@ -10,11 +10,10 @@ from snowroute.existing_routes.edits.actions import Change
 from snowroute.existing_routes.edits.edit import Edit, EditError
 from snowroute.existing_routes.edits.figures import Assessor, RouteFigures
 from snowroute.existing_routes.edits.improving import improved
-from snowroute.existing_routes.edits.opening import network_of_plan, routing_of_plan
+from snowroute.existing_routes.edits.opening import network_of_plan, opened
 from snowroute.existing_routes.edits.routing import Routing
 from snowroute.existing_routes.edits.saving import edited_plan
 from snowroute.existing_routes.edits.selection import RoadFinder
-from snowroute.existing_routes.joining import Joiner
 from snowroute.plans.layers import legs_layer
 from snowroute.plans.plan import Plan
 from snowroute.plans.roster import departures
@@ -22,7 +21,6 @@ from snowroute.plans.timing import TimedLeg
 from snowroute.scenario import units_of
 from snowroute.tasks import unservable
 from snowroute.tasks.itinerary import Unserved
-from snowroute.tasks.preparation import open_passes
 
 
 class EditResult(NamedTuple):
@@ -60,15 +58,11 @@ class EditSession:
     def __init__(self, plan: Plan) -> None:
         """Raises `InputError` if the plan's source roads are gone, or have changed."""
         self.plan, self.network = plan, network_of_plan(plan)
-        prepared = open_passes(plan.scenario, self.network)
-        self._closed, self._units = prepared.unserved, units_of(plan.scenario)
-        self._opened = routing_of_plan(plan, self.network, prepared.tasks.passes)
-        services = plan.legs[plan.legs["action"] == "service"]
-        cleared = (services.groupby("class")["end_min"].max() * 60).to_dict()
-        self.joiner = Joiner(plan.scenario, prepared.tasks, cleared)
+        self._opened, self.joiner, self._closed = opened(plan, self.network)
+        self._units = units_of(plan.scenario)
         self.finder = RoadFinder(self.network)
         runs = dict(zip(self._opened.routes, departures(plan).values(), strict=False))
-        self._assessor = Assessor(prepared.tasks, self._units, runs)
+        self._assessor = Assessor(self.joiner.singles, self._units, runs)
         self._done: list[_Done] = []
         self._undone: list[_Done] = []
         self.saved_figures = {figures.name: figures for figures in self.figures()}
@@ -96,8 +90,9 @@ class EditSession:
     def warm_up(self) -> None:
         """Load now what the first move would otherwise wait for."""
         for route in list(self.routing.routes.values())[:1]:
-            pieces = [leg.piece for leg in route.legs if leg.action == "service"]
-            self.preview(Edit(action="move", pieces=tuple(pieces[:1])), most=1)
+            pieces = [leg.piece for leg in route.to_come if leg.action == "service"]
+            if pieces:
+                self.preview(Edit(action="move", pieces=tuple(pieces[:1])), most=1)
 
     def apply(self, edit: Edit, watch: Callable[[float], None] | None = None) -> EditResult:
         """Make an edit, or raise `EditError` and change nothing.

@@ -75,7 +75,7 @@ def directions(plan: Plan) -> dict[int, list[Direction]]:
     streets = Streets(plan.roads)
     has_junctions = "service_seconds" not in plan.roads  # a travel table has none
     depots = dict(zip(plan.routes["route"], plan.routes["depot"], strict=True))
-    ends = end_depots(plan)
+    ends, start = end_depots(plan), "the start" if "replan" in plan.summary else "the depot"
     found, words, drive_on = {}, Wording(plan.scenario), plan.scenario.turns.drive_on
     for route, legs in _legs_by_route(plan, streets):
         lines: list[Direction] = []
@@ -83,7 +83,7 @@ def directions(plan: Plan) -> dict[int, list[Direction]]:
             if stopped:
                 lines += map(_stop, group)
             elif has_junctions:
-                driven, origin = list(group), "the stop" if lines else "the depot"
+                driven, origin = list(group), "the stop" if lines else start
                 placed = _placed(streets, words, driven, _drive(streets, driven), origin)
                 lines += (_with_lane_named(streets, legs, line, drive_on) for line in placed)
             else:
