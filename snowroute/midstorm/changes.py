@@ -15,6 +15,7 @@ from snowroute.plans.plan import CHECK_EDITION, Plan
 from snowroute.plans.store import DOCUMENT
 from snowroute.scenario import Scenario, rules_of, units_of
 from snowroute.scenario.loading import overridden
+from snowroute.scenario.selection import chooses_depots
 from snowroute.tasks.trucks import Quota, Trucks
 
 _SAME_DEGREES = 1e-7  # about a centimetre
@@ -92,4 +93,6 @@ def further_trucks(plan: Plan, scenario: Scenario) -> list[Quota]:
                 "trucks. Name those that are out with --truck-out."
             )
         offered |= quota.vehicle_types
+    if chooses_depots(scenario):
+        offered &= np.isin([depot for depot, _ in trucks.pairs], plan.routes["depot"])
     return [*quotas, Quota("trucks", 0, ~offered)]

@@ -32,6 +32,7 @@ from snowroute.routing.evaluation.evaluator import RouteEvaluator
 from snowroute.routing.model.problem import NEVER
 from snowroute.routing.solve import Watcher
 from snowroute.scenario import Scenario, rules_of
+from snowroute.scenario.selection import chooses_depots
 from snowroute.scenario.storm import seconds_between
 from snowroute.tasks.itinerary import Bounds
 from snowroute.tasks.preparation import open_passes
@@ -123,6 +124,10 @@ class ReplanJob:
             before = network if same else network_now(plan, plan.scenario)
             pasts = pasts_by_fixes(plan, before, legs, progress, at, self._out)
         prepared = open_passes(scenario, network)
+        if chooses_depots(scenario):  # the others have neither trucks nor salt
+            used = {*plan.routes["depot"], *plan.legs["site"]}
+            trucks = Trucks(rules_of(scenario).with_only(used))
+            prepared = prepared._replace(tasks=replace(prepared.tasks, trucks=trucks))
         onward = Onward(prepared.tasks, StormTimer(scenario, network), at)
         pasts = _without_stranded(pasts, prepared.tasks, onward)
         sharer = Sharer(plan, scenario, prepared, onward, effort)

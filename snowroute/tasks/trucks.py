@@ -67,7 +67,7 @@ class Trucks:
     def limited_by(self, at_depots: Sequence[Quota], under_way: Sequence[int]) -> Self:
         """With these quotas on the types at the depots, and so many trucks of each other type."""
         each, absent = np.eye(len(self.pairs), dtype=bool), np.zeros(len(under_way), dtype=bool)
-        quotas = [Quota("trucks", np.inf, each.any(axis=0))]
+        quotas = [Quota("trucks", np.inf, np.ones(len(each), dtype=bool))]
         quotas += [q._replace(vehicle_types=np.append(q.vehicle_types, absent)) for q in at_depots]
         first = len(each) - len(under_way)
         quotas += [Quota("trucks", n, each[index]) for index, n in enumerate(under_way, first)]

@@ -55,12 +55,8 @@ def edited_plan(
         kept = {key: kept[key] for key in kept.keys() - OF_THE_ROSTER}
     kept = {key: kept[key] for key in kept.keys() - {"depots"}}  # an earlier release said less
     timed = [route.legs for route in routes]
-    same_routes = (
-        replanning
-        and list(routing.routes) == list(opened.routes)
-        and len(routes) == len(opened.routes)
-    )
-    numbers = saved.routes["route"].tolist() if same_routes else []
+    keep_numbers = replanning and len(routes) == len(opened.routes)
+    numbers = saved.routes["route"].tolist() if keep_numbers else []
     plan = plan_of_legs(saved.scenario, network, itineraries, timed, unserved, bounds, numbers)
     locked = [route.given.name for route in routes if route.given.name in routing.locked]
     summary = plan.summary | kept | {"notes": plan.summary["notes"], "locked_routes": locked}
