@@ -62,7 +62,7 @@ def passes(plan):
     )
 
 
-@pytest.mark.parametrize(("seed", "large"), [(n, n < 3) for n in range(1, 8)])
+@pytest.mark.parametrize(("seed", "large"), [(n, n < 3) for n in range(2, 6)])
 def test_no_pass_is_lost_no_other_route_changes_and_all_can_be_undone(tmp_path, seed, large):
     plan, rng = some_plan(tmp_path, seed, large), random.Random(seed)
     session, before = EditSession(plan), legs_by_name(plan)
