@@ -3,9 +3,11 @@
 Start at `commands.plan`. `console` turns the log and errors into messages and exit statuses.
 """
 
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from snowroute import __version__
 from snowroute.cli.commands.carp import carp
@@ -23,26 +25,44 @@ from snowroute.cli.commands.risk import risk
 from snowroute.cli.commands.roster import roster
 from snowroute.cli.commands.track import track
 
+_COMMANDS: dict[str, list[Callable[..., None]]] = {
+    "Read the roads": [inspect, init],
+    "Plan and hand out": [plan, edit, check, export],
+    "Weigh the choices": [compare, risk, hire, roster],
+    "Run the storm": [track, replan],
+    "Transit and benchmarks": [fleet, carp],
+}
+
+
+class _PlainFlags:
+    """Typer's help shows a flag as taking a `<bool>`, unless it has a metavar of its own."""
+
+    def get_params(self, ctx: Any) -> list[Any]:
+        params = super().get_params(ctx)  # type: ignore[misc]
+        for param in params:
+            if getattr(param, "is_flag", False):
+                param.metavar = " "
+        return params
+
+
+class _Command(_PlainFlags, TyperCommand):
+    pass
+
+
+class _Group(_PlainFlags, TyperGroup):
+    pass
+
+
 app = typer.Typer(
+    cls=_Group,
     help="Plan plow and salt routes, and size transit fleets.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-app.command()(plan)
-app.command()(edit)
-app.command()(check)
-app.command()(inspect)
-app.command()(init)
-app.command()(export)
-app.command()(compare)
-app.command()(risk)
-app.command()(hire)
-app.command()(roster)
-app.command()(track)
-app.command()(replan)
-app.command()(fleet)
-app.command()(carp)
+for task, commands in _COMMANDS.items():
+    for command in commands:
+        app.command(cls=_Command, rich_help_panel=task)(command)
 
 
 def _print_version(asked: bool) -> None:
