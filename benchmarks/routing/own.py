@@ -1,10 +1,6 @@
 """snowroute's runs, through the same calls that `plan` and `carp` make."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
-
-import numpy as np
 
 from benchmarks.routing.instances import County
 from benchmarks.routing.judge import InvalidAnswerError, Tour
@@ -15,17 +11,15 @@ from snowroute.check import check_plan
 from snowroute.network.model import Network
 from snowroute.plans.build import build_plan
 from snowroute.plans.plan import Plan
-from snowroute.routing.evaluation.evaluator import RouteEvaluator, Solution
+from snowroute.routing.evaluation.evaluator import Solution
 from snowroute.routing.instances.reading import read_instance
-from snowroute.routing.model.problem import Problem, Route
+from snowroute.routing.model.problem import Problem
 from snowroute.routing.search.warmup import compile_search
 from snowroute.routing.solve import Settings, solve
 from snowroute.scenario import Scenario
 from snowroute.tasks.itinerary import Bounds
 from snowroute.tasks.preparation import for_search, merged, open_passes, servable
 from snowroute.tasks.solving import bounded
-
-_REPAIR_SHARE = 0.05  # of the seconds, on top of them
 
 
 def settings_of(run: Run) -> Settings:
@@ -54,8 +48,7 @@ def plan_county(run: Run, scenario: Scenario, network: Network) -> tuple[Plan, F
     prepared, settings = servable(scenario, open_passes(scenario, network)), settings_of(run)
     tasks = for_search(scenario, merged(scenario, prepared.tasks))
     bounder, settings = bounded(prepared.tasks, tasks, settings)
-    search = _search_steady_and_repair if run.solver == "repaired" else _search
-    solution, figures = search(tasks.problem, settings, bounder.trucks)
+    solution, figures = _search(tasks.problem, settings, bounder.trucks)
     if not solution.feasible:
         raise InvalidAnswerError("no plan within the limits was found")
     itineraries, bounds = (
@@ -89,9 +82,7 @@ def merged_tasks(scenario: Scenario, network: Network, county: County) -> list[l
     return [[county.task_of_arc[arc] for _, arc in run] for run in runs]
 
 
-def _search(
-    problem: Problem, settings: Settings, least_trucks: int, start: Sequence[Route] = ()
-) -> tuple[Solution, Figures]:
+def _search(problem: Problem, settings: Settings, least_trucks: int) -> tuple[Solution, Figures]:
     service = float(problem.service_seconds[::2, 0].sum())
     compile_search()
     trace = Trace()
@@ -100,43 +91,10 @@ def _search(
         if best and best.feasible:
             trace.add(best.seconds - service)
 
-    result = solve(problem, settings, start=start, least_trucks=least_trucks, watch=watch)
+    result = solve(problem, settings, least_trucks=least_trucks, watch=watch)
     if result.interrupted:
         raise KeyboardInterrupt
     if result.solution is None:
         raise InvalidAnswerError("no routes were found")
     watch(1.0, result.solution)
     return result.solution, {**trace.finish(), "steps": result.steps}
-
-
-def _search_steady_and_repair(
-    storm: Problem, settings: Settings, least_trucks: int
-) -> tuple[Solution, Figures]:
-    """Search at the mean speeds of a full route, then cut the routes to fit and mend the plan."""
-    graph = storm.graph
-    periods = np.arange(np.ceil(storm.max_seconds / graph.period), dtype=int)
-    speeds = graph.speeds.take(periods, axis=1, mode="clip").mean(axis=1, keepdims=True)
-    steady, figures = _search(
-        replace(storm, graph=graph._replace(speeds=speeds)), settings, least_trucks
-    )
-    evaluator = RouteEvaluator(storm)
-    start = [next(_cut_to_fit(evaluator, route)) for route in steady.routes]
-    brief = replace(settings, seconds=_REPAIR_SHARE * settings.seconds)
-    mended, _ = _search(storm, brief, least_trucks, start)
-    return evaluator.evaluate(
-        part for route in mended.routes for part in _cut_to_fit(evaluator, route)
-    ), figures
-
-
-def _cut_to_fit(evaluator: RouteEvaluator, route: Route) -> Iterator[Route]:
-    """The route in parts, each as long as the limits allow."""
-    orientations = route.orientations
-    while orientations:
-        count = len(orientations)
-        while (
-            count > 1
-            and evaluator.evaluate_route(Route(route.vehicle_type, orientations[:count])).violation
-        ):
-            count -= 1
-        yield Route(route.vehicle_type, orientations[:count])
-        orientations = orientations[count:]

@@ -1,12 +1,11 @@
 """The results file: a line of JSON for each run. It only grows, and a run's last line counts."""
 
 import json
-import statistics
 from pathlib import Path
 from typing import Any
 
 from benchmarks.routing.instances import best_known
-from benchmarks.routing.runs import SEEDS, Run, usual
+from benchmarks.routing.runs import Run
 
 Figures = dict[str, Any]
 
@@ -49,7 +48,3 @@ class Measured:
 
     def gap(self, run: Run) -> float:
         return self[run]["total"] / best_known()[run.case].best - 1
-
-    def mean(self, key: str, case: str, solver: str = "snowroute") -> float:
-        """Over a county's seeds."""
-        return statistics.mean(self[usual(case, solver, seed)][key] for seed in SEEDS)

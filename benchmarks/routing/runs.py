@@ -1,20 +1,33 @@
 """Every run of the benchmark, the most important first."""
 
 from collections.abc import Iterable
+from itertools import product
 from typing import NamedTuple
 
 from benchmarks.routing.instances import best_known
 
 SEEDS = (1, 2, 3)  # for a county; an instance gets the first
-SECONDS = {"egl-large": 60, "egl": 30, "beijing": 120, "gdb": 10, "val": 10}
+FIVE_SEEDS = (1, 2, 3, 4, 5)
+SECONDS = {
+    "tdcarp": 30,
+    "mcarp": 10,
+    "kw": 120,
+    "egl-large": 60,
+    "egl": 30,
+    "beijing": 120,
+    "gdb": 10,
+    "val": 10,
+}
 STEADY = ("scott-steady", "sudbury-salt-steady")
-STORMS = ("scott-free-turns", "sudbury-salt-free-turns")
+STORMS = {"scott": 60, "sudbury-salt": 20}  # with their seconds
 GENERATED = ("generated-200", "generated-4500", "generated-45000")
 HARD = ("egl-g1-E", "egl-g2-E", *STEADY)
-VARIANTS = {
-    "no-crossover": ("egl-s2-B", "egl-s4-C", "egl-g2-E", "scott-steady"),
-    "no-master": ("egl-s2-B", "egl-s4-C", "egl-g2-E", "scott-steady"),
-    "yu": ("val10D", "egl-s4-C", "egl-g2-E", "scott"),
+YU = ("val10D", "egl-s4-C", "egl-g2-E", "scott")
+PARTS = {"egl-s2-B": 4, "scott-steady": 8}  # with their seconds
+PART_SOLVERS = {
+    "snowroute": "Default",
+    "no-crossover": "Without crossover",
+    "no-master": "Without the master",
 }
 SOLVER_NAMES = {
     "snowroute": "snowroute",
@@ -46,9 +59,14 @@ def family(name: str) -> list[str]:
 
 
 def usual(case: str, solver: str = "snowroute", seed: int = 1) -> Run:
-    """A run of the length that the case's target names."""
+    """A run of the case's usual length. The Lpr instances are far larger than the rest of mcarp."""
     known = best_known().get(case)
-    return Run(case, solver, SECONDS[known.family] if known else 60, seed)
+    seconds = SECONDS[known.family] if known else STORMS.get(case, 60)
+    return Run(case, solver, 30 if case.startswith("Lpr") else seconds, seed)
+
+
+def for_parts(case: str, solver: str, seed: int) -> Run:
+    return Run(case, solver, PARTS[case], seed)
 
 
 def long_pyvrp(case: str) -> Run:
@@ -63,7 +81,7 @@ def generated(case: str) -> Run:
     return Run(case, "command", 20)
 
 
-ONONDAGA = Run("onondaga", "command", 180, threads=2)
+ONONDAGA = Run("onondaga", "command", 90, threads=2)
 
 
 def schedule() -> list[Run]:
@@ -74,14 +92,13 @@ def schedule() -> list[Run]:
         *map(long_pyvrp, STEADY),
         *each(STEADY, "snowroute", "pyvrp", seeds=SEEDS),
         *each(family("egl-large"), "snowroute", "pyvrp"),
-        *each(STORMS, "snowroute", seeds=SEEDS),
+        *each(STORMS, "snowroute", seeds=FIVE_SEEDS),
         ONONDAGA,
-        *each(["scott"], "snowroute", "repaired"),
-        *each([*family("egl"), *family("beijing"), *family("val"), *family("gdb")], "snowroute"),
+        *(usual(case) for name in SECONDS if name != "egl-large" for case in family(name)),
         *map(generated, GENERATED),
         *each(STEADY, "pyvrp-defaults", "pyvrp-merged", "ortools"),
         *each(family("egl-large"), "ortools"),
         *map(two_threads, HARD),
-        *(usual(case, solver) for solver, cases in VARIANTS.items() for case in cases),
-        *each(["scott"], "snowroute", "repaired", seeds=SEEDS[1:]),
+        *(for_parts(*each) for each in product(PARTS, PART_SOLVERS, FIVE_SEEDS)),
+        *each(YU, "yu"),
     ]

@@ -10,7 +10,6 @@ from benchmarks.routing import runs
 from benchmarks.routing.instances import best_known
 from benchmarks.routing.results import Measured, UnmeasuredError
 from benchmarks.routing.runs import SOLVER_NAMES, STEADY, Run, family, usual
-from benchmarks.routing.targets import TARGETS
 
 _STARVED = 0.9  # of a core for each thread, below which a run was slowed by other work
 
@@ -41,14 +40,51 @@ def _quality(measured: Measured, run: Run) -> str:
     return _or_why_not(text)
 
 
-def _targets(measured: Measured) -> str:
-    table = markdown_table(
-        ["Case", "Target", "Measured", ""], (each.row(measured) for each in TARGETS)
-    )
+def _sets(measured: Measured) -> str:
+    def row(name: str) -> list[str]:
+        every = [usual(case) for case in family(name)]
+        done = [run for run in every if run in measured.figures]
+        seconds = " or ".join(f"{each:g}" for each in sorted({run.seconds for run in every}))
+
+        def gaps(summary: Callable[[list[float]], float]) -> str:
+            return _or_why_not(
+                lambda: f"{summary([measured.gap(run) for run in done or every]):.2%}"
+            )
+
+        return [name, f"{len(done)} of {len(every)}", seconds, *map(gaps, (mean, min, max))]
+
+    headings = ["Set", "Instances run", "Seconds", "Mean gap", "Best", "Worst"]
+    table = markdown_table(headings, map(row, runs.SECONDS))
     done = {run: each for run, each in measured.figures.items() if "search_seconds" in each}
     starved = sum(each["cpu_seconds"] < _STARVED * each["search_seconds"] for each in done.values())
     note = f"{starved} of {len(done)} runs had under {_STARVED:.0%} of a core."
     return f"{table}\n\n{note}" if starved else table
+
+
+def _storms(measured: Measured) -> str:
+    rows = [
+        [f"`{case}`, {seconds} s"]
+        + [_quality(measured, usual(case, seed=seed)) for seed in runs.FIVE_SEEDS]
+        for case, seconds in runs.STORMS.items()
+    ]
+    return markdown_table(["Case", *(f"Seed {seed}" for seed in runs.FIVE_SEEDS)], rows)
+
+
+def _parts(measured: Measured) -> str:
+    def spread(case: str, solver: str) -> str:
+        each = [runs.for_parts(case, solver, seed) for seed in runs.FIVE_SEEDS]
+        if case in STEADY:
+            figures, form = [measured[run]["deadhead"] / 60 for run in each], "{:.0f}"
+        else:
+            figures, form = [measured.gap(run) for run in each], "{:.2%}"
+        return f"{form} ({form} to {form})".format(mean(figures), min(figures), max(figures))
+
+    rows = [
+        [f"`{case}`, {seconds} s"]
+        + [_or_why_not(partial(spread, case, solver)) for solver in runs.PART_SOLVERS]
+        for case, seconds in runs.PARTS.items()
+    ]
+    return markdown_table(["Case", *runs.PART_SOLVERS.values()], rows)
 
 
 def _egl_large(measured: Measured) -> str:
@@ -71,7 +107,8 @@ def _egl_large(measured: Measured) -> str:
 def _counties(measured: Measured) -> str:
     seeds: dict[tuple[str, float], dict[str, list[str]]] = {}
     for run in runs.schedule():
-        if run.case in STEADY and run.solver in SOLVER_NAMES and run.threads == 1:
+        long = run.seconds >= usual(run.case).seconds
+        if run.case in STEADY and run.solver in SOLVER_NAMES and long:
             by_case = seeds.setdefault((run.solver, run.seconds), {case: [] for case in STEADY})
             by_case[run.case].append(_quality(measured, run).removesuffix(" min"))
     rows = [
@@ -107,24 +144,18 @@ def _beside_default(
 
 
 _TABLES: dict[str, Callable[[Measured], str]] = {
-    "targets": _targets,
+    "sets": _sets,
+    "storms": _storms,
     "egl-large": _egl_large,
     "counties": _counties,
     "scale": _scale,
     "threads": partial(
         _beside_default, cases=runs.HARD, others={"Two threads, 35 s": runs.two_threads}
     ),
-    "parts": partial(
-        _beside_default,
-        cases=runs.VARIANTS["no-master"],
-        others={
-            "Without crossover": partial(usual, solver="no-crossover"),
-            "Without the master": partial(usual, solver="no-master"),
-        },
-    ),
+    "parts": _parts,
     "yu": partial(
         _beside_default,
-        cases=runs.VARIANTS["yu"],
+        cases=runs.YU,
         others={"Yu's method": partial(usual, solver="yu")},
     ),
 }

@@ -18,13 +18,12 @@ from snowroute.routing.model.problem import Problem, Route, tasks_of
 from snowroute.routing.paths.travel_times import is_large
 from snowroute.routing.search.annealer import Limits
 from snowroute.routing.search.driver import AnnealingDriver, AnnealingJob
+from snowroute.routing.search.fitting import relaxes, squeeze
 from snowroute.routing.search.genetic import Evolution
 from snowroute.routing.search.objectives import (
     fit_limits,
     minimise_fleet,
     minimise_makespan,
-    relaxes,
-    squeeze,
 )
 from snowroute.routing.search.penalties import HOT, RELAXED_THEN_FIRM
 from snowroute.routing.search.state import SearchState

@@ -10,10 +10,9 @@ from snowroute.network import build_network
 from snowroute.scenario import load_scenario
 
 
-@pytest.mark.parametrize("solver", ["snowroute", "repaired"])
-def test_a_county_is_planned(tmp_path, solver):
+def test_a_county_is_planned(tmp_path):
     scenario = load_scenario(sketch(tmp_path, "O=E", max_route_minutes=60))  # 2 minutes each way
-    run = Run(case="sketch", solver=solver, seconds=0.1, seed=0, threads=1)
+    run = Run(case="sketch", solver="snowroute", seconds=0.1, seed=0, threads=1)
     plan, figures = own.plan_county(run, scenario, build_network(scenario))
     assert (figures["trucks"], plan.summary["total_minutes"]) == (1, pytest.approx(4))
 

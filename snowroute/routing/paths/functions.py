@@ -53,11 +53,12 @@ def _sample(
     seconds: Array,
 ) -> None:
     sources, targets = ends
+    everywhere = int(np.int64(EVERY_VERTEX))  # no literal, for which `drive` would compile anew
     for row in range(len(sources)):
         for sample in range(seconds.shape[2]):
             depart = sample * step
             for target in targets:
                 trail.clock[target] = np.inf
-            drive(graph, allowed, trail, sources[row], np.int64(EVERY_VERTEX), depart)
+            drive(graph, allowed, trail, sources[row], everywhere, depart)
             for column in range(len(targets)):
                 seconds[row, column, sample] = min(trail.clock[targets[column]] - depart, NEVER)

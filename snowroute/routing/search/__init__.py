@@ -2,7 +2,8 @@
 
 `routing.solve` runs its stages, and docs/search.md explains them. From the top down:
 
-- `objectives` and `genetic` (with `crossover`) are the stages. They describe `AnnealingJob`s.
+- `objectives` (with `fitting`) and `genetic` (with `crossover` and `shares`) are the stages. They
+  describe `AnnealingJob`s.
 - `state` runs those jobs, and keeps the best solution and the `pool` of routes for the master.
 - `driver` runs one job in rounds, over threads (`decomposition`), and has its results evaluated.
 - `annealer` holds one run's routes, on a `subproblem`'s arrays and under `penalties`.

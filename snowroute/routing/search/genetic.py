@@ -17,7 +17,7 @@ from snowroute.routing.model.problem import tasks_of
 from snowroute.routing.search.annealer import Limits
 from snowroute.routing.search.crossover import exchange_routes
 from snowroute.routing.search.driver import AnnealingJob
-from snowroute.routing.search.objectives import fit, relaxes
+from snowroute.routing.search.fitting import fit, relaxes
 from snowroute.routing.search.penalties import (
     FIRM,
     HOT,
@@ -159,10 +159,9 @@ class Evolution:
         if operator == "master":
             search.consult_master()
             return [search.best]
-        if self.population_size > 1:
-            return [self.toolbox.mutate(self._select(population).solution)]
-        mutant = self.toolbox.mutate(search.best)
-        # The areas' other versions give a lone member a partner, at no cost.
+        parent = self._select(population).solution if self.population_size > 1 else search.best
+        mutant = self.toolbox.mutate(parent)
+        # The areas' other versions keep the population varied, and give a lone member a partner.
         crossed = self.crossover and search.driver.whole_problem
         return [mutant, search.runner_up] if crossed and search.runner_up else [mutant]
 
@@ -248,7 +247,13 @@ class Evolution:
                 start_temperature *= 0.5 if schedule is FIRM else 3.0
                 effort *= 0.4 if schedule is FIRM else 0.8
             return AnnealingJob(
-                part.routes, limits, start_temperature, effort, search.seed(), schedule=schedule
+                part.routes,
+                limits,
+                start_temperature,
+                effort,
+                search.seed(),
+                schedule=schedule,
+                forget_start=True,
             )
 
         return search.anneal_by_area(parent, count, plan)

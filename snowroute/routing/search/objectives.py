@@ -12,33 +12,38 @@ from itertools import compress
 import numpy as np
 
 from snowroute.routing.evaluation.evaluator import Solution
-from snowroute.routing.model.problem import FORBIDDEN, NEVER, TOLERANCE, Problem, Route, tasks_of
-from snowroute.routing.model.records import Array
+from snowroute.routing.model.problem import NEVER, TOLERANCE, Problem, Route, tasks_of
 from snowroute.routing.search.annealer import Limits
 from snowroute.routing.search.driver import AnnealingJob, AnnealingResult
+from snowroute.routing.search.fitting import (
+    MEND_SHARE,
+    NEARLY,
+    TEMPERATURE,
+    attempt,
+    by_ease_of_removal,
+    fit,
+    has_deadlines,
+    overtime_share,
+    relaxes,
+    squeeze,
+    with_truck_moved,
+)
 from snowroute.routing.search.penalties import (
     FIRM,
     HOT,
     LENIENT,
-    MENDING,
-    RELAXED,
     RELAXED_THEN_FIRM,
     SQUEEZING,
     WARM,
-    has_long_routes,
 )
 from snowroute.routing.search.state import SearchState
 
 # Ever more thorough attempts: the share of the budget, and the temperature at the start.
 _ATTEMPTS = ((0.015, 0.3), (0.08, 1.5), (0.2, 1.5))
-_MENDS, _MEND = 4, 0.2  # the most runs that mend a failed one, and each one's share of its effort
-_NEARLY = 0.01  # of the routes' seconds: with more overtime than this, mending is hopeless
-_FAR = 0.04  # and with more than this, so is a longer attempt
-_SHORT_OF_A_TRUCK = 0.02  # of the time limit: a route so far over it has no neighbour with room
+_FAR = 0.04  # of the routes' seconds: with more overtime, a longer attempt is hopeless
 _SUBPROBLEM_ATTEMPT = 0.12  # of the budget, for one attempt in every area
 _LAST_START, _LAST_END = 0.6, 0.75  # of the budget: when attempts at fewer trucks start and end
 _MAKESPAN_SHARE = 0.7  # of the budget, for all priorities together
-_TEMPERATURE = 0.4
 _FEW_TASKS = 200  # among which one truck fewer is worth a try even where there seems no room
 
 
@@ -46,52 +51,9 @@ def fit_limits(search: SearchState) -> None:
     """If the best solution passes a limit, move its work to the routes that have room."""
     for share, temperature in _ATTEMPTS:
         if not search.best.feasible:
-            fit(search, _attempt(search, search.best.routes, search.limits(), share, temperature))
+            fit(search, attempt(search, search.best.routes, search.limits(), share, temperature))
         if not search.best.feasible and relaxes(search):
             search.anneal(squeeze(search, search.best.routes, search.limits(), share / 3))
-
-
-def fit(search: SearchState, job: AnnealingJob) -> AnnealingResult:
-    """Run a job. If it is relaxed and ends a little over its limits, mend it a few times."""
-    result = search.anneal(job)
-    for mends in range(_MENDS if job.schedule is RELAXED else 0):
-        found = result.solution
-        if result.succeeded or _overtime_share(found) > _NEARLY or not search.budget.left:
-            break
-        overtime = [evaluation.overtime for evaluation in found.evaluations]
-        far_over = max(overtime) > _SHORT_OF_A_TRUCK * search.problem.max_seconds
-        limits, effort = job.limits._replace(margin=result.margin), _MEND * job.effort
-        schedule = MENDING if far_over else FIRM
-        mend = AnnealingJob(found.routes, limits, WARM, effort, search.seed(), schedule=schedule)
-        if mends % 2 and (far_over or mends > 1):
-            mend = _with_truck_moved(search, mend, found)
-        result = search.anneal(mend)
-    return result
-
-
-def _overtime_share(solution: Solution) -> float:
-    """The routes' overtime, as a share of their time."""
-    overtime = sum(evaluation.trucks * evaluation.overtime for evaluation in solution.evaluations)
-    return overtime / max(solution.seconds, 1e-9)
-
-
-def _with_truck_moved(search: SearchState, job: AnnealingJob, solution: Solution) -> AnnealingJob:
-    """A job on `solution` in which the longest route is cut in two. If need be, another goes.
-
-    Steps cannot send one more truck to a remote area, since the way there costs too much at once.
-    """
-    route = solution.routes[np.argmax([each.seconds for each in solution.evaluations])]
-    half = len(route.orientations) // 2
-    halves = [Route(route.vehicle_type, route.orientations[:half])]
-    halves.append(Route(route.vehicle_type, route.orientations[half:]))
-    others = [each for each in _by_ease_of_removal(search, solution)[0] if each != route]
-    if not (half and others):
-        return job
-    leaving = others[: int(solution.trucks >= job.limits.quotas[0])]
-    routes = [*others[len(leaving) :], *halves]
-    if (search.problem.trucks_used(routes) > job.limits.quotas).any():
-        return job
-    return replace(job, routes=routes, unassigned=tasks_of(leaving), start_temperature=_TEMPERATURE)
 
 
 def minimise_fleet(search: SearchState, least: int) -> None:
@@ -115,7 +77,7 @@ def minimise_fleet(search: SearchState, least: int) -> None:
             _minimise_fleet_by_subproblem(search, subproblems)
         elif leaving := _routes_to_remove(search, before, failures)[: before.trucks - least]:
             result = _attempt_fewer(search, before, leaving, failures)
-            if relaxes(search) and len(leaving) == 1 and _overtime_share(result.solution) > _FAR:
+            if relaxes(search) and len(leaving) == 1 and overtime_share(result.solution) > _FAR:
                 return
         failures += search.best.trucks >= before.trucks
 
@@ -133,9 +95,9 @@ def _descend_roughly(search: SearchState, least: int) -> Solution:
         leaving = _routes_to_remove(search, current, 0)[: current.trucks - least]
         if not leaving:
             break
-        job = _attempt(search, current.routes, search.limits(), *_ATTEMPTS[0])
+        job = attempt(search, current.routes, search.limits(), *_ATTEMPTS[0])
         found = search.anneal(_without(job, current, leaving)).solution
-        if found.trucks >= current.trucks or _overtime_share(found) > _NEARLY:
+        if found.trucks >= current.trucks or overtime_share(found) > NEARLY:
             break
         current = found
     return current
@@ -151,16 +113,16 @@ def _attempt_fewer(
     """
     share, temperature = _ATTEMPTS[failures]
     share = min(share, _LAST_END - search.budget.progress)
-    job = _attempt(search, solution.routes, search.limits(), share, temperature)
+    job = attempt(search, solution.routes, search.limits(), share, temperature)
     job = _without(job, solution, leaving)
     result = fit(search, job)
-    if not result.succeeded and relaxes(search) and _overtime_share(result.solution) < _FAR:
+    if not result.succeeded and relaxes(search) and overtime_share(result.solution) < _FAR:
         quotas = job.limits.quotas.copy()
         quotas[0] += 1
-        limits, effort = job.limits._replace(quotas=quotas), _MEND * job.effort
+        limits, effort = job.limits._replace(quotas=quotas), MEND_SHARE * job.effort
         found = result.solution
         salvage = AnnealingJob(found.routes, limits, WARM, effort, search.seed(), schedule=FIRM)
-        search.anneal(_with_truck_moved(search, salvage, found))
+        search.anneal(with_truck_moved(search, salvage, found))
     return result
 
 
@@ -170,7 +132,7 @@ def _minimise_fleet_by_subproblem(search: SearchState, count: int) -> None:
     def job_for_area(part: Solution, limits: Limits) -> AnnealingJob:
         routes_to_remove = _routes_to_remove(search, part, 0)
         share = _SUBPROBLEM_ATTEMPT * search.workers / count
-        job = _attempt(search, part.routes, limits, share, _TEMPERATURE)
+        job = attempt(search, part.routes, limits, share, TEMPERATURE)
         if relaxes(search):
             job = replace(job, schedule=RELAXED_THEN_FIRM)
         elif not routes_to_remove:
@@ -179,33 +141,6 @@ def _minimise_fleet_by_subproblem(search: SearchState, count: int) -> None:
         return replace(_without(job, part, routes_to_remove), until_feasible=False)
 
     search.anneal_by_area(search.best, count, job_for_area)
-
-
-def relaxes(search: SearchState) -> bool:
-    """Whether the `RELAXED` schedule suits: routes are long, and what limits them is their time."""
-    problem = search.problem
-    timed = np.isfinite(problem.max_seconds) and not _has_deadlines(problem)
-    return bool(timed and has_long_routes(problem.size, len(search.best.routes)))
-
-
-def _attempt(
-    search: SearchState, routes: Sequence[Route], limits: Limits, share: float, temperature: float
-) -> AnnealingJob:
-    """A job that fits routes into `limits`: by a whole relaxed run, or else by squeezing."""
-    job = squeeze(search, routes, limits, share)
-    if not relaxes(search):
-        return job
-    return replace(job, start_temperature=temperature, schedule=RELAXED, until_feasible=False)
-
-
-def squeeze(
-    search: SearchState, routes: Sequence[Route], limits: Limits, share: float
-) -> AnnealingJob:
-    """A job that anneals until the routes keep `limits`, for at most a `share` of the budget."""
-    effort = search.budget.share(share)
-    return AnnealingJob(
-        routes, limits, _TEMPERATURE, effort, search.seed(), schedule=SQUEEZING, until_feasible=True
-    )
 
 
 def _without(
@@ -226,38 +161,6 @@ def _without(
     )
 
 
-def _by_ease_of_removal(search: SearchState, solution: Solution) -> tuple[list[Route], Array, bool]:
-    """The routes, with first the short ones near a depot whose work the others have room for.
-
-    With them come whether each one's service fits into that room, and whether all trucks may serve
-    all tasks.
-    """
-    problem, routes = search.problem, solution.routes
-    limit = min(problem.max_seconds, NEVER)
-    seconds = np.array([evaluation.seconds for evaluation in solution.evaluations])
-    service = np.array([problem.service_seconds[route.orientations, 0].sum() for route in routes])
-    vehicle_types = [route.vehicle_type for route in routes]
-    # By two routes: the share of the first's assignment rows that the second's truck may serve.
-    may_take = np.array(
-        [
-            (
-                problem.assignment_costs[np.unique(problem.tasks.assignment_row[route.tasks])][
-                    :, vehicle_types
-                ]
-                < FORBIDDEN
-            ).mean(axis=0)
-            for route in routes
-        ]
-    )
-    np.fill_diagonal(may_take, 0)
-    # By route: the seconds that those others have to spare, and a little of their deadhead.
-    room = may_take @ (limit - seconds + 0.15 * np.maximum(seconds - service, 0))
-    # Deadhead counts twice: a remote route has little service, but no other can take it over.
-    order = np.argsort((2 * seconds - service + 1e-9) / (room + 1e-9), kind="stable")
-    alike = bool((may_take + np.eye(len(routes)) >= 1).all())
-    return [routes[index] for index in order], (service <= room)[order], alike
-
-
 def _routes_to_remove(search: SearchState, solution: Solution, failures: int) -> Sequence[Route]:
     """The routes to take away next.
 
@@ -265,19 +168,15 @@ def _routes_to_remove(search: SearchState, solution: Solution, failures: int) ->
     down the line after each. There are none if, among many tasks, no route's service fits into the
     others' room.
     """
-    problem, (routes, fitting, alike) = search.problem, _by_ease_of_removal(search, solution)
+    problem, (routes, fitting, alike) = search.problem, by_ease_of_removal(search, solution)
     if problem.size > _FEW_TASKS:
         routes = list(compress(routes, fitting))
     limit = min(problem.max_seconds, NEVER)
     spare = sum(limit - evaluation.seconds for evaluation in solution.evaluations)
     # As many as 60% of the spare time would hold; but deadlines, and trucks that may not serve
     # each other's tasks, can make spare time useless.
-    at_once = int(0.6 * spare / limit) >> failures if alike and not _has_deadlines(problem) else 0
+    at_once = int(0.6 * spare / limit) >> failures if alike and not has_deadlines(problem) else 0
     return routes[:at_once] if at_once > 1 else routes[: failures + 1][-1:]
-
-
-def _has_deadlines(problem: Problem) -> bool:
-    return bool(np.isfinite(problem.tasks.due).any() or np.isfinite(problem.tasks.latest).any())
 
 
 def minimise_makespan(search: SearchState) -> None:
