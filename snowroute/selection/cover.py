@@ -4,24 +4,26 @@ Each priority in turn joins the routes. What they serve already must stay on the
 newcomers may go to `spare_trucks`.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from snowroute.routing.bounds import lower_bound
 from snowroute.routing.effort import Effort
 from snowroute.routing.evaluation.reach import Obstacle, reach
-from snowroute.routing.model.problem import FORBIDDEN, Problem, tasks_of
+from snowroute.routing.model.problem import FORBIDDEN, Problem, Route, tasks_of
 from snowroute.routing.model.records import Array
 from snowroute.selection.exact_cover import cover_exactly
 from snowroute.selection.spare_trucks import at_hand, real_routes, with_spare_trucks
 from snowroute.selection.trial import Trial, metres_by_task, trial_of
 from snowroute.tasks.task_set import TaskSet
 
-# For a metre left out, as a multiple of serving it: while routes take shape, and then to fill them.
-_PRICE, _LAST_PRICE = 3.0, 20.0
+# For a metre left out, as a multiple of serving it; with each price's share of a priority's effort.
+# A low price lets routes take shape, and a high one fills their last minutes.
+_PRICES = {6.0: 0.3, 15.0: 0.45, 40.0: 0.25}
 _GLANCE = 0.06  # of the effort, to see whether a priority fits with ease
 _WITH_EASE = 0.6  # of the trucks: a lower bound under which the last priority gets that glance
-_SHAPING = 0.7  # of a priority's effort
 _FOR_LESSER = 0.15  # of the effort that is left, for lesser priorities when every truck is out
 _NEARLY_ALL = 0.97  # of the service, from which the rest may be squeezed in
 
@@ -78,30 +80,44 @@ class _Coverer:
         least = lower_bound(self._tasks.only(wanted).problem).trucks
         may_fit = least <= trucks
         if least <= (trucks if lesser.any() else _WITH_EASE * trucks):
-            self._search(wanted, new, _PRICE, min(_GLANCE * self._share, self._left / 3))
+            self._search(wanted, new, max(_PRICES), min(_GLANCE * self._share, self._left / 3))
         if self._served[new].all():
             return
         # Trucks that may not serve these roads have a plan of their own to make.
         others = ~problem.may_serve[new].any(axis=0) & (at_hand(problem) > 0)
         apart = (lesser & problem.may_serve[:, others].any(axis=1)).sum()
         share = self._left * (1 - max(_FOR_LESSER * lesser.any(), apart / (apart + new.sum())))
-        self._search(wanted, new, _PRICE, _SHAPING * share)
-        share *= 1 - _SHAPING
-        service, served = problem.slowest_service, self._served
-        if may_fit and _NEARLY_ALL <= service[served].sum() / service[wanted].sum() < 1:
-            share /= 2
-            self._serve_all(wanted, share)
-        if not self._served[new].all():
-            self._search(wanted, new, _LAST_PRICE, share)
+        routes: Sequence[Route] = ()
+        for price, part in _PRICES.items():
+            served, service = self._served, problem.slowest_service
+            close = _NEARLY_ALL <= service[served].sum() / service[wanted].sum() < 1
+            if may_fit and close and price == max(_PRICES):
+                part /= 2
+                self._serve_all(wanted, part * share)
+            if self._served[new].all() or (routes and self._effort.interrupted):
+                return
+            routes = self._search(wanted, new, price, part * share, routes)
 
-    def _search(self, wanted: Array, optional: Array, price: float, share: float) -> None:
-        """Search among the `wanted` tasks, of which spare trucks may take the `optional` ones."""
+    def _search(
+        self,
+        wanted: Array,
+        optional: Array,
+        price: float,
+        share: float,
+        start: Sequence[Route] = (),
+    ) -> Sequence[Route]:
+        """Search among the `wanted` tasks, of which spare trucks may take the `optional` ones.
+
+        Returns the routes with those of the spare trucks, as a `start` for the same tasks.
+        """
         tasks = self._tasks.only(wanted)
         problem = _crewed(tasks.problem)
         spared = with_spare_trucks(problem, metres_by_task(tasks) * optional[wanted], price)
-        found = self._effort.solve(spared, share, start=self._best.routes_in(tasks), exact=False)
+        start = start or self._best.routes_in(tasks)
+        found = self._effort.solve(spared, share, start=start, exact=False)
         assert found.solution is not None
         self._offer(trial_of(tasks, real_routes(problem, found.solution.routes)))
+        return found.solution.routes
 
     def _serve_all(self, wanted: Array, share: float) -> None:
         """Search for the least time in which the trucks serve all the `wanted` tasks."""

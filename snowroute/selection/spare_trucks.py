@@ -14,8 +14,6 @@ from snowroute.routing.evaluation.evaluator import RouteEvaluator
 from snowroute.routing.model.problem import FORBIDDEN, Problem, Route
 from snowroute.routing.model.records import Array
 
-_SERVING = 0.6  # assumed: the share of its time in which the least useful truck serves
-
 
 def at_hand(problem: Problem) -> Array:
     """By vehicle type: the most trucks that its quotas allow."""
@@ -25,14 +23,12 @@ def at_hand(problem: Problem) -> Array:
 def with_spare_trucks(problem: Problem, metres: Array, price: float) -> Problem:
     """The problem in which each task with `metres` may go to a spare truck. Others have 0.
 
-    That costs `price` times what serving so many metres takes, on top of the truck's time.
+    That costs `price` times what serving so many metres takes at first, on top of the truck's time.
     """
     types, optional = len(problem.vehicle_types), metres > 0
     twins = np.tile(np.arange(types), 2)
     spare = np.arange(2 * types) >= types
     closed = twins[None] == np.flatnonzero(at_hand(problem) == 0)[:, None]
-    # Full trucks make each second dearer, and streets would be torn up if these did not follow.
-    splits = problem.split_penalties
     doubled = replace(
         problem,
         vehicle_types=problem.vehicle_types[twins],
@@ -41,9 +37,8 @@ def with_spare_trucks(problem: Problem, metres: Array, price: float) -> Problem:
             [np.ones(2 * types, bool), problem.quota_types[:, twins] & ~spare, closed.any(axis=0)]
         ),
         quotas=np.concatenate([[np.inf], problem.quotas, [0]]),
-        split_penalties=None if splits is None else splits * (1 + _SERVING * price),
     )
-    a_metre = price * problem.slowest_service[optional].sum() / metres.sum()
+    a_metre = price * problem.service_seconds[::2, 0][optional].sum() / metres.sum()
     doubled = doubled.with_assignment_costs(
         optional.astype(int), np.array([spare * FORBIDDEN, spare * max(a_metre, 1e-6)])
     )
