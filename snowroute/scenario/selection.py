@@ -10,7 +10,7 @@ def chooses_depots(scenario: Scenario) -> str:
     if scenario.max_depots and scenario.max_depots < len(scenario.depots):
         return "max_depots"
     priced = (f"depots.{name}.cost" for name, depot in scenario.depots.items() if depot.cost)
-    return next(priced, "") if scenario.objective == "cost" else ""
+    return next(priced, "") if scenario.objective == "cost" and len(scenario.depots) > 1 else ""
 
 
 def selection_faults(scenario: Scenario) -> Iterator[str]:

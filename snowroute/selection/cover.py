@@ -91,12 +91,12 @@ class _Coverer:
         for price, part in _PRICES.items():
             served, service = self._served, problem.slowest_service
             close = _NEARLY_ALL <= service[served].sum() / service[wanted].sum() < 1
-            if may_fit and close and price == max(_PRICES):
-                part /= 2
-                self._serve_all(wanted, part * share)
+            squeezed = part / 2 * bool(may_fit and close and price == max(_PRICES))
+            if squeezed:
+                self._serve_all(wanted, squeezed * share)
             if self._served[new].all() or (routes and self._effort.interrupted):
                 return
-            routes = self._search(wanted, new, price, part * share, routes)
+            routes = self._search(wanted, new, price, (part - squeezed) * share, routes)
 
     def _search(
         self,

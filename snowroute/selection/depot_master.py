@@ -79,7 +79,7 @@ class DepotMaster:
                 model += share <= opens[depot]
                 goal += estimates[number, depot] * share
                 takes[depot].append(known.tasks.problem.trucks_abreast(route) * share)
-        for depot in np.flatnonzero(np.isfinite(self._trucks)) if known.routes else ():
+        for depot in np.flatnonzero(np.isfinite(self._trucks)).tolist() if known.routes else ():
             # A search may do with fewer trucks than the known routes, so this is no hard limit.
             over = model.add_variable(f"over{depot}", 0)
             model += pulp.lpSum(takes[depot]) - over <= self._trucks[depot]
