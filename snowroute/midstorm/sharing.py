@@ -33,6 +33,7 @@ from snowroute.tasks.trucks import Quota, Start, Trucks
 log = logging.getLogger(__name__)
 
 NO_TRUCK_LEFT = "none of the trucks that remain can serve it"
+_CHANGE_PRICE = 5  # for moving a pass to another truck, in times what it costs to serve
 
 Legs = tuple[TimedLeg, ...]
 
@@ -230,7 +231,7 @@ def _within_crews(problem: Problem, crews: Sequence[_Crew]) -> Problem:
 
 
 def _priced(problem: Problem, owners: Array, crews: int) -> Problem:
-    """The problem of least further cost, in which moving a task costs as much as serving it.
+    """The problem of least further cost, with a price on moving a task to another truck.
 
     The last `crews` vehicle types are under way, and `owners` has each task's place among them.
     """
@@ -246,7 +247,7 @@ def _priced(problem: Problem, owners: Array, crews: int) -> Problem:
             anyway = truck.spent + evaluator.idle_end(index) - truck.ready
             truck.fixed = -truck.per_second * anyway
     served = problem.orientations.distance_cost[::2]
-    tasks.assignment_weight = (
+    tasks.assignment_weight = _CHANGE_PRICE * (
         types.per_second.mean() * problem.slowest_service + types.per_distance.mean() * served
     )
     homes = np.arange(-1, crews)[:, None]

@@ -48,7 +48,8 @@ def test_with_nothing_changed_the_plan_comes_back(folder):
 def brute_force(starts, passes, limit):
     """The fewest steps of 5 minutes over the limit, and then the least minutes with the changes.
 
-    `starts` has each truck's place and minute, and `passes` each pass's ends and truck.
+    `starts` has each truck's place and minute, and `passes` each pass's ends and truck. A pass
+    takes 2 minutes, and to move it costs five times that.
     """
     roads = nx.Graph(road.replace("=", "-").split("-") for road in ROADS.split())
     minutes = dict(nx.all_pairs_shortest_path_length(roads))
@@ -65,7 +66,7 @@ def brute_force(starts, passes, limit):
         }
         ends = [min(back(t, order) for order in permutations(own[t])) for t in starts]
         moved = sum(
-            2 for each, taker in zip(passes, takers, strict=True) if each[2] not in (taker, None)
+            10 for each, taker in zip(passes, takers, strict=True) if each[2] not in (taker, None)
         )
         return -((limit - max(*ends, limit)) // 5), sum(ends) + moved
 
@@ -82,7 +83,7 @@ def test_a_lost_trucks_roads_are_shared_as_brute_force_shares_them(folder, limit
     passes += [("Q", "N", "north"), ("N", "O", "north")]
     steps, cost = brute_force({"west": ("O", 4), "north": ("Q", 4)}, passes, limit)
     late = max((each["minutes"] for each in plan.summary["replan"]["late"]), default=0)
-    moved = 2 * (2 - sum(way in drives(plan)["north"] for way in ("Q=N", "N=O")))
+    moved = 10 * (2 - sum(way in drives(plan)["north"] for way in ("Q=N", "N=O")))
     assert (-(-late // 5), plan.summary["total_minutes"] - 2 + moved) == (
         steps,
         pytest.approx(cost),
