@@ -86,13 +86,16 @@ class DeadheadGraph:
         """
         vertex_of: dict[tuple[str, ...], int] = {}
         pairs: list[tuple[int, int]] = []
+        # After a last road; or, for a truck under way that serves no more, wherever it stands.
+        standing = first if self._turns_are_free else len(self.network.turns.state_arc)
+        anywhere = np.concatenate([self.exit[served], np.arange(standing), self.sites.exit])
         for ends in dict.fromkeys(depot.ends for depot in rules.depots.values()):
             entries = self.sites.entry[[self.site_names.index(name) for name in ends]]
             if len(ends) == 1:
                 vertex_of[ends] = int(entries[0])
                 continue
             vertex_of[ends], first = first, first + 1
-            tails = np.unique(entries if ends else self.exit[served]).tolist()
+            tails = np.unique(entries if ends else anywhere).tolist()
             pairs += [(tail, vertex_of[ends]) for tail in tails]
         edges = Edges.new(len(pairs), tail=[a for a, _ in pairs], head=[b for _, b in pairs])
         return {name: vertex_of[depot.ends] for name, depot in rules.depots.items()}, edges

@@ -128,6 +128,12 @@ def test_a_truck_that_is_cut_off_counts_as_out(folder):
     assert plan.summary["replan"]["out"] == ["east"]
 
 
+def test_a_truck_that_need_not_go_home_is_never_cut_off(folder):
+    overrides = "route_end=last-road", "driver_preferences=1", 'closures.tree.match={id="O-N"}'
+    plan = replanned(folder, "00:05", *overrides)
+    assert (plan.summary["replan"]["out"], drives(plan)["north"]) == ([], "O=N=Q=N")
+
+
 def test_new_speeds_hold_from_then_on(folder):
     plan = replanned(folder, "00:03", "classes.plow.service_speed=15", "max_route_minutes=30")
     assert plan.legs[plan.legs["route"] == 1]["end_min"].round(3).tolist() == [2, 4, 8, 12]
