@@ -8,8 +8,12 @@ from support.sketches import drives, sketch
 
 from snowroute.check import check_plan
 from snowroute.errors import InputError
+from snowroute.network import build_network
 from snowroute.reports.directions import directions
+from snowroute.routing.bounds import lower_bound
 from snowroute.scenario import load_scenario
+from snowroute.tasks.preparation import open_passes
+from snowroute.tasks.trucks import Trucks
 
 both_methods = pytest.mark.parametrize("exact", [True, False])
 
@@ -112,3 +116,12 @@ def test_the_check_faults_salt_that_was_never_loaded(from_home):
 def test_what_makes_no_sense_is_refused_by_name(from_home, overrides, message):
     with pytest.raises(InputError, match=message):
         load_scenario(from_home, overrides)
+
+
+def test_the_bound_holds_for_a_truck_that_sets_off_when_roads_are_quicker(tmp_path):
+    keys = {"plow": {"service_speed": [10, 30]}, "max_route_minutes": 30}
+    scenario = load_scenario(sketch(tmp_path, "O=E", **keys))
+    tasks = open_passes(scenario, build_network(scenario)).tasks
+    late = replace(tasks, trucks=Trucks(tasks.rules, now=3600))
+    assert lower_bound(tasks.problem).seconds == pytest.approx(12 * 60, rel=1e-4)
+    assert lower_bound(late.problem).seconds == pytest.approx(4 * 60, rel=1e-4)
