@@ -18,7 +18,7 @@ from snowroute.files.tables import DAY, parse_clock
 from snowroute.midstorm.changes import changed_scenario, further_trucks, network_now
 from snowroute.midstorm.lateness import in_words, lateness_of
 from snowroute.midstorm.pasts import pasts_by_fixes, pasts_by_the_clock
-from snowroute.midstorm.sharing import Future, Sharer, Shares
+from snowroute.midstorm.sharing import Future, SharedRest, Sharer
 from snowroute.network.model import Network
 from snowroute.planner import save_plan, search_settings, warn_of_unserved
 from snowroute.plans.build import StormTimer, plan_of_legs
@@ -192,7 +192,9 @@ def _without_stranded(pasts: list[Past], singles: TaskSet, onward: Onward) -> li
     return pasts
 
 
-def _plan_of(before: Plan, scenario: Scenario, network: Network, shares: Shares, at: float) -> Plan:
+def _plan_of(
+    before: Plan, scenario: Scenario, network: Network, shares: SharedRest, at: float
+) -> Plan:
     """The whole storm. A route that never leaves is left out, and no other takes its number."""
     numbers = before.routes["route"].tolist()
     taken = {*before.routes["name"], *map(str, numbers)}

@@ -46,7 +46,7 @@ class Future(NamedTuple):
     changed: bool  # whether its driver needs a new sheet
 
 
-class Shares(NamedTuple):
+class SharedRest(NamedTuple):
     """The rest of the storm."""
 
     futures: list[Future]  # by route of the plan, and then those of further trucks, without names
@@ -78,7 +78,7 @@ class Sharer:
 
     def share(
         self, pasts: Sequence[Past], planned: Sequence[Legs], further: Sequence[Quota]
-    ) -> Shares:
+    ) -> SharedRest:
         """`pasts` and the `planned` legs go by route. `further` limits trucks from the depots."""
         claims = Claims(self._passes)
         done = self._onward.claim(pasts, claims)
@@ -123,7 +123,9 @@ class Sharer:
         missed = unservable.unserved(self._passes.loc[list(left_out)], list(left_out.values()))
         metres = self._passes["metres"].clip(lower=1e-9)
         share = metres[sorted(kept)].sum() / metres[sorted(rows)].sum() if rows else 1.0
-        return Shares(futures, self._onward.not_made(pasts, self._closed) + missed, float(share))
+        return SharedRest(
+            futures, self._onward.not_made(pasts, self._closed) + missed, float(share)
+        )
 
     def _left_out(self, claims: Claims) -> dict[int, str]:
         """By row: the reasons for which the plan left passes out, where they still hold."""

@@ -30,7 +30,7 @@ _LONGEST_LINE = 1_000_000
 _DECIMAL_MARK_OF = {",": None, ";": ",", "\t": None, "|": None}  # by separator
 
 
-class Grid(NamedTuple):
+class CellGrid(NamedTuple):
     """One way to read a file: a sheet, or its text split at one separator."""
 
     top: list[list[str]]  # the rows among which the header may be
@@ -46,7 +46,7 @@ def file_and_sheet(path: Path) -> tuple[Path, str | None]:
     return (path.with_name(found[1]), found[2]) if found else (path, None)
 
 
-def read_grids(path: Path, sheet: str | None = None) -> Iterator[Grid]:
+def read_grids(path: Path, sheet: str | None = None) -> Iterator[CellGrid]:
     """Each way to read a file: text split at each separator, or a workbook's sheets.
 
     `sheet`, or one named in the path, is the only sheet to read.
@@ -78,7 +78,7 @@ def _check_size(path: Path, rows: int, cells: int) -> None:
         )
 
 
-def _splits(data: bytes, path: Path) -> Iterator[Grid]:
+def _splits(data: bytes, path: Path) -> Iterator[CellGrid]:
     text = decode_text(data, str(path)).replace("\r\n", "\n").replace("\r", "\n")
     _check_size(path, text.count("\n"), max(map(text.count, _DECIMAL_MARK_OF)))
     lines = text.split("\n")
@@ -86,7 +86,7 @@ def _splits(data: bytes, path: Path) -> Iterator[Grid]:
         raise InputError(f"{path} has a row of over 1 MB. Check that it is a table, saved as CSV.")
     for separator, mark in _DECIMAL_MARK_OF.items():
         rows = _csv_rows(lines, separator, path)
-        yield Grid(list(islice(rows, _HEADER_SEARCH_ROWS)), rows, mark)
+        yield CellGrid(list(islice(rows, _HEADER_SEARCH_ROWS)), rows, mark)
 
 
 def _csv_rows(lines: list[str], separator: str, path: Path) -> Iterator[list[str]]:
@@ -100,7 +100,7 @@ def _csv_rows(lines: list[str], separator: str, path: Path) -> Iterator[list[str
         ) from None
 
 
-def _sheets(data: bytes, path: Path) -> Iterator[Grid]:
+def _sheets(data: bytes, path: Path) -> Iterator[CellGrid]:
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             sheets = [
@@ -114,7 +114,7 @@ def _sheets(data: bytes, path: Path) -> Iterator[Grid]:
     for name, hidden, rows in sheets:
         width = max(map(len, rows), default=0)
         top = [row + [""] * (width - len(row)) for row in rows[:_HEADER_SEARCH_ROWS]]
-        yield Grid(top, iter(rows[_HEADER_SEARCH_ROWS:]), sheet=name, hidden=hidden)
+        yield CellGrid(top, iter(rows[_HEADER_SEARCH_ROWS:]), sheet=name, hidden=hidden)
 
 
 def _worksheets(data: bytes, path: Path) -> Iterator[tuple[str, bool, Iterable[list[str]]]]:

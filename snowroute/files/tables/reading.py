@@ -10,7 +10,7 @@ from pathlib import Path
 from snowroute.common.phrases import listed
 from snowroute.errors import InputError
 from snowroute.files.tables.coordinates import axis_of, longitude_is_first, split_place
-from snowroute.files.tables.grids import WORKBOOK_SUFFIXES, Grid, file_and_sheet, read_grids
+from snowroute.files.tables.grids import WORKBOOK_SUFFIXES, CellGrid, file_and_sheet, read_grids
 from snowroute.files.tables.headings import WantedColumns, with_units_below
 from snowroute.files.tables.rows import Row, Table
 from snowroute.files.tables.values import parse_number
@@ -99,13 +99,13 @@ def is_table(path: Path) -> bool:
 
 def _find_header(
     path: Path, sheet: str | None, wanted: WantedColumns, matrix: bool
-) -> tuple[Grid, int, list[str]]:
+) -> tuple[CellGrid, int, list[str]]:
     """The first row, in any reading, with the most required columns and then the most others.
 
     With it come the names of the other visible sheets that fit as well.
     """
 
-    def score(grid: Grid, cells: list[str]) -> tuple[int, bool, int]:
+    def score(grid: CellGrid, cells: list[str]) -> tuple[int, bool, int]:
         filled = [k for k, cell in enumerate(cells) if cell]
         found = set(wanted.required or wanted.optional) & set(wanted.match(cells)[0])
         return len(found), not grid.hidden, filled[-1] if matrix else len(filled)
