@@ -28,10 +28,14 @@ TEMPERATURE = 0.4  # at which a route's tasks find new places
 
 
 def relaxes(search: SearchState) -> bool:
-    """Whether the `RELAXED` schedule suits: routes are long, and what limits them is their time."""
+    """Whether the `RELAXED` schedule suits: routes are long, and what limits them is their time.
+
+    Without one matrix for all tasks it does not: runs are then too brief, and too dear to mend.
+    """
     problem = search.problem
     timed = np.isfinite(problem.max_seconds) and not has_deadlines(problem)
-    return bool(timed and has_long_routes(problem.size, len(search.best.routes)))
+    long = has_long_routes(problem.size, len(search.best.routes))
+    return bool(timed and long and search.driver.whole_problem)
 
 
 def has_deadlines(problem: Problem) -> bool:

@@ -32,7 +32,6 @@ from snowroute.routing.search.penalties import (
     FIRM,
     HOT,
     LENIENT,
-    RELAXED_THEN_FIRM,
     SQUEEZING,
     WARM,
 )
@@ -49,7 +48,8 @@ _FEW_TASKS = 200  # among which one truck fewer is worth a try even where there 
 
 def fit_limits(search: SearchState) -> None:
     """If the best solution passes a limit, move its work to the routes that have room."""
-    for share, temperature in _ATTEMPTS:
+    # The briefest attempt would not even outlast the building of its areas' matrices.
+    for share, temperature in _ATTEMPTS[0 if search.driver.whole_problem else 1 :]:
         if not search.best.feasible:
             fit(search, attempt(search, search.best.routes, search.limits(), share, temperature))
         if not search.best.feasible and relaxes(search):
@@ -133,9 +133,7 @@ def _minimise_fleet_by_subproblem(search: SearchState, count: int) -> None:
         routes_to_remove = _routes_to_remove(search, part, 0)
         share = _SUBPROBLEM_ATTEMPT * search.workers / count
         job = attempt(search, part.routes, limits, share, TEMPERATURE)
-        if relaxes(search):
-            job = replace(job, schedule=RELAXED_THEN_FIRM)
-        elif not routes_to_remove:
+        if not routes_to_remove:
             job = replace(job, schedule=LENIENT)
         # A subproblem's matrix is too dear to drop as soon as the truck is gone.
         return replace(_without(job, part, routes_to_remove), until_feasible=False)
