@@ -164,6 +164,7 @@ class _Solver:
             search = self.search = SearchState(driver, first, self.workers, settings.seed)
             removes_trucks = problem.objective == "fleet" or problem.vehicle_types.fixed.any()
             effort = budget.share(_FIRST_RUN if removes_trucks else _FIRST_RUN / 6)
+            effort = max(effort, min(driver.least_pass, budget.left))
             job = AnnealingJob(first.routes, search.limits(), HOT, effort, search.seed())
             if problem.objective == "fleet" and relaxes(search):
                 job = replace(job, schedule=RELAXED_THEN_FIRM, effort=effort / 2)

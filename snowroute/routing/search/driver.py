@@ -32,6 +32,7 @@ SUBPROBLEM_TASKS = 2_500  # about so many in each, where one matrix cannot hold 
 _WHOLE_MATRIX_BYTES = 400e6
 _WHOLE_MATRIX_TASKS = 10_000
 _ROUTES_A_WORKER, _TASKS_A_WORKER = 4, 150  # fewer leave too little to exchange
+_PASS_OVER_MATRICES = 1.8  # the least effort of a pass over all areas, over that of their matrices
 _EVALUATIONS = 10  # in a run; timing a solution exactly takes as long as thousands of steps
 _SAMPLED_BELOW = 0.1  # the temperature under which routes are good enough for the pool
 
@@ -83,12 +84,14 @@ class AnnealingDriver:
     """Runs annealing jobs on one problem, with the travel times and the evaluator that they share.
 
     `mapper` is `map`, or a thread pool's. `whole_problem` is the subproblem of all the tasks, or
-    None if its travel matrix would be too large.
+    None if its travel matrix would be too large. Then each pass over the areas builds their
+    matrices anew, and `least_pass` is the effort below which that would leave too little to anneal.
     """
 
     def __init__(self, problem: Problem, budget: Budget, mapper: Mapper) -> None:
         self.problem, self.budget, self.map = problem, budget, mapper
         self.travel_times, self.evaluator = TravelTimes(problem), RouteEvaluator(problem)
+        self.least_pass = 0.0
         fits = (
             problem.size <= _WHOLE_MATRIX_TASKS
             and matrix_bytes(self.travel_times) <= _WHOLE_MATRIX_BYTES
@@ -122,7 +125,9 @@ class AnnealingDriver:
         groups = partition_tasks(
             self.travel_times, unassigned, self.subproblems_for(len(unassigned), 1)
         )
-        built = self.map(lambda group: insert([], group, unlimited), groups)
+        left = self.budget.left
+        built = list(self.map(lambda group: insert([], group, unlimited), groups))
+        self.least_pass = _PASS_OVER_MATRICES * (left - self.budget.left)
         return [*routes, *(route for group in built for route in group)]
 
     def anneal(
@@ -185,7 +190,8 @@ class AnnealingDriver:
         """Enough rounds to move borders and to learn the matrix's error, but none too short."""
         steps = self.budget.rough_steps(job.effort)
         if builds_matrices:
-            return int(np.clip(steps * workers / (100 * self.problem.size), 1, 30))
+            most = min(max(int(job.effort / max(self.least_pass, 1e-9)), 1), 30)
+            return int(np.clip(steps * workers / (100 * self.problem.size), 1, most))
         least, most = 1 if self.problem.steady else 4, 200 if workers > 1 else 2 * _EVALUATIONS
         return int(np.clip(steps / (20 * self.problem.size + 20_000), least, most))
 

@@ -131,7 +131,8 @@ def _minimise_fleet_by_subproblem(search: SearchState, count: int) -> None:
 
     def job_for_area(part: Solution, limits: Limits) -> AnnealingJob:
         routes_to_remove = _routes_to_remove(search, part, 0)
-        share = _SUBPROBLEM_ATTEMPT * search.workers / count
+        share = max(_SUBPROBLEM_ATTEMPT, search.driver.least_pass / search.budget.total)
+        share = min(share, 1 - search.budget.progress) * search.workers / count
         job = attempt(search, part.routes, limits, share, TEMPERATURE)
         if not routes_to_remove:
             job = replace(job, schedule=LENIENT)
