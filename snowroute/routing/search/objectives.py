@@ -116,14 +116,26 @@ def _attempt_fewer(
     job = attempt(search, solution.routes, search.limits(), share, temperature)
     job = _without(job, solution, leaving)
     result = fit(search, job)
-    if not result.succeeded and relaxes(search) and overtime_share(result.solution) < _FAR:
-        quotas = job.limits.quotas.copy()
-        quotas[0] += 1
-        limits, effort = job.limits._replace(quotas=quotas), MEND_SHARE * job.effort
-        found = result.solution
-        salvage = AnnealingJob(found.routes, limits, WARM, effort, search.seed(), schedule=FIRM)
-        search.anneal(with_truck_moved(search, salvage, found))
+    if not result.succeeded and relaxes(search):
+        _give_trucks_back(search, job, result.solution)
     return result
+
+
+def _give_trucks_back(search: SearchState, failed: AnnealingJob, found: Solution) -> None:
+    """Mend a failed attempt's routes with one more truck at a time, until they fit.
+
+    After a rough descent the best plan has several trucks more, so this must not give up early.
+    """
+    quotas, effort = failed.limits.quotas, MEND_SHARE * failed.effort
+    most = search.best.trucks - (overtime_share(found) > _FAR)
+    while quotas[0] < most and search.budget.left:
+        quotas = np.append(quotas[0] + 1, quotas[1:])
+        limits = failed.limits._replace(quotas=quotas)
+        job = AnnealingJob(found.routes, limits, WARM, effort, search.seed(), schedule=FIRM)
+        result = search.anneal(with_truck_moved(search, job, found))
+        if result.succeeded:
+            return
+        found = result.solution
 
 
 def _minimise_fleet_by_subproblem(search: SearchState, count: int) -> None:
