@@ -23,6 +23,7 @@ from snowroute.tasks.task_set import TaskSet
 
 BREACH_PRICE = 1_000  # for a second or a kilogram over a limit
 _CLEARING_PRICE = 10  # for a second by which a class is cleared later, under `clear`
+_NEAR, _EXACT = 0.01, 1e-8  # seconds, between two departures
 
 
 class JoinedRoute(NamedTuple):
@@ -191,11 +192,38 @@ class Joiner:
         )
         found = self._evaluation(self.route(given))
         at_once = Itinerary(given.depot, given.truck, found.trucks, 0.0, steps)
-        later = replace(at_once, depart=found.depart)
-        legs, later_legs = tuple(self.timer.legs(at_once)), tuple(self.timer.legs(later))
-        if later_legs[-1].end <= legs[-1].end + TOLERANCE:
-            return JoinedRoute(given, later, later_legs)
-        return JoinedRoute(given, at_once, legs)
+        later = replace(at_once, depart=self._latest_departure(given, at_once, found.depart))
+        return JoinedRoute(given, later, tuple(self.timer.legs(later)))
+
+    def _latest_departure(self, given: GivenRoute, at_once: Itinerary, guess: float) -> float:
+        """When a route on its own way can leave, and neither end later nor make a pass later than
+        is due. `guess` is the evaluator's answer, which holds for the evaluator's own paths."""
+
+        def timed(depart: float) -> tuple[Array, Array, bool]:
+            legs = list(self.timer.legs(replace(at_once, depart=depart)))
+            service = [leg for leg in legs if leg.action == "service"]
+            ends = np.array([*(leg.end for leg in service), legs[-1].end])
+            waits = any(leg.action == "wait" for leg in legs)
+            return np.array([leg.start for leg in service]), ends, waits
+
+        starts, ends, waits = timed(0.0)
+        if not waits:
+            return 0.0
+        tasks = self.problem.tasks[self.route(given).tasks]
+        due = np.minimum(tasks.due, self.cleared[tasks.priority])
+        start_by, end_by = np.maximum(starts, tasks.latest), np.maximum(ends, np.append(due, 0.0))
+
+        def in_time(depart: float, slack: float) -> bool:
+            starts, ends, _ = timed(depart)
+            return bool((starts <= start_by + slack).all() and (ends <= end_by + slack).all())
+
+        if in_time(guess, TOLERANCE) and not in_time(guess + _NEAR, TOLERANCE):
+            return guess
+        early, late = 0.0, float(ends[-1])
+        while late - early > _EXACT:
+            middle = (early + late) / 2
+            early, late = (middle, late) if in_time(middle, 0.0) else (early, middle)
+        return early
 
     def is_legal(self, given: GivenRoute, origin: tuple[int, int] | None = None) -> bool:
         """Whether its `steps` may be driven, from its depot or from this node and turn state."""
