@@ -18,6 +18,7 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 ON_ALL_CORES = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
+INTERRUPTED = 130
 
 
 def install(extras: str) -> None:
@@ -29,7 +30,8 @@ def install(extras: str) -> None:
     print(f"Installing snowroute into {VENV}. This takes a minute or two.", file=sys.stderr)
     if not any(PYTHON.parent.glob("pip*")) or not PYTHON.exists():
         venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
-    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--editable", f".{extras}"]
+    # An older wheel serves where the newest release has none, as numba's on Intel Macs.
+    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--prefer-binary", "--editable", f".{extras}"]
     if subprocess.call(pip, cwd=ROOT, stdout=sys.stderr):
         sys.exit("The installation failed; pip's reason is above.")
     stamp.write_text(wanted, encoding="ascii")
@@ -54,4 +56,7 @@ def main(arguments: "list[str]") -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:  # while installing, which the next use takes up again
+        sys.exit(INTERRUPTED)
