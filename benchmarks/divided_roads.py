@@ -2,7 +2,7 @@
 
     python benchmarks/divided_roads.py
 
-It prints the rows of the table in docs/divided-roads.md.
+It prints the rows of the table in docs/road-columns.md.
 """
 
 import logging

@@ -1,4 +1,7 @@
-"""`python -m benchmarks.limits [past] [at] [stopping]` rewrites those tables of docs/limits.md."""
+"""`python -m benchmarks.limits [past] [at] [stopping]` prints the figures of docs/limits.md.
+
+`at` also rewrites its table there.
+"""
 
 import sys
 
@@ -13,4 +16,7 @@ if __name__ == "__main__":
         sys.exit(__doc__)
     compile_kernels()
     for name in sys.argv[1:] or TABLES:
-        rewrite(ROOT / "docs" / "limits.md", name, TABLES[name]())
+        table = TABLES[name]()
+        print(table)
+        if name == "at":
+            rewrite(ROOT / "docs" / "limits.md", name, table)

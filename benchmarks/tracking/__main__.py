@@ -1,4 +1,4 @@
-"""The figures in docs/tracking-accuracy.md.
+"""The figures of tracking in docs/tracking.md and docs/limits.md.
 
     python -m benchmarks.tracking generated PLAN...
     python -m benchmarks.tracking real SCENARIO FIXES

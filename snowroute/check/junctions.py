@@ -22,7 +22,7 @@ EARTH = Geod(ellps="WGS84")
 # The two ways of measuring differ a little, so a turn this near a threshold may count as either.
 DOUBTS = (0.0, -0.5, 0.5)  # degrees
 
-# The figures of "Turns" in docs/roads.md.
+# The figures of "Turns" in docs/rules.md.
 STRAIGHT_DEGREES = 40
 _BEND_DEGREES = 70
 _HAIRPIN_DEGREES = 150

@@ -19,7 +19,7 @@ _Json = dict[str, Any]
 _INTRODUCTION = f"""\
 # Scenario reference
 
-Every key of a scenario file. [Your own roads](roads.md) and [Scenarios](scenarios.md) explain them
+Every key of a scenario file. [Rules](rules.md) and the pages around it explain them
 by task. This page is made from the schema by `python -m snowroute.scenario.reference docs`.
 
 An editor with TOML support completes and checks keys if the scenario's first line points to

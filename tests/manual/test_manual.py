@@ -81,8 +81,8 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target.read_text(encoding="utf-8")), link
 
 
-def test_every_page_is_linked_from_the_readme_or_from_methods():
-    index = PAGES["README.md"] + PAGES["docs/methods.md"]
+def test_every_page_is_linked_from_the_contents():
+    index = PAGES["README.md"] + PAGES["docs/index.md"]
     assert [p for p in PAGES if p.startswith("docs/") and f"{Path(p).name})" not in index] == []
 
 
