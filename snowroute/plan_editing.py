@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from snowroute.common.stopping import keeping_its_result, result_in_hand
 from snowroute.errors import InputError
 from snowroute.existing_routes.edits import EditSession
 from snowroute.existing_routes.edits.round_trip import apply_exports
@@ -20,6 +21,7 @@ from snowroute.plans.store import load_plan
 log = logging.getLogger(__name__)
 
 
+@keeping_its_result()
 def edit_plan(
     folder: str | PathLike[str],
     edits: str | PathLike[str] | Iterable[Mapping[str, Any]],
@@ -53,6 +55,7 @@ def edit_plan(
             notes = session.apply(edit).notes
         for note in notes:
             log.warning("%s: %s", place, note)
+    result_in_hand()
     for route in session.figures():
         if not route.passes:
             log.warning("Route %s serves no road, and is left out of the plan.", route.name)

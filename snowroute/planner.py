@@ -2,7 +2,7 @@
 
 import logging
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +13,7 @@ from snowroute.check import check_plan
 from snowroute.check.breaches import with_breaches
 from snowroute.common.arguments import as_texts
 from snowroute.common.phrases import listed
+from snowroute.common.stopping import keeping_its_result, result_in_hand
 from snowroute.cycles.design import draft_cycles
 from snowroute.errors import InputError
 from snowroute.existing_routes import draft_from_today
@@ -92,12 +93,18 @@ def search_settings(
     return Settings(seconds, generations, seed, threads, scenario.search.method)
 
 
+@keeping_its_result()
 def plan_scenario(
-    scenario: Scenario, settings: Settings, out: Path | None = None, watch: Watcher | None = None
+    scenario: Scenario,
+    settings: Settings,
+    out: Path | None = None,
+    watch: Watcher | None = None,
+    searched: Callable[[], None] = result_in_hand,
 ) -> Plan:
     """Plan and check a loaded scenario, and save the plan in the folder `out`, if one is given.
 
-    `watch` is told of the search's progress and its best routes so far.
+    `watch` is told of the search's progress and its best routes so far, and `searched` is called
+    when only checking and saving are left.
     """
     if out is not None:
         check_destination(out, "plan")
@@ -106,6 +113,7 @@ def plan_scenario(
     design = draft_cycles if scenario.storm_minutes else once
     draft_routes = draft_from_today if scenario.today else design
     draft = draft_routes(scenario, network, settings, watch)
+    searched()
     if draft.stopped_early:
         log.warning("The search was stopped early. This is the best plan so far.")
     plan = build_plan(scenario, network, draft.itineraries, draft.unserved, draft.bounds)

@@ -15,7 +15,7 @@ from snowroute.chains import ChainRule, Trip
 from snowroute.common.arguments import as_texts
 from snowroute.common.arrays import Floats
 from snowroute.common.phrases import counted
-from snowroute.common.stopping import stoppable
+from snowroute.common.stopping import keeping_its_result, result_in_hand, stoppable
 from snowroute.errors import InputError
 from snowroute.files.outputs import check_destination, output_folder
 from snowroute.fleet.blocking import build_schedule
@@ -53,6 +53,7 @@ class FleetResult:
     shifts: list[CsvRow]  # the rows of shifts.csv
 
 
+@keeping_its_result()
 def schedule_fleet(
     timetable: _Path,
     out: _Path | None = None,
@@ -157,6 +158,7 @@ def schedule_fleet(
 
     log.info("Scheduling %s at %s.", *sizes)
     schedule = _schedule(table.trips, rules, limit)
+    result_in_hand()
     check_schedule(table.trips, rules, schedule)
     given: dict[str, Any] = {
         **{key: list(names) for key, names in filters._asdict().items()},

@@ -10,6 +10,7 @@ from pathlib import Path
 from snowroute.check import check_plan
 from snowroute.common.arguments import as_texts
 from snowroute.common.phrases import listed
+from snowroute.common.stopping import keeping_its_result, result_in_hand
 from snowroute.errors import InputError, NoPlanError, did_you_mean
 from snowroute.existing_routes.under_way import Onward, Past, by_the_clock, itinerary_of, saved_legs
 from snowroute.files.gis.features import as_code
@@ -98,6 +99,7 @@ class ReplanJob:
         settings = search_settings(self._scenario, seconds, generations, seed, threads)
         return Effort(replace(settings, method="annealing"), watch)
 
+    @keeping_its_result()
     def run(
         self,
         effort: Effort,
@@ -131,9 +133,9 @@ class ReplanJob:
         onward = Onward(prepared.tasks, StormTimer(scenario, network), at)
         pasts = _without_stranded(pasts, prepared.tasks, onward)
         sharer = Sharer(plan, scenario, prepared, onward, effort)
-        result = _plan_of(
-            plan, scenario, network, sharer.share(pasts, [*legs.values()], further), at
-        )
+        shares = sharer.share(pasts, [*legs.values()], further)
+        result_in_hand()
+        result = _plan_of(plan, scenario, network, shares, at)
         result = replace(result, summary=result.summary | {"stopped_early": effort.interrupted})
         check_plan(result, network).raise_if_faulty()
         warn_of_unserved(result)

@@ -12,11 +12,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from snowroute.common.version import __version__
 from snowroute.errors import InputError
 from snowroute.plans.plan import Plan
 from snowroute.routing.solve import Settings
 from snowroute.studies.bundles import bundle_of, unpack
-from snowroute.studies.runs import VERSION, Run, RunRecord, attempt
+from snowroute.studies.runs import Run, RunRecord, attempt
 
 log = logging.getLogger(__name__)
 
@@ -90,7 +91,7 @@ def _submit(client: Any, runs: Sequence[Run]) -> dict[Any, Run]:
     return {
         client.submit(
             _do,
-            VERSION,
+            __version__,
             run.packed.text,
             {digest: bundles[digest] for digest in run.packed.sources},
             run.settings,
@@ -103,8 +104,10 @@ def _submit(client: Any, runs: Sequence[Run]) -> dict[Any, Run]:
 def _do(
     version: str, text: str, bundles: dict[str, bytes], settings: Settings
 ) -> tuple[RunRecord, Plan | None]:
-    if version != VERSION:
-        raise InputError(f"A worker has snowroute {VERSION}. Install {version} on every worker.")
+    if version != __version__:
+        raise InputError(
+            f"A worker has snowroute {__version__}. Install {version} on every worker."
+        )
     with _ONE_AT_A_TIME, TemporaryDirectory(ignore_cleanup_errors=True) as folder:
 
         def without_scratch_paths(message: str) -> str:

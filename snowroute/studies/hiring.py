@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from snowroute.common.stopping import keeping_its_result
 from snowroute.errors import InputError, NoPlanError
 from snowroute.files.outputs import output_folder
 from snowroute.files.tables import write_csv
@@ -58,6 +59,7 @@ class Hiring(NamedTuple):
         return min(self.contracts, key=lambda contract: contract.total)
 
 
+@keeping_its_result()
 def plan_hiring(path: Path, overrides: Sequence[str], options: RunOptions, out: Path) -> Hiring:
     """Write the costs to `out`: in `hiring.csv`, and at the head of the storms' comparison."""
     scenario = load_scenario(path, overrides)

@@ -11,19 +11,21 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
+from contextlib import ExitStack, suppress
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
+from snowroute.common.stopping import WAKE_SECONDS
 from snowroute.errors import InputError
 
 if TYPE_CHECKING:
     from snowroute.studies.runs import Run, RunRecord
 
 _MOST_ON_WINDOWS = 61
-_WAKE_SECONDS = 0.2  # on Windows, Ctrl-C does not end a wait that has no time limit
 _SAVING_SECONDS = 60
 
-# In a planning process: a semaphore with a place for each process, held while it saves a run.
+# In a planning process: a semaphore with a place for each process, held from a search's end until
+# its run is saved.
 _saving: Any = None
 
 
@@ -32,7 +34,7 @@ def run_locally(
 ) -> None:
     """Do the runs, up to `processes` at once, calling `finished` as each is saved.
 
-    Each process saves its own runs, so that stopping this one loses none that has finished.
+    Each process saves its own runs, so that stopping this one loses none whose search has ended.
     """
     context = multiprocessing.get_context("spawn")
     count = min(processes, len(runs), _MOST_ON_WINDOWS)
@@ -42,7 +44,7 @@ def run_locally(
         try:
             waiting = {pool.submit(_do, run): run for run in runs}
             while waiting:
-                for future in wait(waiting, _WAKE_SECONDS, FIRST_COMPLETED).done:
+                for future in wait(waiting, WAKE_SECONDS, FIRST_COMPLETED).done:
                     finished(waiting.pop(future), future.result())
         except BrokenProcessPool:
             raise InputError(
@@ -51,7 +53,7 @@ def run_locally(
                 '`if __name__ == "__main__":`.)'
             ) from None
         except BaseException:
-            with lifeline:  # closed once no process is in the middle of saving
+            with lifeline:  # closed once no process is checking or saving a plan
                 for _ in range(count):
                     saving.acquire(timeout=_SAVING_SECONDS)
             raise
@@ -61,8 +63,10 @@ def run_locally(
 def _do(run: "Run") -> "RunRecord":
     from snowroute.studies.runs import attempt
 
-    record, plan = attempt(run.scenario, run.settings)
-    with _saving:
+    with ExitStack() as until_saved:
+        hold = cache(lambda: until_saved.enter_context(_saving))
+        record, plan = attempt(run.scenario, run.settings, searched=hold)
+        hold()  # a run without a plan has not done so yet
         return run.save(record, plan)
 
 

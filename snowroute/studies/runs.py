@@ -4,15 +4,15 @@ import hashlib
 import json
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
+from snowroute.common.version import __version__
 from snowroute.errors import CheckError, InputError, NoPlanError, require_known_format
 from snowroute.files.outputs import output_file
 from snowroute.planner import plan_scenario, save_plan
@@ -24,7 +24,6 @@ from snowroute.studies.bundles import PackedScenario
 from snowroute.studies.risk import assess_risk
 
 FORMAT = 1
-VERSION = version("snowroute")
 
 
 class RunRecord(BaseModel):
@@ -50,7 +49,7 @@ class Run:
     @property
     def folder(self) -> Path:
         """Its plan's folder, named after all that decides the result: a change plans anew."""
-        identity = repr((VERSION, self.packed.text, self.settings))
+        identity = repr((__version__, self.packed.text, self.settings))
         label = re.sub(r"[\W_]+", "-", self.scenario.name.lower(), flags=re.ASCII)[:40].strip("-")
         digest = hashlib.sha256(identity.encode()).hexdigest()[:12]
         return self.home / f"{label or 'run'}-seed{self.settings.seed}-{digest}"
@@ -78,11 +77,16 @@ class Run:
         return record
 
 
-def attempt(scenario: Scenario, settings: Settings) -> tuple[RunRecord, Plan | None]:
-    """Plan a scenario. Bad input is an error, but to find no plan is a result."""
+def attempt(
+    scenario: Scenario, settings: Settings, searched: Callable[[], None] = lambda: None
+) -> tuple[RunRecord, Plan | None]:
+    """Plan a scenario. Bad input is an error, but to find no plan is a result.
+
+    `searched` is called once there are routes, and before they are checked.
+    """
     with _collected_warnings() as warnings:
         try:
-            plan = plan_scenario(scenario, settings)
+            plan = plan_scenario(scenario, settings, searched=searched)
         except (NoPlanError, CheckError) as error:
             faulty = isinstance(error, CheckError)
             return RunRecord(reason=str(error), faulty=faulty, warnings=warnings), None

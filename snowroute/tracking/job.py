@@ -3,6 +3,7 @@
 from os import PathLike
 from pathlib import Path
 
+from snowroute.common.stopping import keeping_its_result, result_in_hand
 from snowroute.errors import InputError
 from snowroute.files.outputs import check_destination
 from snowroute.files.tables import HOUR
@@ -18,6 +19,7 @@ from snowroute.tracking.speeds import measure_speeds
 from snowroute.tracking.storm_log import storm_log
 
 
+@keeping_its_result()
 def track_trucks(
     scenario: str | PathLike[str],
     fixes: str | PathLike[str],
@@ -49,6 +51,7 @@ def track_trucks(
         roads, credit = roads_layer(network, rules, units), network.credit
 
     log = storm_log(loaded, roads, Path(fixes), timezone, start=start, end=end)
+    result_in_hand()
     passes = passes_of(log.matched.legs, roads["distance"].to_numpy() * units.metres)
     coverage = coverage_of(roads, passes, rules, log.start, log.end)
     began = log.clock.local(log.start)

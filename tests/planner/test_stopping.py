@@ -7,19 +7,20 @@ import subprocess
 import sys
 from _thread import interrupt_main
 from contextlib import nullcontext
+from pkgutil import resolve_name
 from threading import Event
 
 import numba
 import pulp
 import pytest
 from support.mixes import mixed_scenario
-from support.planning import planned
+from support.planning import planned, run
 from support.sketches import sketch
 
 from snowroute import planner, schedule_fleet
 from snowroute.check import check_folder
 from snowroute.common import milp
-from snowroute.common.stopping import stoppable
+from snowroute.common.stopping import keeping_its_result, stoppable
 from snowroute.plans.store import load_plan
 from snowroute.routing.jit import first_use
 from snowroute.routing.solve import Settings
@@ -130,12 +131,77 @@ def earlier(tmp_path):
     return tmp_path / "plan", {path: path.read_bytes() for path in (tmp_path / "plan").iterdir()}
 
 
-def test_ctrl_c_in_mid_write_leaves_the_earlier_plan(tmp_path, monkeypatch, earlier):
-    def press_ctrl_c(*_):
-        raise KeyboardInterrupt
+def pressing_ctrl_c(monkeypatch, name, times=1):
+    """Press Ctrl-C whenever the function of this dotted name is called. Returns its calls."""
+    function, calls = resolve_name(name), []
 
+    def press_and_go_on(*arguments, **keywords):
+        calls.append(name)
+        for _ in range(times):
+            signal.raise_signal(signal.SIGINT)
+        return function(*arguments, **keywords)
+
+    monkeypatch.setattr(name, press_and_go_on)
+    return calls
+
+
+@pytest.mark.parametrize("stage", ["build_plan", "check_plan", "write_map"])
+def test_ctrl_c_after_the_search_keeps_the_new_plan(tmp_path, monkeypatch, earlier, stage):
+    folder, _ = earlier
+    calls = pressing_ctrl_c(monkeypatch, f"snowroute.planner.{stage}")
+    status, summary = run("plan", sketch(tmp_path, "O=E O=W"), "--out", folder, "--generations=1")
+    assert (len(calls), status, summary["stopped_early"]) == (1, 0, False)
+    assert load_plan(folder).summary["service_distance"] == 4
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_ctrl_c_before_the_search_ends_the_command(tmp_path, monkeypatch):
+    pressing_ctrl_c(monkeypatch, "snowroute.planner.build_network")
+    assert run("plan", sketch(tmp_path, "O=E"), "--out", tmp_path / "plan")[0] == 130
+    assert not (tmp_path / "plan").exists()
+
+
+@pytest.mark.parametrize(
+    ("command", "stage", "file"),
+    [
+        ("edit plan --apply edits.csv", "planner.write_map", "plan.json"),
+        ("replan plan --at 00:01 --generations 1", "midstorm.job.check_plan", "plan.json"),
+        ("fleet {data}/eighteen-trips.csv", "scheduler.check_schedule", "blocks.csv"),
+        (
+            "track {data}/../scenarios/town.toml {data}/town-generated-fixes.csv",
+            "tracking.job.write_tracking",
+            "track.gpkg",
+        ),
+        (
+            "compare {data}/../scenarios/five-junctions.toml --seeds 1",
+            "studies.comparison.write_comparison",
+            "comparison.html",
+        ),
+    ],
+)
+def test_ctrl_c_lets_each_command_save_its_result(root, earlier, monkeypatch, command, stage, file):
+    data, folder = root / "network_data", earlier[0].parent
+    monkeypatch.chdir(folder)
+    (folder / "edits.csv").write_text("action,road,route\n", encoding="utf-8")
+    calls = pressing_ctrl_c(monkeypatch, f"snowroute.{stage}")
+    status, _ = run(*(word.format(data=data) for word in command.split()), "--out", "new")
+    assert (len(calls), status) == (1, 0)
+    assert (folder / "new" / file).is_file()
+
+
+def test_ctrl_c_between_two_searches_ends_the_second():
+    first, second = Event(), Event()
+    with keeping_its_result():
+        stoppable(lambda: None, first)
+        signal.raise_signal(signal.SIGINT)
+        assert stoppable(lambda: second.wait(60), second)
+    assert not first.is_set()
+
+
+def test_a_second_ctrl_c_in_mid_write_leaves_the_earlier_plan(tmp_path, monkeypatch, earlier):
     folder, contents = earlier
-    monkeypatch.setattr(planner, "write_map", press_ctrl_c)
+    monkeypatch.setattr("snowroute.common.stopping._BOUNCE_SECONDS", -1)
+    pressing_ctrl_c(monkeypatch, "snowroute.planner.write_map", times=2)
     with pytest.raises(KeyboardInterrupt):
         planned(sketch(tmp_path, "O=E O=W"), out=folder)
     assert {path: path.read_bytes() for path in folder.iterdir()} == contents

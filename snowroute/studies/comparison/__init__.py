@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from snowroute.common.arguments import as_texts
 from snowroute.common.phrases import counted
+from snowroute.common.stopping import keeping_its_result, result_in_hand
 from snowroute.errors import InputError
 from snowroute.files.outputs import output_folder
 from snowroute.planner import search_settings
@@ -83,6 +84,7 @@ def compare_scenarios(
     return compare(variants, options, Path(out)).summaries()
 
 
+@keeping_its_result()
 def compare(variants: Sequence[Variant], options: RunOptions, out: Path) -> Study:
     """Plan each variant with each seed, and write the comparison in the folder `out`.
 
@@ -102,6 +104,7 @@ def run_study(variants: Sequence[Variant], options: RunOptions, out: Path) -> St
         pass  # claims the folder, so that an interrupted comparison can go on in it
     # Seed by seed, so that bad input in any scenario shows early.
     records = _finish([run for same_seed in zip(*runs, strict=True) for run in same_seed], options)
+    result_in_hand()
     results = [
         VariantResult(variant, [(run, records[run.folder]) for run in own])
         for variant, own in zip(variants, runs, strict=True)
