@@ -1,5 +1,6 @@
 """Serving the editor on this machine alone."""
 
+import asyncio
 import secrets
 import socket
 from collections.abc import Callable
@@ -27,7 +28,6 @@ def serve(opened_on: Path, port: int, announce: Callable[[str], None]) -> None:
             Guard(application(workspace), secret, port),
             http="h11",
             ws="none",
-            loop="asyncio",
             lifespan="off",
             log_level="critical",
             access_log=False,  # each line would hold the secret
@@ -35,9 +35,11 @@ def serve(opened_on: Path, port: int, announce: Callable[[str], None]) -> None:
             server_header=False,
             timeout_graceful_shutdown=_LAST_REQUEST_SECONDS,
         )
-        with suppress(KeyboardInterrupt):
+        # Windows' usual loop prints a traceback, or stops listening, when a browser hangs up.
+        runner = asyncio.Runner(loop_factory=asyncio.SelectorEventLoop)
+        with suppress(KeyboardInterrupt), runner:
             announce(f"http://{LOOPBACK}:{port}/?token={secret}")
-            uvicorn.Server(config).run([listener])
+            runner.run(uvicorn.Server(config).serve([listener]))
 
 
 def listener_on(port: int) -> socket.socket:

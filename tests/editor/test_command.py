@@ -1,7 +1,11 @@
 """`snowroute edit` without a browser."""
 
+import socket
+import struct
+import sys
+
 import pytest
-from support.editor import two_routes
+from support.editor import running_editor, two_routes
 from support.planning import run
 
 from snowroute import load_plan
@@ -47,3 +51,14 @@ def test_a_refused_edit_names_its_row_and_nothing_is_written(folder, tmp_path):
 def test_mistakes_are_explained(folder, arguments, words):
     status, answer = run("edit", *(each.format(folder) for each in arguments))
     assert (status, words in answer["error"]) == (2, True), answer
+
+
+def test_browsers_that_hang_up_leave_it_answering_and_silent(folder, capfd):
+    reset_on_closing = struct.pack("HH" if sys.platform == "win32" else "ii", 1, 0)
+    with running_editor(folder) as editor:
+        for sent in (b"", b"GET /") * 10:
+            with socket.create_connection(("127.0.0.1", editor.port)) as connection:
+                connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, reset_on_closing)
+                connection.sendall(sent)
+        assert editor.status()["job"] is None
+    assert "Traceback" not in capfd.readouterr().err
