@@ -43,7 +43,9 @@ jobs:
         with:
           python-version: "3.11"
       - run: pip install uv
-      - run: uv pip install --system --resolution lowest-direct --only-binary ":all:" --editable ".[test]"
+      # In two steps, since uv's --only-binary refuses to build the project too.
+      - run: uv pip install --system --resolution lowest-direct --only-binary ":all:" -r pyproject.toml --extra test
+      - run: uv pip install --system --no-deps --editable .
       - run: python -m pytest --numprocesses=auto --dist=loadfile
 
   installed:
