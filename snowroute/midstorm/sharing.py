@@ -225,10 +225,21 @@ class Sharer:
 
 
 def _within_crews(problem: Problem, crews: Sequence[_Crew]) -> Problem:
-    """The problem in which no truck under way takes a road that needs more trucks abreast."""
-    abreast = np.full(len(problem.vehicle_types), np.inf)
-    abreast[len(abreast) - len(crews) :] = [crew.past.trucks for crew in crews]
+    """The problem in which each crew drives one route, and no road that needs more trucks."""
+    abreast, sizes = np.full(len(problem.vehicle_types), np.inf), [c.past.trucks for c in crews]
+    first = len(abreast) - len(crews)
+    abreast[first:] = sizes
     widths, labels = np.unique(problem.tasks.trucks_abreast, return_inverse=True)
+    if max(sizes, default=1) > 1:
+        # The search counts a route's trucks by its widest road, and so would split an echelon
+        # among narrow ones. It counts whole crews instead; further ones are as wide as is needed.
+        abreast[:first] = widths.max() if widths.max() > max(sizes) else 1
+        tasks, types = problem.tasks.copy(), problem.vehicle_types.copy()
+        tasks.trucks_abreast[:] = 1
+        for price in ("fixed", "per_second", "per_distance"):
+            types[price] *= abreast
+        quotas = np.floor(problem.quotas / (problem.quota_types * abreast).max(axis=1, initial=1))
+        problem = replace(problem, tasks=tasks, vehicle_types=types, quotas=quotas)
     return problem.with_assignment_costs(labels, FORBIDDEN * (widths[:, None] > abreast))
 
 

@@ -229,3 +229,14 @@ def test_with_no_truck_left_the_rest_is_listed(folder):
 def test_bad_input_is_refused_by_name(folder, at, options, message):
     with pytest.raises(InputError, match=message):
         replan_routes(folder, at, **options)
+
+
+def test_trucks_in_echelon_stay_together_on_narrow_roads(tmp_path):
+    # At minute 3 the pair is on its way back from N. Apart, they would be done by minute 7.
+    columns = {"ON": {"beat": "wide", "lanes": 4}, "OE": {"beat": "east"}, "OW": {"beat": "west"}}
+    keys = {"first": {"lanes": "echelon"}, "today": {"column": "beat"}, "max_route_minutes": 9}
+    planned(sketch(tmp_path, "O!N O=E O=W", columns=columns, **keys), out=tmp_path / "plan")
+    plan = replanned(tmp_path / "plan", "00:03", trucks_out=["east", "west"])
+    wide = plan.routes.set_index("name").loc["wide"]
+    assert (wide["trucks"], wide["minutes"]) == (2, pytest.approx(4 + 3 + 3))
+    assert plan.unserved.empty
