@@ -31,7 +31,8 @@ def build_schedule(
 
     The trips need different ids. With maintenance the period must be a day or none, and with
     vehicle types it must be none. Garages, limits on a block and allowed links are for one day and
-    one type. At the `deadline` the best blocks so far are returned.
+    one type, and inserted deadheads for one pool. At the `deadline` the best blocks so far are
+    returned.
     """
     deadline = deadline or Deadline()
     runs = ThroughRuns(trips, rules)
@@ -47,12 +48,7 @@ def build_schedule(
 
 
 def _by_pool(trips: Sequence[Trip], rules: FleetRules, deadline: Deadline) -> Schedule:
-    pools = list({trip.pool for trip in trips})
-    parts = []
-    for own, allowed in each_pool(trips, deadline):
-        inserted = [trip for trip in rules.inserted if len(pools) == 1 or trip.pool == own[0].pool]
-        parts.append(_one_pool(own, replace(rules, inserted=inserted), allowed))
-    return merged(parts)
+    return merged([_one_pool(own, rules, allowed) for own, allowed in each_pool(trips, deadline)])
 
 
 def _one_pool(trips: Sequence[Trip], rules: FleetRules, deadline: Deadline) -> Schedule:
