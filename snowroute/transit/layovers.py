@@ -2,11 +2,15 @@
 
 import logging
 import math
+from collections.abc import Sequence
+from functools import cache
+from itertools import product
 from pathlib import Path
 
-from snowroute.errors import InputError, did_you_mean
+from snowroute.errors import InputError
 from snowroute.files.tables import Row, read_table
-from snowroute.transit.timetable import Timetable
+from snowroute.transit.route_names import RouteColumn
+from snowroute.transit.timetable import RouteNames, Timetable
 
 log = logging.getLogger(__name__)
 
@@ -19,7 +23,8 @@ _ALIASES = {
     "percent": ("%", "share", "percentage", "layover_percent"),
 }
 
-_Rules = dict[tuple[str, str], tuple[float, float]]  # by terminal and route: seconds and percent
+_Rest = tuple[float, float]  # the least seconds, and the least percent of the trip
+_Where = tuple[str, RouteNames | None]  # a terminal and a route; one that is empty stands for any
 
 
 def trip_layovers(
@@ -30,20 +35,17 @@ def trip_layovers(
     A trip rests for the longer of a time and a `percent` of its own duration. A row of the `table`
     sets both: first one for its last terminal and its route, then the terminal, then the route.
     """
-    rules: _Rules = {("", ""): (seconds, percent)} | (_read(table, timetable) if table else {})
-    rests = {}
+    stated, rests = _read(table, timetable) if table else {}, {}
     for trip in timetable.trips:
-        end, line = trip.destination, trip.line.casefold()
-        least, share = next(
-            rules[k] for k in ((end, line), (end, ""), ("", line), ("", "")) if k in rules
-        )
+        least, share = stated.get(trip.id, (seconds, percent))
         rest = max(round(least), math.ceil(round(trip.duration * share / 100, 6)))
         if rest != seconds:
             rests[trip.id] = rest
     return rests
 
 
-def _read(path: Path, timetable: Timetable) -> _Rules:
+def _read(path: Path, timetable: Timetable) -> dict[str, _Rest]:
+    """By the id of each trip that some row holds for."""
     table = read_table(
         path,
         (),
@@ -56,37 +58,38 @@ def _read(path: Path, timetable: Timetable) -> _Rules:
     for needed in ({"terminal", "route"}, {"minutes", "percent"}):
         if not needed & table.headings.keys():
             raise InputError(f"{path} needs a column {' or '.join(sorted(needed))}.")
-    lines = {trip.line.casefold(): trip.line for trip in timetable.trips}
-    rules: _Rules = {}
-    set_in: dict[tuple[str, str], int] = {}
+    column, matching = RouteColumn(table, timetable), cache(timetable.matching)
+    rules: dict[_Where, _Rest] = {}
+    set_in: dict[_Where, int] = {}
     unused = []
     for row in table.rows:
-        name, line = row.get("terminal"), row.get("route").casefold()
-        line = line if line in lines else line.removesuffix(".0")  # as data frames write numbers
-        seconds, percent = _rest(row)
-        ends = (
-            timetable.matching(name) or timetable.matching(name.removesuffix(".0"))
-            if name
-            else [""]
-        )
-        if not ends:
-            unused.append(row.error("terminal", timetable.no_such_terminal(name)))
-        elif line and line not in lines:
-            hint = did_you_mean(line, lines.values())
-            unused.append(row.error("route", f"no trip is of route '{row.get('route')}'.{hint}"))
-        for end in ends:
-            if rules.setdefault((end, line), (seconds, percent)) != (seconds, percent):
-                other = set_in[end, line]
+        name, rest = row.get("terminal"), _rest(row)
+        ends = (matching(name) or matching(name.removesuffix(".0"))) if name else [""]
+        routes: Sequence[RouteNames | None] = column.named(row) if row.get("route") else [None]
+        if not (ends and routes):
+            unused.append((row, bool(ends)))
+        for where in product(ends, routes):
+            if rules.setdefault(where, rest) != rest:
+                other = set_in[where]
                 raise row.error("minutes", f"row {other} gives another layover here. Delete one.")
-            set_in[end, line] = row.line
-    if len(unused) == len(table.rows):
-        raise unused[0] if unused else InputError(f"{path} has no layovers. Add a row.")
-    if unused:
-        log.warning("%s Such rows are not used; there are %s.", unused[0], len(unused))
-    return rules
+            set_in[where] = row.line
+    if not table.rows:
+        raise InputError(f"{path} has no layovers. Add a row.")
+    for row, has_terminal in unused[:1]:  # a guess at what was meant is slow, so make only one
+        unknown = timetable.no_such_terminal(row.get("terminal"))
+        problem = column.unknown(row) if has_terminal else row.error("terminal", unknown)
+        if not rules:
+            raise problem
+        log.warning("%s Such rows are not used; there are %s.", problem, len(unused))
+    stated = {}
+    for trip in timetable.trips:
+        fitting = product((trip.destination, ""), (column.route_of(trip), None))
+        if best := next((where for where in fitting if where in rules), None):
+            stated[trip.id] = rules[best]
+    return stated
 
 
-def _rest(row: Row) -> tuple[float, float]:
+def _rest(row: Row) -> _Rest:
     """The seconds and the percent, of which one may be empty."""
     if not (text := row.get("percent")):
         return row.number("minutes", 0, 1440) * 60, 0

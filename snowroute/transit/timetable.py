@@ -39,12 +39,21 @@ class Pool(NamedTuple):
         return f"{self.mode}/{self.agency}"
 
 
+class RouteNames(NamedTuple):
+    """What a route is called, in the order in which a user's name for it is tried."""
+
+    short: str
+    id: str
+    long: str
+
+
 class FeedRun(NamedTuple):
     """Where in a feed a trip comes from."""
 
     listed: str  # its id in trips.txt
     written: str  # and in the written feed, where each run of a frequency has its own
     day: int  # its service date's place in `Timetable.dates`
+    route: RouteNames
 
 
 @dataclass

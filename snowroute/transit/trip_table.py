@@ -9,6 +9,7 @@ from snowroute.chains import Trip
 from snowroute.common.phrases import listed
 from snowroute.errors import InputError, did_you_mean
 from snowroute.files.tables import DAY, HOUR, Row, format_clock, read_table
+from snowroute.transit.route_names import RouteColumn
 from snowroute.transit.timetable import (
     FILTERED,
     MAX_SECONDS,
@@ -152,16 +153,13 @@ def _warn_of_near_twins(timetable: Timetable) -> None:
 def read_route_types(path: Path, timetable: Timetable) -> None:
     """Give each trip its route's vehicle type, from a table with route and vehicle_type."""
     aliases = {key: _ALIASES[key] for key in ("route", "vehicle_type")}
-    rows = read_table(path, list(aliases), aliases).rows
-    types = {row.text("route").casefold(): row.text("vehicle_type") for row in rows}
-    lines = {trip.line.casefold(): trip.line for trip in timetable.trips}
-    for row in rows:
-        if row.get("route").casefold() not in lines:
-            hint = did_you_mean(row.get("route"), lines.values())
-            log.warning(
-                "%s", row.error("route", f"no trip is of route '{row.get('route')}'.{hint}")
-            )
+    table = read_table(path, list(aliases), aliases)
+    column, types = RouteColumn(table, timetable), {}
+    for row in table.rows:
+        if row.text("route") and not column.named(row):
+            log.warning("%s", column.unknown(row))
+        types |= dict.fromkeys(column.named(row), row.text("vehicle_type"))
     timetable.trips = [
-        replace(trip, vehicle_type=types.get(trip.line.casefold(), trip.vehicle_type))
+        replace(trip, vehicle_type=types.get(column.route_of(trip), trip.vehicle_type))
         for trip in timetable.trips
     ]

@@ -190,3 +190,41 @@ def test_a_garage_takes_only_its_own_modes(run, tmp_path):
     result = run(OUT_AND_BACK, {"routes": "r1,x,1,3\nr2,x,2,4"}, garages=table, deadhead_speed=20)
     homes = [(row["from"], row["to"]) for row in result.blocks if row["kind"] == "pull-out"]
     assert homes == [("garage B", "A"), ("Quay", "B")]
+
+
+def test_a_link_between_modes_is_kept_with_a_warning(run):
+    result = run(OUT_AND_BACK, {"routes": "r1,x,1,3\nr2,x,2,4", "transfers": "B,B,t1,t2,4"})
+    assert chains(result) == ["t1 t2"]
+    assert "different modes or agencies: t1 to t2" in result.summary["notes"][0]
+
+
+# Each route's id is the other's short name.
+CROSSED = "A 8:00 B 8:30 1, B 8:40 A 9:10 2", {"routes": "1,x,2,3\n2,x,1,3"}
+
+
+@pytest.mark.parametrize(
+    ("rows", "vehicles"),
+    [
+        ("route,minutes\n2,15", 2),
+        ("route,minutes\n1,15", 1),
+        ("route_id,minutes\n1,15", 2),
+        ("Route ID,minutes\n2.0,15", 1),
+    ],
+)
+def test_layovers_name_a_route_by_its_id_under_that_heading(run, tmp_path, rows, vehicles):
+    (tmp_path / "layovers.csv").write_text(rows, encoding="utf-8")
+    assert run(*CROSSED, layovers=tmp_path / "layovers.csv").summary["vehicles"] == vehicles
+
+
+def test_route_types_name_a_route_by_its_id_too(run, tmp_path):
+    (tmp_path / "types.csv").write_text("route,vehicle_type\nr2,coach", encoding="utf-8")
+    costs = {"coach": 3, "van": 1}
+    result = run(OUT_AND_BACK, route_types=tmp_path / "types.csv", vehicle_costs=costs)
+    assert result.summary["vehicle_types"]["by_type"] == {"coach": 1, "van": 0}
+
+
+def test_a_pull_out_before_midnight_is_written_as_a_time(run, tmp_path):
+    (tmp_path / "garages.csv").write_text("garage\nYard", encoding="utf-8")
+    (tmp_path / "times.csv").write_text("from,to,minutes\nYard,A,15", encoding="utf-8")
+    run("A 0:05 A 0:30 r1", garages=tmp_path / "garages.csv", deadheads=tmp_path / "times.csv")
+    assert rows_of(tmp_path / "out/blocks.csv")[0]["depart"] == "-00:10:00"

@@ -2,10 +2,12 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_BEFORE_MIDNIGHT = re.compile(r"-\d\d:\d\d:\d\d")  # a clock time, in which nothing can run
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
@@ -24,4 +26,4 @@ def _inert(value: object) -> object:
     runs = isinstance(value, str) and (
         value.startswith(FORMULA_STARTS) or value.lstrip().startswith(FORMULA_STARTS)
     )
-    return f"'{value}" if runs else value
+    return f"'{value}" if runs and not _BEFORE_MIDNIGHT.fullmatch(str(value)) else value

@@ -67,6 +67,7 @@ const Fleet = {
   },
 
   clock(seconds) {
+    if (seconds < 0) return `-${this.clock(-seconds)}`; // a pull-out before midnight
     const parts = [seconds / 3600, (seconds / 60) % 60, ...(seconds % 60 ? [seconds % 60] : [])];
     return parts.map((part) => String(Math.floor(part)).padStart(2, "0")).join(":");
   },

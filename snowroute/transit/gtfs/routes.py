@@ -6,7 +6,7 @@ from typing import NamedTuple
 from snowroute.common.phrases import counted, listed
 from snowroute.errors import InputError, did_you_mean
 from snowroute.transit.gtfs.feed import Feed
-from snowroute.transit.timetable import FILTERED, Pool
+from snowroute.transit.timetable import FILTERED, Pool, RouteNames
 
 # The reference's route types, and the extended ones that many European feeds use.
 MODES: dict[str, Sequence[int]] = {
@@ -27,7 +27,7 @@ NO_ROUTE = "a route that is not in routes.txt"
 
 
 class _Route(NamedTuple):
-    names: tuple[str, str, str]  # short name, id, long name
+    names: RouteNames
     route_type: str
     pool: Pool
 
@@ -77,13 +77,13 @@ class FeedRoutes:
             )
             pool = Pool(_MODE_OF.get(kind, kind), agency, self.agencies.get(agency) or agency)
             if row.route_id in ids:
-                names = row.route_short_name, row.route_id, row.route_long_name
+                names = RouteNames(row.route_short_name, row.route_id, row.route_long_name)
                 known[row.route_id] = _Route(names, kind, pool)
         return known
 
-    def line(self, route: str) -> str:
-        """The name that riders know."""
-        return (self._known[route].names[0] if route in self._known else "") or route
+    def names(self, route: str) -> RouteNames:
+        """What it is called. A route that is missing has only its id."""
+        return self._known[route].names if route in self._known else RouteNames("", route, "")
 
     def pool(self, route: str) -> Pool:
         """Its mode and agency. A route that is missing is like the others, if those are alike."""
@@ -115,7 +115,7 @@ class FeedRoutes:
 
     def _called(self, text: str, ids: set[str]) -> set[str]:
         """Riders' names come before ids, for route 12 is often not the one with the id 12."""
-        names = {k: self._known[k].names if k in self._known else (k, k, k) for k in ids}
+        names = {k: self.names(k) for k in ids}
         for place in range(3):
             found = {k for k in ids if names[k][place].casefold() == text.strip().casefold()}
             if found := found & self._chosen:

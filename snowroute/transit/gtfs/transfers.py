@@ -54,9 +54,15 @@ def read_links(feed: Feed, timetable: Timetable) -> None:
         if len(linked) == count and (runs[first] or runs[second]) and not {first, second} & idle:
             broken.append(f"{first} to {second}")
     pools = {trip.id: trip.pool for trip in in_order}
+    crossing = [f"{a} to {b}" for a, b in linked.items() if pools[a] != pools[b]]
     for trip in (trip for trip in in_order if trip.id in linked):
         pools[linked[trip.id]] = pools[trip.id]
     timetable.trips = [replace(trip, pool=pools[trip.id]) for trip in timetable.trips]
+    if crossing:
+        timetable.notes.append(
+            f"{_NAME} links trips of different modes or agencies: {listed(crossing)}. The first "
+            "one's vehicle runs both. If riders change vehicles there, give it transfer_type 1."
+        )
     if broken:
         timetable.notes.append(
             f"The blocks do not keep {counted(len(broken), 'link')} of {_NAME}: {listed(broken)}. "

@@ -86,7 +86,8 @@ def read_gtfs(
         origin, depart, destination, arrive, *_ = ends[trip]
         assert depart is not None  # else it had a fault
         assert arrive is not None
-        line, pool = wanted.line(route), wanted.pool(route)
+        names, pool = wanted.names(route), wanted.pool(route)
+        line = names.short or route
         timetable.pools[key := pool.key] = pool
         for written, start in _runs(trip, depart, frequencies, faults):
             for day in own_days:
@@ -95,7 +96,7 @@ def read_gtfs(
                 timetable.trips.append(
                     Trip(name, origin, leaves, destination, end, line=line, pool=key)
                 )
-                timetable.runs[name] = FeedRun(trip, written, day)
+                timetable.runs[name] = FeedRun(trip, written, day, names)
                 if block and written == trip:
                     timetable.agency_blocks[name] = block + dated
     for file, named in (("stop_times.txt", ends), ("frequencies.txt", frequencies.periods)):
