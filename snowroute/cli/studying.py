@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-PlanFolder = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan's folder.")]
+PlanArgument = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan's folder.")]
 Seeds = Annotated[int, typer.Option(help="How many seeds to try, which shows the search's noise.")]
 Scheduler = Annotated[
     str | None,

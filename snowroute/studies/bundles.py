@@ -14,7 +14,7 @@ from snowroute.errors import InputError
 from snowroute.files.gis.files import require_file, shapefile_parts
 from snowroute.files.tables import file_and_sheet
 from snowroute.network.readers.download import downloaded
-from snowroute.plans.store import DOCUMENT, LAYERS
+from snowroute.plans.store import DOCUMENT, LAYERS, ROSTER
 from snowroute.scenario import Scenario
 
 _FILE = "$file"
@@ -79,7 +79,7 @@ def unpack(text: str, bundles: dict[str, bytes], folder: Path) -> Scenario:
 
 def _members(source: Path) -> list[Path]:
     if (source / DOCUMENT).is_file():  # a saved plan, whose map and exports do not matter
-        return [source / DOCUMENT, source / LAYERS]
+        return [source / DOCUMENT, source / LAYERS, *source.glob(ROSTER)]
     if source.is_dir():
         return sorted(file for file in source.rglob("*") if file.is_file())
     return shapefile_parts(source) or [source]

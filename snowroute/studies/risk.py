@@ -4,6 +4,7 @@ In one storm, a road's speeds are the stated ones times exp(spread * Z). Z is st
 made of a part that all roads share and a part that is the road's own.
 """
 
+import logging
 import math
 from pathlib import Path
 from typing import NamedTuple
@@ -13,8 +14,11 @@ import pandas as pd
 
 from snowroute.common.arrays import Flags, Floats
 from snowroute.errors import InputError
+from snowroute.files.outputs import output_file, output_folder
+from snowroute.files.tables import write_csv
 from snowroute.plans.layers import saved_speed_limits
 from snowroute.plans.plan import Plan
+from snowroute.plans.replanned import replanning_of
 from snowroute.plans.roster import at_first_runs, minutes_to_next_run
 from snowroute.reports.page import write_page
 from snowroute.reports.wording import plan_title, route_title
@@ -23,6 +27,8 @@ from snowroute.routing.evaluation.schedule import Stops
 from snowroute.routing.model.problem import TOLERANCE, Edges, ServiceParts, make_graph
 from snowroute.scenario import rules_of, units_of
 from snowroute.scenario.schema import Risk
+
+log = logging.getLogger(__name__)
 
 DRAWS = 2_000
 MAX_DRAWS = 100_000
@@ -55,7 +61,10 @@ def assess_risk(
     draws: int = DRAWS,
     seed: int = 0,
 ) -> Assessment:
-    """Drive the plan's routes in `draws` storms. The other defaults are the scenario's."""
+    """Drive the plan's routes in `draws` storms. The other defaults are the scenario's.
+
+    Of a plan that was made in mid-storm, only what was still to be driven is left to chance.
+    """
     risk = plan.scenario.risk or Risk()
     for name, value in (("spread", spread), ("correlation", correlation)):
         if value is not None:
@@ -68,18 +77,44 @@ def assess_risk(
     all_kept = np.ones(draws, dtype=bool)
     planned = plan.routes.set_index("route")
     room = minutes_to_next_run(plan)
+    replanning = replanning_of(plan)
     for number, legs in at_first_runs(plan).legs.groupby("route"):
-        seconds, kept = storms.drive(legs)
+        past = int(replanning.is_past(legs["start_min"] * 60).sum()) if replanning else 0
+        if past == len(legs):
+            continue
+        spent = 60 * (legs["start_min"].iloc[past] - legs["start_min"].iloc[0])
+        seconds, kept = storms.drive(legs[past:], spent)
         kept &= seconds <= room.get(number, math.inf) * 60 + TOLERANCE
         median, p90 = np.percentile(seconds / 60, [50, 90]).tolist()
         name, minutes = planned.at[number, "name"], float(planned.at[number, "minutes"])
         routes.append(RouteRisk(name, minutes, median, p90, float(kept.mean())))
         all_kept &= kept
+    if replanning and not routes:
+        raise InputError("No route was left to drive when this plan was made. Give an earlier one.")
     return Assessment(routes, float(all_kept.mean()), risk, draws)
 
 
-def write_risk_page(plan: Plan, found: Assessment, path: Path) -> None:
-    """Write the page on which the plan's assessment is handed over."""
+def write_risk(plan: Plan, found: Assessment, folder: Path, out: Path | None) -> Path | None:
+    """Write the page among the exports of the plan's `folder`, and the table to the file `out`.
+
+    If `out` is a .html file, the page goes there instead. Returns the page, if there is one.
+    """
+    if out is not None:
+        with output_file(out) as staged:
+            if out.suffix.lower() in (".html", ".htm"):
+                _write_page(plan, found, staged)
+                return out
+            write_csv(staged, RouteRisk._fields, found.routes)
+    try:
+        with output_folder(folder / "exports", "export", add=True) as staging:
+            _write_page(plan, found, staging / "risk.html")
+    except InputError as error:  # the figures do not need a folder to write in
+        log.warning("There is no page; `--out risk.html` writes it elsewhere. %s", error)
+        return None
+    return folder / "exports" / "risk.html"
+
+
+def _write_page(plan: Plan, found: Assessment, path: Path) -> None:
     limit, classes = plan.scenario.max_route_minutes, rules_of(plan.scenario).classes.values()
     write_page(
         path,
@@ -114,11 +149,16 @@ class _Storms:
         names, ids = plan.roads["road_name"], plan.roads["road_id"]
         self._road_of_piece = pd.factorize(names.where(names != "", ids))[0].tolist()
 
-    def drive(self, legs: pd.DataFrame) -> tuple[Floats, Flags]:
-        """A route's seconds in each storm, and whether it kept all its limits."""
+    def drive(self, legs: pd.DataFrame, spent: float) -> tuple[Floats, Flags]:
+        """A route's seconds in each storm, and whether it kept all its limits.
+
+        It has been out for `spent` seconds when these legs begin.
+        """
         route, roads = self._fixed_route(legs)
         slowness = np.array([self._slowness(road) for road in roads])
-        return evaluate_in_storms(self._graph, route, slowness, self._rules.max_route_seconds)
+        left = self._rules.max_route_seconds - spent
+        seconds, kept = evaluate_in_storms(self._graph, route, slowness, left)
+        return spent + seconds, kept
 
     def _fixed_route(self, legs: pd.DataFrame) -> tuple[FixedRoute, list[int]]:
         """The legs as the evaluator's stops, and the roads that they drive."""

@@ -1,8 +1,10 @@
 import shutil
 
 import pytest
+from support.planning import planned
+from support.sketches import sketch
 
-from snowroute import InputError
+from snowroute import InputError, load_plan
 from snowroute.network import build_network
 from snowroute.scenario import load_scenario
 from snowroute.studies.bundles import Packer, bundle_of, unpack
@@ -36,3 +38,12 @@ def test_contents_count_and_places_do_not(town, root, tmp_path):
 def test_a_missing_file_is_named(town):
     with pytest.raises(InputError, match=r"absent\.gpkg does not exist"):
         Packer().pack(load_scenario(town, ["roads.file=absent.gpkg"]))
+
+
+def test_a_plan_with_cycles_travels_with_its_roster(tmp_path):
+    path = sketch(tmp_path, "O=E", plow={"cycle_minutes": 10}, storm_minutes=30)
+    roster = planned(path, out=tmp_path / "plan").roster
+    packed = Packer().pack(load_scenario(path, [f"today.plan={(tmp_path / 'plan').as_posix()}"]))
+    bundles = {digest: bundle_of(source) for digest, source in packed.sources.items()}
+    there = unpack(packed.text, bundles, tmp_path / "there")
+    assert load_plan(there.today.plan).roster["depart_min"].tolist() == list(roster["depart_min"])

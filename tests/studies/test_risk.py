@@ -9,7 +9,7 @@ import pytest
 from support.networks import CLASSES
 from support.studies import write_star
 
-from snowroute import InputError, plan_routes
+from snowroute import InputError, plan_routes, replan_routes
 from snowroute.studies.risk import assess_risk
 
 MANY = 40_000  # draws, for a standard error of at most 0.0025
@@ -97,3 +97,14 @@ def test_without_spread_every_rule_gives_the_plans_times(root, tmp_path):
 def test_bad_options_are_named(tmp_path, option):
     with pytest.raises(InputError, match=next(iter(option))):
         assess_risk(planned(tmp_path, "n"), **option)
+
+
+def test_in_mid_storm_only_the_rest_is_left_to_chance(tmp_path):
+    # Each truck is at its spoke's end at minute 20, where one fails. The other's way home, the
+    # way out to the first and its spoke take 20 + 10 + 20 minutes more, and 60 are left.
+    planned(tmp_path, "ns", tmp_path / "plan", max_route_minutes=79.99)
+    plan = replan_routes(tmp_path / "plan", "00:20", trucks_out=1, generations=1, threads=1)
+    (route,) = assess_risk(plan, spread=0.2, correlation=1, draws=MANY).routes
+    assert (route.route, route.planned_minutes) == ("2", pytest.approx(70))
+    assert route.p90_minutes == pytest.approx(20 + 50 * math.exp(0.2 * 1.2816), abs=0.4)
+    assert route.chance == pytest.approx(0.819, abs=0.007)  # Phi(ln(60 / 50) / 0.2)

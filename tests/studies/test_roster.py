@@ -8,7 +8,7 @@ from support.browser import PHONE, open_page
 from support.networks import CLASSES, write_scenario
 from support.studies import write_star
 
-from snowroute import InputError, plan_routes
+from snowroute import InputError, plan_routes, replan_routes
 from snowroute.studies.roster import RosterOptions, build_roster
 
 
@@ -85,3 +85,10 @@ def test_a_move_between_depots_saves_a_truck(tmp_path, command):
 def test_bad_terms_are_named(star, hours, every, words):
     with pytest.raises(InputError, match=words):
         build_roster(star, RosterOptions(hours, every))
+
+
+def test_a_plan_made_in_mid_storm_is_not_repeated(tmp_path):
+    planned(write_star(tmp_path, "ns", max_route_minutes=41), tmp_path / "plan")
+    plan = replan_routes(tmp_path / "plan", "00:20", trucks_out=1, generations=1, threads=1)
+    with pytest.raises(InputError, match="mid-storm"):
+        build_roster(plan, RosterOptions(4, {}))

@@ -1,21 +1,17 @@
 """`snowroute risk`: the chance that a plan's routes keep their limits."""
 
-import logging
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from snowroute.cli.console import JsonFlag, print_json, reporting, stdout
-from snowroute.cli.studying import PlanFolder
+from snowroute.cli.studying import PlanArgument
 from snowroute.cli.tables import print_table
-from snowroute.errors import SnowrouteError
-
-log = logging.getLogger(__name__)
 
 
 def risk(
-    plan: PlanFolder,
+    plan: PlanArgument,
     spread: Annotated[
         float | None, typer.Option(help="How much speeds vary; the scenario's, or 0.15.")
     ] = None,
@@ -32,28 +28,13 @@ def risk(
 ) -> None:
     """Drive a plan's routes at random speeds, and give each one's chance of keeping its limits."""
     with reporting(as_json):
-        from snowroute.files.outputs import output_file, output_folder
-        from snowroute.files.tables import write_csv
         from snowroute.plans.store import load_plan
-        from snowroute.studies.risk import RouteRisk, assess_risk, write_risk_page
+        from snowroute.studies.risk import assess_risk, write_risk
 
         loaded = load_plan(plan)
         found = assess_risk(loaded, spread=spread, correlation=correlation, draws=draws, seed=seed)
         terms = {"spread": found.risk.spread, "correlation": found.risk.correlation, "draws": draws}
-        page = out if out and out.suffix.lower() in (".html", ".htm") else None
-        if out:
-            with output_file(out) as staged:
-                if page:
-                    write_risk_page(loaded, found, staged)
-                else:
-                    write_csv(staged, RouteRisk._fields, found.routes)
-        if not page:
-            try:
-                with output_folder(plan / "exports", "export", add=True) as staging:
-                    write_risk_page(loaded, found, staging / "risk.html")
-                page = plan / "exports" / "risk.html"
-            except SnowrouteError as error:  # the figures do not need a folder to write in
-                log.warning("There is no page; `--out risk.html` writes it elsewhere. %s", error)
+        page = write_risk(loaded, found, plan, out)
         if as_json:
             routes = [route._asdict() for route in found.routes]
             print_json(

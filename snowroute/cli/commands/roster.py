@@ -6,13 +6,13 @@ from typing import Annotated
 import typer
 
 from snowroute.cli.console import JsonFlag, print_json, reporting, stdout
-from snowroute.cli.studying import PlanFolder
+from snowroute.cli.studying import PlanArgument
 from snowroute.cli.tables import print_table
 from snowroute.errors import InputError
 
 
 def roster(
-    plan: PlanFolder,
+    plan: PlanArgument,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the roster.")],
     hours: Annotated[float, typer.Option(help="For how long routes keep leaving.")],
     every: Annotated[

@@ -21,6 +21,7 @@ from snowroute.network.arcs import arcs_of
 from snowroute.network.distances import node_graph
 from snowroute.plans.layers import saved_speed_limits
 from snowroute.plans.plan import Plan
+from snowroute.plans.replanned import replanning_of
 from snowroute.scenario import rules_of, units_of
 from snowroute.studies.roster.results import Duty, Roster, Saving
 
@@ -61,6 +62,11 @@ class _Round(NamedTuple):
 
 def build_roster(plan: Plan, options: RosterOptions) -> Roster:
     """Repeat a plan's routes through the storm, and chain the runs onto as few trucks as it can."""
+    if replanning_of(plan):
+        raise InputError(
+            "This plan was made in mid-storm, so its routes cannot be repeated. Give the plan "
+            "that it was made from."
+        )
     if not all(
         depot.round_trips and depot.salt for depot in rules_of(plan.scenario).depots.values()
     ):
