@@ -3,8 +3,8 @@
 It shares the readers of the scenario and the roads with the planner, and nothing else. It believes
 a leg's line rather than the columns that describe it. Start at `check_plan`.
 
-- `evidence` places the legs on the `road_map`, with the turns of `junctions` and `bans` and the
-  speeds of `speeds`. Those three repeat the planner's work with code of their own.
+- `evidence` places the legs on the `road_map`, with the turns of `junctions` and `bans`, the tags
+  of `signs` and the speeds of `speeds`. Those four repeat the planner's work in their own code.
 - `rules/` judges that evidence, and gives `faults`.
 - `editions` keeps the plans of earlier releases passing.
 - `breaches` excuses the limits that today's routes pass.

@@ -8,6 +8,7 @@ import typer
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from snowroute.cli.console import stderr
+from snowroute.common.phrases import counted
 
 if TYPE_CHECKING:
     from snowroute.routing.evaluation.evaluator import Solution
@@ -51,7 +52,7 @@ def progress_bar(*, in_minutes: bool) -> Iterator["Watcher"]:
                 figure = (
                     f"{best.seconds / 60:,.0f} minutes" if in_minutes else f"cost {best.cost:,.0f}"
                 )
-                text = f"best so far: {best.trucks} trucks, {figure}"
+                text = f"best so far: {counted(best.trucks, 'truck')}, {figure}"
             bar.update(task, completed=progress, description=text, visible=True)
             if not stderr.is_terminal and shown < int(4 * progress) < 4:
                 shown = int(4 * progress)

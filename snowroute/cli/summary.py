@@ -1,9 +1,10 @@
 """A plan's summary as tables for the terminal."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from snowroute.cli.console import stdout
+from snowroute.cli.console import print_json, stdout
 from snowroute.cli.tables import print_figures, print_table
 from snowroute.common.phrases import counted
 
@@ -12,6 +13,16 @@ if TYPE_CHECKING:
     from snowroute.scenario.units import Units
 
 _MOST_ROUTES_LISTED = 40
+
+
+def print_saved(plan: "Plan", folder: Path, as_json: bool) -> None:
+    """Print the summary of a plan that has just been saved in `folder`."""
+    if as_json:
+        print_json(plan.summary)
+        return
+    print_summary(plan)
+    state = "Saved, with the breaches noted" if plan.summary["breaches"] else "Checked and saved"
+    stdout.print(f"{state}. Open {folder / 'map.html'}", soft_wrap=True)
 
 
 def print_summary(plan: "Plan") -> None:

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from snowroute.cli.console import JsonFlag, print_json, reporting, stderr, stdout
-from snowroute.cli.summary import print_summary
+from snowroute.cli.summary import print_saved
 from snowroute.errors import InputError
 
 # At Python's own 700, collecting garbage takes a seventh of the time to open a county.
@@ -78,11 +78,4 @@ def _apply(folder: Path, edits: Path, out: Path, as_json: bool) -> None:
         plan = edit_plan(folder, edits, out)
     finally:
         destination.release()
-    if as_json:
-        print_json(plan.summary)
-    else:
-        print_summary(plan)
-        state = (
-            "Saved, with the breaches noted" if plan.summary["breaches"] else "Checked and saved"
-        )
-        stdout.print(f"{state}. Open {out / 'map.html'}", soft_wrap=True)
+    print_saved(plan, out, as_json)

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from snowroute.cli import searching
-from snowroute.cli.console import JsonFlag, print_json, reporting, stdout
-from snowroute.cli.summary import print_summary
+from snowroute.cli.console import JsonFlag, reporting
+from snowroute.cli.summary import print_saved
 
 
 def plan(
@@ -29,13 +29,4 @@ def plan(
         settings = search_settings(loaded, seconds, generations, seed, threads)
         with searching.progress_bar(in_minutes=True) as watch:
             result = plan_scenario(loaded, settings, out, watch)
-        if as_json:
-            print_json(result.summary)
-        else:
-            print_summary(result)
-            state = (
-                "Saved, with the breaches noted"
-                if result.summary["breaches"]
-                else "Checked and saved"
-            )
-            stdout.print(f"{state}. Open {out / 'map.html'}", soft_wrap=True)
+        print_saved(result, out, as_json)
