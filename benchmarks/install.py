@@ -1,4 +1,4 @@
-"""Install the last commit as a new user would, time the first commands, and update the manual.
+"""Install the last commit as a new user would, from a git URL and a wheel, and time its use.
 
     python benchmarks/install.py [--readme]
 
@@ -17,21 +17,26 @@ import time
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
+from urllib.request import ProxyHandler, build_opener
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGE = ROOT / "docs" / "first-plan.md"
 PLAN = ("plan", "example/scenarios/town.toml", "--seconds", "2", "--out", "plan")
+FIXES = "example/network_data/town-generated-fixes.csv"
+REPLAN = ("replan", "plan", "--at=05:20", "--fixes", FIXES, "--seconds=2", "--out=replanned")
 _OF_THIS_CHECKOUT = ("PYTHONPATH", "SNOWROUTE_DATA", "VIRTUAL_ENV")
 
-Row = tuple[str, float, int | None]  # what was timed, its seconds and their target
+Row = tuple[str, float]  # what was timed, and its seconds
+
+
+def environment_in(folder: Path) -> dict[str, str]:
+    environment = {k: v for k, v in os.environ.items() if k not in _OF_THIS_CHECKOUT}
+    return environment | {"NUMBA_CACHE_DIR": str(folder / ".cache")}
 
 
 def timed(folder: Path, *command: str | Path, says: str = "") -> float:
     """The seconds that a command takes in `folder`. It must succeed, and say `says`."""
     print(*command, flush=True)
-    environment = {k: v for k, v in os.environ.items() if k not in _OF_THIS_CHECKOUT}
-    environment["NUMBA_CACHE_DIR"] = str(folder / ".cache")
-    start = time.perf_counter()
+    environment, start = environment_in(folder), time.perf_counter()
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, check=False)
     seconds = time.perf_counter() - start
     output = (done.stdout + done.stderr).decode(errors="replace")
@@ -41,21 +46,50 @@ def timed(folder: Path, *command: str | Path, says: str = "") -> float:
     return seconds
 
 
-def from_git(folder: Path, scripts: Path) -> list[Row]:
-    snowroute = scripts / "snowroute"
-    install = timed(folder, scripts / "pip", "install", f"git+{ROOT.as_uri()}")
-    helps = [timed(folder, snowroute, "--help") for _ in range(5)]
+def open_the_editor(folder: Path, snowroute: Path, target: str) -> float:
+    """The seconds until the editor has sent its page for `target`, a scenario or a plan."""
+    command = [snowroute, "edit", target, "--no-browser"]
+    print(*command, flush=True)
+    start = time.perf_counter()
+    with subprocess.Popen(
+        command, cwd=folder, env=environment_in(folder), stdout=subprocess.PIPE, text=True
+    ) as editor:
+        try:
+            address = re.search(r"http://127\.0\.0\.1:\S+", editor.stdout.readline())
+            if not address:
+                sys.exit("The editor gave no address.")
+            with build_opener(ProxyHandler({})).open(address[0], timeout=300) as page:
+                if b"Route editor" not in page.read():
+                    sys.exit("The editor sent another page than its own.")
+        finally:
+            editor.terminate()
+    return time.perf_counter() - start
+
+
+def first_steps(folder: Path, snowroute: Path) -> list[Row]:
+    """Plan the example, open it in the editor, and plan it again from its generated fixes."""
     timed(folder, snowroute, "init", "--example", "--out", "example")
-    return [
-        ("`pip install` from a git URL, which depends on the network", install, None),
-        ("`snowroute --help`, the median of five", median(helps), 1),
-        ("The first plan, with compiling", timed(folder, snowroute, *PLAN, says="Compiling"), 60),
-        ("The second plan", timed(folder, snowroute, *PLAN), 10),
+    helps = [timed(folder, snowroute, "--help") for _ in range(5)]
+    rows = [
+        ("--help, the median of five", median(helps)),
+        ("the first plan, with compiling", timed(folder, snowroute, *PLAN, says="Compiling")),
+        ("the second plan", timed(folder, snowroute, *PLAN)),
+        ("the editor's page for the plan", open_the_editor(folder, snowroute, "plan")),
+        ("the editor's page for the scenario", open_the_editor(folder, snowroute, PLAN[1])),
+        ("replan from the fixes", timed(folder, snowroute, *REPLAN, says="Planned again")),
     ]
+    timed(folder, snowroute, "check", "replanned")
+    return rows
 
 
-def from_a_read_only_wheel(folder: Path, scripts: Path, clone: Path) -> None:
-    """Put a wheel in the place of the installed package, and plan every example."""
+def from_git(folder: Path, scripts: Path) -> list[Row]:
+    install = timed(folder, scripts / "pip", "install", f"git+{ROOT.as_uri()}")
+    rows = [("pip install", install), *first_steps(folder, scripts / "snowroute")]
+    return [(f"From a git URL: {step}", seconds) for step, seconds in rows]
+
+
+def from_a_read_only_wheel(folder: Path, scripts: Path, clone: Path) -> list[Row]:
+    """Put a wheel in the place of the installed package, use it, and plan every example."""
     timed(folder, scripts / "pip", "wheel", "--no-deps", clone)
     timed(
         folder, scripts / "pip", "install", "--force-reinstall", "--no-deps", *folder.glob("*.whl")
@@ -68,12 +102,13 @@ def from_a_read_only_wheel(folder: Path, scripts: Path, clone: Path) -> None:
         return {path: path.stat().st_mtime_ns for path in package.rglob("*")}
 
     before = contents()
-    timed(folder, scripts / "snowroute", "init", "--example", "--out", "example")
+    rows = first_steps(folder, scripts / "snowroute")
     for scenario in sorted(folder.glob("example/**/*.toml")):
         timed(folder, scripts / "snowroute", "plan", scenario, *PLAN[2:])
     timed(folder, scripts / "snowroute", "export", "plan")
     if contents() != before:  # an administrator may write there all the same
         sys.exit("A command wrote into the package's folder.")
+    return [(f"From a wheel: {step}", seconds) for step, seconds in rows]
 
 
 def readme_commands(clone: Path) -> None:
@@ -82,22 +117,14 @@ def readme_commands(clone: Path) -> None:
         timed(clone, *shlex.split(line))
 
 
-def write_figures(rows: list[Row]) -> None:
+def print_figures(rows: list[Row]) -> None:
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
-    lines = [
-        f"Measured on {platform.system()} ({platform.machine()}) with Python "
-        f"{platform.python_version()}; cores: {cores}.\n",
-        "| Step | Seconds | Target |",
-        "|---|---|---|",
-    ]
-    for step, seconds, target in rows:
-        verdict = f"{target}, {'met' if seconds <= target else 'missed'}" if target else ""
-        lines.append(f"| {step} | {seconds:.1f} | {verdict} |")
-    table = "\n".join(lines)
-    print(table)
-    before, _, after = re.split(r"<!-- /?install -->", PAGE.read_text(encoding="utf-8"))
-    text = f"{before}<!-- install -->\n{table}\n<!-- /install -->{after}"
-    PAGE.write_text(text, encoding="utf-8", newline="\n")
+    print(
+        f"\n{platform.system()} ({platform.machine()}), Python {platform.python_version()}, "
+        f"cores: {cores}"
+    )
+    for step, seconds in rows:
+        print(f"{seconds:6.1f} s  {step}")
 
 
 def main() -> None:
@@ -116,8 +143,8 @@ def main() -> None:
         scripts = top / "env" / ("Scripts" if os.name == "nt" else "bin")
         for folder in ("git", "wheel"):
             (top / folder).mkdir()
-        write_figures(from_git(top / "git", scripts))
-        from_a_read_only_wheel(top / "wheel", scripts, top / "clone")
+        rows = from_git(top / "git", scripts)
+        print_figures(rows + from_a_read_only_wheel(top / "wheel", scripts, top / "clone"))
 
 
 if __name__ == "__main__":
