@@ -53,7 +53,7 @@ def with_breaches(
     breaches, notes = [], list(plan.summary["notes"])
     for rule, faults in by_rule.items():
         routes = list(dict.fromkeys(names[f.route] for f in faults if f.route is not None))
-        named = f": {listed(routes, _ROUTES_NAMED)}" if routes else ""
+        named = f": route {listed(routes, _ROUTES_NAMED)}" if routes else ""
         message = f"{subject} {_BREACHES[rule]}{named}."
         breaches.append({"rule": rule, "count": len(faults), "routes": routes, "message": message})
         notes.append(message)

@@ -132,7 +132,8 @@ def gather(plan: Plan, network: Network | None, edition: Edition) -> Evidence:
     legs_of = defaultdict(list)
     replanning = replanning_of(plan)
     for leg in _placed_legs(plan.legs, road_map):
-        leg.past = replanning is not None and replanning.is_past(leg.start)
+        # With cycles, a leg's times count from its run's departure.
+        leg.past = plan.roster is None and replanning is not None and replanning.is_past(leg.start)
         legs_of[leg.saved.route].append(leg)
     routes = [
         DrivenRoute(row, legs_of.pop(row.route), rules.trucks.get(row.truck))

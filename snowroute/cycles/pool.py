@@ -80,7 +80,7 @@ class TruckPool:
         """
         if rhythm.trucks > self.trucks:
             return None
-        spans = self._free(rhythm)
+        spans = self.free_spans(rhythm)
         thrifty = timing == "thrifty"
         options = sorted(_regular(rhythm, spans), key=lambda own: (thrifty and len(own), own[0]))
         if timing == "hurried":
@@ -95,7 +95,8 @@ class TruckPool:
         leave = list(departures) * rhythm.trucks
         return self._leave + leave, self._ready + [second + rhythm.busy for second in leave]
 
-    def _free(self, rhythm: Rhythm) -> list[_Span]:
+    def free_spans(self, rhythm: Rhythm) -> list[_Span]:
+        """The spans of time in which trucks are free for one more run to leave, in order."""
         full = self._deficit.reaching(self.trucks - rhythm.trucks + 1)
         opens, closes = [0, *(end for _, end in full)], [*(start for start, _ in full), math.inf]
         spans = zip(opens, closes, strict=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
@@ -26,10 +27,11 @@ def changed_scenario(plan: Plan, overrides: Sequence[str], folder: Path) -> Scen
     """The plan's scenario with the `--set` options, which must leave the past as it was."""
     before = plan.scenario
     now = overridden(before, overrides, folder / DOCUMENT) if overrides else before
-    if before.storm_minutes or now.storm_minutes:
+    if before.storm_minutes and _but_for_trucks(before) != _but_for_trucks(now):
         raise InputError(
-            "`replan` is for roads that are served once, and not for a plan with `storm_minutes`. "
-            "Move a truck's roads with `snowroute edit`, which makes the roster anew."
+            "--set: in a plan with cycles, only the numbers of trucks can change in mid-storm, "
+            "since all runs of a route go the same way. For anything else, time the routes anew "
+            "from now: `snowroute plan SCENARIO --set today.plan=PLAN --set start=HH:MM --set ...`."
         )
     for key in _rewriting_the_past(before, now):
         raise InputError(
@@ -39,19 +41,25 @@ def changed_scenario(plan: Plan, overrides: Sequence[str], folder: Path) -> Scen
     return now
 
 
+def _but_for_trucks(scenario: Scenario) -> dict[str, Any]:
+    depots, types = {"__all__": {"trucks"}}, {"__all__": {"count"}}
+    return scenario.model_dump(exclude={"max_trucks": True, "depots": depots, "trucks": types})
+
+
 def _rewriting_the_past(before: Scenario, now: Scenario) -> Iterator[str]:
-    yield from (key for key in ("units", "start") if getattr(before, key) != getattr(now, key))
+    keys = ("units", "start", "storm_minutes")
+    yield from (key for key in keys if getattr(before, key) != getattr(now, key))
     for section in ("classes", "depots", "trucks", "stores"):
         gone = getattr(before, section).keys() - getattr(now, section).keys()
         yield from (f"{section}.{name}" for name in sorted(gone))
-    for section, keys in (
+    for section, fixed in (
         ("classes", ("service", "lanes", "salt_rate", "windows")),
         ("depots", ("lon", "lat", "salt")),
         ("stores", ("lon", "lat")),
     ):
         for name, entry in getattr(before, section).items():
             other = getattr(now, section)[name]
-            changed = (key for key in keys if getattr(entry, key) != getattr(other, key))
+            changed = (key for key in fixed if getattr(entry, key) != getattr(other, key))
             yield from (f"{section}.{name}.{key}" for key in changed)
 
 
@@ -80,8 +88,12 @@ def further_trucks(plan: Plan, scenario: Scenario) -> list[Quota]:
     """The quotas on trucks that may still leave a depot: only where a limit has been changed."""
     trucks, before = Trucks(rules_of(scenario)), Trucks(rules_of(plan.scenario))
     used = np.zeros(len(trucks.pairs))
-    for route in plan.routes.itertuples():
-        used[trucks.pairs.index((route.depot, route.truck))] += route.trucks
+    if plan.roster is None:
+        for route in plan.routes.itertuples():
+            used[trucks.pairs.index((route.depot, route.truck))] += route.trucks
+    else:
+        for run in plan.roster.drop_duplicates("truck").itertuples():
+            used[trucks.pairs.index((run.depot, run.type))] += 1
     limits, offered = {q.key: q.limit for q in before.quotas}, np.zeros(len(used), dtype=bool)
     quotas = [q._replace(taken=int(used[q.vehicle_types].sum())) for q in trucks.quotas]
     for quota in quotas:

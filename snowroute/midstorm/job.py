@@ -1,23 +1,24 @@
 """Planning again in mid-storm: plan -> what is done -> the rest, shared out -> checked plan."""
 
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import count
 from os import PathLike
 from pathlib import Path
 
 from snowroute.check import check_plan
+from snowroute.check.breaches import with_breaches
 from snowroute.common.arguments import as_texts
-from snowroute.common.phrases import listed
 from snowroute.common.stopping import keeping_its_result, result_in_hand
-from snowroute.errors import InputError, NoPlanError, did_you_mean
+from snowroute.errors import InputError, NoPlanError
+from snowroute.existing_routes.rerostering import rerostered
 from snowroute.existing_routes.under_way import Onward, Past, by_the_clock, itinerary_of, saved_legs
-from snowroute.files.gis.features import as_code
 from snowroute.files.outputs import check_destination
 from snowroute.files.tables import DAY, parse_clock
 from snowroute.midstorm.changes import changed_scenario, further_trucks, network_now
-from snowroute.midstorm.lateness import in_words, lateness_of
+from snowroute.midstorm.lateness import lateness_of
+from snowroute.midstorm.naming import route_named, truck_named
 from snowroute.midstorm.pasts import pasts_by_fixes, pasts_by_the_clock
 from snowroute.midstorm.sharing import Future, SharedRest, Sharer
 from snowroute.network.model import Network
@@ -27,6 +28,7 @@ from snowroute.plans.lanes import in_lane
 from snowroute.plans.plan import Plan
 from snowroute.plans.replanned import Replanning, replanning_of
 from snowroute.plans.store import load_plan
+from snowroute.reports.replanned import replanning_notes
 from snowroute.reports.wording import Wording
 from snowroute.routing.effort import Effort
 from snowroute.routing.evaluation.evaluator import RouteEvaluator
@@ -38,7 +40,7 @@ from snowroute.scenario.storm import seconds_between
 from snowroute.tasks.itinerary import Bounds
 from snowroute.tasks.preparation import open_passes
 from snowroute.tasks.task_set import TaskSet
-from snowroute.tasks.trucks import Trucks
+from snowroute.tasks.trucks import Quota, Trucks
 from snowroute.tracking.progress import progress_at
 
 log = logging.getLogger(__name__)
@@ -82,8 +84,13 @@ class ReplanJob:
         self._plan = plan = load_plan(folder)
         self._scenario = changed_scenario(plan, overrides, folder)
         self._at, earlier = _seconds_at(plan, at), replanning_of(plan)
-        self._out = {_route_named(plan, name) for name in trucks_out}
-        self._out |= set(earlier.out if earlier else ())
+        # The names of the routes whose trucks are out; with cycles, the numbers of those trucks.
+        self._out = set(earlier.out if earlier else ())
+        self._trucks_out = set(earlier.trucks_out if earlier else ())
+        if plan.roster is None:
+            self._out |= {route_named(plan, name) for name in trucks_out}
+        else:
+            self._trucks_out |= {truck_named(plan, name, self._at / 60) for name in trucks_out}
 
     def effort(
         self,
@@ -108,10 +115,42 @@ class ReplanJob:
         out: str | PathLike[str] | None,
     ) -> Plan:
         """Plan, check, and save in the folder `out`, if one is given."""
-        plan, scenario, at = self._plan, self._scenario, self._at
+        plan, scenario = self._plan, self._scenario
         if out is not None:
             check_destination(Path(out), "plan")
+        if plan.roster is not None and fixes is not None:
+            raise InputError(
+                "--fixes: a plan with cycles is planned again by its roster's clock. Leave it out."
+            )
         further, network = further_trucks(plan, scenario), network_now(plan, scenario)
+        if plan.roster is None:
+            result = self._shared_out(network, further, effort, fixes, timezone)
+        else:
+            record = Replanning(at_min=self._at / 60, trucks_out=sorted(self._trucks_out))
+            now = replace(plan, scenario=scenario, summary=plan.summary | {"notes": network.notes})
+            result = rerostered(now, plan.roster, record, further)
+            result_in_hand()
+        notes = [*replanning_notes(result), *result.summary["notes"]]
+        summary = result.summary | {"stopped_early": effort.interrupted, "notes": notes}
+        # What people chose to breach, in an edit or in today's routes, may still be breached.
+        given = result.routes["name"].tolist() if plan.summary.get("breaches") else []
+        result = replace(result, summary=summary)
+        result = with_breaches(result, check_plan(result, network), given, "The routes")
+        warn_of_unserved(result)
+        if out is not None:
+            save_plan(result, Path(out))
+        return result
+
+    def _shared_out(
+        self,
+        network: Network,
+        further: list[Quota],
+        effort: Effort,
+        fixes: Path | None,
+        timezone: str | None,
+    ) -> Plan:
+        """The whole storm, with the passes that are left shared among the trucks that remain."""
+        plan, scenario, at = self._plan, self._scenario, self._at
         legs = dict(saved_legs(plan, network))
         if fixes is None:
             pasts = pasts_by_the_clock(plan, legs, at, self._out)
@@ -135,13 +174,7 @@ class ReplanJob:
         sharer = Sharer(plan, scenario, prepared, onward, effort)
         shares = sharer.share(pasts, [*legs.values()], further)
         result_in_hand()
-        result = _plan_of(plan, scenario, network, shares, at)
-        result = replace(result, summary=result.summary | {"stopped_early": effort.interrupted})
-        check_plan(result, network).raise_if_faulty()
-        warn_of_unserved(result)
-        if out is not None:
-            save_plan(result, Path(out))
-        return result
+        return _plan_of(plan, scenario, network, shares, at)
 
 
 def _seconds_at(plan: Plan, at: str) -> float:
@@ -151,7 +184,8 @@ def _seconds_at(plan: Plan, at: str) -> float:
     except ValueError as error:
         raise InputError(f"--at: {error}") from error
     seconds, words = seconds_between(plan.scenario.start, at), Wording(plan.scenario)
-    earlier, end = replanning_of(plan), plan.routes["end_min"].max()
+    earlier = replanning_of(plan)
+    end = (plan.routes["end_min"] if plan.roster is None else plan.roster["return_min"]).max()
     if seconds > end * 60 + _LATEST:
         raise InputError(
             f"--at is {at}, but the plan runs from {words.clock(0)} to {words.clock(end)}. Give a "
@@ -163,18 +197,6 @@ def _seconds_at(plan: Plan, at: str) -> float:
             "time, or the plan that it was made from."
         )
     return float(seconds)
-
-
-def _route_named(plan: Plan, typed: str) -> str:
-    names = plan.routes["name"].tolist()
-    wanted = as_code(typed.casefold().removeprefix("route").strip())
-    numbered = plan.routes["name"][plan.routes["route"].map(as_code) == wanted].tolist()
-    matches = [n for n in names if n == typed] or [
-        n for n in names if as_code(n) in (as_code(typed), wanted)
-    ]
-    if not (matches or numbered):
-        raise InputError(f"--truck-out: there is no route '{typed}'.{did_you_mean(typed, names)}")
-    return (matches or numbered)[0]
 
 
 def _without_stranded(pasts: list[Past], singles: TaskSet, onward: Onward) -> list[Past]:
@@ -227,7 +249,6 @@ def _plan_of(
     summary = plan.summary | {
         "replan": record.model_dump(),
         "unchanged_share": round(shares.unchanged_share, 4),
-        "notes": [*_notes(record, scenario), *plan.summary["notes"]],
     }
     return replace(plan, summary=summary, check_edition=before.check_edition)
 
@@ -236,12 +257,3 @@ def _in_lane(network: Network, futures: list[Future]) -> list[Future]:
     """With the lanes of the changed routes handed out among them, as in a new plan."""
     lanes = iter(in_lane(network, [list(each.legs) for each in futures if each.changed]))
     return [each._replace(legs=tuple(next(lanes))) if each.changed else each for each in futures]
-
-
-def _notes(record: Replanning, scenario: Scenario) -> Iterator[str]:
-    out = f", with the truck of route {listed(record.out, 8)} out" if record.out else ""
-    changed = (
-        f"Route {listed(record.changed, 12)} changed" if record.changed else "No route changed"
-    )
-    yield f"Planned again at {Wording(scenario).clock(record.at_min)}{out}. {changed}."
-    yield from in_words(record.late)

@@ -1,19 +1,11 @@
-"""What will be late, as figures for the summary and in words."""
+"""The limits that a route will pass, and by how much."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
-from snowroute.common.phrases import listed
 from snowroute.network.model import Network
-from snowroute.plans.replanned import INSTANT, Lateness
+from snowroute.plans.replanned import Lateness, lateness
 from snowroute.plans.timing import TimedLeg
 from snowroute.scenario import Rules
-
-_WORDS = {
-    "deadline": "Deadlines will be missed",
-    "window": "Windows will be missed",
-    "route-limit": "max_route_minutes will be passed",
-}
 
 
 def lateness_of(
@@ -34,16 +26,7 @@ def lateness_of(
         "route-limit": [legs[-1].end - legs[0].start - rules.max_route_seconds],
     }
     return [
-        Lateness.model_validate({"route": name, "rule": rule, "minutes": minutes})
+        late
         for rule, seconds in excess.items()
-        if max(seconds, default=0.0) > INSTANT / 2
-        for minutes in [math.ceil((max(seconds) - INSTANT / 2) / 6) / 10]
+        for late in lateness(name, rule, max(seconds, default=0.0))
     ]
-
-
-def in_words(late: Sequence[Lateness]) -> Iterator[str]:
-    """A sentence for each kind of limit, with its latest route first."""
-    for rule, words in _WORDS.items():
-        if own := sorted((e for e in late if e.rule == rule), key=lambda each: -each.minutes):
-            routes = listed([each.route for each in own], 8)
-            yield f"{words}, by up to {own[0].minutes:g} minutes, on route {routes}."

@@ -94,9 +94,15 @@ def routes_layer(
 
 
 def still_to_drive(plan: Plan) -> Plan:
-    """A plan that was made in mid-storm, from the leg that each truck was on; else the whole."""
+    """A plan that was made in mid-storm, from the leg or run that each truck was on; else all."""
     if (replanning := replanning_of(plan)) is None:
         return plan
+    if plan.roster is not None:
+        runs = plan.roster[plan.roster["return_min"] * 60 > replanning.at + INSTANT]
+        routes, legs = (
+            each[each["route"].isin(runs["route"])] for each in (plan.routes, plan.legs)
+        )
+        return replace(plan, roster=runs, routes=routes, legs=legs) if len(runs) else plan
     legs = plan.legs[plan.legs["end_min"] * 60 > replanning.at + INSTANT].reset_index(drop=True)
     if legs.empty:
         return plan

@@ -1,5 +1,6 @@
 """What a plan that was made in mid-storm says of that, under `replan` in its summary."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import Literal
 
@@ -15,17 +16,31 @@ class Lateness(BaseModel):
     """By how much one route passes one kind of limit, at its worst."""
 
     route: str  # its name
-    rule: Literal["route-limit", "deadline", "window"]
+    rule: Literal["route-limit", "deadline", "window", "cycle"]
     minutes: float = Field(ge=0, allow_inf_nan=False)
 
 
+def lateness(route: str, rule: str, seconds: float) -> list[Lateness]:
+    """The record of a route that is so many seconds late, rounded up to 0.1 minute; or none."""
+    if seconds <= INSTANT / 2:
+        return []
+    minutes = math.ceil((seconds - INSTANT / 2) / 6) / 10
+    return [Lateness.model_validate({"route": route, "rule": rule, "minutes": minutes})]
+
+
 class Replanning(BaseModel):
-    """Legs that start before `at_min` are the past: they tell what was driven, and bind nobody."""
+    """Legs that start before `at_min` are the past: they tell what was driven, and bind nobody.
+
+    With cycles, the past is the runs that left before then, and the roster's trucks are named in
+    place of routes.
+    """
 
     at_min: float = Field(ge=0, allow_inf_nan=False)  # from the scenario's start
     out: list[str] = []  # the names of the routes whose trucks are out of service
     changed: list[str] = []  # and of those whose drivers need a new sheet
     late: list[Lateness] = []
+    trucks_out: list[int] = []  # with cycles: the numbers of the trucks that are out of service
+    trucks_changed: list[int] = []  # and of those whose drivers need a new timetable
 
     @property
     def at(self) -> float:
@@ -45,6 +60,8 @@ class Replanning(BaseModel):
         """After edits that have `changed` more routes. `names` has each old name's new one."""
         return Replanning(
             at_min=self.at_min,
+            trucks_out=self.trucks_out,
+            trucks_changed=self.trucks_changed,
             out=[names.get(name, name) for name in self.out],
             changed=list(dict.fromkeys([*(names.get(n, n) for n in self.changed), *changed])),
             late=[e.model_copy(update={"route": names.get(e.route, e.route)}) for e in self.late],

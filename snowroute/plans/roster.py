@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from snowroute.common.arrays import Floats
 from snowroute.cycles.bound import ClassWork, least_trucks
 from snowroute.cycles.pool import Departures
 from snowroute.cycles.rostering import RepeatedRoute, deal_out, rhythm_of, timetable
 from snowroute.network.model import Network
 from snowroute.plans.plan import ROSTER_COLUMNS, Plan
+from snowroute.plans.replanned import INSTANT
 from snowroute.plans.timing import TimedLeg
 from snowroute.scenario import Rules, rules_of
 from snowroute.tasks.itinerary import Itinerary
@@ -37,13 +39,22 @@ def repeated_route(
 
 def with_roster(plan: Plan, repeated: Sequence[RepeatedRoute]) -> Plan:
     """The plan with its routes, which are those `repeated`, on the fewest trucks found."""
-    routes = plan.routes
     runs = pd.DataFrame(deal_out(repeated, timetable(repeated)))
-    driven = routes.iloc[runs["route"]].reset_index(drop=True)
+    numbers = plan.routes["route"].to_numpy()[runs["route"]]
+    return with_runs(plan, runs.assign(route=numbers, depart_min=runs["depart"] / 60))
+
+
+def with_runs(plan: Plan, runs: pd.DataFrame) -> Plan:
+    """The plan with the roster of `runs`: each one's `truck`, `route` and `depart_min`.
+
+    A run is back when its route ends, unless it has a `return_min`.
+    """
+    runs = runs.sort_values(["truck", "depart_min"], ignore_index=True)
+    driven = plan.routes.set_index("route").loc[runs["route"]].reset_index()
+    back = runs["depart_min"] + driven["minutes"]
     roster = runs.assign(
-        route=driven["route"],
-        depart_min=runs["depart"] / 60,
-        return_min=runs["depart"] / 60 + driven["minutes"],
+        run=runs.groupby("route")["depart_min"].rank(method="dense").astype(int),
+        return_min=runs.get("return_min", back).fillna(back),
         route_name=driven["name"],
         depot=driven["depot"],
         type=driven["truck"],
@@ -90,7 +101,7 @@ def with_cycles(summary: dict[str, Any], plan: Plan, rules: Rules) -> dict[str, 
     """A summary of each route driven once, with what the plan's roster changes and adds."""
     roster = plan.roster
     assert roster is not None
-    service = _waits(plan, rules.storm / 60)
+    service = waits(plan)
     classes = {
         name: figures
         | {
@@ -122,16 +133,28 @@ def _service(plan: Plan) -> pd.DataFrame:
     return pd.DataFrame(plan.legs[plan.legs["action"] == "service"])
 
 
-def _waits(plan: Plan, storm: float) -> pd.DataFrame:
-    """The service legs, with the minute of the `first` pass and the longest `wait`."""
-    leaves = {route: np.array(own) / 60 for route, own in departures(plan).items()}
-    service = _service(plan)
-    route, offset = service["route"], service["end_min"]
-    first = route.map({number: own[0] for number, own in leaves.items()}) + offset
-    last = route.map({number: own[-1] for number, own in leaves.items()}) + offset
-    between = route.map({number: np.diff(own).max(initial=0) for number, own in leaves.items()})
+def passes_made(runs: pd.DataFrame, ends: Floats) -> Floats:
+    """The minute at which each of one route's `runs` (a row) makes each pass (a column).
+
+    `ends` has the passes' minutes from leaving. NaN stands where a truck failed before the pass.
+    """
+    until = runs.groupby("depart_min")["return_min"].min()
+    made = until.index.to_numpy()[:, None] + ends
+    return np.where(made <= until.to_numpy()[:, None] + INSTANT / 60, made, np.nan)
+
+
+def waits(plan: Plan) -> pd.DataFrame:
+    """The service legs, with the minute of the `first` pass and the longest `wait` in minutes."""
+    assert plan.roster is not None
+    service, storm = _service(plan), plan.scenario.storm_minutes or 0.0
+    first, again = np.zeros((2, len(service)))
+    for route, own in service.groupby("route").indices.items():
+        runs = plan.roster[plan.roster["route"] == route]
+        made = passes_made(runs, service["end_min"].to_numpy()[own])
+        first[own] = np.fmin.reduce(made)
+        again[own] = np.fmax.reduce(np.diff(np.fmax.accumulate(made), axis=0, append=storm))
     repeats = [name for name, kind in plan.scenario.classes.items() if kind.cycle_minutes]
-    again = np.maximum(between, storm - last).where(service["class"].isin(repeats), 0)
+    again = np.where(service["class"].isin(repeats), again, 0)
     return service.assign(first=first, wait=np.maximum(first, again))
 
 
@@ -151,7 +174,7 @@ def _work(plan: Plan, rules: Rules) -> dict[str, ClassWork]:
 def _storm_totals(
     plan: Plan, roster: pd.DataFrame, rules: Rules, depots_cost: float
 ) -> dict[str, Any]:
-    """Over every run, where the summary's own figures count each route once."""
+    """Over every run, even one cut short, where the summary's own count each route once."""
     routes = plan.routes.set_index("route")
     runs = roster.groupby("route")["run"].max()
     deadhead = plan.legs[plan.legs["action"] == "deadhead"]
@@ -162,7 +185,7 @@ def _storm_totals(
     return {
         "minutes": rules.storm / 60,
         "runs": runs.sum(),
-        "total_minutes": (roster["return_min"] - roster["depart_min"]).sum(),
+        "total_minutes": roster["route"].map(routes["minutes"]).sum(),
         "deadhead_minutes": (idle * runs * routes["trucks"]).sum(),
         **{key: (routes[key] * runs).sum() for key in ("deadhead_distance", "salt")},
         "cost": (running * runs).sum() + once,

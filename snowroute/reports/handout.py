@@ -60,7 +60,7 @@ def select(
 ) -> Handout:
     """The whole plan, or only the routes from one depot, or the route of one name."""
     colours = route_colours(plan.legs, plan.roads)
-    plan = still_to_drive(at_first_runs(plan))
+    plan = at_first_runs(still_to_drive(plan))
     routes, part = plan.routes, ""
     if depot is not None:
         depot = _one_of(

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from snowroute.plans.plan import Plan
+from snowroute.plans.replanned import replanning_of
 from snowroute.plans.roster import departures
 from snowroute.reports.wording import Wording, duration, route_title
 
@@ -36,7 +37,7 @@ def timetables(plan: Plan) -> list[TruckTimetable]:
     runs = roster.groupby("route")["run"].max()
     salting = set(plan.routes["route"][plan.routes["salt"] > 0])
     concerned = roster["truck"][roster["route"].isin(plan.routes["route"])]
-    found = []
+    found, record = [], replanning_of(plan)
     for truck, own in roster[roster["truck"].isin(concerned)].groupby("truck"):
         pauses = own["depart_min"].shift(-1) - own["return_min"]
         lines = [
@@ -50,6 +51,8 @@ def timetables(plan: Plan) -> list[TruckTimetable]:
             )
             for row, pause in zip(own.itertuples(), pauses, strict=True)
         ]
+        if record and truck in record.trucks_out:
+            lines[-1] = lines[-1]._replace(then="Out of service")
         kind = f", {own['type'].iloc[0]}" if plan.scenario.trucks else ""
         found.append(TruckTimetable(f"Truck {truck}", f"{own['depot'].iloc[0]}{kind}", lines))
     return found
@@ -58,13 +61,15 @@ def timetables(plan: Plan) -> list[TruckTimetable]:
 def storm_data(plan: Plan) -> dict[str, Any] | None:
     """What `static/map/storm.js` needs, in seconds; None for a plan without cycles."""
     scenario = plan.scenario
-    if not scenario.storm_minutes:
+    if not scenario.storm_minutes or plan.roster is None:
         return None
+    back = plan.roster.groupby(["route", "depart_min"])["return_min"].min()
     return {
         "end": scenario.storm_minutes * 60,
         "cycles": [(kind.cycle_minutes or 0) * 60 for kind in scenario.classes.values()],
         "deadlines": [(kind.deadline_minutes or 0) * 60 for kind in scenario.classes.values()],
         "lags": {route: [s - own[0] for s in own] for route, own in departures(plan).items()},
+        "stops": {route: [round(60 * m) for m in own] for route, own in back.groupby("route")},
     }
 
 

@@ -45,7 +45,7 @@ def test_a_limit_that_they_pass_is_reported_and_the_check_says_so_too(tmp_path):
     breaches = {breach["rule"]: breach["routes"] for breach in summary["breaches"]}
     assert (status, summary["total_minutes"]) == (0, 12)
     assert breaches == {"route-limit": ["A"], "truck-limit": []}
-    assert "Today's routes take longer than max_route_minutes: A." in summary["notes"]
+    assert "Today's routes take longer than max_route_minutes: route A." in summary["notes"]
     status, verdict = run("check", tmp_path / "plan")
     assert (status, {fault["rule"] for fault in verdict["faults"]}) == (1, set(breaches))
 

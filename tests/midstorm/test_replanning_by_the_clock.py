@@ -42,7 +42,8 @@ def rules_broken(plan):
 def test_with_nothing_changed_the_plan_comes_back(folder):
     before, after = load_plan(folder), replanned(folder, "00:03")
     pd.testing.assert_frame_equal(after.legs, before.legs, check_like=True, check_dtype=False)
-    assert after.summary["replan"] == {"at_min": 3, "out": [], "changed": [], "late": []}
+    lists = ("out", "changed", "late", "trucks_out", "trucks_changed")
+    assert after.summary["replan"] == {"at_min": 3} | {key: [] for key in lists}
 
 
 def brute_force(starts, passes, limit):

@@ -21,7 +21,7 @@ def roster_drivable(evidence: Evidence) -> Iterator[Fault]:
     for row in rows:
         if route := routes.get(row.route):
             by_truck[row.truck].append(row)
-            yield from _run(row, route)
+            yield from _run(row, route, may_stop=row.truck in _trucks_out(evidence))
         else:
             yield Fault("roster", f"Truck {row.truck} runs route {row.route}, which is not there.")
     for route in evidence.routes:
@@ -48,10 +48,16 @@ def roster_drivable(evidence: Evidence) -> Iterator[Fault]:
 
 def cycles_kept(evidence: Evidence) -> Iterator[Fault]:
     """The rule `cycle`, and with a roster `deadline`. A pass is made at the moment that it ends."""
-    scenario = evidence.plan.scenario
-    for leg, name, times in passes_made(evidence):
-        kind = scenario.classes[name]
-        if kind.deadline_minutes and times[0] > kind.deadline_minutes * 60 + SLACK_SECONDS:
+    scenario, routes = evidence.plan.scenario, {r.saved.route: r for r in evidence.routes}
+    for leg, name, times in _passes_rostered(evidence):
+        if not times:
+            yield leg.fault("roster", "its only run is cut short before it.")
+            continue
+        kind, route = scenario.classes[name], routes[leg.saved.route]
+        slack = {
+            rule: evidence.grace(route, rule) + SLACK_SECONDS for rule in ("deadline", "cycle")
+        }
+        if kind.deadline_minutes and times[0] > kind.deadline_minutes * 60 + slack["deadline"]:
             deadline = f"the deadline of class {name} at minute {kind.deadline_minutes:g}"
             yield leg.fault("deadline", f"service ends at {as_minute(times[0])}, after {deadline}.")
         since, until = longest_wait(evidence, name, times)
@@ -60,18 +66,32 @@ def cycles_kept(evidence: Evidence) -> Iterator[Fault]:
         else:
             limit, words = kind.deadline_minutes or scenario.storm_minutes or 0, "storm_minutes is"
         judged = kind.cycle_minutes or not kind.deadline_minutes
-        if judged and until - since > limit * 60 + SLACK_SECONDS:
+        if judged and until - since > limit * 60 + slack["cycle"]:
             waits = f"it waits from {as_minute(since)} to {as_minute(until)}"
             yield leg.fault("cycle", f"{waits}, and {words} {limit:g} minutes.")
 
 
 def passes_made(evidence: Evidence) -> Iterator[tuple[PlacedLeg, str, list[float]]]:
-    """Each service leg that is on the roster, its class, and the seconds at which it is made."""
-    leaves = departures(evidence)
+    """Each service leg that the roster makes, its class, and the seconds at which it does."""
+    for leg, name, times in _passes_rostered(evidence):
+        if times:
+            yield leg, name, times
+
+
+def _passes_rostered(evidence: Evidence) -> Iterator[tuple[PlacedLeg, str, list[float]]]:
+    """A run makes no pass after one of its trucks has failed."""
+    leaves, stops = departures(evidence), dict[tuple[int, float], float]()
+    for row in _rows(evidence):
+        if row.truck in _trucks_out(evidence):
+            run = row.route, row.depart_min * 60
+            stops[run] = min(stops.get(run, math.inf), row.return_min * 60 + SLACK_SECONDS)
     for route, leg, _, served_class in evidence.services():
-        if own := leaves.get(route.saved.route):
+        if own := leaves.get(number := route.saved.route):
             offset = leg.end - route.legs[0].start
-            yield leg, served_class.name, [second + offset for second in own]
+            runs = (
+                second for second in own if second + offset <= stops.get((number, second), math.inf)
+            )
+            yield leg, served_class.name, [second + offset for second in runs]
 
 
 def longest_wait(evidence: Evidence, class_name: str, times: list[float]) -> tuple[float, float]:
@@ -113,8 +133,14 @@ def _seconds(route: DrivenRoute) -> float:
     return route.legs[-1].end - route.legs[0].start
 
 
-def _run(row: Any, route: DrivenRoute) -> Iterator[Fault]:
+def _trucks_out(evidence: Evidence) -> list[int]:
+    return evidence.replanning.trucks_out if evidence.replanning else []
+
+
+def _run(row: Any, route: DrivenRoute, *, may_stop: bool) -> Iterator[Fault]:
     run, back = f"truck {row.truck}'s run", row.depart_min * 60 + _seconds(route)
+    if may_stop and row.depart_min < row.return_min:
+        back = min(back, row.return_min * 60)
     if not 0 <= row.depart_min < math.inf:
         yield route.fault("roster", f"{run} leaves at minute {row.depart_min:g}, before the start.")
     elif differs(row.return_min * 60, back, SLACK_SECONDS):

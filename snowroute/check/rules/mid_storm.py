@@ -21,6 +21,12 @@ def out_trucks_stand(evidence: Evidence) -> Iterator[Fault]:
         if route.saved.name in replanning.out:
             for leg in [leg for leg in route.legs if leg.end > replanning.at + SLACK_SECONDS][:1]:
                 yield leg.fault("truck-out", f"its truck is out from {as_minute(replanning.at)}.")
+    for row in () if evidence.plan.roster is None else evidence.plan.roster.itertuples():
+        if (
+            row.truck in replanning.trucks_out
+            and row.return_min * 60 > replanning.at + SLACK_SECONDS
+        ):
+            yield Fault("truck-out", f"Truck {row.truck} is out from {as_minute(replanning.at)}.")
 
 
 def unless_past(evidence: Evidence, faults: Iterable[Fault]) -> Iterator[Fault]:
@@ -33,9 +39,10 @@ def notes(evidence: Evidence) -> Iterator[str]:
     """What the reader of a verdict must know was not held against the plan."""
     if (replanning := evidence.replanning) is None:
         return
+    past = "The times and turns of earlier legs, and the" if evidence.plan.roster is None else "The"
     yield (
-        f"This plan was made at {as_minute(replanning.at)}. The times and turns of earlier legs, "
-        "and the reasons for unserved passes, were taken on trust."
+        f"This plan was made at {as_minute(replanning.at)}. {past} reasons for unserved passes "
+        "were taken on trust."
     )
     for rule in dict.fromkeys(each.rule for each in replanning.late):
         own = [each for each in replanning.late if each.rule == rule]

@@ -20,7 +20,10 @@ def replan(
     ] = None,
     truck_out: Annotated[
         list[str] | None,
-        typer.Option(metavar="ROUTE", help="A route whose truck has failed. May be repeated."),
+        typer.Option(
+            metavar="ROUTE",
+            help="A route whose truck has failed; with cycles, also 'truck 3'. May be repeated.",
+        ),
     ] = None,
     timezone: Annotated[
         str | None,

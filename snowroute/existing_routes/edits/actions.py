@@ -178,6 +178,7 @@ class Change:
             routing,
             routes={each.given.name: each for each in routes},
             locked=frozenset(new if name == old else name for name in routing.locked),
+            driven=frozenset(new if name == old else name for name in routing.driven),
         )
 
     def _recrew(self, edit: Edit) -> None:
@@ -193,6 +194,8 @@ class Change:
 
     def _lock(self, edit: Edit) -> None:
         name, locked = {self.routing.named(edit.route)}, self.routing.locked
+        if edit.action == "unlock" and name <= self.routing.driven:
+            self._open(edit.route)  # which says why not
         locked = locked | name if edit.action == "lock" else locked - name
         self.routing = replace(self.routing, locked=locked)
 
@@ -303,10 +306,7 @@ class Change:
 
     def _open(self, wanted: str) -> GivenRoute:
         """The route that is about to be changed."""
-        name = self.routing.named(wanted)
-        if name in self.routing.locked:
-            raise EditError(f"Route {name} is locked. Unlock it first.")
-        return self.routing.routes[name].given
+        return self.routing.routes[self.routing.unlocked(wanted)].given
 
     def best_crew(self, edit: Edit, stops: Sequence[GivenPass]) -> tuple[str, str]:
         """The depot and truck type for a new route: fit for its roads, free, and then near."""

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from snowroute.check.faults import SLACK_SECONDS
 from snowroute.common.arrays import Ints
@@ -51,9 +52,18 @@ class RouteFigures:
 class Assessor:
     """Works out the figures of routes on one scenario's passes."""
 
-    def __init__(self, singles: TaskSet, units: Units, runs: Mapping[str, Departures]) -> None:
-        """With cycles, `runs` has the seconds at which each route left in the saved plan."""
-        self._network, self._runs = singles.deadhead_graph.network, runs
+    def __init__(
+        self,
+        singles: TaskSet,
+        units: Units,
+        runs: Mapping[str, Departures],
+        in_use: pd.DataFrame | None,
+    ) -> None:
+        """With cycles, `runs` has the seconds at which each route left in the saved plan.
+
+        In mid-storm, `in_use` is its roster, whose trucks are all that there are.
+        """
+        self._network, self._runs, self._in_use = singles.deadhead_graph.network, runs, in_use
         self._rules, self._units, self._trucks = singles.rules, units, singles.trucks
         passes = singles.passes
         self._passes = {
@@ -111,6 +121,9 @@ class Assessor:
     def trucks(self, routing: Routing) -> Ints:
         """By vehicle type: the trucks that the routes take. With cycles, those of a new roster."""
         pairs, routes = self._trucks.pairs, routing.routes.values()
+        if self._in_use is not None:
+            counts = self._in_use.groupby(["depot", "type"])["truck"].nunique()
+            return np.array([counts.get(pair, 0) for pair in pairs])
         if self._rules.storm:
             repeated = [
                 repeated_route(self._rules, self._network, replace(itinerary, runs=runs), legs)

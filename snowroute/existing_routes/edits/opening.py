@@ -51,11 +51,13 @@ def network_of_plan(plan: Plan) -> Network:
 def opened(plan: Plan, network: Network) -> tuple[Routing, Joiner, list[Unserved]]:
     """The plan's routes, what joins them up after an edit, and its passes on closed roads.
 
-    Of a plan that was made in mid-storm, only the passes that were still to come can be edited.
+    Of a plan that was made in mid-storm, only the passes that were still to come can be edited;
+    with cycles, only the routes that had not been run.
     """
     singles, closed, _ = open_passes(plan.scenario, network)
     pasts, moving = dict[int, Past](), dict[int, Past]()  # by route, and by vehicle type
-    if replanning := replanning_of(plan):
+    replanning = replanning_of(plan)
+    if replanning and plan.roster is None:
         onward = Onward(singles, StormTimer(plan.scenario, network), replanning.at)
         by_route = dict(saved_legs(plan, network))
         for row in plan.routes.itertuples():
@@ -75,7 +77,12 @@ def opened(plan: Plan, network: Network) -> tuple[Routing, Joiner, list[Unserved
     cleared = (services.groupby("class")["end_min"].max() * 60).to_dict()
     joiner = Joiner(plan.scenario, singles, cleared)
     joiner.pasts = moving
-    return _routing(plan, joiner, pasts), joiner, closed
+    routing = _routing(plan, joiner, pasts)
+    if replanning and plan.roster is not None:
+        left = (plan.roster["depart_min"] * 60).map(replanning.is_past)
+        driven = frozenset(plan.roster["route_name"][left])
+        routing = replace(routing, locked=routing.locked | driven, driven=driven)
+    return routing, joiner, closed
 
 
 def _routing(plan: Plan, joiner: Joiner, pasts: dict[int, Past]) -> Routing:

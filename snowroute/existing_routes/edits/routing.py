@@ -21,6 +21,8 @@ class Routing:
     routes: Mapping[str, JoinedRoute]  # by name, in the plan's order
     unserved: Mapping[int, str]  # by row of the passes: why an open road's pass is on no route
     locked: frozenset[str] = frozenset()
+    # With cycles in mid-storm: the routes of which a run has left. They are locked for good.
+    driven: frozenset[str] = frozenset()
 
     @cached_property
     def owners(self) -> dict[int, str]:
@@ -41,6 +43,18 @@ class Routing:
         if name is None:
             hint = did_you_mean(wanted, self.routes)
             raise EditError(f"There is no route '{wanted}'.{hint} The action `new` makes one.")
+        return name
+
+    def unlocked(self, wanted: str) -> str:
+        """As `named`, but the route must be open to change."""
+        name = self.named(wanted)
+        if name in self.driven:
+            raise EditError(
+                f"Route {name} stays as it is, since a run of it has left and all its runs go the "
+                "same way. Routes that have not yet been run can change."
+            )
+        if name in self.locked:
+            raise EditError(f"Route {name} is locked. Unlock it first.")
         return name
 
     def free_name(self, wanted: str) -> str:

@@ -5,9 +5,11 @@ from dataclasses import replace
 
 from snowroute.check import check_plan
 from snowroute.check.breaches import with_breaches
+from snowroute.errors import NoPlanError
 from snowroute.existing_routes.edits.edit import EditError
 from snowroute.existing_routes.edits.routing import Routing
 from snowroute.existing_routes.joining import JoinedRoute, Joiner
+from snowroute.existing_routes.rerostering import rerostered
 from snowroute.existing_routes.settling import without_time_limits
 from snowroute.network.model import Network
 from snowroute.plans.build import plan_of_legs
@@ -15,6 +17,7 @@ from snowroute.plans.lanes import in_lane
 from snowroute.plans.plan import Plan
 from snowroute.plans.replanned import replanning_of
 from snowroute.plans.roster import OF_THE_ROSTER, departures
+from snowroute.reports.replanned import replanning_notes
 from snowroute.routing.bounds import lower_bound
 from snowroute.tasks.itinerary import Bounds, Unserved
 
@@ -58,11 +61,20 @@ def edited_plan(
     keep_numbers = replanning and len(routes) == len(opened.routes)
     numbers = saved.routes["route"].tolist() if keep_numbers else []
     plan = plan_of_legs(saved.scenario, network, itineraries, timed, unserved, bounds, numbers)
-    locked = [route.given.name for route in routes if route.given.name in routing.locked]
+    given = plan.routes["name"].tolist()
+    locked = [name for name in given if name in routing.locked - routing.driven]
     summary = plan.summary | kept | {"notes": plan.summary["notes"], "locked_routes": locked}
     # It stays on the roads as its release read them, and so with that release's check.
     plan = replace(plan, summary=summary, check_edition=saved.check_edition)
-    given = plan.routes["name"].tolist()
+    if saved.roster is not None and (record := replanning_of(plan)):
+        same = zip(map(as_saved.get, map(id, timed)), plan.routes["route"], strict=True)
+        number = saved.roster["route_name"].map(dict(same)).fillna(0).astype(int)
+        try:
+            plan = rerostered(plan, saved.roster.assign(route=number), record)
+        except NoPlanError as error:
+            raise EditError(str(error)) from error
+    notes = [*replanning_notes(plan), *plan.summary["notes"]]
+    plan = replace(plan, summary=plan.summary | {"notes": notes})
     return with_breaches(plan, check_plan(plan, network), given, "The routes")
 
 

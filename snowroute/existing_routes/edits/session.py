@@ -16,6 +16,7 @@ from snowroute.existing_routes.edits.saving import edited_plan
 from snowroute.existing_routes.edits.selection import RoadFinder
 from snowroute.plans.layers import legs_layer
 from snowroute.plans.plan import Plan
+from snowroute.plans.replanned import replanning_of
 from snowroute.plans.roster import departures
 from snowroute.plans.timing import TimedLeg
 from snowroute.scenario import units_of
@@ -62,7 +63,8 @@ class EditSession:
         self._units = units_of(plan.scenario)
         self.finder = RoadFinder(self.network)
         runs = dict(zip(self._opened.routes, departures(plan).values(), strict=False))
-        self._assessor = Assessor(self.joiner.singles, self._units, runs)
+        in_use = plan.roster if replanning_of(plan) else None
+        self._assessor = Assessor(self.joiner.singles, self._units, runs, in_use)
         self._done: list[_Done] = []
         self._undone: list[_Done] = []
         self.saved_figures = {figures.name: figures for figures in self.figures()}
@@ -189,9 +191,7 @@ class EditSession:
     def _outcome(self, edit: Edit, watch: Callable[[float], None] | None) -> Edit:
         """The orders that the search finds for the routes of an `improve`."""
         routing, orders = self.routing, {}
-        chosen = routing.named(edit.route) if edit.route else ""
-        if chosen in routing.locked:
-            raise EditError(f"Route {chosen} is locked. Unlock it first.")
+        chosen = routing.unlocked(edit.route) if edit.route else ""
         names = [chosen] if chosen else [n for n in routing.routes if n not in routing.locked]
         for number, name in enumerate(names):
             if watch:

@@ -75,7 +75,9 @@ def directions(plan: Plan) -> dict[int, list[Direction]]:
     streets = Streets(plan.roads)
     has_junctions = "service_seconds" not in plan.roads  # a travel table has none
     depots = dict(zip(plan.routes["route"], plan.routes["depot"], strict=True))
-    ends, start = end_depots(plan), "the start" if "replan" in plan.summary else "the depot"
+    ends, start = end_depots(plan), "the depot"
+    if "replan" in plan.summary and plan.roster is None:
+        start = "the start"
     found, words, drive_on = {}, Wording(plan.scenario), plan.scenario.turns.drive_on
     for route, legs in _legs_by_route(plan, streets):
         lines: list[Direction] = []

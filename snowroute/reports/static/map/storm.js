@@ -2,7 +2,7 @@
 
 /**
  * A plan with cycles. Its legs have the times of each route's first run, and the route's `lags`
- * say how much later each run is.
+ * say how much later each run is. Its `stops` say when each ends, early if its truck has failed.
  */
 class StormPlan extends Plan {
   static #SHADES = ["#1b9e77", "#a6c93a", "#f2b705", "#e8710a"];
@@ -11,7 +11,10 @@ class StormPlan extends Plan {
   constructor(data) {
     super(data);
     this.storm = data.storm;
-    for (const route of this.routes) route.lags = data.storm.lags[route.number];
+    for (const route of this.routes) {
+      route.lags = data.storm.lags[route.number];
+      route.stops = data.storm.stops[route.number];
+    }
     this.end = Math.max(data.storm.end, ...this.routes.map(({ end, lags }) => end + lags.at(-1)));
     for (const button of document.querySelectorAll("[data-run-of]")) {
       button.onclick = () =>
@@ -25,9 +28,14 @@ class StormPlan extends Plan {
     return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${rest} min`;
   }
 
+  /** The lag of the run that has last made a pass by a time, if any has. */
+  static #lastRun({ route, end }, time) {
+    return route.lags.findLast((lag, run) => end + lag <= Math.min(time, route.stops[run] + 1));
+  }
+
   /** For how long a pass has been waiting at a time. Nothing is owed once the storm is over. */
   waited(leg, time) {
-    const lag = leg.route.lags.findLast((each) => leg.end + each <= time);
+    const lag = StormPlan.#lastRun(leg, time);
     if (lag === undefined) return time;
     return Math.max(0, Math.min(time, this.storm.end) - leg.end - lag);
   }
@@ -36,7 +44,8 @@ class StormPlan extends Plan {
   shareWaited(leg, time) {
     const { cycles, deadlines, end } = this.storm;
     const [cycle, deadline] = [cycles, deadlines].map((each) => each[leg.piece.roadClass]);
-    if (time >= leg.end) return cycle ? this.waited(leg, time) / cycle : 0;
+    const made = StormPlan.#lastRun(leg, time) !== undefined;
+    if (made) return cycle ? this.waited(leg, time) / cycle : 0;
     return time / (Math.min(cycle || deadline, deadline || cycle) || end);
   }
 
@@ -56,7 +65,7 @@ class StormPlan extends Plan {
   }
 
   progress(time, picked) {
-    const isOut = (route) => (lag) => route.start + lag <= time && time < route.end + lag;
+    const isOut = (route) => (lag, run) => route.start + lag <= time && time < route.stops[run];
     const routes = picked ? [picked] : this.routes;
     const out = routes.reduce((sum, route) => sum + route.lags.filter(isOut(route)).length, 0);
     const longest = new Map();
