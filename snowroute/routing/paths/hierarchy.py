@@ -17,7 +17,8 @@ from snowroute.routing.jit import entry, inline
 from snowroute.routing.model.problem import NEVER
 from snowroute.routing.model.records import Array
 
-_SOURCES_AT_ONCE = 64  # in one sweep
+_SOURCES_AT_ONCE = 32  # in one sweep
+_CLEARLY = 1e-6  # seconds: a way round a link must be so much quicker before the link is dropped
 
 
 class Climbs(NamedTuple):
@@ -32,23 +33,23 @@ class Hierarchy:
     """The shortcuts of a graph, which hold for any speeds.
 
     Inside, a vertex goes by its `position` in the order of elimination. `first` and `tops` are as
-    in `Climbs`, and a vertex's `parent` is the earliest of its tops, or -1.
+    in `Climbs`.
     """
 
     def __init__(self, vertices: int, tails: Array, heads: Array) -> None:
-        self.position = _least_fill_order(vertices, tails, heads)
+        self.position = least_fill_order(vertices, tails, heads)
         tails, heads = self.position[tails], self.position[heads]
         ends = (np.maximum(tails, heads), np.minimum(tails, heads))
         below = sparse.csr_array((np.ones(len(tails), dtype=bool), ends), (vertices, vertices))
         links = below.indptr.astype(np.int64), below.indices.astype(np.int64)
-        self.parent, counts = np.full(vertices, -1), np.zeros(vertices, np.int64)
-        _eliminate(*links, self.parent, np.full(vertices, -1), counts, np.empty(0, np.int64))
+        parent, counts = np.full(vertices, -1), np.zeros(vertices, np.int64)
+        _eliminate(*links, parent, np.full(vertices, -1), counts, np.empty(0, np.int64))
         self.first, self.tops = np.append(0, np.cumsum(counts)), np.empty(counts.sum(), np.int64)
-        _eliminate(*links, self.parent, np.full(vertices, -1), self.first[:-1].copy(), self.tops)
+        _eliminate(*links, parent, np.full(vertices, -1), self.first[:-1].copy(), self.tops)
         self._keys = np.repeat(np.arange(vertices), counts) * vertices + self.tops
 
     def weigh(self, roads: sparse.csr_array) -> tuple[Climbs, Climbs]:
-        """The seconds up each link and down it, from the seconds of each edge in `roads`."""
+        """The links up and down that quickest paths use, from the seconds of each of `roads`."""
         edges = roads.tocoo()
         tails, heads = self.position[edges.row], self.position[edges.col]
         keys = np.minimum(tails, heads) * len(self.position) + np.maximum(tails, heads)
@@ -56,18 +57,23 @@ class Hierarchy:
         for seconds, chosen in ((up, tails < heads), (down, tails > heads)):
             seconds[np.searchsorted(self._keys, keys[chosen])] = edges.data[chosen]
         _time_shortcuts(self.first, self.tops, up, down)
-        return self._drivable(up), self._drivable(down)
+        least_up, least_down = up.copy(), down.copy()
+        _time_ways_round(self.first, self.tops, least_up, least_down)
+        return self._useful(up, least_up), self._useful(down, least_down)
 
     def matrix(self, climbs: tuple[Climbs, Climbs], sources: Array, targets: Array) -> Array:
         """The quickest seconds, by source and target vertex; NEVER where there is no path."""
         sources, targets = self.position[sources], self.position[targets]
-        needed, above = np.zeros(len(self.position), dtype=bool), np.append(sources, targets)
-        while len(above):
-            needed[above] = True
-            above = self.parent[above]
-            above = np.unique(above[(above >= 0) & ~needed[above]])
+        climbed, descended = np.zeros((2, len(self.position)), dtype=bool)
+        climbed[sources] = descended[targets] = True
+        _mark_above(climbs[0], climbed)
+        _mark_above(climbs[1], descended)
+        needed = climbed | descended
         number = np.cumsum(needed) - 1
-        up, down = (_restricted(each, np.flatnonzero(needed), number) for each in climbs)
+        up, down = (
+            _restricted(each, np.flatnonzero(needed), marked, number)
+            for each, marked in zip(climbs, (climbed, descended), strict=True)
+        )
         matrix, labels = (
             np.empty((len(sources), len(targets))),
             np.empty((needed.sum(), _SOURCES_AT_ONCE)),
@@ -75,13 +81,13 @@ class Hierarchy:
         _sweep(up, down, number[sources], number[targets], labels, matrix)
         return matrix
 
-    def _drivable(self, seconds: Array) -> Climbs:
-        kept = seconds < NEVER
+    def _useful(self, seconds: Array, least: Array) -> Climbs:
+        kept = (seconds < NEVER) & (seconds < least + _CLEARLY)
         return Climbs(np.append(0, np.cumsum(kept))[self.first], self.tops[kept], seconds[kept])
 
 
-def _least_fill_order(vertices: int, tails: Array, heads: Array) -> Array:
-    """The minimum degree order, which scipy gives only as part of a factorisation."""
+def least_fill_order(vertices: int, tails: Array, heads: Array) -> Array:
+    """By vertex: its place in the minimum degree order, which scipy gives only as it factorises."""
     links = sparse.csc_array((np.ones(len(tails)), (tails, heads)), (vertices, vertices))
     matrix = sparse.csc_matrix(links + links.T + sparse.eye_array(vertices) * (4 * len(tails) + 1))
     factors = spilu(
@@ -90,9 +96,9 @@ def _least_fill_order(vertices: int, tails: Array, heads: Array) -> Array:
     return factors.perm_c.astype(np.int64)
 
 
-def _restricted(climbs: Climbs, vertices: Array, number: Array) -> Climbs:
-    """The links of `vertices` alone, with each vertex renumbered to its `number`."""
-    counts = np.diff(climbs.first)[vertices]
+def _restricted(climbs: Climbs, vertices: Array, marked: Array, number: Array) -> Climbs:
+    """`vertices` alone, renumbered to their `number`, with the links of the `marked` ones."""
+    counts = np.diff(climbs.first)[vertices] * marked[vertices]
     first = np.append(0, np.cumsum(counts))
     links = np.arange(first[-1]) + np.repeat(climbs.first[vertices] - first[:-1], counts)
     return Climbs(first, number[climbs.tops[links]].astype(np.uint32), climbs.seconds[links])
@@ -127,6 +133,30 @@ def _time_shortcuts(first: Array, tops: Array, up: Array, down: Array) -> None:
                     across += 1
                 up[across] = min(up[across], down[one] + up[two])
                 down[across] = min(down[across], down[two] + up[one])
+
+
+@entry
+def _time_ways_round(first: Array, tops: Array, up: Array, down: Array) -> None:
+    """Lower the seconds of each link to those of the quickest path through any vertices."""
+    for vertex in range(len(first) - 2, -1, -1):
+        for one in range(first[vertex], first[vertex + 1]):
+            across = first[tops[one]]
+            for two in range(one + 1, first[vertex + 1]):
+                while tops[across] != tops[two]:
+                    across += 1
+                up[one] = min(up[one], up[two] + down[across])
+                up[two] = min(up[two], up[one] + up[across])
+                down[one] = min(down[one], up[across] + down[two])
+                down[two] = min(down[two], down[across] + down[one])
+
+
+@entry
+def _mark_above(climbs: Climbs, marked: Array) -> None:
+    """Mark every vertex to which links climb from a marked one."""
+    for vertex in range(len(marked)):
+        if marked[vertex]:
+            for link in range(climbs.first[vertex], climbs.first[vertex + 1]):
+                marked[climbs.tops[link]] = True
 
 
 @entry
