@@ -38,7 +38,7 @@ def cache_folder() -> Path | None:
     digest.update(os.fsencode(__file__))  # numba compiles anew for each installation
     for source in [Path(speeds.__file__), *sorted(Path(__file__).parent.rglob("*.py"))]:
         text = source.read_bytes()
-        if re.search(rb"numba|routing\.jit|model\.records|class Record", text, re.IGNORECASE):
+        if re.search(rb"numba|routing\.jit|class Record|class \w+\(Record", text):
             digest.update(text)
     home = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("snowroute")
     folder = Path(home) / digest.hexdigest()[:12]
