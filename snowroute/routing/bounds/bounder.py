@@ -27,6 +27,7 @@ _STAGES = 4  # into which a storm is cut, at most
 # Measured on counties: what one second lets the programs take in, and how that grows with time.
 _PREPARED_A_SECOND = 2_500  # junctions, before shrinking
 _DEADHEAD_JUNCTIONS, _STAGED_JUNCTIONS = 350, 90
+_MOVES_A_JUNCTION = 9  # a very large network has far more between its merged junctions
 _MOST_SECONDS = 30.0  # beyond which larger programs gain next to nothing
 _FEW_JUNCTIONS = 40  # which take no time to speak of
 
@@ -172,7 +173,8 @@ class Bounder:
         """The least seconds with at most so many trucks, by the program in stages; else 0."""
         if self.stop.is_set() or not self._breaks or not self._graph:
             return 0.0
-        graph = shrunk(self._graph, self._junctions_for(_STAGED_JUNCTIONS))
+        junctions = self._junctions_for(_STAGED_JUNCTIONS)
+        graph = shrunk(self._graph, junctions, _MOVES_A_JUNCTION * junctions)
         cuts, abreast = self._cut(graph, deadline), self._problem.tasks.trucks_abreast
         flow = ClockFlow(graph, self._clock, abreast, self._breaks, self._deadhead, trucks)
         if cuts:

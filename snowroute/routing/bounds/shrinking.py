@@ -12,18 +12,29 @@ from snowroute.routing.model.records import Array
 _Figures = tuple[float, float, float, float]  # a timed move's length, start, arrive and end
 _UNSERVED = 6.0  # how much more is lost with a road that only deadhead drives
 _DEAD_END = 0.1  # and how much less with one that leads to nothing else
+_FURTHER = 0.8  # the share of junctions that each further round of merging leaves
 _NEW_MOVES = 2  # that a bypass may add
 
 
-def shrunk(graph: TimedGraph, most_junctions: int) -> TimedGraph:
-    """Bypass junctions without service, and merge close ones until so many are left."""
+def shrunk(graph: TimedGraph, most_junctions: int, most_moves: float = np.inf) -> TimedGraph:
+    """Bypass junctions without service, and merge close ones until so many are left.
+
+    The merging goes on while more than `most_moves` roads and tasks lead from one to another.
+    """
     graph = _bypassed(graph)
     graph = _relabelled(graph, _merged(graph, most_junctions))
+    while most_junctions > 1 and _moves_between(graph) > most_moves:
+        most_junctions = int(_FURTHER * most_junctions)
+        graph = _relabelled(graph, _merged(graph, most_junctions))
     used = np.zeros(graph.count, bool)
     used[graph.depots] = used[graph.stores] = True
     for moves in (graph.roads, graph.service):
         used[moves.tail] = used[moves.head] = True
     return _relabelled(graph, (np.cumsum(used) - 1).clip(min=0))
+
+
+def _moves_between(graph: TimedGraph) -> int:
+    return len(graph.roads) + int((graph.service.tail != graph.service.head)[::2].sum())
 
 
 def _either(one: _Figures, other: _Figures | None) -> _Figures:
