@@ -144,14 +144,20 @@ class DeadheadGraph:
 
     def turn_seconds(self, before: Array, after: Array) -> Array:
         """From serving one arc straight on to serving another; NaN where that is not allowed."""
-        edges = self.graph.edges
         if self._turns_are_free:
             return np.zeros(len(before))
-        turns = np.flatnonzero(self.edge_arc < 0)
+        found = self.turn_edges(before, after)
+        return np.where(found >= 0, self.graph.edges.seconds[found], np.nan)
+
+    def turn_edges(self, before: Array, after: Array) -> Array:
+        """The edges of those same turns; -1 where there is none, as where turns are free."""
+        edges, turns = self.graph.edges, np.flatnonzero(self.edge_arc < 0)
+        if self._turns_are_free:
+            return np.full(len(before), -1)
         keys = (edges.tail[turns].astype(np.int64) << 32) + edges.head[turns]
         order, wanted = np.argsort(keys), (self.exit[before] << 32) + self.entry[after]
         found = order[np.searchsorted(keys, wanted, sorter=order).clip(max=len(keys) - 1)]
-        return np.where(keys[found] == wanted, edges.seconds[turns[found]], np.nan)
+        return np.where(keys[found] == wanted, turns[found], -1)
 
     def _lengths(self, arcs: Array, table_column: str) -> tuple[Array, Array]:
         column = table_column if self.network.from_table else "metres"

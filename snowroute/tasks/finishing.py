@@ -7,6 +7,7 @@ pass by pass. No pass changes its route, and the evaluator must accept every cha
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -46,14 +47,18 @@ def finished(
     if singles.deadhead_graph.preferences:
         in_snow = RouteEvaluator(_with_snow(singles, evaluator, done))
         finishers.insert(0, _Finisher(singles, in_snow, found, limits))
+        # Pass by pass, a truck goes round a turn that its run made. A full route has no time to.
+        direct = singles.deadhead_graph.without_penalties(tasks.turns_within_runs).graph
+        as_merged = RouteEvaluator(replace(singles.problem, graph=direct))
+        finishers.append(_Finisher(singles, as_merged, found, limits))
 
-    def best_of(route: Route, before: RouteEvaluation, refined: Route) -> Itinerary:
-        for finisher in finishers:
-            if finisher.accepts(other := finisher.with_blade_down(refined), before):
+    def best_of(route: Route, before: RouteEvaluation, *refined: Route) -> Itinerary:
+        for finisher, start in product(finishers, dict.fromkeys(refined)):
+            if finisher.accepts(other := finisher.with_blade_down(start), before):
                 return finisher.itinerary(other)
         return tasks.itinerary(route, before, coarse)
 
-    return list(map(best_of, found.routes, found.evaluations, done.routes))
+    return list(map(best_of, found.routes, found.evaluations, done.routes, by_pass))
 
 
 def _with_snow(singles: TaskSet, evaluator: RouteEvaluator, solution: Solution) -> Problem:

@@ -136,6 +136,14 @@ class TaskSet:
             problem = rule.on_problem(problem, self)
         return problem
 
+    @property
+    def turns_within_runs(self) -> Array:
+        """The graph's edges by which one pass of a run leads straight on to the next."""
+        orientation, arcs = self._by_orientation[["orientation", "arc"]].to_numpy().T
+        inside = np.flatnonzero(orientation[1:] == orientation[:-1])
+        edges = self.deadhead_graph.turn_edges(arcs[inside], arcs[inside + 1])
+        return edges[edges >= 0]
+
     def _orientations(self) -> tuple[Orientations, ServiceParts]:
         deadhead_graph = self.deadhead_graph
         orientation, arcs = self._by_orientation[["orientation", "arc"]].to_numpy().T

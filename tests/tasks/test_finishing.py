@@ -1,5 +1,8 @@
 """The last touches to given routes. `support.sketches` has the map."""
 
+from dataclasses import replace
+from itertools import pairwise
+
 import pytest
 from support.networks import arc_of
 from support.sketches import drives, sketch
@@ -15,20 +18,25 @@ from snowroute.tasks.preparation import for_search, open_passes
 
 @pytest.fixture
 def finish(tmp_path):
-    """Finishes routes that are written as the passes they serve, such as "OE EO"."""
+    """Finishes routes that are written as the passes they serve, such as "OE EO".
+
+    "OEQ" is a merged run of two passes.
+    """
 
     def run(roads, *routes, **keys):
         scenario = load_scenario(sketch(tmp_path, roads, **keys))
         network = build_network(scenario)
         tasks = for_search(scenario, open_passes(scenario, network).tasks)
-        task_on = {arc: task for task, ((_, arc),) in enumerate(tasks.runs)}
+        pass_on = {arc: (row, arc) for ((row, arc),) in tasks.runs}
         ids = set(network.roads["road_id"])
 
-        def orientation(a, b):
+        def one_pass(a, b):
             forward = f"{a}-{b}" in ids
-            return 2 * task_on[arc_of(network, f"{a}-{b}" if forward else f"{b}-{a}", forward)]
+            return pass_on[arc_of(network, f"{a}-{b}" if forward else f"{b}-{a}", forward)]
 
-        given = [Route(0, tuple(orientation(*each) for each in route.split())) for route in routes]
+        runs = " ".join(routes).split()
+        tasks = replace(tasks, runs=[[one_pass(*ends) for ends in pairwise(run)] for run in runs])
+        given = [Route(0, tuple(2 * runs.index(run) for run in each.split())) for each in routes]
         itineraries = finished(tasks, given)
         return list(
             drives(build_plan(scenario, network, itineraries, [], Bounds(0, 0, False))).values()
@@ -39,6 +47,22 @@ def finish(tmp_path):
 
 def test_a_pass_is_served_when_it_is_first_driven(finish):
     assert finish("O=E E=F", "EF FE EO OE") == ["O=E=F=E=O"]
+
+
+@pytest.mark.parametrize(
+    ("limit", "expected"), [(12, "O=W=O=E=Q-N-O"), (14, "O=W=O=E-F-E=Q-N-O")], ids=["full", "roomy"]
+)
+def test_a_route_with_no_time_to_go_round_a_left_turn_still_gets_its_blade_down(
+    finish, limit, expected
+):
+    # As given it takes 12 minutes. The blade down saves 2, and turning round at F adds 4.
+    assert finish(
+        "O=W O>E E>Q Q-N N-O E-F",
+        "WO OW OEQ",
+        columns={"EF": {"metres": 2000}},
+        driver_preferences=10,
+        max_route_minutes=limit,
+    ) == [expected]
 
 
 def test_a_deadline_may_keep_the_blade_up(finish):
