@@ -2,6 +2,8 @@
 
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 _CHUNK_SECONDS = 0.02  # how long the compiled search runs between two looks at the budget
@@ -38,6 +40,14 @@ class Budget:
     def share(self, fraction: float) -> float:
         """The effort that is `fraction` of the total, or what is left if that is less."""
         return min(fraction * self.total, self.left)
+
+    @contextmanager
+    def part(self, effort: float) -> Iterator["Budget"]:
+        """A budget of its own for so much of this one's effort. The same `stop` ends both."""
+        part = Budget(max(effort, 1e-9), self.timed, self.stop)
+        yield part
+        self.steps += part.steps
+        self.charge(part._charged)
 
     def rough_steps(self, effort: float) -> float:
         """About how many annealing steps one worker takes for this effort."""

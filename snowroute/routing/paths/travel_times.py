@@ -1,9 +1,10 @@
 """What the search knows of the whole network: travel times, and where tasks lie."""
 
+import copy
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy.sparse import csgraph
@@ -91,6 +92,14 @@ class TravelTimes:
                 for profile in self.profiles
             ]
             self._stricter_climbs = [self._hierarchy.weigh(each.roads) for each in self._stricter]
+
+    def for_tasks_of(self, problem: Problem) -> Self:
+        """These travel times for a problem with the same roads and service, in other tasks."""
+        other = copy.copy(self)
+        other.problem = problem
+        for name in ("positions", "order"):
+            vars(other).pop(name, None)
+        return other
 
     def matrix(self, sources: Array, targets: Array, mapper: Mapper = map) -> TravelMatrix:
         """The matrix between these vertices, for every profile. `mapper` shares out the work."""

@@ -4,6 +4,7 @@
 
 - `objectives` (with `fitting`) and `genetic` (with `crossover` and `shares`) are the stages. They
   describe `AnnealingJob`s.
+- `coarsening` joins the tasks of a very large network into supertasks, for those stages.
 - `state` runs those jobs, and keeps the best solution and the `pool` of routes for the master.
 - `driver` runs one job in rounds, over threads (`decomposition`), and has its results evaluated.
 - `annealer` holds one run's routes, on a `subproblem`'s arrays and under `penalties`.

@@ -14,7 +14,7 @@ import numpy as np
 
 from snowroute.routing.budget import Budget, WorkerBudget
 from snowroute.routing.evaluation.evaluator import RouteEvaluator, Solution
-from snowroute.routing.model.problem import Problem, Route, tasks_of
+from snowroute.routing.model.problem import Route, tasks_of
 from snowroute.routing.model.records import Array
 from snowroute.routing.paths.travel_times import Mapper, TravelTimes
 from snowroute.routing.search.annealer import Annealer, Limits
@@ -26,7 +26,7 @@ from snowroute.routing.search.decomposition import (
 )
 from snowroute.routing.search.kernels.records import PRICES
 from snowroute.routing.search.penalties import HIGHEST_SCALE, LENIENT, Schedule
-from snowroute.routing.search.subproblem import Subproblem, matrix_bytes
+from snowroute.routing.search.subproblem import Subproblem, cell_bytes, matrix_bytes
 
 SUBPROBLEM_TASKS = 2_500  # about so many in each, where one matrix cannot hold all tasks
 _WHOLE_MATRIX_BYTES = 400e6
@@ -78,6 +78,7 @@ class AnnealingResult(NamedTuple):
     samples: list[tuple[Route, float]]  # good routes met on the way, with their costs
     spent: float  # the effort that it took
     margin: float = 0.0  # seconds: the `Limits.margin` that the run ended with
+    last: Sequence[Route] = ()  # the routes at its end, if it took any step
 
 
 class AnnealingDriver:
@@ -88,9 +89,10 @@ class AnnealingDriver:
     matrices anew, and `least_pass` is the effort below which that would leave too little to anneal.
     """
 
-    def __init__(self, problem: Problem, budget: Budget, mapper: Mapper) -> None:
-        self.problem, self.budget, self.map = problem, budget, mapper
-        self.travel_times, self.evaluator = TravelTimes(problem), RouteEvaluator(problem)
+    def __init__(self, travel_times: TravelTimes, budget: Budget, mapper: Mapper) -> None:
+        problem = self.problem = travel_times.problem
+        self.budget, self.map = budget, mapper
+        self.travel_times, self.evaluator = travel_times, RouteEvaluator(problem)
         self.least_pass = 0.0
         fits = (
             problem.size <= _WHOLE_MATRIX_TASKS
@@ -101,10 +103,22 @@ class AnnealingDriver:
             Subproblem(self.travel_times, np.arange(problem.size), mapper) if small else None
         )
 
+    @property
+    def most_tasks(self) -> int:
+        """So many tasks on these roads are sure to fit one travel matrix."""
+        fitting = math.isqrt(int(_WHOLE_MATRIX_BYTES / cell_bytes(self.travel_times)))
+        return max(min(fitting, _WHOLE_MATRIX_TASKS), SUBPROBLEM_TASKS)
+
     def subproblems_for(self, tasks: int, workers: int) -> int:
         """How many subproblems so many `tasks` need: 1 if one travel matrix can hold them."""
         count = round(tasks / SUBPROBLEM_TASKS)
         return 1 if self.whole_problem or count <= 1 else workers * math.ceil(count / workers)
+
+    def passes_for(self, effort: float, workers: int) -> int:
+        """How many passes over all subproblems an `effort` is worth, if each builds matrices."""
+        most = min(max(int(effort / max(self.least_pass, 1e-9)), 1), 30)
+        steps = self.budget.rough_steps(effort) * workers
+        return int(np.clip(steps / (100 * self.problem.size), 1, most))
 
     def build(self, routes: Sequence[Route], unassigned: Array, limits: Limits) -> list[Route]:
         """`routes` with the `unassigned` tasks inserted, farthest first, avoiding penalties."""
@@ -184,14 +198,14 @@ class AnnealingDriver:
             samples,
             worker_budget.spent,
             current.limits.margin,
+            current.routes,
         )
 
     def _rounds(self, job: AnnealingJob, builds_matrices: bool, workers: int) -> int:
         """Enough rounds to move borders and to learn the matrix's error, but none too short."""
-        steps = self.budget.rough_steps(job.effort)
         if builds_matrices:
-            most = min(max(int(job.effort / max(self.least_pass, 1e-9)), 1), 30)
-            return int(np.clip(steps * workers / (100 * self.problem.size), 1, most))
+            return self.passes_for(job.effort, workers)
+        steps = self.budget.rough_steps(job.effort)
         least, most = 1 if self.problem.steady else 4, 200 if workers > 1 else 2 * _EVALUATIONS
         return int(np.clip(steps / (20 * self.problem.size + 20_000), least, most))
 

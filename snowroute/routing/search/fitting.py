@@ -32,13 +32,18 @@ def relaxes(search: SearchState) -> bool:
 
     Without one matrix for all tasks it does not: runs are then too brief, and too dear to mend.
     """
+    return is_limited_by_time(search) and search.driver.whole_problem is not None
+
+
+def is_limited_by_time(search: SearchState) -> bool:
+    """Whether routes are long and have a time limit, and no task has a deadline."""
     problem = search.problem
     timed = np.isfinite(problem.max_seconds) and not has_deadlines(problem)
-    long = has_long_routes(problem.size, len(search.best.routes))
-    return bool(timed and long and search.driver.whole_problem)
+    return bool(timed and has_long_routes(problem.size, len(search.best.routes)))
 
 
 def has_deadlines(problem: Problem) -> bool:
+    """Whether any task must start or end by some time."""
     return bool(np.isfinite(problem.tasks.due).any() or np.isfinite(problem.tasks.latest).any())
 
 

@@ -2,11 +2,13 @@
 
 Each anneals under limits that the routes do not yet keep, so that the penalties squeeze the work
 into them. A solution that fits replaces `search.best`; if none is found, nothing is lost.
+`polish` ends the search of a large network, in place of the evolution.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -23,6 +25,7 @@ from snowroute.routing.search.fitting import (
     by_ease_of_removal,
     fit,
     has_deadlines,
+    is_limited_by_time,
     overtime_share,
     relaxes,
     squeeze,
@@ -34,6 +37,8 @@ from snowroute.routing.search.penalties import (
     LENIENT,
     SQUEEZING,
     WARM,
+    Schedule,
+    conservative_schedule,
 )
 from snowroute.routing.search.state import SearchState
 
@@ -188,6 +193,24 @@ def _routes_to_remove(search: SearchState, solution: Solution, failures: int) ->
     # each other's tasks, can make spare time useless.
     at_once = int(0.6 * spare / limit) >> failures if alike and not has_deadlines(problem) else 0
     return routes[:at_once] if at_once > 1 else routes[: failures + 1][-1:]
+
+
+def polish(search: SearchState, solution: Solution) -> None:
+    """Spend the rest of the budget on annealing `solution` warm, subproblem by subproblem."""
+    problem, driver, budget = search.problem, search.driver, search.budget
+    count = driver.subproblems_for(problem.size, search.workers)
+    schedule: Schedule = conservative_schedule(problem.size, len(solution.routes))
+    if problem.objective != "clear" and is_limited_by_time(search):
+        schedule = FIRM
+
+    def job_for_area(effort: float, part: Solution, limits: Limits) -> AnnealingJob:
+        effort *= search.workers * len(tasks_of(part.routes)) / problem.size
+        return AnnealingJob(part.routes, limits, WARM, effort, search.seed(), schedule=schedule)
+
+    for passes in range(driver.passes_for(budget.left, search.workers), 0, -1):
+        if budget.left:
+            plan = partial(job_for_area, budget.left / passes)
+            solution = search.anneal_by_area(solution, count, plan)
 
 
 def minimise_makespan(search: SearchState) -> None:

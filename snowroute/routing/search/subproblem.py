@@ -125,8 +125,14 @@ def matrix_bytes(travel_times: TravelTimes) -> int:
     """The bytes that one travel matrix for the whole problem would take."""
     problem = travel_times.problem
     cells = len(np.unique(problem.orientations.exit)) * len(np.unique(problem.orientations.entry))
+    return cells * cell_bytes(travel_times)
+
+
+def cell_bytes(travel_times: TravelTimes) -> int:
+    """The bytes that a travel matrix takes for each pair of tasks."""
+    problem = travel_times.problem
     layers = len(travel_times.profiles) * (1 + problem.has_distance_costs)
-    return 4 * cells * (layers + len(problem.access) * problem.has_penalties)
+    return 4 * (layers + len(problem.access) * problem.has_penalties)
 
 
 def _distinct_in_order(vertices: Array) -> tuple[Array, Array]:

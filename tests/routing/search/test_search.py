@@ -58,7 +58,8 @@ def test_a_stop_while_a_subproblem_gets_its_matrix_loses_no_task(monkeypatch, ar
     problem, budget = replace(INSTANCE.problem(), objective="fleet"), Budget(600, timed=True)
     first, tabulate = solve(problem, settings(1)).solution, travel_times.TravelTimes.matrix
     use_subproblems(monkeypatch)
-    search = SearchState(driver.AnnealingDriver(problem, budget, map), first, workers=1, seed=1)
+    annealing = driver.AnnealingDriver(travel_times.TravelTimes(problem), budget, map)
+    search = SearchState(annealing, first, workers=1, seed=1)
 
     def stop_and_tabulate(*arguments):
         budget.stop.set()
