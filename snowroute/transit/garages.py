@@ -20,10 +20,16 @@ _FAR_METRES = 300_000  # from every terminal: the place must be wrong
 _SAME_METRES = 100  # from the terminal of its own name: it is that terminal
 _NO_LIMIT = ("", "-", "\u2013", "\u2014", "unlimited", "no limit", "none", "n/a")
 _ALIASES = {
-    "garage": ("garage_name", "depot", "depot_name", "yard", "name", "garage_id", "depot_id", "id"),
+    "garage": (
+        *("garage_name", "depot", "depot_name", "yard", "yard_name", "facility", "facility_name"),
+        *("name", "garage_id", "depot_id", "id"),
+    ),
     "lat": ("stop_lat", "garage_lat"),
     "lon": ("stop_lon", "garage_lon"),
-    "capacity": ("vehicles", "buses", "max_vehicles", "spaces", "places"),
+    "capacity": (
+        *("vehicles", "buses", "max_vehicles", "max_buses", "spaces", "places"),
+        *(f"{word}_capacity" for word in ("vehicle", "bus", "garage", "depot", "parking", "max")),
+    ),
     "mode": ("modes",),
     "agency": ("agencies", "agency_id"),
 }

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 from collections.abc import Sequence
 from functools import cache
 from itertools import product
@@ -18,10 +19,14 @@ MAX_LAYOVER_ROWS = 50_000
 
 _ALIASES = {
     "terminal": ("stop", "stop_id", "stop_name", "at"),
-    "route": ("line", "route_id"),
-    "minutes": ("layover", "min", "layover_minutes", "recovery"),
+    "route": ("line", "route_short_name", "route_name", "route_id"),
+    "minutes": (
+        *("layover", "min", "layover_minutes", "layover_time", "min_layover", "minimum_layover"),
+        *("recovery", "recovery_time"),
+    ),
     "percent": ("%", "share", "percentage", "layover_percent"),
 }
+_CLOCK = re.compile(r"0?0:([0-5]\d)(?::([0-5]\d))?")  # under an hour, as a spreadsheet shows it
 
 _Rest = tuple[float, float]  # the least seconds, and the least percent of the trip
 _Where = tuple[str, RouteNames | None]  # a terminal and a route; one that is empty stands for any
@@ -91,9 +96,22 @@ def _read(path: Path, timetable: Timetable) -> dict[str, _Rest]:
 
 def _rest(row: Row) -> _Rest:
     """The seconds and the percent, of which one may be empty."""
-    if not (text := row.get("percent")):
-        return row.number("minutes", 0, 1440) * 60, 0
-    percent = Row(row.table, row.line, {"percent": text.rstrip("% ")}).number("percent", 0, 1000)
+    if not row.get("percent"):  # one column may hold both kinds
+        is_share = row.get("minutes").endswith("%")
+        return (0, _percent(row, "minutes")) if is_share else (_seconds(row), 0)
+    return _seconds(row) if row.get("minutes") else 0, _percent(row, "percent")
+
+
+def _seconds(row: Row) -> float:
+    if clock := _CLOCK.fullmatch(row.get("minutes")):
+        return 60 * int(clock[1]) + int(clock[2] or 0)
+    return row.number("minutes", 0, 1440) * 60
+
+
+def _percent(row: Row, column: str) -> float:
+    text = row.get(column)
+    bare = Row(row.table, row.line, {column: text.rstrip("% ") or text})
+    percent = bare.number(column, 0, 1000) / row.table.factors.get(column, 1)
     if 0 < percent < 1 and not text.endswith("%"):
-        raise row.error("percent", f"{text} may be a fraction. Write {100 * percent:g} or {text}%.")
-    return row.number("minutes", 0, 1440) * 60 if row.get("minutes") else 0, percent
+        raise row.error(column, f"{text} may be a fraction. Write {100 * percent:g} or {text}%.")
+    return percent

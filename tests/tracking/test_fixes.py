@@ -34,6 +34,9 @@ def read(tmp_path):
         "asset,timestamp_utc,lat,lng\n007,2026-01-10 21:05:30,42,-75",
         "deviceId,timestamp,location.latitude,location.longitude\n007,1768079130,42,-75",
         "truck,timestamp,lat,lon\n007,1768079130000,42,-75",
+        "Vehicle Label,time,Lat_DD,Lon_DD\n007,20260110160530,42,-75",
+        "id,tracker_id,observed_at,position_lat,position_long\n1,007,2026-01-10 16:05:30,42,-75",
+        'AVL ID,Time Stamp,lat,lon\n007,"Sat, 10 Jan 2026 21:05:30 GMT",42,-75',
         'truck,time,position\n007,2026-01-10T15:05:30.2-06:00,"42.0, -75.0"',
         "truck,time,tz,lat,lon\n007,2026-01-10 15:05:30,CST,42°N,75°W",
         "id,datetime,messageTime,truck_name,driver,lat,lon\n"

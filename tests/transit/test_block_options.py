@@ -75,6 +75,11 @@ def test_a_longest_wait_without_garages_ends_the_day(run):
     assert [run(SPLIT_DAY["trips"], max_wait=m).summary["vehicles"] for m in (119, 120)] == [2, 1]
 
 
+def test_a_capacity_under_another_heading_holds(run):
+    summary = run(**SPLIT_DAY | {"garages": "Facility,Bus Capacity\nYard,0\nFar,1"}).summary
+    assert [garage["vehicles"] for garage in summary["garages"]] == [0, 1]
+
+
 def test_garages_that_are_too_small(run):
     with pytest.raises(NoPlanError, match="at least 1 vehicle, and the garages hold 0"):
         run(**SPLIT_DAY | {"garages": "garage,capacity\nYard,0"})
@@ -137,6 +142,10 @@ def test_the_price_of_a_change_of_route(run, cost, changes, minutes):
         ({"layovers": "terminal,minutes\nb,7"}, 2),
         ({"layovers": "terminal,minutes\na,7"}, 1),
         ({"layovers": "Route,Percent\nX,15%"}, 2),
+        ({"layovers": "route_short_name,Recovery Time\nx,0:06", "layover": 30}, 1),
+        ({"layovers": "route,Min Layover\nx,00:06:01"}, 2),
+        ({"layovers": "route,layover\nx,10%", "layover": 30}, 1),
+        ({"layovers": "route,layover (s)\nx,11%"}, 2),
         ({"layovers": "route,layover (s)\nx,360", "layover": 30}, 1),
         ({"layovers": "terminal,route,minutes\n,x,9\nb,,6"}, 1),
         ({"layovers": "terminal,route,minutes\nb,x,9\nb,,6"}, 2),

@@ -25,6 +25,7 @@ _EPOCH = dt.date(1970, 1, 1)
 _ANY_DAY = dt.date(2026, 1, 1)  # for times that have no date
 _YEARS = range(1990, 2200)
 _UNIX_TIME = re.compile(r"([12]\d{9})(\d{3})?(?:[.,]\d+)?")  # in seconds or milliseconds
+_DIGITS_ONLY = re.compile(r"((?:19|20)\d{6})(\d{6})")  # 20260110160530
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,9 @@ def local_clock(scenario: Scenario, place: tuple[float, float], timezone: str | 
 
 
 def moment_of(text: str) -> Moment:
-    """As `parse_moment`, and also seconds or milliseconds since 1970."""
+    """As `parse_moment`, and also seconds or milliseconds since 1970, and 20260110160530."""
+    if found := _DIGITS_ONLY.fullmatch(text):
+        return parse_moment(f"{found[1]}T{found[2]}")
     if found := _UNIX_TIME.fullmatch(text):
         days, seconds = divmod(int(found[1]), DAY)
         return Moment((_EPOCH + dt.timedelta(days)).isoformat(), seconds, 0)

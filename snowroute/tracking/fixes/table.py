@@ -18,6 +18,9 @@ from snowroute.tracking.fixes.rows import MAX_FIXES, LoggedFix, LoggedRows
 log = logging.getLogger(__name__)
 
 _TRUCKS = ("truck", "vehicle", "veh", "unit", "asset", "equipment", "device", "fleet", "plow")
+_LOGGERS = ("tracker", "avl", "modem", "gps_unit")
+_IDS = ("name", "id", "number", "no", "#", "num", "nbr", "label", "code")
+_MOMENTS = ("recorded", "observed", "reported", "captured", "logged", "located")
 _EVENTS = ("gps", "fix", "message", "position", "location", "event", "record", "report", "log")
 _STAMPS = ("time", "timestamp", "date_time", "date/time")
 _STATES = ("", "_down", "_on", "_state", "_status", "_position", "_active")
@@ -26,13 +29,16 @@ _SPREADERS = ("spreader", "salter", "sander", "gritter")
 # In each, the likelier heading comes first: a `datetime` beside a `messageTime` may be a summary.
 _ALIASES = {
     "truck": (
-        *(f"{word}_{tail}" for tail in ("name", "id", "number", "no", "#") for word in _TRUCKS),
+        *(f"{word}_{tail}" for tail in _IDS for word in _TRUCKS),
         *(word for word in _TRUCKS if word != "plow"),
-        *("vin", "registration", "plate", "call_sign", "route", "name", "id"),
+        *("snowplow", "vin", "registration", "plate", "call_sign"),
+        *(f"{word}_{tail}" for tail in (*_IDS, "") for word in _LOGGERS),
+        *("imei", "route", "name", "id"),
     ),
     "time": (
         *(f"{event}_{stamp}" for event in _EVENTS for stamp in _STAMPS),
-        *("timestamp", "local_time", "recorded_at", "date_time", "date/time", "date_and_time"),
+        *("timestamp", "local_time", "date_time", "date/time", "date_and_time"),
+        *(f"{word}_{tail}" for tail in ("at", "time") for word in _MOMENTS),
         *("utc", "gmt", "utc_time", "unix_time", "epoch", "ts", "date"),
         *(f"{event}_date" for event in _EVENTS),
     ),
@@ -45,7 +51,12 @@ _ALIASES = {
         *("spreading", "salting", "gritting", "spread_rate", "salt_rate", "application_rate"),
     ),
     **{
-        axis: tuple(f"{of}.{name}" for of in _EVENTS for name in (axis, AXIS_ALIASES[axis][0]))
+        axis: tuple(
+            f"{event}{joint}{name}"
+            for event in _EVENTS
+            for joint in "._"
+            for name in (axis, *AXIS_ALIASES[axis][:2])
+        )
         for axis in ("lon", "lat")
     },
 }
