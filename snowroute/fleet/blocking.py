@@ -12,6 +12,7 @@ from snowroute.fleet.bounds import lower_bounds
 from snowroute.fleet.deadheads.reduction import DeadheadRule
 from snowroute.fleet.deadheads.times import service_trips
 from snowroute.fleet.deadline import Deadline
+from snowroute.fleet.linking.allowed_links import bounds_with_links, links_to_hold
 from snowroute.fleet.linking.search import MAX_TRIPS_FOR_TIES, house_blocks, link_trips
 from snowroute.fleet.linking.through_runs import ThroughRuns
 from snowroute.fleet.maintenance.stays import maintain, review
@@ -93,7 +94,7 @@ def _link_day(schedule: Schedule, padded: list[Trip], rules: FleetRules) -> None
 
 
 def _restricted(trips: list[Trip], rules: FleetRules, deadline: Deadline) -> Schedule:
-    """With garages, limits or allowed links. Any shifts are found first, as if there were none."""
+    """With garages, limits or allowed links. Any shifts are found first, and then the links."""
     heuristic = rules.deadhead_rule is not DeadheadRule.EXACT
     if not heuristic and not _flexible(trips):
         blocks, bounds, cost_bound = link_trips(trips, rules, deadline)
@@ -101,7 +102,7 @@ def _restricted(trips: list[Trip], rules: FleetRules, deadline: Deadline) -> Sch
         return Schedule(
             blocks, {}, {"trips_at_once": at_once, **bounds}, True, cost_bound=cost_bound
         )
-    free = _by_pool(trips, replace(rules, line_change_cost=None), deadline.share(0.5))
+    free = _as_if_free(trips, rules, deadline.share(0.5))
     shifted = [trip.shifted(free.shifts.get(trip.id, 0)) for trip in trips]
     if heuristic:
         return replace(free, blocks=house_blocks(shifted, free.blocks, rules))
@@ -119,6 +120,17 @@ def _restricted(trips: list[Trip], rules: FleetRules, deadline: Deadline) -> Sch
     if failure and not choices:
         raise NoPlanError(f"With the shifts that were found, and with none: {failure}")
     return min(reversed(choices), key=lambda schedule: schedule.vehicles)
+
+
+def _as_if_free(trips: list[Trip], rules: FleetRules, deadline: Deadline) -> Schedule:
+    """The shifts and bounds without garages or limits."""
+    if not rules.allowed_links:
+        return _by_pool(trips, replace(rules, line_change_cost=None), deadline)
+    held = links_to_hold(trips, rules)
+    runs = ThroughRuns(trips, replace(rules, line_change_cost=None, linked=held, allowed_links={}))
+    schedule = _by_pool(runs.trips, runs.rules, deadline)
+    runs.restore(schedule)
+    return replace(schedule, bounds=bounds_with_links(trips, rules))
 
 
 def _with_layover(trips: Sequence[Trip], rules: FleetRules, sign: int) -> Chain:

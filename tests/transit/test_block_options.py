@@ -71,6 +71,13 @@ def test_limits_and_capacities(run, options, vehicles, minutes):
     assert summary["proven_optimal"]
 
 
+def test_the_agencys_links_hold_while_other_trips_shift(run):
+    # 2 follows 1 only as today's link. 3 follows 2 if it and that pair each move a minute.
+    trips = f"{HEADER},block\n1,a,8:00,b,8:30,x\n2,b,8:30,a,9:00,x\n3,a,9:03,b,9:30,y"
+    summary = run(trips, layover=5, agency_links=True, shift=1).summary
+    assert (summary["vehicles"], summary["lower_bound"], summary["shifted_trips"]) == (1, 1, 3)
+
+
 def test_a_longest_wait_without_garages_ends_the_day(run):
     assert [run(SPLIT_DAY["trips"], max_wait=m).summary["vehicles"] for m in (119, 120)] == [2, 1]
 

@@ -3,6 +3,8 @@
 import math
 import os
 import random
+from dataclasses import replace
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -83,6 +85,24 @@ def test_a_days_blocks_are_the_best(kind):
         assert (schedule.lower_bound, schedule.cost_bound) == best[:2], seed
         if kind is prices:
             assert sum(sum(waits(block)) for block in schedule.blocks) == best[3], seed
+
+
+def test_shifts_with_allowed_links_cost_no_vehicle_and_their_bound_holds():
+    gained = 0
+    for seed in range(CASES):
+        rng = random.Random(seed)
+        trips = random_trips(rng, most=4, horizon=25, longest=6)
+        in_order = pairwise(sorted(trips, key=lambda trip: trip.depart))
+        allowed = {one.id: other.id for one, other in in_order if rng.random() < 0.6}
+        rules = FleetRules(**prices(rng, trips) | {"allowed_links": allowed, "layover": 4})
+        fleets = [
+            best_day(list(map(Trip.shifted, trips, shifts)), rules)[0]
+            for shifts in product(range(3), repeat=len(trips))
+        ]
+        schedule = checked([replace(trip, late=2) for trip in trips], rules)
+        assert schedule.lower_bound <= min(fleets) <= schedule.vehicles <= fleets[0], seed
+        gained += schedule.vehicles < fleets[0]
+    assert gained
 
 
 def test_twins_with_deadheads_take_the_fewest_vehicles():
