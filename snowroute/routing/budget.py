@@ -49,6 +49,11 @@ class Budget:
         self.steps += part.steps
         self.charge(part._charged)
 
+    def rebase(self) -> None:
+        """Let what is left be the total, so that shares and progress count from now."""
+        self.total, self._charged = max(self.left, 1e-9), 0.0
+        self._started = time.perf_counter()
+
     def rough_steps(self, effort: float) -> float:
         """About how many annealing steps one worker takes for this effort."""
         return max(effort * (ROUGH_RATE if self.timed else 1), 1.0)

@@ -13,12 +13,13 @@ from snowroute.common.stopping import stoppable
 from snowroute.errors import InputError
 from snowroute.routing.budget import ROUGH_RATE, Budget
 from snowroute.routing.evaluation.evaluator import RouteEvaluator, Solution
+from snowroute.routing.evaluation.splitting import split_to_fit
 from snowroute.routing.exact.optimum import solve_exactly
 from snowroute.routing.model.problem import Problem, Route, tasks_of
 from snowroute.routing.paths.travel_times import TravelTimes, is_large
 from snowroute.routing.search.annealer import Limits
 from snowroute.routing.search.coarsening import CoarseProblem, in_supertasks
-from snowroute.routing.search.driver import AnnealingDriver, AnnealingJob, AnnealingResult
+from snowroute.routing.search.driver import AnnealingDriver, AnnealingJob
 from snowroute.routing.search.fitting import relaxes, squeeze
 from snowroute.routing.search.genetic import Evolution
 from snowroute.routing.search.objectives import (
@@ -27,7 +28,7 @@ from snowroute.routing.search.objectives import (
     minimise_makespan,
     polish,
 )
-from snowroute.routing.search.penalties import HOT, RELAXED_THEN_FIRM, WARM
+from snowroute.routing.search.penalties import HOT, RELAXED_THEN_FIRM
 from snowroute.routing.search.state import SearchState
 from snowroute.routing.search.warmup import compile_hierarchy, compile_search
 from snowroute.routing.yu.column_generation import search_as_yu
@@ -38,7 +39,7 @@ STEPS_A_TASK = 10  # annealing steps of each worker, for one generation
 _REPEATABLE_WORKERS = 2  # so that `generations` gives the same plan on any number of cores
 _FIRST_RUN = 0.06  # of the budget, where trucks are then removed
 _TIGHT_RUN = 0.75  # of the budget, at most, where the routes must first be fitted in
-_POLISHING = 0.25  # of the budget that is left when a large problem is cut into supertasks
+_POLISHING, _MOST_POLISHING = 0.25, 0.4  # of what is left when the search turns to supertasks
 _LEAST_STEPS = 50  # for each task, below which routes are poor
 
 # Called a few times a second with the share of the budget spent, and the best solution so far.
@@ -162,11 +163,10 @@ class _Solver:
         with ThreadPoolExecutor(self.threads) as threads:
             driver = AnnealingDriver(TravelTimes(problem), budget, threads.map)
             search = self._build(driver, self.start)
-            first_run = self._first_run(search)
-            if budget.left and (coarse := in_supertasks(driver, first_run.last)):
+            if coarse := in_supertasks(driver, search.best.routes):
                 self._search_in_supertasks(search, coarse)
             else:
-                self._later_stages(search, first_run)
+                self._run_stages(search)
             return search.best
 
     def _build(self, driver: AnnealingDriver, start: Sequence[Route]) -> SearchState:
@@ -174,33 +174,27 @@ class _Solver:
         problem = driver.problem
         loose = np.setdiff1d(np.arange(problem.size), tasks_of(start))
         limits = Limits(problem.quotas, np.full(problem.priorities, np.inf))
-        first = driver.evaluator.evaluate(driver.build(start, loose, limits))
+        first = driver.evaluator.evaluate(driver.build(start, loose, limits, self.workers))
         self.search = SearchState(driver, first, self.workers, self.settings.seed)
         return self.search
 
-    def _first_run(self, search: SearchState) -> AnnealingResult:
-        """Anneal the first routes briefly, or fit them in if they are `tight`."""
-        problem, budget, first = search.problem, search.budget, search.best
+    def _run_stages(self, search: SearchState) -> None:
+        """A first run, the limits, the objective's first goal, and the evolution."""
+        problem, budget, settings, first = search.problem, search.budget, self.settings, search.best
         effort = budget.share(_FIRST_RUN if _removes_trucks(problem) else _FIRST_RUN / 6)
         effort = max(effort, min(search.driver.least_pass, budget.left))
-        # A large network gets too few steps for each task to cool down from hot.
-        temperature = HOT if search.driver.whole_problem else 2 * WARM
-        job = AnnealingJob(first.routes, search.limits(), temperature, effort, search.seed())
+        job = AnnealingJob(first.routes, search.limits(), HOT, effort, search.seed())
         if problem.objective == "fleet" and relaxes(search):
             job = replace(job, schedule=RELAXED_THEN_FIRM, effort=effort / 2)
         if self.tight and not first.feasible:
             job = squeeze(search, first.routes, search.limits(), _TIGHT_RUN)
-        return search.anneal(job)
-
-    def _later_stages(self, search: SearchState, first_run: AnnealingResult) -> None:
-        """The limits, the objective's first goal, and the evolution."""
-        budget, settings = search.budget, self.settings
-        effort = max(first_run.spent * self.workers, 1e-9)
-        rate = max(budget.steps, 1) / effort if budget.timed else 1.0
+        before, spent = budget.steps, search.anneal(job).spent
+        steps = max(budget.steps - before, 1)
+        rate = steps / max(spent * self.workers, 1e-9) if budget.timed else 1.0
         fit_limits(search)
-        if search.problem.objective == "clear":
+        if problem.objective == "clear":
             minimise_makespan(search)
-        elif _removes_trucks(search.problem):
+        elif _removes_trucks(problem):
             minimise_fleet(search, self.least_trucks)
         if budget.left:
             Evolution(search, rate, crossover=settings.crossover, master=settings.master).run()
@@ -208,18 +202,23 @@ class _Solver:
     def _search_in_supertasks(self, search: SearchState, coarse: CoarseProblem) -> None:
         """Take the supertasks through all stages, and then polish their routes task by task."""
         driver, left = search.driver, search.budget.left
-        polishing = min(max(_POLISHING * left, driver.least_pass), left / 2)
+        polishing = max(_POLISHING * left, driver.least_pass)
+        if polishing > _MOST_POLISHING * left:
+            polishing = 0.0
         with search.budget.part(left - polishing) as budget:
             travel_times = driver.travel_times.for_tasks_of(coarse.problem)
             inner = self._build(AnnealingDriver(travel_times, budget, driver.map), coarse.routes)
-            self._later_stages(inner, self._first_run(inner))
-        found = search.collect(driver.evaluator.evaluate(coarse.refined(inner.best.routes)))
+            budget.rebase()  # their matrix may have taken much of it
+            self._run_stages(inner)
+        found = driver.evaluator.evaluate(coarse.refined(inner.best.routes))
         self.search = search
+        # Task by task, a route may go round a turn and so pass a limit. Polishing mends that.
+        search.collect(split_to_fit(search.problem, found) or found)
         if not inner.best.feasible:
             fit_limits(search)
-        # Rounding may have left `found` a moment over a limit, which polishing mends.
-        ahead = inner.best.feasible and found.score[1:] < search.best.score[1:]
-        polish(search, found if ahead else search.best)
+        if polishing:
+            ahead = inner.best.feasible and found.score[1:] < search.best.score[1:]
+            polish(search, found if ahead else search.best)
 
 
 def _removes_trucks(problem: Problem) -> bool:

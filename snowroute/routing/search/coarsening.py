@@ -23,6 +23,7 @@ from snowroute.routing.search.driver import AnnealingDriver
 _SUPERTASKS = 6_000  # more would anneal too slowly, and fewer leave too little choice
 _TASKS_A_SUPERTASK = 12  # on average, at most
 _SUPERTASK_SHARE = 0.05  # of a route's time, at most, in one supertask; and twice that of its load
+_MATRIX_SHARE = 0.2  # of `AnnealingDriver.least_pass`: about what their own matrix takes
 _ALIKE = ("assignment_row", "trucks_abreast", "priority", "due")  # the tasks of one supertask
 
 
@@ -46,9 +47,9 @@ class CoarseProblem(NamedTuple):
 
 
 def in_supertasks(driver: AnnealingDriver, routes: Sequence[Route]) -> CoarseProblem | None:
-    """The routes cut into supertasks; None if the problem needs none, or few tasks can join."""
+    """The routes cut into supertasks; None without need or time, or if few tasks can join."""
     tasks = driver.problem.size
-    if driver.whole_problem or not routes:
+    if driver.whole_problem or driver.budget.left <= _MATRIX_SHARE * driver.least_pass:
         return None
     wanted = max(min(driver.most_tasks, _SUPERTASKS, tasks // 2), tasks // _TASKS_A_SUPERTASK)
     coarse = coarsened(driver.evaluator, routes, wanted)

@@ -25,7 +25,7 @@ from snowroute.routing.search.decomposition import (
     trim_to_quotas,
 )
 from snowroute.routing.search.kernels.records import PRICES
-from snowroute.routing.search.penalties import HIGHEST_SCALE, LENIENT, Schedule
+from snowroute.routing.search.penalties import HIGHEST_SCALE, LENIENT, WARM, WARY, Schedule
 from snowroute.routing.search.subproblem import Subproblem, cell_bytes, matrix_bytes
 
 SUBPROBLEM_TASKS = 2_500  # about so many in each, where one matrix cannot hold all tasks
@@ -33,6 +33,7 @@ _WHOLE_MATRIX_BYTES = 400e6
 _WHOLE_MATRIX_TASKS = 10_000
 _ROUTES_A_WORKER, _TASKS_A_WORKER = 4, 150  # fewer leave too little to exchange
 _PASS_OVER_MATRICES = 1.8  # the least effort of a pass over all areas, over that of their matrices
+_SHAPING = 0.15  # of the budget, for annealing a large network's first routes as they are built
 _EVALUATIONS = 10  # in a run; timing a solution exactly takes as long as thousands of steps
 _SAMPLED_BELOW = 0.1  # the temperature under which routes are good enough for the pool
 
@@ -78,7 +79,6 @@ class AnnealingResult(NamedTuple):
     samples: list[tuple[Route, float]]  # good routes met on the way, with their costs
     spent: float  # the effort that it took
     margin: float = 0.0  # seconds: the `Limits.margin` that the run ended with
-    last: Sequence[Route] = ()  # the routes at its end, if it took any step
 
 
 class AnnealingDriver:
@@ -120,29 +120,34 @@ class AnnealingDriver:
         steps = self.budget.rough_steps(effort) * workers
         return int(np.clip(steps / (100 * self.problem.size), 1, most))
 
-    def build(self, routes: Sequence[Route], unassigned: Array, limits: Limits) -> list[Route]:
-        """`routes` with the `unassigned` tasks inserted, farthest first, avoiding penalties."""
+    def build(
+        self, routes: Sequence[Route], unassigned: Array, limits: Limits, workers: int = 1
+    ) -> list[Route]:
+        """`routes` with the `unassigned` tasks inserted, farthest first, avoiding penalties.
 
-        def insert(routes: Sequence[Route], unassigned: Array, limits: Limits) -> list[Route]:
-            subproblem = self.whole_problem or Subproblem(
-                self.travel_times, np.append(tasks_of(routes), unassigned)
-            )
-            depot_seconds = subproblem.arrays.tasks.depot_seconds[subproblem.local_task[unassigned]]
-            order = unassigned[np.argsort(-depot_seconds, kind="stable")]
-            return list(Annealer(subproblem, routes, order, limits, 1, {}, HIGHEST_SCALE).current())
-
+        Without a whole matrix those tasks get new routes, whatever the quotas, in groups. Each
+        group is also annealed briefly, while its matrix is at hand.
+        """
         if not len(unassigned):
             return list(routes)
         if self.whole_problem:
-            return insert(routes, unassigned, limits)
+            return _inserted(self.whole_problem, routes, unassigned, limits)
         unlimited = limits._replace(quotas=np.full_like(limits.quotas, np.inf))
-        groups = partition_tasks(
-            self.travel_times, unassigned, self.subproblems_for(len(unassigned), 1)
-        )
-        left = self.budget.left
-        built = list(self.map(lambda group: insert([], group, unlimited), groups))
-        self.least_pass = _PASS_OVER_MATRICES * (left - self.budget.left)
-        return [*routes, *(route for group in built for route in group)]
+        effort = self.budget.share(_SHAPING) * workers / len(unassigned)  # for each task
+
+        def build_group(group: Array) -> _RoundResult:
+            subproblem = Subproblem(self.travel_times, group)
+            built = _inserted(subproblem, [], group, unlimited)
+            own = limits._replace(quotas=self.problem.trucks_used(built))
+            job = AnnealingJob(built, own, 2 * WARM, effort * len(group), 1, schedule=WARY)
+            return self._anneal(subproblem, job)
+
+        count, left = self.subproblems_for(len(unassigned), workers), self.budget.left
+        groups = list(self.map(build_group, partition_tasks(self.travel_times, unassigned, count)))
+        spent = sum(group.spent for group in groups) / min(workers, len(groups))
+        self.budget.charge(spent)
+        self.least_pass = _PASS_OVER_MATRICES * max(left - self.budget.left - spent, 0.0)
+        return [*routes, *(route for group in groups for route in group.last)]
 
     def anneal(
         self,
@@ -198,7 +203,6 @@ class AnnealingDriver:
             samples,
             worker_budget.spent,
             current.limits.margin,
-            current.routes,
         )
 
     def _rounds(self, job: AnnealingJob, builds_matrices: bool, workers: int) -> int:
@@ -311,6 +315,14 @@ class AnnealingDriver:
         return Subproblem(
             self.travel_times, np.append(tasks_of(job.routes), job.unassigned), map_in_time
         )
+
+
+def _inserted(
+    subproblem: Subproblem, routes: Sequence[Route], unassigned: Array, limits: Limits
+) -> list[Route]:
+    depot_seconds = subproblem.arrays.tasks.depot_seconds[subproblem.local_task[unassigned]]
+    order = unassigned[np.argsort(-depot_seconds, kind="stable")]
+    return list(Annealer(subproblem, routes, order, limits, 1, {}, HIGHEST_SCALE).current())
 
 
 def _keeps_limits(solution: Solution, job: AnnealingJob) -> bool:
