@@ -83,6 +83,12 @@ def test_of_two_trains_that_join_the_first_holds(run, written):
     assert written("transfers") == ["B,B,t3,t2,4"]
 
 
+@pytest.mark.parametrize(("second", "kept"), [("23:29 A 23:50", []), ("0:10 A 0:40", ["t1,t2"])])
+def test_a_link_back_in_time_is_written_only_if_it_is_overnight(run, written, second, kept):
+    run(f"C 23:00 B 23:30 r1, B {second} r1", {"transfers": "B,B,t1,t2,4"})
+    assert written("transfers") == [f"B,B,{pair},4" for pair in kept]
+
+
 def test_the_runs_of_linked_frequencies_are_linked(run, written):
     files = {
         "frequencies": "t1,06:00:00,07:00:00,1800\nt2,06:35:00,07:35:00,1800",

@@ -1,5 +1,6 @@
 """Transfers between trips: those that link them on one vehicle, and those that become false."""
 
+import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -91,6 +92,8 @@ class TransferRewriter:
         self._followers = set(self._next.values())
         self._idle = set(timetable.left_out.get(OTHER_DATE, ()))
         self._idle |= {run.listed for run in timetable.runs.values()} - runs.keys()
+        origins = ((timetable.runs[trip.id], trip.depart) for trip in timetable.trips)
+        self._departs = {run.listed: depart - run.day * DAY for run, depart in origins}
 
     def rows(self) -> tuple[list[list[str]] | None, int]:
         """The new rows, the header first, or None if none changes; and how many were dropped."""
@@ -116,13 +119,16 @@ class TransferRewriter:
         if not is_link:
             # Between two frequency trips a row for each pair of runs would say nothing true.
             yield from product(firsts, seconds) if as_listed or not (first and second) else ()
-        elif as_listed and (
-            {first, second} & self._idle or not (first in self._next or second in self._followers)
-        ):
-            yield first, second  # on another date, or overnight: no block contradicts it
+        elif as_listed and ({first, second} & self._idle or self._may_be_overnight(first, second)):
+            yield first, second  # no block of this date contradicts it
         else:
             later = set(seconds)
             yield from ((run, self._next[run]) for run in firsts if self._next.get(run) in later)
+
+    def _may_be_overnight(self, first: str, second: str) -> bool:
+        """Whether a vehicle can end a day with the one trip, and start the next with the other."""
+        is_sooner = self._departs.get(second, -math.inf) < self._departs.get(first, math.inf)
+        return is_sooner and first not in self._next and second not in self._followers
 
     def _missed(self, transfers: Frame) -> set[int]:
         """The rows whose connection riders could make before the shifts, and now cannot."""
