@@ -28,7 +28,7 @@ _LEAST_ON_ROUTE = 0.3  # of an outing's length
 class TruckPlace(NamedTuple):
     """Where on the roads a truck was."""
 
-    piece: int
+    piece: int  # its row in the plan's layer `roads`
     forward: bool  # whether it faced the way the piece is drawn
     metres: float  # along the piece in that direction
     minute: float  # when it got there, from the scenario's start
@@ -42,7 +42,7 @@ class RouteProgress:
     `trail` (legs of one trail join up), `working` (1, 0 or NaN), `start_min` and `end_min`.
     """
 
-    route: int
+    route: int  # its number in the plan
     truck: str | None  # none if no truck was seen on it
     driven: pd.DataFrame
     served: dict[int, float]  # by `seq`, the minute at which each service leg was really done

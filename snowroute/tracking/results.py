@@ -26,7 +26,7 @@ class TrackResult:
     legs: gpd.GeoDataFrame  # a line for each piece driven, in EPSG:4326
     roads: pd.DataFrame  # a row for each required direction of each piece
     speeds: pd.DataFrame  # a row for each class and period
-    trucks: pd.DataFrame
+    trucks: pd.DataFrame  # a row for each truck
     routes: pd.DataFrame | None  # only with a plan
     unplaced: gpd.GeoDataFrame  # the fixes of moving trucks that are on no road
 

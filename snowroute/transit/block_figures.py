@@ -16,10 +16,10 @@ _LONG_WAIT = 3600  # seconds, unless the rules set a longest wait
 class BlockFigures(NamedTuple):
     """The totals of some blocks."""
 
-    vehicles: int
+    vehicles: int  # that the blocks need, which for an agency's may be fewer than the blocks
     platform_hours: float  # from each block's start to its end, less its time in a garage
     deadhead_minutes: float  # with pull-outs and pull-ins
-    route_changes: int
+    route_changes: int  # how often a vehicle's next trip is of another route
     long_waits: int  # between trips, outside a garage
 
     @classmethod

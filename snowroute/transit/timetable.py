@@ -31,7 +31,7 @@ class Pool(NamedTuple):
 
     mode: str  # such as "bus"; a route type of no known mode is its number
     agency: str  # its id
-    agency_name: str
+    agency_name: str  # or its id again, if it has none
 
     @property
     def key(self) -> str:
@@ -42,9 +42,9 @@ class Pool(NamedTuple):
 class RouteNames(NamedTuple):
     """What a route is called, in the order in which a user's name for it is tried."""
 
-    short: str
-    id: str
-    long: str
+    short: str  # as riders know it; empty if it has none
+    id: str  # in routes.txt
+    long: str  # empty if it has none
 
 
 class FeedRun(NamedTuple):
@@ -53,7 +53,7 @@ class FeedRun(NamedTuple):
     listed: str  # its id in trips.txt
     written: str  # and in the written feed, where each run of a frequency has its own
     day: int  # its service date's place in `Timetable.dates`
-    route: RouteNames
+    route: RouteNames  # of the route that trips.txt gives it
 
 
 @dataclass

@@ -27,7 +27,7 @@ _CUTS_A_TRIP = 5  # for each trip of an average block
 class Prices(NamedTuple):
     """What the exchanges weigh against a second of deadhead."""
 
-    vehicle: float
+    vehicle: float  # each one that is used
     excess: float  # a second of it
     noise: float = 0.0  # the most that chance adds to a pair, to wander among near equals
 

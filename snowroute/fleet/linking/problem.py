@@ -46,10 +46,10 @@ class LinkingProblem:
     rules: FleetRules
     arrays: TripArrays
     ready: Floats  # when the vehicle may leave again
-    pool: Ints
-    first_line: Ints
-    last_line: Ints
-    metres: Floats
+    pool: Ints  # a number that the trips of one pool share
+    first_line: Ints  # likewise, of the line on which it starts
+    last_line: Ints  # and of that on which it ends, which differs only for a through run
+    metres: Floats  # its length; 0 unless distance is limited
     allowed_next: Ints  # the trip that may follow whatever the layover and deadhead time, or NONE
     out: Floats  # from each garage (row) to each trip's start; infinite if it may not serve it
     back: Floats  # likewise, from each trip's end to each garage

@@ -33,7 +33,7 @@ _FRUITLESS_ROUNDS = 6
 class LinkedBlocks(NamedTuple):
     """The best blocks found, and what is proven of the trips as they are timed."""
 
-    blocks: list[Chain]
+    blocks: list[Chain]  # with their empty trips
     bounds: dict[str, int]  # on the vehicles, by the method's name
     cost_bound: int | None  # as `Schedule.cost_bound`
 

@@ -16,9 +16,9 @@ _AT_END_METRES = 30
 class DrivenLeg:
     """A drive over one piece, or a part of it. Times are seconds since 1970."""
 
-    arc: int
+    arc: int  # a piece and a direction, as `RoadIndex` numbers them
     start_along: float  # metres from the arc's start
-    end_along: float
+    end_along: float  # likewise
     start: float
     end: float
     trail: int  # legs of one trail join up; a gap or a time off the roads starts the next

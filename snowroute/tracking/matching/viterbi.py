@@ -30,7 +30,7 @@ _BEAM = 25.0  # states that are so much worse than the best are dropped
 class State(NamedTuple):
     """Where a truck may have been at a sighting, and the likeliest way there."""
 
-    cost: float
+    cost: float  # of that way
     arc: int  # -1 on no road
     along: float  # metres from the arc's start
     before: "State | None"  # at the sighting before

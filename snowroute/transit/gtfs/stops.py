@@ -18,9 +18,9 @@ WINDOWS = ("start_pickup_drop_off_window", "end_pickup_drop_off_window")  # of o
 class TripEnds(NamedTuple):
     """A trip's first and last call. A stop may be empty, and a time None."""
 
-    origin: str
+    origin: str  # a stop's id
     depart: int | None  # seconds
-    destination: str
+    destination: str  # a stop's id
     arrive: int | None  # seconds
     stops: int  # its number of calls
     on_demand: bool  # whether an end has a window of time (GTFS-Flex)
