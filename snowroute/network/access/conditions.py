@@ -54,6 +54,16 @@ def clauses(text: str, occasion: Occasion) -> Iterator[Clause]:
             yield Clause(value.strip(), min(shares, default=1) == 1, seasonal, over)
 
 
+def shut_all_winter(opening_hours: str, occasion: Occasion) -> bool:
+    """Whether opening hours, such as "May-Oct" or "Nov-Apr off", leave out the whole winter."""
+    rules = [rule.strip() for rule in opening_hours.split(";") if rule.strip()]
+    shut = [rule for rule in rules if rule.endswith(("off", "closed"))]
+    if any(_is_seasonal(rule) and _share(rule, occasion) == 1 for rule in shut):
+        return True
+    opens = [_HOURS.sub("", rule) for rule in rules if rule not in shut]
+    return bool(opens) and not any(_share(rule, occasion) for rule in opens)
+
+
 def _rules(term: str) -> list[str]:
     """The alternatives of a condition, without exceptions such as "PH off"."""
     rules = [rule for rule in term.split(";") if rule.strip()]

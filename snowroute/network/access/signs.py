@@ -8,7 +8,7 @@ from typing import NamedTuple
 from snowroute.files.gis import Features
 from snowroute.files.gis.features import as_text
 from snowroute.network.access import measures
-from snowroute.network.access.conditions import Occasion, clauses
+from snowroute.network.access.conditions import Occasion, clauses, shut_all_winter
 
 Tags = Mapping[str, str]
 
@@ -16,11 +16,20 @@ HEAVY_KILOGRAMS = 3500  # above which a vehicle is an `hgv`
 _FEWEST_AXLES = 2
 _MODES = ("access", "vehicle", "motor_vehicle", "motorcar", "hgv")  # each overrides the one before
 _BARRED = {"no", "military", "forestry", "agricultural", "emergency", "official", "psv", "bus"}
-_PRIVATE = {"private", "customers", "permit", "residents", "employees"}
+_PRIVATE = {"private", "customers", "permit", "residents", "employees", "restricted", "license"}
 _OPEN = {"yes", "designated", "permissive", "destination", "delivery", "discouraged", "public"}
 _PASSABLE = {"no", "cattle_grid", "toll_booth", "border_control", "entrance", "kerb", "arch"}
-_PASSABLE |= {"height_restrictor", "sally_port", "bump_gate", "checkpoint", "coupure"}
-_IMPASSABLE = ("horrible", "very_horrible", "impassable")
+_PASSABLE |= {"sally_port", "bump_gate", "checkpoint", "coupure"}
+_OUT_OF_SEASON = {"seasonal", "summer"}  # as values of access
+_PLAIN_SIGNS = {  # by tag, its rule and the values under which that holds
+    "ice_road": ("ice_road", ("yes",)),
+    "winter_road": ("ice_road", ("yes",)),
+    "surface": ("ice_road", ("ice", "snow")),
+    "smoothness": ("impassable", ("horrible", "very_horrible", "impassable")),
+    **dict.fromkeys(("impassable", "4wd_only", "abandoned", "disused"), ("impassable", ("yes",))),
+    "ownership": ("private", ("private",)),
+    **{f"{mode}:winter": ("seasonal", ("no",)) for mode in _MODES},
+}
 _LIMIT_TAGS = {
     "weight": ("maxweight", "maxweightrating", "maxaxleload"),
     "height": ("maxheight",),
@@ -40,7 +49,7 @@ SIGN_TAGS = (
         for tag in tags
     ),
     *("oneway", *_ONE_WAYS, "oneway:conditional", "winter_service", "seasonal", "ford"),
-    *("ice_road", "winter_road", "surface", "smoothness", "barrier", "locked", "snowplowing"),
+    *(*_PLAIN_SIGNS, "barrier", "locked", "snowplowing", "opening_hours"),
 )
 
 
@@ -70,17 +79,19 @@ def way_signs(tags: Tags, occasion: Occasion) -> Iterator[Sign]:
     yield from _access(tags, occasion)
     yield from _limits(tags, occasion)
     yield from _headings(tags, occasion)
-    if tags.get(tag := "winter_service" if "winter_service" in tags else "snowplowing") == "no":
+    tag = "winter_service" if "winter_service" in tags else "snowplowing"
+    if tags.get(tag) in ("no", "none"):
         yield Sign("winter_service", tag)
-    if not re.search(r"^no$|winter|wet", tags.get("seasonal", "no")):
+    if not re.search(r"^no$|(?<!no.)(?<!not.)winter|wet", tags.get("seasonal", "no")):
         yield Sign("seasonal", "seasonal")
+    yield from (Sign("seasonal", mode) for mode in _MODES if tags.get(mode) in _OUT_OF_SEASON)
+    if shut_all_winter(tags.get("opening_hours", ""), occasion):
+        yield Sign("seasonal", "opening_hours")
     if tags.get("ford", "no") != "no":
         yield Sign("ford", "ford")
-    for tag, value in (("ice_road", "yes"), ("winter_road", "yes"), ("surface", "ice")):
-        if tags.get(tag) == value:
-            yield Sign("ice_road", tag)
-    if tags.get("smoothness") in _IMPASSABLE:
-        yield Sign("impassable", "smoothness")
+    for tag, (rule, values) in _PLAIN_SIGNS.items():
+        if tags.get(tag) in values:
+            yield Sign(rule, tag)
 
 
 def node_signs(tags: Tags, occasion: Occasion) -> Iterator[Sign]:
@@ -96,7 +107,9 @@ def node_signs(tags: Tags, occasion: Occasion) -> Iterator[Sign]:
     opened = any(tags.get(mode) in _OPEN for mode in _MODES if mode != "motorcar")
     opened |= rule == "gate" and (tags.get("locked") == "no" or tags.get("motorcar") in _OPEN)
     shut = any(not sign.size for sign in signs) or tags.get("locked") == "yes"
-    if shut or not (opened or kind in _PASSABLE):
+    # A bar of unstated height is there to keep trucks out.
+    measured = kind == "height_restrictor" and any(tag.startswith("maxheight") for tag in tags)
+    if shut or not (opened or measured or kind in _PASSABLE):
         yield Sign(rule, "barrier")
 
 

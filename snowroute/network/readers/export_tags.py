@@ -59,7 +59,9 @@ def added_columns(ways: Features) -> list[str]:
     def is_added(column: str) -> bool:
         if column == "priority":  # as a tag, the direction that has the right of way
             return bool(np.isfinite(ways.numbers(column)).any())
-        return bool(re.match(r"plow|plough|snow_|[A-Z]\w*$", column)) and not _tags_meant(column)
+        # An agency's OWNERSHIP has more values than the tag's "private".
+        is_tag = _tags_meant(column) not in ([], ["ownership"])
+        return bool(re.match(r"plow|plough|snow_|[A-Z]\w*$", column)) and not is_tag
 
     return list(filter(is_added, ways.table.columns)) if ways.layer else []
 

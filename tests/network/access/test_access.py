@@ -53,6 +53,13 @@ def keys_for(tmp_path):
         ({"motor_vehicle:conditional": "no @ (Mo-Fr 07:00-09:00)"}, None),
         ({"bicycle:conditional": "no @ winter"}, None),
         ({"ford": "no"}, None),
+        ({"seasonal": "not_winter"}, "seasonal"),
+        ({"motor_vehicle:winter": "no"}, "seasonal"),
+        ({"opening_hours": "May-Oct 06:00-22:00"}, "seasonal"),
+        ({"opening_hours": "24/7; Nov-Apr off"}, "seasonal"),
+        ({"opening_hours": "Mo-Fr 06:00-12:00"}, None),
+        ({"ownership": "private"}, "private"),
+        ({"4wd_only": "yes"}, "impassable"),
     ],
 )
 def test_a_ways_tags(tmp_path, keys_for, tags, rule):
@@ -73,6 +80,8 @@ def test_a_ways_tags(tmp_path, keys_for, tags, rule):
         ({"barrier": "cattle_grid"}, None),
         ({"barrier": "toll_booth"}, None),
         ({"barrier": "height_restrictor", "maxheight": "2.1"}, "height"),
+        ({"barrier": "height_restrictor", "maxheight": "4"}, None),
+        ({"barrier": "height_restrictor"}, "barrier"),
         ({"ford": "yes"}, "ford"),
     ],
 )
