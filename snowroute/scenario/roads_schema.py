@@ -126,7 +126,7 @@ class Roads(Section):
     """A lane that begins and ends within this length is a turning lane, which is cleared with the
     lane beside it. At 0, every lane counts."""
     level: str | tuple[str, str] | Literal[False] | None = None
-    """A column of levels (0 on the ground, 1 on a bridge), or two for a line's start and end.
+    """A column of levels (0 on the ground, 1 or "Bridge" above), or two for a line's start and end.
     Columns with the usual names are found by themselves; `false` turns that off."""
     nodes: tuple[str, str] | Literal[False] | None = None
     """The columns of the ids of the junctions at a line's start and end. Those with the usual

@@ -11,7 +11,7 @@ from snowroute.network.diagnostics.columns import RoadFile
 from snowroute.network.evidence.doubts import used_columns
 from snowroute.network.evidence.kinds import winter_columns
 from snowroute.network.evidence.names import name_candidates
-from snowroute.network.evidence.survey import Survey, is_word
+from snowroute.network.evidence.survey import Survey
 from snowroute.network.geometry import Plane
 from snowroute.network.readers.attributes import name_parts
 from snowroute.scenario import Scenario, units_of
@@ -114,12 +114,8 @@ def _unused(file: RoadFile, scenario: Scenario) -> list[dict[str, Any]]:
         for column in survey.columns
         if column in looks
         and column not in used
-        and not (named and looks[column] == "class" and _is_a_name_part(survey, column))
+        and not (named and looks[column] == "class" and survey.is_part_of_names(column))
     ]
-
-
-def _is_a_name_part(survey: Survey, column: str) -> bool:
-    return any(is_word("only_a_street_type", value) for value in survey.counts(column))
 
 
 def _common(survey: Survey, column: str) -> dict[str, int]:

@@ -10,7 +10,9 @@ from snowroute.files.gis import LayerInfo, list_layers
 from snowroute.files.gis.layers import likely_roads
 from snowroute.network.evidence.directions import DirectionJudge
 from snowroute.network.evidence.kinds import ColumnMeanings, meanings_of, tried_on_the_network
+from snowroute.network.evidence.levels import likely_level_columns
 from snowroute.network.evidence.names import name_columns
+from snowroute.network.evidence.node_ids import node_columns_by_fit
 from snowroute.network.evidence.survey import Survey
 from snowroute.network.readers.attributes import (
     MAX_LANES,
@@ -73,9 +75,15 @@ def open_road_file(spec: Roads) -> RoadFile:
         name=_name(survey),
         lanes=_lanes(survey),
         level=_level(survey, roads, spec),
-        nodes=stated_node_columns(roads, spec),
+        nodes=stated_node_columns(roads, spec) or node_columns_by_fit(survey),
     )
     pieces = _pieces(roads, _with(spec, keys))
+    for levels in () if keys.keys() & {"level", "nodes"} else likely_level_columns(survey):
+        # Under a heading that is not the usual one, it counts only if it parts some roads.
+        parted = _pieces(roads, _with(spec, keys | {"level": levels}))
+        if len(parted.nodes) > len(pieces.nodes):
+            pieces, keys["level"] = parted, _one_or_two(levels)
+            break
     reading = DirectionJudge(survey, pieces).best()
     meanings = tried_on_the_network(meanings, survey, pieces)
     ramps = [{read.column: read.values("ramp")} for read in meanings if read.values("ramp")]
@@ -163,4 +171,8 @@ def _level(survey: Survey, roads: Source, spec: Roads) -> str | tuple[str, ...] 
         if len(found) == len(names) and np.nan_to_num([*map(roads.features.numbers, found)]).any()
     )
     levels = next(filled, None) or level_columns(roads, spec)
-    return levels and (levels[0] if len(set(levels)) == 1 else levels)
+    return levels and _one_or_two(levels)
+
+
+def _one_or_two(columns: tuple[str, ...]) -> str | tuple[str, ...]:
+    return columns[0] if len(set(columns)) == 1 else columns

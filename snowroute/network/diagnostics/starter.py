@@ -15,7 +15,7 @@ from snowroute.network.build import network_of, scenario_pieces
 from snowroute.network.diagnostics.account import account_of
 from snowroute.network.diagnostics.classes import ClassGuess, guess_classes
 from snowroute.network.diagnostics.columns import RoadFile, open_road_file
-from snowroute.network.diagnostics.time_limits import time_limits
+from snowroute.network.diagnostics.time_limits import USUAL_ROUTE_MINUTES, time_limits
 from snowroute.network.doubt import Doubt
 from snowroute.network.evidence.region import keeps_left, units_at
 from snowroute.network.geometry import groups, metres_between
@@ -76,6 +76,7 @@ def write_starter(
     check_file(path)
     file = open_road_file(roads)
     top, tables = _draft(file, path, units)
+    top["max_route_minutes"] = USUAL_ROUTE_MINUTES, ""  # or a ban at night would close its road
     scenario = _scenario(top, tables, file)
     pieces = scenario_pieces(scenario, file.roads)
     if _lacks_junctions(file, pieces):

@@ -10,7 +10,7 @@ from snowroute.network import Network
 from snowroute.network.distances import node_graph
 from snowroute.scenario import Scenario, rules_of
 
-_USUAL_ROUTE_MINUTES, _USUAL_DEADLINE_MINUTES = 240, 120  # cycles of ordinary and priority roads
+USUAL_ROUTE_MINUTES, _USUAL_DEADLINE_MINUTES = 240, 120  # cycles of ordinary and priority roads
 _ROOM = 1.75  # over the farthest trip: for turns, and for work once a truck is out there
 
 
@@ -30,7 +30,7 @@ def time_limits(scenario: Scenario, network: Network) -> tuple[int, dict[str, in
     done = out[:, arcs.tail] + metres / [kind.service_speeds[-1] for kind in kinds]
     trips = (done + back[:, arcs.head]).min(axis=0)
     served = np.isfinite(trips) & [kind.service != "none" for kind in kinds]
-    limit = _whole_hours(trips[served], _USUAL_ROUTE_MINUTES)
+    limit = _whole_hours(trips[served], USUAL_ROUTE_MINUTES)
 
     priorities = {name: kind.priority for name, kind in scenario.classes.items() if kind.priority}
     if len(set(priorities.values())) < 2 or any(d.trucks for d in scenario.depots.values()):

@@ -72,6 +72,9 @@ class DirectionJudge:
         """The reading that can be trusted, if there is one."""
         worded = (r for c in self._by_name() if (r := self._by_words(c) or self._by_compass(c)))
         reading = max(worded, key=lambda r: r.says_which_way, default=None)
+        if reading and reading.says_which_way and is_called("barred_direction", reading.column):
+            why = "its heading says that the direction given is the closed one"
+            return reading.swapped()._replace(why=why, guessed=True)
         if reading and self.contradicted(reading):
             why = "divided roads and roundabouts run against what these values usually mean"
             reading = reading.swapped()._replace(why=why, guessed=True)
@@ -98,7 +101,8 @@ class DirectionJudge:
         others = [
             column
             for column in self._survey.unexplained({*named, *explained})
-            if self.possible(column) or self._spares_dead_ends(column)
+            if not is_called("only_class", column)
+            and (self.possible(column) or self._spares_dead_ends(column))
         ]
 
         def likelihood(column: str) -> tuple[bool, int]:
@@ -114,6 +118,8 @@ class DirectionJudge:
         sides = {_side(words()["direction_words"], value) for value in values}
         if not values or sides == {"two_way"}:
             return False
+        if survey.values_that_are(column, "says_one_way"):
+            return True
         if is_called("two_way", column):
             return not all(is_word("yes", value) for value in values)
         if is_called("one_way", column) or column in self._of_the_standard:
@@ -174,7 +180,15 @@ class DirectionJudge:
         survey = self._survey
         roles = (survey.called(role, survey.coded) for role in ("one_way", "two_way", "direction"))
         named = (column for columns in roles for column in columns)
-        return list(dict.fromkeys((*self._of_the_standard, *named, *survey.coded)))
+        remarks = (
+            column for column in survey.remarks if survey.values_that_are(column, "says_one_way")
+        )
+        return list(dict.fromkeys((*self._of_the_standard, *named, *survey.coded, *remarks)))
+
+    def _is_of_one_ways(self, column: str) -> bool:
+        """Whether its heading says so, or its values do."""
+        said = self._survey.values_that_are(column, "says_one_way")
+        return is_called("one_way", column) or bool(said)
 
     def _by_words(self, column: str) -> DirectionReading | None:
         counts = self._survey.counts(column)
@@ -184,7 +198,7 @@ class DirectionJudge:
             if (reading.forward or reading.backward) and believed:
                 return reading._replace(why="as the standard has it")
         reading = _reading(column, {v: _side(words()["direction_words"], v) for v in counts})
-        named = is_called("one_way", column) or is_called("direction", column)
+        named = self._is_of_one_ways(column) or is_called("direction", column)
         # Where each direction of a road is a line of its own, or only addresses rise, none is both.
         some_two_way = reading.two_way or "" in counts or self._believable(reading)
         if named:
@@ -208,7 +222,7 @@ class DirectionJudge:
             reading = _reading(column, sides)._replace(why="by its codes, and the network agrees")
             stray = sum(n for v, n in counts.items() if not (sides[v] or is_word("no_value", v)))
             both = bool(reading.forward and reading.backward)
-            named = is_called("one_way", column) or (both and is_called("direction", column))
+            named = self._is_of_one_ways(column) or (both and is_called("direction", column))
             # A lone T is as likely "true" as "to-from", so it waits for the codes of a plain yes.
             lone = reading.backward and not reading.forward and reading.backward != ["-1"]
             few_stray = stray <= _STRAY_SHARE * len(self._survey.features)
@@ -235,7 +249,7 @@ class DirectionJudge:
         reading = DirectionReading(column, [], [], two_way, "by the compass", False, tuple(points))
         if not self._believable(reading):
             return None
-        if is_called("one_way", column):
+        if self._is_of_one_ways(column):
             return reading._replace(guessed=not self._fits_the_network(reading))
         # The N of "N Main St" is no direction of travel.
         return reading._replace(guessed=True) if self._upheld(reading) else None
@@ -243,7 +257,9 @@ class DirectionJudge:
     def _as_drawn(self, reading: DirectionReading) -> DirectionReading:
         """A plain yes holds only if every such line is drawn the way that it runs."""
         if reading.backward:
-            return reading
+            # With no 1 beside it, -1 may be a database's "true".
+            unsure = reading.backward == ["-1"] and not self._upheld(reading)
+            return reading._replace(guessed=reading.guessed or unsure)
         agree, disagree = self._votes(reading)
         against = disagree > _STRAY_VOTES * (agree + disagree)
         guessed = against or not self._fits_the_network(reading, _TRAPPED_AT_THE_EDGE)

@@ -18,6 +18,8 @@ from snowroute.network.topology.pieces import Pieces
 RANKS = ("main", "collector", "local")
 _PLACED_SHARE = 0.6  # of the lines, for a column's words to be taken for classes
 _FEWEST_SIDE_STREETS, _SIDE_STREETS_A_KM = 4, 0.3
+_YEAR = re.compile(r"(?<!\d)(19[1-9]|20[0-8])\d|^\d\d?[./]\d\d?[./]\d\d$|^1\d{11,12}$")  # or Esri's
+_OWN_SHARE = 0.25  # of the lines, at least, are the agency's own
 _FLAGS = {  # what a yes and a no mean
     "yes_is_unplowed": ("unplowed", "plowed"),
     "plow": ("plowed", "unplowed"),
@@ -52,9 +54,10 @@ def meanings_of(survey: Survey) -> list[ColumnMeanings]:
             word = _owner_word if table.role == "owner" else _class_word
             meanings = {v: table.meaning(v) or word(v) for v in survey.counts(column)}
             found[column] = ColumnMeanings(column, table.role, meanings)
-    owners = [] if any(read.role == "owner" for read in found.values()) else _owners(survey)
-    statuses = (*_statuses(survey), *_surfaces(survey))
-    for read in (*owners[:1], *_flags(survey), *_classes(survey), *statuses):
+    flags = list(_flags(survey))
+    owners = [] if any(read.role == "owner" for read in found.values()) else _owners(survey, flags)
+    statuses = (*_statuses(survey), *_surfaces(survey), *_removal_dates(survey))
+    for read in (*owners[:1], *flags, *_classes(survey), *statuses):
         found.setdefault(read.column, read)
     return list(found.values())
 
@@ -78,8 +81,9 @@ def _class_word(value: str) -> str | None:
 
     if holds("ramp") and meaning in ("freeway", "highway"):
         return "ramp"
-    if meaning == "left_out" and holds("local") and re.search(r"\b(with|and)\b", text):
-        return "local"  # "Local street with bike lane"
+    if meaning == "left_out" and (beside := re.search(r" (with|and|w) ", text)):
+        road = meaning_in("class", text[: beside.start()])  # "Collector with bike path"
+        return road if road in RANKS else meaning
     if meaning == "highway":
         return "state" if re.match("provincial|state|federal|us ", text) else "main"
     return meaning
@@ -101,6 +105,7 @@ def _classes(survey: Survey) -> Iterator[ColumnMeanings]:
     def merit(read: ColumnMeanings) -> tuple[bool, float]:
         return bool(read.values("main", "collector")), round(_placed_share(survey, read), 1)
 
+    any_found = any(table.role == "class" for _, table in survey.tables)
     for rank, worded in enumerate(sorted(reads, key=merit, reverse=True)):
         read = _without_streets(survey, worded) if rank or not merit(worded)[0] else worded
         kinds = set(read.meanings.values()) - {None}
@@ -108,12 +113,17 @@ def _classes(survey: Survey) -> Iterator[ColumnMeanings]:
         if read.column in named:
             enough = _placed_share(survey, read) > _PLACED_SHARE and kinds != {"left_out"}
             # A few known words among unknown ones still tell what is no road.
-            if enough or (kinds and is_called("class_proper", read.column)):
+            usual = next(iter(read.meanings.values()))
+            rare = kinds & {"left_out", "freeway"} and usual != "left_out"
+            proper = kinds and is_called("class_proper", read.column)
+            if enough or proper or (rare and not any_found):
+                any_found = True
                 yield read
-            elif read.values("left_out") and next(iter(read.meanings.values())) != "left_out":
+            elif rare and "left_out" in kinds:
                 known = dict.fromkeys(read.values("left_out"), "left_out")
                 yield read._replace(role="status", meanings=dict.fromkeys(read.meanings) | known)
         elif telling and _placed_share(survey, read) > _PLACED_SHARE:
+            any_found = True
             yield read
 
 
@@ -138,19 +148,34 @@ def _statuses(survey: Survey) -> Iterator[ColumnMeanings]:
     named = survey.called("status", survey.coded)
     for column in survey.coded:
         read = _read(survey, column, "status", lambda value: meaning_in("status", value))
-        telling = read.values("open") and read.values("left_out") and len(read.meanings) < 12
-        if (column in named and read.values("open", "left_out", "private", "unplowed")) or (
+        barred = read.values("left_out", "private", "unplowed")
+        telling = read.values("open") and barred and len(read.meanings) < 12
+        if (column in named and (barred or read.values("open"))) or (
             telling and not is_called("owner", column) and _placed_share(survey, read) > 0.9
         ):
             yield read
 
 
 def _surfaces(survey: Survey) -> Iterator[ColumnMeanings]:
-    """A road that is not built may be told only by its surface."""
+    """A road that is not built may be told only by its surface, but not by its paving's status."""
     for column in survey.called("surface"):
         read = _read(survey, column, "status", lambda value: _unbuilt(value) or "open")
-        if read.values("left_out") and not is_called("other_traffic", column):
+        other = is_called("other_traffic", column) or is_called("status", column)
+        if read.values("left_out") and not other:
             yield read
+
+
+def _removal_dates(survey: Survey) -> Iterator[ColumnMeanings]:
+    for column in survey.called("removed_on"):
+        if dates := dates_in(survey, column):
+            meanings = {v: "left_out" if v in dates else "open" for v in survey.counts(column)}
+            yield ColumnMeanings(column, "status", dict(meanings))
+
+
+def dates_in(survey: Survey, column: str) -> list[str]:
+    """The dates in a column that most lines leave empty, or fill with a stand-in such as 9999."""
+    usual, *others = survey.counts(column)
+    return [] if _YEAR.search(usual) else list(filter(_YEAR.search, others))
 
 
 def _unbuilt(value: str) -> str | None:
@@ -169,7 +194,7 @@ def _plainly_owners(survey: Survey, read: ColumnMeanings) -> bool:
     return len(governments) > 1 and not ranked and _placed_share(survey, read) > 0.9
 
 
-def _owners(survey: Survey) -> list[ColumnMeanings]:
+def _owners(survey: Survey, flags: list[ColumnMeanings]) -> list[ColumnMeanings]:
     """The one to go by comes first: well filled, understood, and of who does the work."""
     reads = []
     named = survey.called("owner", survey.coded)
@@ -182,6 +207,8 @@ def _owners(survey: Survey) -> list[ColumnMeanings]:
             read.meanings[commonest] = None
         if survey.share(column, "yes") + survey.share(column, "no") < 1:
             reads.append(read)
+        elif len(read.meanings) > 1 and all(flag.column != column for flag in flags):
+            reads.append(read)  # a yes or no that was not understood, and so is asked about
     half = len(survey.features) / 2
     return sorted(
         reads,
@@ -201,12 +228,21 @@ def _flags(survey: Survey) -> Iterator[ColumnMeanings]:
             unknown = [value for value in read.values(None) if not is_word("no_value", value)]
             if role == "plow":
                 yield from _winter_service(survey, read, unknown)
+            elif role == "yes_is_ours" and _is_a_neighbours(survey, read):
+                continue
             elif (
                 any(read.meanings.values())
                 and not any(map(str.isdigit, unknown))
                 and len(unknown) < 4
             ):
                 yield read
+
+
+def _is_a_neighbours(survey: Survey, read: ColumnMeanings) -> bool:
+    """CITY_MAINT with a yes on few lines is more likely a county's column than the city's."""
+    own = sum(survey.counts(read.column)[value] for value in read.values("open"))
+    named = meaning_in("owner", read.column) in ("city", "county")
+    return named and own < _OWN_SHARE * len(survey.features)
 
 
 def _flag(value: str, yes: str, no: str) -> str | None:

@@ -1,5 +1,7 @@
 """Finding the columns that name the junctions at a line's two ends."""
 
+from itertools import permutations
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -7,13 +9,15 @@ import shapely
 from snowroute.common.arrays import Floats
 from snowroute.files.gis import Features
 from snowroute.files.gis.features import Texts
-from snowroute.network.evidence.survey import is_called
+from snowroute.network.evidence.survey import Survey, is_called
 from snowroute.network.geometry import metres_between, numbered
 from snowroute.network.standards.profiles import column_called, standards
 
 _NO_ID = ("0", "-1")
 _ONE_PLACE_METRES = 50
 _AGREEING_SHARE = 0.9
+_SAMPLE, _FEWEST_MEETINGS = 500, 8  # of the places where a line ends and another starts
+_MEETING_SHARE = 0.7  # of those have one id; the rest may be bridges
 
 
 def node_columns(features: Features) -> tuple[str, str] | None:
@@ -29,6 +33,31 @@ def node_columns(features: Features) -> tuple[str, str] | None:
     )
     for start, end in (*pairs, *zip(starts, ends, strict=False)):
         if start and end and _fit_the_drawing(features, start, end):
+            return start, end
+    return None
+
+
+def node_columns_by_fit(survey: Survey) -> tuple[str, str] | None:
+    """Two columns under any headings whose values agree wherever one line runs into the next."""
+    features = survey.features
+    # A column with a value for each line, such as a row number, agrees with the next by chance.
+    varied = [
+        c for c in survey.columns if len(features) / 4 < len(survey.counts(c)) < len(features)
+    ]
+    places = numbered(*line_ends(features).round(7).T)
+    if len(varied) < 2 or len(places) != 2 * len(features):
+        return None
+    starts, ends = np.split(places, 2)
+    starting_at = np.full(len(places), -1)
+    starting_at[starts] = np.arange(len(features))
+    before = np.flatnonzero(starting_at[ends] >= 0)[:_SAMPLE]
+    if len(before) < _FEWEST_MEETINGS:
+        return None
+    arriving, leaving = features.subset(before), features.subset(starting_at[ends[before]])
+    at_end, at_start = ({c: lines.codes(c) for c in varied} for lines in (arriving, leaving))
+    for start, end in permutations(varied, 2):
+        agree = (at_start[start] == at_end[end]) & (at_end[start] != at_end[end])
+        if agree.mean() > _MEETING_SHARE and _fit_the_drawing(features, start, end):
             return start, end
     return None
 

@@ -23,6 +23,7 @@ from snowroute.network.standards.profiles import (
 
 MOST_CODES = 60  # a column with more values than this holds no codes
 _MOST_UNEXPLAINED_CODES = 12
+_SAMPLE = 300  # of a column's commonest values
 _PLAIN_ROLES = (
     "lanes",
     "id",
@@ -102,6 +103,12 @@ class Survey:
             and (is_called("one_way", column) or not is_called("unrelated", column))
         ]
 
+    @cached_property
+    def remarks(self) -> list[str]:
+        """The columns in which someone may have written a remark on the road itself."""
+        others = ("name", "other_name", "other_traffic", "unrelated")
+        return [c for c in self.columns if not any(is_called(role, c) for role in others)]
+
     def called(self, role: str, among: list[str] | None = None) -> list[str]:
         """The columns whose names fit a role, the best first."""
         found = (
@@ -111,6 +118,10 @@ class Survey:
             if re.fullmatch(name, squeezed(column))
         )
         return list(dict.fromkeys(found))
+
+    def values_that_are(self, column: str, kind: str) -> list[str]:
+        """Those of a column's commoner values that are a `kind` of word."""
+        return [value for value in islice(self.counts(column), _SAMPLE) if is_word(kind, value)]
 
     def present(self, names: list[str]) -> list[str]:
         """The file's spelling of those of these columns that it has, and fills."""
@@ -125,8 +136,14 @@ class Survey:
             if column not in explained
             and 1 < len(self.counts(column)) <= _MOST_UNEXPLAINED_CODES
             and not any(is_called(role, column) for role in _PLAIN_ROLES)
-            and not self.share(column, "only_a_street_type")
+            and not self.is_part_of_names(column)
         ]
+
+    def is_part_of_names(self, column: str) -> bool:
+        """Whether it holds the "Ave" or the "N" of "N Main Ave"."""
+        affix = is_called("name_prefix", column) or is_called("name_suffix", column)
+        points = affix and self.share(column, "compass") > 0.9
+        return points or bool(self.share(column, "only_a_street_type"))
 
     @cached_property
     def tables(self) -> list[tuple[str, CodeTable]]:

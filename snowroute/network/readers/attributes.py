@@ -11,6 +11,7 @@ from snowroute.errors import InputError
 from snowroute.files.gis import Features
 from snowroute.files.gis.features import Texts
 from snowroute.network.evidence.compass import heading, runs_as_drawn
+from snowroute.network.evidence.levels import HIGHEST_LEVEL, levels_in
 from snowroute.network.evidence.node_ids import node_columns, node_ids
 from snowroute.network.readers.osm import osm_directions
 from snowroute.network.readers.source import Source
@@ -31,7 +32,6 @@ _LEVEL_PAIRS = (
     ("FROMELEV", "TOELEV"),
 )
 _LEVELS = ("z_level", "zlevel", "level", "layer")
-_HIGHEST_LEVEL = 9
 
 
 def attributes_of(source: Source, spec: Roads, unit_metres: float) -> pd.DataFrame:
@@ -43,7 +43,9 @@ def attributes_of(source: Source, spec: Roads, unit_metres: float) -> pd.DataFra
     forward, backward = _directions(source, spec)
     lanes_forward, lanes_backward = _lanes(source, spec, forward & backward)
     levels = level_columns(source, spec) or (None, None)
-    start_level, end_level = (np.nan_to_num(features.numbers(c, "roads.level")) for c in levels)
+    start_level, end_level = (
+        levels_in(features, column, with_words=not source.as_first_read) for column in levels
+    )
     start_node, end_node = np.split(_node_numbers(source, spec), 2)
     tiger = features.find("MTFCC")
     ramp = features.holds(tiger, ["S1630"])
@@ -89,7 +91,7 @@ def level_columns(source: Source, spec: Roads) -> tuple[str, str] | None:
         start, end = map(features.find, names)
         if start and end:
             levels = np.nan_to_num([features.numbers(start), features.numbers(end)])
-            whole = np.isin(np.abs(levels), range(_HIGHEST_LEVEL + 1)).all()
+            whole = np.isin(np.abs(levels), range(HIGHEST_LEVEL + 1)).all()
             # A single "level" may be a level of service, but then few roads would have 0.
             if whole and levels.any() and (start != end or (levels == 0).mean() >= 0.5):
                 return start, end

@@ -35,12 +35,13 @@ Meaning = Literal[
 _PLACED_SHARE = 0.6  # of a column's filled cells, for it to be the standard's
 _MOST_VALUES = 200
 _SAMPLE = 50  # lines
+_STROKED = str.maketrans("łøđ", "lod")  # letters that Unicode does not take apart
 
 
 @lru_cache(maxsize=20_000)
 def plain(value: str) -> str:
     """A value as lower-case words with no accents: "FromTo" and "from-to" are "from to"."""
-    text = as_code(re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", value))
+    text = as_code(re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", value)).translate(_STROKED)
     text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     if re.fullmatch(r"-\d+|[^\w*?]+", text):
         return text

@@ -102,3 +102,38 @@ def test_real_one_ways_in_disguise(shared_data, file, column, forward, backward)
         found = DirectionJudge(Survey(replace(features, table=table)), pieces).best()
         assert found[:3] == (heading, [values[1]], [values[2]])
         assert found.guessed
+
+
+def test_a_closed_direction_is_not_read_as_the_open_one(streets):
+    town = streets(PROHIBITED_DIR=by_way("", "Against", "With"))
+    (doubt,) = town.doubts()
+    assert (town.one_ways(), "are a guess" in doubt.text) == (TRUE, True)
+
+
+def test_a_lone_minus_one_may_mean_true(streets):
+    town = streets(ONEWAY=by_street(0, Ash=-1))
+    (doubt,) = town.doubts()
+    assert town.answered(doubt.answers[1]).one_ways() == {("Ash St", 1)}
+
+
+def test_values_that_say_one_way_need_no_heading(streets):
+    town = streets(OPERATION=by_way("Two-way", "One-way eastbound", "One-way westbound"))
+    assert (town.one_ways(), town.doubts("one-ways")) == (TRUE, [])
+
+
+def test_one_ways_among_classes_are_asked_about(streets):
+    town = streets(CLASS=by_street("Local", Oak="Arterial", Ash="Local One-Way"))
+    (doubt,) = town.doubts()
+    assert (doubt.subject, "'CLASS'" in doubt.text) == ("one-ways", True)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"PRE_DIR": by_street("", Ash="E", Birch="W")},
+        {"TRUCK_ROUTE": by_street("N", Oak="Y")},
+        {"CLASSE": by_street(0, Oak=7, Grant=5)},
+    ],
+)
+def test_columns_about_other_things_raise_no_doubt_of_one_ways(streets, columns):
+    assert streets(**columns).doubts("one-ways") == []

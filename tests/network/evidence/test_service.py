@@ -206,3 +206,53 @@ def test_lines_that_only_cross_are_joined_if_the_town_falls_apart_otherwise(writ
     town = written(lines, NAME=name)
     assert inspect_scenario(town.scenario).report["parts"] == 1
     assert len(town.network.nodes) == 7 * 7 + 4 * 7
+
+
+def test_a_date_of_removal_leaves_a_road_out(streets):
+    town = streets(DATE_RETIRED=by_street("9999-12-31", Pine="2019-05-01"))
+    assert ("Pine St" in town.uses(), "Ash St" in town.uses()) == (False, True)
+
+
+@pytest.mark.parametrize(
+    ("column", "values"),
+    [
+        ("Expire", by_street("", Pine="2019-05-01")),
+        ("COMMENTS", by_street("", Pine="Do not plow, by order", Ash="repaved")),
+    ],
+)
+def test_a_remark_or_date_against_a_road_is_asked_about(streets, column, values):
+    town = streets(**{column: values})
+    (doubt,) = town.doubts("status")
+    settled = town.answered(doubt.answers[0])
+    assert (only_driven(town), only_driven(settled)) == (set(), {"Pine St"})
+    assert settled.doubts("status") == []
+
+
+@pytest.mark.parametrize(
+    ("column", "usual", "other"),
+    [("ADOPTION", "Adopted", "Unadopted"), ("DPW_PLOWS", "Y", "N"), ("WNTR_MNT", "Y", "N")],
+)
+def test_a_road_that_is_not_ours_under_any_heading(streets, column, usual, other):
+    town = streets(**{column: by_street(usual, Pine=other)})
+    assert (only_driven(town), town.doubts()) == ({"Pine St"}, [])
+
+
+@pytest.mark.parametrize("column", ["STATE_MAINT", "CITY_MAINT"])
+def test_a_rare_yes_to_someones_upkeep_is_asked_about(streets, column):
+    town = streets(**{column: by_street("N", Oak="Y")})
+    (doubt,) = town.doubts()
+    assert (only_driven(town), only_driven(town.answered(doubt.answers[0]))) == (set(), {"Oak St"})
+
+
+def test_planned_paving_and_a_bike_path_leave_their_roads_in(streets):
+    town = streets(
+        PAVE_STATUS=by_street("Paved", Pine="Planned overlay"),
+        CLASS=by_street("Local", Oak="Arterial", Grant="Collector with bike path"),
+    )
+    assert (town.uses()["Pine St"], town.uses()["Grant Ave"]) == ("local", "collector")
+
+
+def test_a_few_known_words_make_a_column_one_of_classes(written):
+    town = written(NAME=name, WEGTYPE=by_kind("autosnelweg", "x1", "x2", "x3", "x4"))
+    (doubt,) = town.doubts()
+    assert (only_driven(town), "'WEGTYPE'" in doubt.text) == ({"Lake Fwy"}, True)

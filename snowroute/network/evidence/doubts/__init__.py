@@ -20,6 +20,7 @@ _QUESTIONS = (
     service.unknown_classes,
     service.no_classes,
     service.statuses,
+    service.remarks,
     service.winter_service,
     service.owners,
     drawing.crossings,

@@ -7,7 +7,7 @@ import numpy as np
 from snowroute.common.phrases import listed
 from snowroute.network.doubt import Answer, Doubt
 from snowroute.network.evidence.doubts.reading import Reading
-from snowroute.network.evidence.kinds import winter_columns
+from snowroute.network.evidence.kinds import dates_in, winter_columns
 from snowroute.network.evidence.names import named_as
 from snowroute.network.evidence.survey import is_called, is_word
 from snowroute.network.readers.attributes import name_parts
@@ -86,7 +86,11 @@ def no_classes(read_as: Reading) -> Iterator[Doubt]:
     if ONLY_CLASS not in read_as.classes:
         return
     survey = read_as.survey
-    named = [c for c in survey.called("class", survey.coded) if len(survey.counts(c)) > 1]
+    named = [
+        column
+        for column in survey.called("class", survey.coded)
+        if len(survey.counts(column)) > 1 and not survey.is_part_of_names(column)
+    ]
     others = [
         column
         for column in survey.unexplained(read_as.explained)
@@ -139,6 +143,28 @@ def statuses(read_as: Reading) -> Iterator[Doubt]:
                     read_as.leaving_out(column, unplaced),
                 ),
                 read_as.rows(column, unplaced),
+            )
+
+
+def remarks(read_as: Reading) -> Iterator[Doubt]:
+    """A column that was given no meaning has words or dates against roads that are served."""
+    survey = read_as.survey
+    said = {column: survey.values_that_are(column, "not_to_serve") for column in survey.remarks}
+    said |= {column: dates_in(survey, column) for column in survey.called("expires_on")}
+    for column, values in said.items():
+        rows = read_as.rows(column, values, read_as.served) if values else ()
+        if rows and column not in read_as.explained:
+            yield Doubt(
+                "status",
+                f"Roads are served that '{column}' suggests are gone, private or not plowed: "
+                f"{read_as.held(column, values, read_as.served)}. Mark them as others' in "
+                "`road_changes`, or list the column in `roads.ignore`.",
+                (
+                    read_as.only_driving("Only drive them", column, values),
+                    read_as.leaving_out(column, values),
+                    read_as.ignoring("Serve them", [column]),
+                ),
+                rows,
             )
 
 
