@@ -10,10 +10,11 @@ AXIS_ALIASES = {
         *(f"{letter}_{after}" for after in ("coord", "coordinate")),
         f"coord_{letter}",
         grid,
+        *foreign,
     )
-    for axis, letter, grid, names in (
-        ("lon", "x", "easting", ("longitude", "long", "lng", "x")),
-        ("lat", "y", "northing", ("latitude", "y")),
+    for axis, letter, grid, names, foreign in (
+        ("lon", "x", "easting", ("longitude", "long", "lng", "x"), ("längengrad", "longitud")),
+        ("lat", "y", "northing", ("latitude", "y"), ("breitengrad", "latitud")),
     )
 }
 

@@ -9,9 +9,10 @@ from pathlib import Path
 
 from snowroute.common.phrases import listed
 from snowroute.errors import InputError
-from snowroute.files.tables.coordinates import axis_of, longitude_is_first, split_place
+from snowroute.files.tables.coordinates import axis_of
 from snowroute.files.tables.grids import WORKBOOK_SUFFIXES, CellGrid, file_and_sheet, read_grids
 from snowroute.files.tables.headings import WantedColumns, with_units_below
+from snowroute.files.tables.places import join_angles, place_column, split_places
 from snowroute.files.tables.rows import Row, Table
 from snowroute.files.tables.values import parse_number
 
@@ -57,7 +58,7 @@ def read_table(
     keys, remarks = wanted.match(headings)
     if corner:
         keys[min(k for cells in grid.top[index:] for k, cell in enumerate(cells) if cell)] = corner
-    place = _place_column(keys, below, wanted)
+    place = place_column(keys, below, wanted)
     axes = ["lon", "lat"] if place else []
     wanted.check(str(name), index + 1, keys + axes, headings + axes)
     spelt = {key: heading or key for key, heading in zip(keys, headings, strict=True) if key}
@@ -66,6 +67,7 @@ def read_table(
         in_units = dict.fromkeys(spelt, in_units[corner])
         remarks = dict.fromkeys(spelt, wanted.stated_unit(corner, spelt[corner]))
     table = Table(str(name), spelt, grid.decimal_mark, remarks=remarks, units=in_units)
+    table.title = "\n".join(cell for cells in grid.top[:index] for cell in cells if cell)
     for number, cells in enumerate(body, index + 2):
         if any(_holds_rows(cell, len(keys)) for cell in cells if "\n" in cell):
             raise InputError(f"{name}, row {number} has a quote that is not closed. Delete it.")
@@ -84,7 +86,9 @@ def read_table(
     if others:
         _warn_of_sheets(path, grid.sheet, others)
     if place:
-        _split_places(table, place)
+        split_places(table, place)
+    elif {"lon", "lat"} <= wanted.spellings.keys():
+        join_angles(table)
     if not corner:
         _leave_out_totals(table, required)
     if required and warn_of_unused:
@@ -134,34 +138,6 @@ def _warn_of_sheets(path: Path, read: str, others: list[str]) -> None:
         path.name,
         others[0],
     )
-
-
-def _place_column(keys: list[str], rows: list[list[str]], wanted: WantedColumns) -> str:
-    """The key of a column with both coordinates in each cell, if they are wanted and lacking."""
-    if not {"lon", "lat"} <= wanted.spellings.keys() - set(keys):
-        return ""
-    for column, key in enumerate(keys):
-        cells = [row[column] for row in rows if any(row[column : column + 1])]
-        if key and key not in wanted.required and any(map(split_place, cells)):
-            return key
-    return ""
-
-
-def _split_places(table: Table, key: str) -> None:
-    """Put `lon` and `lat` in place of the column `key`, which holds both."""
-    heading = table.headings.pop(key)
-    table.headings |= {"lon": heading, "lat": heading}
-    lon_first = longitude_is_first(heading, [row.get(key) for row in table.rows])
-    assumed = False
-    for index, row in enumerate(table.rows):
-        pair = split_place(row.get(key)) if row.get(key) else ("", "", True)
-        if pair is None:
-            raise row.error("lon", f"'{row.get(key)}' is no place. Write it like 44.95, -93.09.")
-        lon, lat = pair[:2] if pair[2] or lon_first else (pair[1], pair[0])
-        assumed |= not (pair[2] or lon_first)
-        table.rows[index] = Row(table, row.line, {**row.cells, "lon": lon, "lat": lat})
-    if assumed:
-        log.info("%s: '%s' is read as latitude and then longitude.", table.name, heading)
 
 
 def _leave_out_totals(table: Table, required: Sequence[str]) -> None:

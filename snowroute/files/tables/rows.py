@@ -120,6 +120,7 @@ class Table:
     rows: list[Row] = field(default_factory=list)  # without empty ones and totals
     remarks: dict[str, str] = field(default_factory=dict)  # by key: a heading's "mph" or "UTC"
     units: dict[str, str] = field(default_factory=dict)  # by key: that of `Row.number`
+    title: str = ""  # the cells above the header, a line each
 
     @cached_property
     def decimal_mark(self) -> str | None:

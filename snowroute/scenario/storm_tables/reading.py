@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -9,10 +10,11 @@ import numpy as np
 
 from snowroute.common.arrays import Floats
 from snowroute.errors import InputError, did_you_mean
-from snowroute.files.tables import HOUR, Row, read_table
+from snowroute.files.tables import HOUR, Row, Table, read_table
 from snowroute.files.tables.measures import conversion, parse_unit
 from snowroute.scenario.schema import Scenario
-from snowroute.scenario.storm_tables.timeline import TIME_ALIASES, seconds_from_start
+from snowroute.scenario.storm_tables.time_cells import TIME_ALIASES
+from snowroute.scenario.storm_tables.timeline import seconds_from_start
 from snowroute.scenario.units import units_of
 from snowroute.scenario.values import MAX_PERIODS
 
@@ -21,6 +23,7 @@ log = logging.getLogger(__name__)
 _SNOWFALL_ALIASES = (
     *("snow", "rate", "inches", "cm", "snowfall_rate", "snow_rate"),
     *("snowfall_amount", "snow_amount", "new_snow", "hourly_snowfall"),
+    *("neige", "schneefall", "neuschnee", "nieve"),
 )
 _SPEED_ALIASES = {"service_speed": ("speed", "service"), "deadhead_speed": ("deadhead",)}
 # What `snowroute track` adds on the samples behind its speeds.
@@ -29,7 +32,8 @@ _SAMPLE_COLUMNS = [
     for kind in ("service", "deadhead")
     for figure in ("basis", "count", "minutes", "spread")
 ]
-_TRACE = ("t", "tr", "trace")  # too little to measure
+_TRACE = re.compile(r"(t|tr|trace)\.?|< ?0?[.,]\d+.{0,6}")  # too little to measure
+_DEPTH_IN_A_TITLE = re.compile(r"\b(inches|centimet(?:re|er)s|millimet(?:re|er)s|cm|mm)\b(?![/:-])")
 _SHIFT_MINUTES = 12 * 60  # how long trucks are taken to be out, where routes have no limit
 
 
@@ -39,10 +43,11 @@ def forecast_rates(path: Path, scenario: Scenario) -> list[float]:
     A row holds until the next; the last, for an hour.
     """
     unit = f"{units_of(scenario).depth}/h"
-    aliases = TIME_ALIASES | {"snowfall": _SNOWFALL_ALIASES}
+    aliases = TIME_ALIASES | {"snowfall": _SNOWFALL_ALIASES, "unit": ("units",)}
     table = read_table(path, ["time", "snowfall"], aliases, units={"snowfall": unit})
     if not table.rows:
         raise InputError(f"{path} has no rows. Give a `time` and a `snowfall` for each hour.")
+    _take_unit_from_title(table)
     rates = np.array([_snowfall(row) for row in table.rows])
     working = (scenario.max_route_minutes or _SHIFT_MINUTES) * 60
 
@@ -99,22 +104,34 @@ def measured_speeds(path: Path, scenario: Scenario) -> Iterator[tuple[str, str, 
         return
     all_times = seconds_from_start(table, list(series.values()), scenario)
     for ((name, key), rows), times in zip(series.items(), all_times, strict=True):
-        speeds, order = np.array([_speed(row, key) for row in rows]), np.argsort(times)
+        speeds, order = np.array([_figure(row, key, 0.1) for row in rows]), np.argsort(times)
         yield name, key, _period_means(times[order], speeds[order], scenario.period_minutes * 60)
 
 
-def _speed(row: Row, key: str) -> float:
+def _take_unit_from_title(table: Table) -> None:
+    """A title such as "Snowfall in inches" counts where the heading states no unit."""
+    depths = set(_DEPTH_IN_A_TITLE.findall(table.title.casefold()))
+    if len(depths) == 1 and not (table.remarks.get("snowfall") or "unit" in table.headings):
+        table.remarks["snowfall"] = depths.pop()
+        log.info(
+            "%s: snowfall is read in %s, as its title says.", table.name, table.remarks["snowfall"]
+        )
+
+
+def _figure(row: Row, key: str, low: float, high: float = math.inf) -> float:
     """In the scenario's unit. The column `unit` counts where neither heading nor cell has one."""
     stated = row.table.remarks.get(key) or any(map(str.isalpha, row.get(key)))
-    factor = (
-        1 if stated or not row.get("unit") else conversion(row.get("unit"), row.table.units[key])
-    )
-    return row.number(key, 0.1) * (factor or 1)
+    stated = stated or row.get(key).endswith('"')
+    unit, wanted = row.get("unit"), row.table.units[key]
+    factor = 1 if stated or not unit else conversion(unit, wanted)
+    if factor is None:
+        log.warning("%s", row.error("unit", f"'{unit}' is no known unit, and is read as {wanted}."))
+    return row.number(key, low, high) * (factor or 1)
 
 
 def _snowfall(row: Row) -> float:
-    trace = row.get("snowfall").casefold().rstrip(".") in _TRACE
-    return 0.0 if trace else row.number("snowfall", 0, 100)
+    trace = _TRACE.fullmatch(row.get("snowfall").casefold())
+    return 0.0 if trace else _figure(row, "snowfall", 0, 100)
 
 
 def _fallen(times: Floats, rates: Floats, edges: Floats) -> Floats:

@@ -3,7 +3,6 @@
 import datetime as dt
 import logging
 import math
-import re
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
@@ -13,23 +12,14 @@ from snowroute.common.arrays import Floats
 from snowroute.common.phrases import listed
 from snowroute.errors import InputError
 from snowroute.files.tables import DAY, HOUR, Row, Table, parse_clock
-from snowroute.files.tables.moments import Moment, parse_day, zone_offset
+from snowroute.files.tables.moments import Moment, parse_day
 from snowroute.scenario.schema import Scenario
+from snowroute.scenario.storm_tables.time_cells import ANY_LEAP_YEAR, moments_of
 from snowroute.scenario.storm_tables.zones import named_zone, nearest_zone
 
 log = logging.getLogger(__name__)
 
-TIME_ALIASES = {
-    "time": (
-        *("hour", "from", "start", "date_time", "date/time", "date_and_time", "timestamp"),
-        *("valid_time", "valid", "start_time", "local_time", "utc", "gmt", "date"),
-    ),
-    "date": ("day",),
-    "time_zone": ("tz", "zone"),
-}
-
 _EPOCH = dt.datetime(1970, 1, 1)
-_ANY_LEAP_YEAR = 2028  # for dates without a year, so that 29 February is one
 _YEARS = range(1971, 2200)
 
 
@@ -44,7 +34,7 @@ def seconds_from_start(
     Where the table covers the start on several days and `storm.date` does not say which, it is
     the first on which `suits` accepts the first series' times.
     """
-    moments = _moments(table)
+    moments = moments_of(table)
     dated = _dated(moments, series, scenario)
     if dated is None and (any(m.date for m in moments.values()) or scenario.storm.date):
         log.warning(
@@ -72,23 +62,6 @@ def seconds_from_start(
     return [_elapsed(origin, times, zone) for times in local]
 
 
-def _moments(table: Table) -> dict[int, Moment]:
-    """By line. A date or zone may have its own column, and a date holds for the rows below it."""
-    moments, date = {}, ""
-    in_heading = zone_offset(table.headings["time"])
-    for row in table.rows:
-        hour = re.fullmatch(r"([01]?\d|2[0-4])([0-5]\d)?", row.get("time"))
-        if hour and "date" in table.headings and not row.table.remarks.get("time"):
-            moment = Moment("", int(hour[1]) * HOUR + int(hour[2] or 0) * 60, None)
-        else:
-            moment = row.moment("time")
-        date = moment.date or row.get("date") or date
-        offsets = moment.offset, zone_offset(row.get("time_zone")), in_heading
-        offset = next((stated for stated in offsets if stated is not None), None)
-        moments[row.line] = Moment(date, moment.seconds, offset)
-    return moments
-
-
 def _dated(
     moments: dict[int, Moment], series: Sequence[Sequence[Row]], scenario: Scenario
 ) -> dict[int, float] | None:
@@ -98,7 +71,7 @@ def _dated(
     that which has `storm.date`, and then that nearer to midwinter.
     """
     wanted, readings = scenario.storm.date, []
-    year = wanted.year if wanted else _ANY_LEAP_YEAR
+    year = wanted.year if wanted else ANY_LEAP_YEAR
     midwinter = 7 if any((depot.lat or 0) < 0 for depot in scenario.depots.values()) else 1
     for day_first in (False, True):
         texts = {moment.date for moment in moments.values()}

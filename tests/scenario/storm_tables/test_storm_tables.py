@@ -136,3 +136,33 @@ def test_measured_speeds_in_another_unit(load, write):
     write("s.csv", "class,time,Speed (mph),deadhead m/s\nmain,16:00,25,10")
     main = load("storm.measured_speeds=s.csv").classes["main"]
     assert (main.service_speed, main.deadhead_speed) == ([40.2336], [36])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "timezone,elevation\nGMT,10\n\ntime,snow\n2026-01-10T21:00,1\n2026-01-10T22:00,2",
+        "All times UTC\ntime,snow\n21:00,1\n22:00,2",
+        "Issued 12:00 UTC\ntime,snow\n16:00,1\n17:00,2",
+        "Time (Europe/Oslo),snow\n22:00,1\n23:00,2",
+        "time,snow,tz\n13:00,1,Pacific\n14:00,2,Pacific",
+        "time,snow\n2026-01-10T21:00:00+00:00/PT1H,1\n2026-01-10T22:00:00+00:00/PT1H,2",
+        "Year,Month,Day,Hour,snow\n2026,1,10,16,1\n2026,1,10,17,2",
+        "time,snow\n1600,1\n1700,2",
+        "time,snow,unit\n16:00,10,mm\n17:00,20,mm",
+        "Snowfall in millimetres\ntime,snow\n16:00,10\n17:00,20",
+    ],
+)
+def test_a_zone_or_unit_counts_wherever_it_is_stated(snowfall, caplog, text):
+    assert snowfall(text, "storm.time_zone=America/New_York") == [1, 2]
+    assert not [record for record in caplog.records if record.levelname == "WARNING"]
+
+
+def test_a_span_of_hours_is_no_offset_from_utc(snowfall):
+    assert snowfall("time,snow\n05:00-06:00,1\n06:00-07:00,<0.1", "start=05:00") == [1, 0]
+    assert snowfall("time,snow\n05:00-05:00,1\n06:00-05:00,2", "start=05:00") == [1, 2]
+
+
+def test_an_unknown_zone_is_named(snowfall, caplog):
+    assert snowfall("Time (MSK),snow\n16:00,1") == [1]
+    assert "MSK is no known time zone" in caplog.text
