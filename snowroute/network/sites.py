@@ -3,17 +3,17 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import geopandas as gpd
 import numpy as np
 import shapely
-from shapely.ops import substring
 
 from snowroute.common.arrays import Flags, Floats, Ints
 from snowroute.common.phrases import listed
 from snowroute.errors import InputError
 from snowroute.files.gis.features import Shapes
-from snowroute.network.geometry import Plane, metres_between
+from snowroute.network.geometry import metres_between
 from snowroute.network.model import Site
 from snowroute.network.topology.pieces import Pieces
 from snowroute.scenario.turns_schema import Turnaround
@@ -38,21 +38,23 @@ def placed(pieces: Pieces, part: Ints, places: dict[str, Floats]) -> tuple[Piece
     `places` holds (lon, lat) by scenario key, such as "depots.north". `part` is each piece's
     drivable part of the network, or -1. Returns the new pieces, and the sites by the same keys.
     """
-    roads, nodes, plane = pieces.roads, pieces.nodes, pieces.plane
-    main, island = fit_for_a_site(roads, part)
-    flat = plane.flatten(roads.geometry)
-    sites = {}
-    for key, place in places.items():
-        point = shapely.Point(plane.to_metres(place[None])[0])
+    if not places:
+        return pieces, {}
+    main, island = fit_for_a_site(pieces.roads, part)
+    flat = pieces.plane.flatten(pieces.roads.geometry)
+    points = shapely.points(pieces.plane.to_metres(np.array(list(places.values()))))
+    beside, nearest_metres = [], []
+    for (key, place), point in zip(places.items(), points, strict=True):
         away = np.nan_to_num(shapely.distance(flat, point), nan=np.inf)
         if away.min() > TOO_FAR_METRES:
-            raise InputError(_misplaced(key, place, nodes))
+            raise InputError(_misplaced(key, place, pieces.nodes))
         fit = main if away[main].min() <= _NO_ISLAND_METRES else main | island
-        piece = int(np.flatnonzero(fit)[away[fit].argmin()])
-        node, roads, nodes, flat = _node_on(roads, nodes, flat, plane, piece, point)
-        if len(roads) > len(main):
-            main, island = (np.insert(each, piece, each[piece]) for each in (main, island))
-        metres = float(metres_between(place, nodes[node])[0])
+        beside.append(np.flatnonzero(fit)[away[fit].argmin()])
+        nearest_metres.append(away.min())
+    pieces, nodes = _with_nodes(pieces, np.array(beside), points)
+    sites = {}
+    for (key, place), node, nearest in zip(places.items(), nodes, nearest_metres, strict=True):
+        metres = float(metres_between(place, pieces.nodes[node])[0])
         sites[key] = Site(node, float(place[0]), float(place[1]), metres)
         if metres > FAR_METRES:
             cut_off = " Nearer roads are closed, cut off or of limited access."
@@ -60,9 +62,9 @@ def placed(pieces: Pieces, part: Ints, places: dict[str, Floats]) -> tuple[Piece
                 "`%s` is %.0f m from the road that its trucks will use.%s Check its lon and lat.",
                 key,
                 metres,
-                cut_off * bool(away.min() < metres / 2),
+                cut_off * bool(nearest < metres / 2),
             )
-    return replace(pieces, roads=roads, nodes=nodes), sites
+    return pieces, sites
 
 
 def with_turnarounds(
@@ -71,44 +73,62 @@ def with_turnarounds(
     """Put each turnaround on a node, as `placed` does. Returns the new pieces and those nodes."""
     if not turnarounds:
         return pieces, ()
-    roads, nodes, plane = pieces.roads, pieces.nodes, pieces.plane
-    flat, found, lost = plane.flatten(roads.geometry), set(), []
-    for each in turnarounds:
-        point = shapely.Point(plane.to_metres(np.array([[each.lon, each.lat]]))[0])
-        away = np.nan_to_num(shapely.distance(flat, point), nan=np.inf)
-        piece = int(away.argmin())
-        if away[piece] > _TURNAROUND_METRES:
-            lost.append(each.name or f"lon {each.lon} lat {each.lat}")
-            continue
-        node, roads, nodes, flat = _node_on(roads, nodes, flat, plane, piece, point)
-        found.add(node)
+    places = np.array([(each.lon, each.lat) for each in turnarounds])
+    points = shapely.points(pieces.plane.to_metres(places))
+    near, piece = shapely.STRtree(pieces.plane.flatten(pieces.roads.geometry)).query_nearest(
+        points, max_distance=_TURNAROUND_METRES, all_matches=False
+    )
+    pieces, found = _with_nodes(pieces, piece, points[near])
+    far = (turnarounds[row] for row in np.setdiff1d(np.arange(len(places)), near))
+    lost = [each.name or f"lon {each.lon} lat {each.lat}" for each in far]
     if lost:
         log.warning(
             "Turnarounds more than %d m from any road are not used: %s. Check their lon and lat.",
             _TURNAROUND_METRES,
             listed(lost, 5),
         )
-    return replace(pieces, roads=roads, nodes=nodes), tuple(sorted(found))
+    return pieces, tuple(sorted(set(found)))
 
 
-def _node_on(
-    roads: gpd.GeoDataFrame,
-    nodes: Floats,
-    flat: Shapes,
-    plane: Plane,
-    piece: int,
-    point: shapely.Point,
-) -> tuple[int, gpd.GeoDataFrame, Floats, Shapes]:
-    """The piece's node beside `point`; and the roads, nodes and flat lines, cut there if needed."""
-    along, length = flat[piece].project(point), flat[piece].length
-    if min(along, length - along) <= _CLOSE_NODE_METRES:
-        return int(roads["u" if along < length / 2 else "v"].iloc[piece]), roads, nodes, flat
-    cut = plane.to_degrees(shapely.get_coordinates(flat[piece].interpolate(along)))
-    rows = np.insert(np.arange(len(roads)), piece, piece)
-    roads = _split(roads.iloc[rows], piece, flat[piece], along, len(nodes), cut)
-    flat = flat[rows]
-    flat[piece : piece + 2] = plane.flatten(roads.geometry[piece : piece + 2])
-    return len(nodes), roads, np.vstack([nodes, cut]), flat
+def _with_nodes(pieces: Pieces, beside: Ints, points: Shapes) -> tuple[Pieces, list[int]]:
+    """A node for each of the flat `points` on the piece `beside` it, which is cut if none is close.
+
+    The parts of a piece that is cut follow one another in its place.
+    """
+    roads, plane, nodes, found = pieces.roads, pieces.plane, pieces.nodes.tolist(), []
+    u, v = roads["u"].tolist(), roads["v"].tolist()
+    flat = dict(zip(beside.tolist(), plane.flatten(roads.geometry.iloc[beside]), strict=True))
+    stops = {piece: {0.0: u[piece], line.length: v[piece]} for piece, line in flat.items()}
+    for piece, point in zip(beside.tolist(), points, strict=True):
+        along, own = flat[piece].project(point), stops[piece]  # its nodes, by the metres along it
+        gap, at = min((abs(at - along), at) for at in own)
+        if gap > _CLOSE_NODE_METRES:
+            at, own[along] = along, len(nodes)
+            cut = shapely.get_coordinates(flat[piece].interpolate(along))
+            nodes.append(plane.to_degrees(cut)[0].tolist())
+        found.append(own[at])
+    if len(nodes) == len(pieces.nodes):
+        return pieces, found
+    parts = np.ones(len(roads), np.int64)
+    parts[list(stops)] = [len(own) - 1 for own in stops.values()]
+    roads = roads.iloc[np.repeat(np.arange(len(roads)), parts)].reset_index(drop=True)
+    columns = {name: roads[name].to_numpy().copy() for name in ("u", "v", "metres", "geometry")}
+    first_row = np.cumsum(parts) - parts
+    for piece, own in stops.items():
+        drawn, line = shapely.get_coordinates(columns["geometry"][first_row[piece]]), flat[piece]
+        steps = np.hypot(*np.diff(shapely.get_coordinates(line), axis=0).T)
+        inner, along_inner = drawn[1:-1], np.cumsum(steps)[:-1]
+        ends = {at: nodes[node] for at, node in own.items()} | {
+            0.0: drawn[0],
+            line.length: drawn[-1],
+        }
+        for row, (start, end) in enumerate(pairwise(sorted(own)), first_row[piece]):
+            between = inner[(start < along_inner) & (along_inner < end)]
+            columns["geometry"][row] = shapely.LineString([ends[start], *between, ends[end]])
+            columns["u"][row], columns["v"][row] = own[start], own[end]
+            columns["metres"][row] *= (end - start) / line.length
+    columns["geometry"] = gpd.GeoSeries(columns["geometry"], crs=roads.crs)
+    return replace(pieces, roads=roads.assign(**columns), nodes=np.array(nodes)), found
 
 
 def fit_for_a_site(roads: gpd.GeoDataFrame, part: Ints) -> tuple[Flags, Flags]:
@@ -123,26 +143,6 @@ def fit_for_a_site(roads: gpd.GeoDataFrame, part: Ints) -> tuple[Flags, Flags]:
     ordinary = ~(roads["limited_access"] | roads["ramp"]).to_numpy()
     island = (work > 0) & (work >= min(_ISLAND_METRES, _ISLAND_SHARE * work.max()))
     return main & ordinary if (main & ordinary).any() else main, island & ordinary
-
-
-def _split(
-    roads: gpd.GeoDataFrame,
-    piece: int,
-    flat: shapely.LineString,
-    along: float,
-    node: int,
-    cut: Floats,
-) -> gpd.GeoDataFrame:
-    """Make the rows `piece` and `piece + 1`, which are copies, into its two parts."""
-    roads = roads.reset_index(drop=True)
-    points = shapely.get_coordinates(roads.geometry[piece])
-    before = shapely.get_num_coordinates(substring(flat, 0, along)) - 1
-    share = along / flat.length
-    roads.loc[piece, "geometry"] = shapely.LineString(np.vstack([points[:before], cut]))
-    roads.loc[piece + 1, "geometry"] = shapely.LineString(np.vstack([cut, points[before:]]))
-    roads.loc[piece, "v"] = roads.loc[piece + 1, "u"] = node
-    roads.loc[[piece, piece + 1], "metres"] *= np.array([share, 1 - share])
-    return roads
 
 
 def _misplaced(key: str, place: Floats, nodes: Floats) -> str:

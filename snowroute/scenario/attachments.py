@@ -7,10 +7,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from snowroute.common.phrases import listed
 from snowroute.errors import InputError
 from snowroute.files.tables import Row, column_key, is_table, read_table
 from snowroute.files.tables.measures import parse_unit
-from snowroute.scenario.consistency import MAX_SITES
+from snowroute.scenario.consistency import MAX_SITES, MAX_TURNAROUNDS
 from snowroute.scenario.schema import Scenario, SiteFile
 from snowroute.scenario.storm_tables import forecast_rates, measured_speeds
 from snowroute.scenario.validation import validated
@@ -18,7 +21,15 @@ from snowroute.scenario.validation import validated
 log = logging.getLogger(__name__)
 
 _SITE_WORDS = ("depot", "yard", "store", "site", "id", "garage", "facility", "shed", "location")
-_SITE_ALIASES = {"name": (*_SITE_WORDS, *(f"{word}_name" for word in _SITE_WORDS), "title")}
+_SITE_NAMES = (*_SITE_WORDS, *(f"{word}_name" for word in _SITE_WORDS), "title")
+# A layer's depots go by number without one of those, and a scenario may rely on that.
+_NAME_HEADINGS = (
+    *_SITE_NAMES,
+    *("station", "station_name", "shop", "shop_name", "turnaround", "label", "description"),
+    *("nom", "nombre", "nome", "nimi", "navn", "namn", "naam", "nazwa"),
+)
+_SITE_ALIASES = {"name": _NAME_HEADINGS}
+_ABOUT_TRUCKS = re.compile("truck|plow|plough|vehicle|fleet", re.IGNORECASE)
 
 _Keys = dict[str, Any]
 
@@ -101,14 +112,20 @@ def _place(row: Row, crs: str | None, key: str) -> tuple[float, float]:
 
         unit = parse_unit(row.table.remarks.get("lon", ""))
         return to_degrees(x, y, crs, unit.size if unit and unit.kind == "length" else None)
-    if max(abs(x), abs(y)) > 360:
+    _refuse_grid(
+        row,
+        f"name the file as `{key}.file` in the scenario, and its coordinate system as `{key}.crs`, "
+        'such as "EPSG:2246"',
+    )
+    return x, y
+
+
+def _refuse_grid(row: Row, fix: str) -> None:
+    if max(abs(row.number("lon")), abs(row.number("lat"))) > 360:
         raise row.error(
             "lon",
-            f"{row.get('lon')} and {row.get('lat')} are not degrees. If they are on a grid, name "
-            f"the file as `{key}.file` in the scenario, and its coordinate system as `{key}.crs`, "
-            'such as "EPSG:2246".',
+            f"{row.get('lon')} and {row.get('lat')} are not degrees. If they are on a grid, {fix}.",
         )
-    return x, y
 
 
 def _layer_sites(file: SiteFile, section: str) -> Iterator[tuple[str, float, float, float | None]]:
@@ -116,13 +133,15 @@ def _layer_sites(file: SiteFile, section: str) -> Iterator[tuple[str, float, flo
 
     key = f"{section}_from"
     points = read_layer(file.file, "point", key, layer=file.layer, crs=file.crs)
-    names = points.text(file.name or points.find("name", *_SITE_ALIASES["name"]), f"{key}.name")
+    names = points.text(file.name or points.find("name", *_SITE_NAMES), f"{key}.name")
     column = file.trucks or points.find("trucks")
-    alike = [name for name in points.table.columns if "truck" in name.casefold()]
+    alike = [name for name in points.table.columns if _ABOUT_TRUCKS.search(name)]
     if alike and not column and section == "depots":
         hint = f"If it limits the trucks, name it in `{key}.trucks`."
         log.warning("%s: the column '%s' is not used. %s", file.file, alike[0], hint)
     limits = points.numbers(column, f"{key}.trucks")
+    unread = np.isnan(limits) & (points.text(column) != "") & (section == "depots")
+    points.warn_of(unread, f"{file.file.name}: depots with no number in '{column}' get no limit")
     for number, (name, shape, limit) in enumerate(
         zip(names, points.shapes, limits, strict=True), 1
     ):
@@ -149,18 +168,41 @@ def _banned_turns(path: Path) -> list[_Keys]:
 
 
 def _turnarounds(path: Path) -> list[_Keys]:
-    if is_table(path):
-        rows = read_table(path, ["lon", "lat"], _SITE_ALIASES).rows
-        return [
-            {"lon": row.number("lon"), "lat": row.number("lat"), "name": row.get("name")}
-            for row in rows
-        ]
-    from snowroute.files.gis import read_layer
+    places = list(_table_turnarounds(path) if is_table(path) else _layer_turnarounds(path))
+    if not places:
+        log.warning("%s lists no turnaround.", path)
+    return [{"name": name, "lon": lon, "lat": lat} for name, lon, lat in places]
 
-    key = "turns.turnarounds_file"
-    points = read_layer(path, "point", key)
-    names = points.text(points.find("name", *_SITE_ALIASES["name"]), key)
-    return [
-        {"lon": round(shape.centroid.x, 7), "lat": round(shape.centroid.y, 7), "name": name}
-        for name, shape in zip(names, points.shapes, strict=True)
-    ]
+
+def _table_turnarounds(path: Path) -> Iterator[tuple[str, float, float]]:
+    for row in read_table(path, ["lon", "lat"], _SITE_ALIASES, most_rows=MAX_TURNAROUNDS).rows:
+        _refuse_grid(
+            row, "save the points as a layer with its coordinate system, such as a GeoPackage"
+        )
+        yield row.get("name"), row.number("lon", -180, 180), row.number("lat", -90, 90)
+
+
+def _layer_turnarounds(path: Path) -> Iterator[tuple[str, float, float]]:
+    """Of a file's several layers, the one that is called turnarounds."""
+    import shapely
+
+    from snowroute.files.gis import list_layers, read_layer
+
+    layers = [layer for layer in list_layers(path) if layer.kind in ("point", "mixed")]
+    layers = [layer for layer in layers if layer.features]
+    layers = [layer for layer in layers if "turn" in layer.name.casefold()] or layers
+    if len(layers) > 1:
+        raise InputError(
+            f"{path} has several layers of points: {listed(layer.name for layer in layers)}. "
+            "Call one 'turnarounds', or save it as a file of its own."
+        )
+    if layers and layers[0].features > MAX_TURNAROUNDS:
+        raise InputError(
+            f"{path} is over the limit of {MAX_TURNAROUNDS:,} turnarounds. Keep those of one area."
+        )
+    layer = layers[0].name if layers else None
+    points = read_layer(path, "point", "turns.turnarounds_file", layer=layer)
+    names = points.text(points.find("name", *_NAME_HEADINGS))
+    places, feature = shapely.get_coordinates(points.shapes, return_index=True)
+    for name, (lon, lat) in zip(names[feature], places.round(7).tolist(), strict=True):
+        yield name, lon, lat

@@ -11,6 +11,7 @@ from snowroute.scenario.selection import selection_faults
 MAX_SITES = 500  # depots and stores together
 MAX_CLASSES = 200
 MAX_TRUCK_TYPES = 50
+MAX_TURNAROUNDS = 5000
 
 _Faults = Iterator[str]
 
@@ -32,9 +33,10 @@ def _sizes(scenario: Scenario) -> _Faults:
         ("depots and stores", len(scenario.depots) + len(scenario.stores), MAX_SITES),
         ("classes", len(scenario.classes), MAX_CLASSES),
         ("truck types", len(scenario.trucks), MAX_TRUCK_TYPES),
+        ("turnarounds", len(scenario.turns.turnarounds), MAX_TURNAROUNDS),
     ):
         if count > most:
-            yield f"it has {count:,} {what}, over the limit of {most}. Join or remove some."
+            yield f"it has {count:,} {what}, over the limit of {most:,}. Join or remove some."
 
 
 def _roads(scenario: Scenario) -> _Faults:

@@ -70,7 +70,7 @@ class Turns(Section):
     classes: dict[str, ClassTurns] = {}
     turnarounds: list[Turnaround] = []
     turnarounds_file: Path | None = None
-    """A table with `lon` and `lat`, or a layer of points, with more turnarounds."""
+    """A table with `lon` and `lat`, a layer of points or GPX waypoints, with more turnarounds."""
     banned: list[BannedTurn] = []
     banned_file: Path | None = None
     """A table of more banned turns, with the keys of `turns.banned` as its columns."""

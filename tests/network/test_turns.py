@@ -151,6 +151,17 @@ def test_a_turnaround_between_junctions_cuts_its_road(build):
     assert drive(network, [there, back]) == (Turn.U_TURN, 0)
 
 
+def test_several_turnarounds_on_a_bent_road(build):
+    places = [lon_lat(*at) for at in ((305, 100), (100, 5), (110, 5))]  # the last two are one
+    turnarounds = [{"lon": lon, "lat": lat} for lon, lat in places]
+    bent = [("a", "b", {"via": [(300, 0)]})]
+    network = build({"a": (0, 0), "b": (300, 400)}, bent, turns={"turnarounds": turnarounds})
+    roads = network.roads
+    assert roads["metres"].tolist() == pytest.approx([100, 300, 300], abs=0.1)
+    assert roads.geometry.count_coordinates().tolist() == [2, 3, 2]
+    assert roads["v"].tolist()[:2] == roads["u"].tolist()[1:] == list(network.turnarounds[::-1])
+
+
 def test_a_table_bans_turns(build, tmp_path, caplog):
     (tmp_path / "bans.csv").write_text("From,To\nw-o,n-o\ns-o,s-o\nw-o,nowhere\n", encoding="utf-8")
     network = build(TOWN, ROADS, turns={"banned_file": "bans.csv"})

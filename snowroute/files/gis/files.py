@@ -35,7 +35,7 @@ _SIGNATURES = {
     ".geoparquet": b"PAR1",
     ".kmz": b"PK",
     **dict.fromkeys((".geojsonl", ".geojsonseq", ".kml", ".gml", ".graphml", ".tab", ".mif"), b""),
-    **dict.fromkeys((".json", ".esrijson", ".csv"), b""),
+    **dict.fromkeys((".json", ".esrijson", ".csv", ".gpx"), b""),
 }
 _ALIASES = {".xml": ".gml", ".txt": ".csv", ".tsv": ".csv"}  # for a file that is named by itself
 # Of an archive only the first kind that it has is read: the rest are mostly copies or metadata.
@@ -165,7 +165,7 @@ def _readable(file: Path, folder: Path, source: Path, codec: str | None) -> Path
         check_geojson(text, source)
         copy = copy.with_suffix(".json")
         copy.write_text(in_gdals_order(text), errors="replace", encoding="utf-8")
-    elif suffix in (".kml", ".kmz", ".gml", ".graphml"):
+    elif suffix in (".kml", ".kmz", ".gml", ".graphml", ".gpx"):
         if suffix == ".kmz":
             file, copy = _kml_in(file, folder / "kmz"), copy.with_suffix(".kml")
         text = xml_text(read_bytes(file, MAX_GEOJSON_BYTES), copy.suffix[1:], source, codec)

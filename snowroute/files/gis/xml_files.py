@@ -1,4 +1,4 @@
-"""KML, GML and GraphML: checking a file before it is read, and the columns of a KML file."""
+"""KML, GML, GPX and GraphML: checking a file before it is read, and the columns of a KML file."""
 
 import html
 import re
