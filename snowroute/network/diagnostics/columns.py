@@ -10,7 +10,7 @@ from snowroute.files.gis import LayerInfo, list_layers
 from snowroute.files.gis.layers import likely_roads
 from snowroute.network.evidence.directions import DirectionJudge
 from snowroute.network.evidence.kinds import ColumnMeanings, meanings_of, tried_on_the_network
-from snowroute.network.evidence.levels import likely_level_columns
+from snowroute.network.evidence.levels import BRIDGES_A_JUNCTION, likely_level_columns
 from snowroute.network.evidence.names import name_columns
 from snowroute.network.evidence.node_ids import node_columns_by_fit
 from snowroute.network.evidence.survey import Survey
@@ -79,9 +79,9 @@ def open_road_file(spec: Roads) -> RoadFile:
     )
     pieces = _pieces(roads, _with(spec, keys))
     for levels in () if keys.keys() & {"level", "nodes"} else likely_level_columns(survey):
-        # Under a heading that is not the usual one, it counts only if it parts some roads.
+        # Under a heading that is not the usual one, it counts only if it parts a few roads.
         parted = _pieces(roads, _with(spec, keys | {"level": levels}))
-        if len(parted.nodes) > len(pieces.nodes):
+        if 0 < len(parted.nodes) - len(pieces.nodes) <= BRIDGES_A_JUNCTION * len(pieces.nodes) + 2:
             pieces, keys["level"] = parted, _one_or_two(levels)
             break
     reading = DirectionJudge(survey, pieces).best()

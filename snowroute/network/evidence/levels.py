@@ -9,6 +9,7 @@ from snowroute.files.gis import Features
 from snowroute.network.evidence.survey import Survey, is_word
 
 HIGHEST_LEVEL = 9
+BRIDGES_A_JUNCTION = 0.03  # more crossings than this are unlikely all to be bridges
 
 
 def levels_in(features: Features, column: str | None, *, with_words: bool = True) -> Floats:

@@ -107,7 +107,11 @@ class Survey:
     def remarks(self) -> list[str]:
         """The columns in which someone may have written a remark on the road itself."""
         others = ("name", "other_name", "other_traffic", "unrelated")
-        return [c for c in self.columns if not any(is_called(role, c) for role in others)]
+        return [
+            column
+            for column in self.columns
+            if is_called("remark", column) or not any(is_called(role, column) for role in others)
+        ]
 
     def called(self, role: str, among: list[str] | None = None) -> list[str]:
         """The columns whose names fit a role, the best first."""

@@ -44,3 +44,8 @@ def test_no_truck_turns_off_the_bridge(streets, columns):
 def test_a_bridge_over_a_river_parts_no_roads(streets):
     town = streets(BRIDGE=lambda line: int(line.body == "Oak" and line.end == OVERPASS))
     assert (oak_meets_grant(town), town.scenario.roads.level) == (True, None)
+
+
+def test_a_level_of_service_is_no_bridge(streets):
+    town = streets(NIVEAU=lambda line: int(line.body == "Oak"))
+    assert (oak_meets_grant(town), town.scenario.roads.level) == (True, None)

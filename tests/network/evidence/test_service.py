@@ -230,7 +230,12 @@ def test_a_remark_or_date_against_a_road_is_asked_about(streets, column, values)
 
 @pytest.mark.parametrize(
     ("column", "usual", "other"),
-    [("ADOPTION", "Adopted", "Unadopted"), ("DPW_PLOWS", "Y", "N"), ("WNTR_MNT", "Y", "N")],
+    [
+        ("RD_WINTER_CLOSED", "N", "Y"),
+        ("ADOPTION", "Adopted", "Unadopted"),
+        ("DPW_PLOWS", "Y", "N"),
+        ("WNTR_MNT", "Y", "N"),
+    ],
 )
 def test_a_road_that_is_not_ours_under_any_heading(streets, column, usual, other):
     town = streets(**{column: by_street(usual, Pine=other)})

@@ -7,11 +7,10 @@ import numpy as np
 from snowroute.common.phrases import counted, listed
 from snowroute.network.doubt import Answer, Doubt
 from snowroute.network.evidence.doubts.reading import Reading
+from snowroute.network.evidence.levels import BRIDGES_A_JUNCTION
 from snowroute.network.evidence.names import name_columns
 from snowroute.network.readers.attributes import level_columns, stated_node_columns
 from snowroute.network.topology.crossings import crossings_of
-
-_BRIDGES_A_JUNCTION = 0.03  # more crossings than this are unlikely all to be bridges
 
 
 def names(read_as: Reading) -> Iterator[Doubt]:
@@ -36,7 +35,7 @@ def crossings(read_as: Reading) -> Iterator[Doubt]:
     if spec.join_crossings is not None or told:
         return
     found = crossings_of(read_as.pieces.mesh, read_as.pieces.plane)
-    if len(found) > _BRIDGES_A_JUNCTION * len(read_as.pieces.nodes):
+    if len(found) > BRIDGES_A_JUNCTION * len(read_as.pieces.nodes):
         names = [name for name, kind in read_as.classes.items() if not kind.limited_access]
         yield Doubt(
             "crossings",
