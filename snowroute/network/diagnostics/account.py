@@ -105,6 +105,7 @@ def _unused(file: RoadFile, scenario: Scenario) -> list[dict[str, Any]]:
     for role, word in _ROLES.items():
         looks = dict.fromkeys(survey.called(role, survey.coded), word) | looks
     looks = dict.fromkeys(winter_columns(survey), "winter service") | looks
+    looks = dict.fromkeys(survey.called("truck_limit"), "limit on trucks") | looks
     looks = dict.fromkeys(name_candidates(survey), "name") | looks
     looks = dict.fromkeys(survey.unexplained(looks), "unknown codes") | looks
     used = used_columns(file.roads, scenario.roads, scenario.classes)

@@ -106,11 +106,15 @@ class Survey:
     @cached_property
     def remarks(self) -> list[str]:
         """The columns in which someone may have written a remark on the road itself."""
-        others = ("name", "other_name", "other_traffic", "unrelated")
+        others = ("name", "other_traffic", "unrelated")
         return [
             column
             for column in self.columns
-            if is_called("remark", column) or not any(is_called(role, column) for role in others)
+            if is_called("remark", column)
+            or not (
+                any(is_called(role, column) for role in others)
+                or (is_called("other_name", column) and column not in self.coded)
+            )
         ]
 
     def called(self, role: str, among: list[str] | None = None) -> list[str]:

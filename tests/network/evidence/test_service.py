@@ -217,6 +217,7 @@ def test_a_date_of_removal_leaves_a_road_out(streets):
     ("column", "values"),
     [
         ("Expire", by_street("", Pine="2019-05-01")),
+        ("MAINT_LEVEL", by_street("Full", Pine="Summer only")),
         ("COMMENTS", by_street("", Pine="Do not plow, by order", Ash="repaved")),
     ],
 )

@@ -147,16 +147,20 @@ def statuses(read_as: Reading) -> Iterator[Doubt]:
 
 
 def remarks(read_as: Reading) -> Iterator[Doubt]:
-    """A column that was given no meaning has words or dates against roads that are served."""
+    """Values that were given no meaning are words or dates against roads that are served."""
     survey = read_as.survey
     said = {column: survey.values_that_are(column, "not_to_serve") for column in survey.remarks}
     said |= {column: dates_in(survey, column) for column in survey.called("expires_on")}
-    for column, values in said.items():
+    known = {read.column: read.meanings for read in read_as.meanings}
+    asked = survey.called("status", survey.coded)
+    for column, held in said.items():
+        values = [value for value in held if not known.get(column, {}).get(value)]
         rows = read_as.rows(column, values, read_as.served) if values else ()
-        if rows and column not in read_as.explained:
+        chosen = read_as.served_by(column) or (column in read_as.used and column not in known)
+        if rows and not chosen and column not in asked:
             yield Doubt(
                 "status",
-                f"Roads are served that '{column}' suggests are gone, private or not plowed: "
+                f"Roads are served that '{column}' suggests are closed, private or not plowed: "
                 f"{read_as.held(column, values, read_as.served)}. Mark them as others' in "
                 "`road_changes`, or list the column in `roads.ignore`.",
                 (
