@@ -21,10 +21,9 @@ from snowroute.scenario.validation import validated
 log = logging.getLogger(__name__)
 
 _SITE_WORDS = ("depot", "yard", "store", "site", "id", "garage", "facility", "shed", "location")
-_SITE_NAMES = (*_SITE_WORDS, *(f"{word}_name" for word in _SITE_WORDS), "title")
-# A layer's depots go by number without one of those, and a scenario may rely on that.
+_FIRST_NAME_HEADINGS = _SITE_WORDS[:5]  # snowroute 0.1.0 numbered the sites of other layers
 _NAME_HEADINGS = (
-    *_SITE_NAMES,
+    *(*_SITE_WORDS, *(f"{word}_name" for word in _SITE_WORDS), "title"),
     *("station", "station_name", "shop", "shop_name", "turnaround", "label", "description"),
     *("nom", "nombre", "nome", "nimi", "navn", "namn", "naam", "nazwa"),
 )
@@ -42,7 +41,12 @@ def with_tables_read(scenario: Scenario, source: str) -> Scenario:
     keys, storm = scenario.model_dump(), scenario.storm
     for section, file in (("depots", scenario.depots_from), ("stores", scenario.stores_from)):
         if file:
-            keys[section] = _with_sites(keys[section], file, section)
+            mentioned = (
+                *keys[section],
+                *(scenario.today.depots.values() if scenario.today else ()),
+            )
+            by_number = any(re.fullmatch(rf"{section[:-1]} \d+", name) for name in mentioned)
+            keys[section] = _merged(sites_in(file, section, by_number=by_number), keys[section])
             keys[f"{section}_from"] = None
     if scenario.turns.banned_file:
         keys["turns"]["banned"] += _banned_turns(scenario.turns.banned_file)
@@ -66,9 +70,16 @@ def with_tables_read(scenario: Scenario, source: str) -> Scenario:
     return validated(keys, source)
 
 
-def sites_in(file: SiteFile, section: str) -> dict[str, _Keys]:
-    """The keys of each of the file's depots or stores."""
-    rows = _table_sites(file, section) if is_table(file.file) else _layer_sites(file, section)
+def sites_in(file: SiteFile, section: str, *, by_number: bool = False) -> dict[str, _Keys]:
+    """The keys of each of the file's depots or stores.
+
+    `by_number` says that the scenario knows a layer's sites as "depot 1" and so on.
+    """
+    rows = (
+        _table_sites(file, section)
+        if is_table(file.file)
+        else _layer_sites(file, section, by_number)
+    )
     sites: dict[str, _Keys] = {}
     for name, lon, lat, trucks in rows:
         if name in sites:
@@ -81,9 +92,8 @@ def sites_in(file: SiteFile, section: str) -> dict[str, _Keys]:
     return sites
 
 
-def _with_sites(stated: dict[str, _Keys], file: SiteFile, section: str) -> dict[str, _Keys]:
+def _merged(sites: dict[str, _Keys], stated: dict[str, _Keys]) -> dict[str, _Keys]:
     """Keys that the scenario states for one of the file's sites win."""
-    sites = sites_in(file, section)
     for name, own in stated.items():
         sites[name] = sites.get(name, {}) | {k: v for k, v in own.items() if v is not None}
     return sites
@@ -128,12 +138,18 @@ def _refuse_grid(row: Row, fix: str) -> None:
         )
 
 
-def _layer_sites(file: SiteFile, section: str) -> Iterator[tuple[str, float, float, float | None]]:
+def _layer_sites(
+    file: SiteFile, section: str, by_number: bool
+) -> Iterator[tuple[str, float, float, float | None]]:
     from snowroute.files.gis import read_layer
 
     key = f"{section}_from"
     points = read_layer(file.file, "point", key, layer=file.layer, crs=file.crs)
-    names = points.text(file.name or points.find("name", *_SITE_NAMES), f"{key}.name")
+    heading = file.name or points.find("name", *_FIRST_NAME_HEADINGS)
+    if not (heading or by_number):
+        likely = filter(None, map(points.find, _NAME_HEADINGS))
+        heading = next((c for c in likely if len(set(points.text(c))) == len(points)), None)
+    names = points.text(heading, f"{key}.name")
     column = file.trucks or points.find("trucks")
     alike = [name for name in points.table.columns if _ABOUT_TRUCKS.search(name)]
     if alike and not column and section == "depots":

@@ -75,6 +75,14 @@ def test_depots_from_kml(load, write):
     assert (depot.lon, depot.lat) == (26.94, 60.52)
 
 
+def test_a_layers_depots_keep_the_numbers_by_which_a_scenario_knows_them(load, write, base):
+    write("y.geojson", points("Point", [-75, 42], FACILITY="West"))
+    assert "West" in load("depots_from.file=y.geojson").depots
+    write(base.name, base.read_text(encoding="utf-8") + '[depots."depot 1"]\ntrucks = 3')
+    depot = load("depots_from.file=y.geojson").depots["depot 1"]
+    assert (depot.lon, depot.trucks) == (-75, 3)
+
+
 def test_trucks_in_words_are_not_passed_over_in_silence(load, write, caplog):
     write("y.geojson", points("Point", [-75, 42], name="West", trucks="three"))
     assert load("depots_from.file=y.geojson").depots["West"].trucks is None

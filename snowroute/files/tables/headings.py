@@ -15,6 +15,7 @@ from snowroute.files.tables.moments import zone_offset
 _BRACKETED = re.compile(r"([^(\[]+)[(\[](.*)[)\]]")
 _PLACE_REMARK = re.compile(r"(dd|dms|deg(rees)?|°|wgs ?84|nad ?83)? ?([nsew]|north|west)?")
 _LONGEST_HEADING = 80
+_PLAIN_SIGNS = str.maketrans("_\uff08\uff09", " ()")
 
 
 def column_key(heading: str) -> str:
@@ -132,7 +133,10 @@ def with_units_below(headings: Sequence[str], cells: Sequence[str]) -> list[str]
     if not sure or not all(parse_unit(r) or _is_remark(r) or r == "hh:mm" for r in filled):
         return None
     pairs = zip_longest(headings, remarks[: len(headings)], fillvalue="")
-    return [f"{heading} ({remark})" if heading and remark else heading for heading, remark in pairs]
+    return [
+        f"{heading} ({remark})" if heading and remark and f"({remark})" not in heading else heading
+        for heading, remark in pairs
+    ]
 
 
 def _bare(name: str) -> str:
@@ -143,7 +147,7 @@ def _readings(heading: str) -> Iterator[tuple[str, str]]:
     """Each way to split a heading into a name, which may be empty, and a unit or other remark."""
     if len(heading) > _LONGEST_HEADING:
         return
-    heading = " ".join(heading.replace("_", " ").split())
+    heading = " ".join(heading.translate(_PLAIN_SIGNS).split())
     if parse_unit(heading):
         yield "", heading
     if found := _BRACKETED.fullmatch(heading):

@@ -28,6 +28,8 @@ def snowfall(load, write):
         ("Inches of snow", "1", 2.54),
         ("Snow in inches", "1", 2.54),
         ("mm", "10", 1),
+        ("snow \uff08in\uff09", "1", 2.54),
+        ("snow (in)\nhh:mm,in", "1", 2.54),
         ("Snow (cm per 3 hours)", "6", 2),
         ("snowfall", '2"', 5.08),
         ("inches", "T", 0),
