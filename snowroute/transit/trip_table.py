@@ -15,6 +15,7 @@ from snowroute.transit.timetable import (
     MAX_SECONDS,
     MAX_TRIPS,
     NO_TIME,
+    RouteNames,
     Terminal,
     Timetable,
 )
@@ -154,7 +155,7 @@ def read_route_types(path: Path, timetable: Timetable) -> None:
     """Give each trip its route's vehicle type, from a table with route and vehicle_type."""
     aliases = {key: _ALIASES[key] for key in ("route", "vehicle_type")}
     table = read_table(path, list(aliases), aliases)
-    column, types = RouteColumn(table, timetable), {}
+    column, types = RouteColumn(table, timetable), dict[RouteNames, str]()
     for row in table.rows:
         if row.text("route") and not column.named(row):
             log.warning("%s", column.unknown(row))
