@@ -8,6 +8,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
+from compatibility.stored import unread_keys
 from support.planning import run
 
 import snowroute
@@ -27,23 +28,13 @@ def test_the_scenario_gives_its_plan(saved):
     assert summary["total_minutes"] == pytest.approx(BEST_MINUTES)
 
 
-def leaves(value, path=()):
-    if not isinstance(value, dict | list):
-        yield path, value
-        return
-    for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-        yield from leaves(item, (*path, key))
-
-
 def test_every_key_of_the_variant_keeps_its_value(saved):
     stated = tomllib.loads((saved / "variant.toml").read_text(encoding="utf-8"))
     del stated["extends"], stated["remove"]
     stated["today"]["plan"] = str((saved / "plan").resolve())
-    scenario = load_scenario(saved / "variant.toml").model_dump(mode="json", by_alias=True)
-    read = dict(leaves(scenario))
-    for path, value in leaves(stated):
-        assert read.get(path, read.get((*path, 0))) == value, path  # one value may stand for a list
-    assert list(scenario["depots"]) == ["four"]
+    scenario = load_scenario(saved / "variant.toml")
+    assert unread_keys(stated, scenario) == []
+    assert list(scenario.depots) == ["four"]
 
 
 def test_the_plan_opens_whole(saved):
@@ -62,3 +53,11 @@ def test_the_plan_can_be_checked_exported_timed_again_and_replaced(saved):
         saved / "scenario.toml", saved / "plan", overrides=["today.plan=plan"], generations=1
     )
     assert again.summary["total_minutes"] == pytest.approx(BEST_MINUTES)
+
+
+def test_the_plan_can_be_edited_and_planned_on_from_in_mid_storm(saved):
+    edits = [{"action": "move", "road": "1-2", "route": "1"}]
+    legs = snowroute.edit_plan(saved / "plan", edits).legs.query("action == 'service'")
+    assert legs["route"][legs["road_id"] == "1-2"].tolist() == [1, 1]
+    rest = snowroute.replan_routes(saved / "plan", "16:10", trucks_out=1, generations=1, threads=1)
+    assert rest.summary["service_distance"] == SERVED_MILES
