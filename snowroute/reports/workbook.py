@@ -109,6 +109,7 @@ def _lay_out(
     sheet.page_setup.orientation = "landscape"
     sheet.page_setup.fitToHeight = 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.oddHeader.right.text = "&A"  # the sheet's name, for which paper has no tab
     for margin, text in ((sheet.oddHeader, title), (sheet.oddFooter, footer)):
         literal = ILLEGAL_CHARACTERS_RE.sub("", text).replace("&", "&&")  # "&" starts a code
         margin.left.text = literal[:_LONGEST_MARGIN_TEXT].rstrip("&")

@@ -32,6 +32,7 @@ log = logging.getLogger(__name__)
 
 DRAWS = 2_000
 MAX_DRAWS = 100_000
+_SELDOM = 0.005  # of storms: a page rounds less to 0%
 
 
 class RouteRisk(NamedTuple):
@@ -51,6 +52,7 @@ class Assessment(NamedTuple):
     chance: float  # that all routes keep their limits in the same storm
     risk: Risk  # the spread and correlation that were used
     draws: int  # storms
+    misses: dict[str, str]  # by route name: what it is late for, in words, if it ever is
 
 
 def assess_risk(
@@ -63,7 +65,7 @@ def assess_risk(
 ) -> Assessment:
     """Drive the plan's routes in `draws` storms. The other defaults are the scenario's.
 
-    Of a plan that was made in mid-storm, only what was still to be driven is left to chance.
+    Of a plan that was made in mid-storm without cycles, only the legs to come are left to chance.
     """
     risk = plan.scenario.risk or Risk()
     for name, value in (("spread", spread), ("correlation", correlation)):
@@ -73,25 +75,32 @@ def assess_risk(
             risk = risk.model_copy(update={name: value})
     if not 1 <= draws <= MAX_DRAWS or seed < 0:
         raise InputError(f"Give from 1 to {MAX_DRAWS:,} draws, and a seed of at least 0.")
-    storms, routes = _Storms(plan, risk, draws, seed), []
+    storms, routes, misses = _Storms(plan, risk, draws, seed), [], {}
     all_kept = np.ones(draws, dtype=bool)
     planned = plan.routes.set_index("route")
     room = minutes_to_next_run(plan)
-    replanning = replanning_of(plan)
+    replanning = replanning_of(plan) if plan.roster is None else None  # a route there runs again
     for number, legs in at_first_runs(plan).legs.groupby("route"):
         past = int(replanning.is_past(legs["start_min"] * 60).sum()) if replanning else 0
         if past == len(legs):
             continue
         spent = 60 * (legs["start_min"].iloc[past] - legs["start_min"].iloc[0])
         seconds, kept = storms.drive(legs[past:], spent)
-        kept &= seconds <= room.get(number, math.inf) * 60 + TOLERANCE
+        too_long = seconds > 60 * (plan.scenario.max_route_minutes or math.inf) + TOLERANCE
+        late = {
+            "the route limit": too_long,
+            "a deadline or window": ~kept & ~too_long,
+            "its truck's next run": seconds > 60 * room.get(number, math.inf) + TOLERANCE,
+        }
+        kept &= ~late["its truck's next run"]
         median, p90 = np.percentile(seconds / 60, [50, 90]).tolist()
         name, minutes = planned.at[number, "name"], float(planned.at[number, "minutes"])
         routes.append(RouteRisk(name, minutes, median, p90, float(kept.mean())))
+        misses[name] = " and ".join(what for what, when in late.items() if when.mean() >= _SELDOM)
         all_kept &= kept
     if replanning and not routes:
         raise InputError("No route was left to drive when this plan was made. Give an earlier one.")
-    return Assessment(routes, float(all_kept.mean()), risk, draws)
+    return Assessment(routes, float(all_kept.mean()), risk, draws, misses)
 
 
 def write_risk(plan: Plan, found: Assessment, folder: Path, out: Path | None) -> Path | None:

@@ -72,6 +72,7 @@ def test_the_page_goes_among_the_exports_or_where_it_is_asked_for(tmp_path, comm
     text = page.read_text(encoding="utf-8")
     assert re.search("All routes keep their limits in 5[23]% of storms", text)
     assert "81 min" in text
+    assert "<td>the route limit</td>" in text
     command("risk", folder, *terms, "--out", tmp_path / "Risk.HTML")
     assert (tmp_path / "Risk.HTML").read_text(encoding="utf-8") == text
 
@@ -108,3 +109,9 @@ def test_in_mid_storm_only_the_rest_is_left_to_chance(tmp_path):
     assert (route.route, route.planned_minutes) == ("2", pytest.approx(70))
     assert route.p90_minutes == pytest.approx(20 + 50 * math.exp(0.2 * 1.2816), abs=0.4)
     assert route.chance == pytest.approx(0.819, abs=0.007)  # Phi(ln(60 / 50) / 0.2)
+
+
+def test_a_route_well_within_its_limit_says_that_it_is_late_for_a_deadline(tmp_path):
+    classes = {"plow": CLASSES["plow"] | {"deadline_minutes": 41}}
+    plan = planned(tmp_path, "n", classes=classes, max_route_minutes=400)
+    assert assess_risk(plan).misses == {"1": "a deadline or window"}

@@ -19,7 +19,7 @@ _IN_THE_TERMINAL = ("trucks", "truck_hours", "deadhead_distance", "clear_minutes
 def compare(
     scenarios: Annotated[
         list[Path],
-        typer.Argument(metavar="SCENARIO...", help="Scenario files; the first is the baseline."),
+        typer.Argument(metavar="SCENARIO", help="Scenario files; the first is the baseline."),
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the comparison.")],
     sweeps: Annotated[
@@ -72,6 +72,8 @@ def _print_table(comparison: "Comparison") -> None:
     print_table(["Scenario", *(f">{measure.heading}" for measure in measures)], lines)
     if comparison.seeds > 1:
         stdout.print(f"The best of {comparison.seeds} seeds. A difference marked ~ may be noise.")
+    elif any("~" in cell for _, *cells in lines for cell in cells):
+        stdout.print("One seed. A difference marked ~ may be noise, which --seeds 3 measures.")
 
 
 def _print_remarks(comparison: "Comparison") -> None:

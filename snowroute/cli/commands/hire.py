@@ -8,8 +8,9 @@ import typer
 from snowroute.cli import searching, studying
 from snowroute.cli.console import JsonFlag, print_json, reporting, stdout
 from snowroute.cli.tables import print_table
+from snowroute.common.phrases import counted
 
-_COSTS = ("Retainers", "Owned", "Hired", "Shortfall", "Total")
+_COSTS = ("Retainers", "Own trucks", "Contracted", "Shortfall", "Total")
 
 
 def hire(
@@ -47,13 +48,14 @@ def hire(
             ([name, f"{n:g}", f"{trucks}", f"{h:.1f}"] for name, n, trucks, h in hiring.needs),
         )
         print_table(
-            [">Contracted", *(f">{cost}" for cost in _COSTS), ">Storms short"],
+            [">Contracts", *(f">{cost}" for cost in _COSTS), ">Storms short"],
             (
                 [f"{trucks}", *(f"{cost:,.0f}" for cost in costs), f"{short:g}"]
                 for trucks, *costs, short in hiring.contracts
             ),
         )
-        stdout.print(f"Contract {best.contracted}, for an expected {best.total:,.0f} a season.")
+        trucks = counted(best.contracted, "truck") if best.contracted else "no trucks"
+        stdout.print(f"Contract {trucks}, for an expected {best.total:,.0f} a season.")
         stdout.print(
             f"The costs and the storms' plans are in {out / 'comparison.html'}", soft_wrap=True
         )

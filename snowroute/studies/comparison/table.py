@@ -89,7 +89,7 @@ class Comparison:
         shared = first.partition(", ")[0]
         if all(row.name.partition(", ")[0] == shared for row in self.rows):
             return f"{shared}: {others + 1:,} scenarios"
-        return f"{first}, against {others:,} more"
+        return f"{first}, against {f'{others:,} more' if others > 1 else self.rows[1].name}"
 
     def in_use(self) -> list[Measure]:
         """The measures, without those, such as salt, for which no scenario has a figure."""

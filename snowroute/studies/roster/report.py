@@ -64,6 +64,7 @@ def write_roster(roster: Roster, folder: Path) -> None:
         {"Timetable": timetable, "Savings": savings},
         title=plan_title(plan),
         footer=f"Units: {words.units} · {plan.credit}",
+        formats=dict.fromkeys(("start_min", "end_min", "shift_min"), "0.0"),
     )
 
 

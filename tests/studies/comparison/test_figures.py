@@ -81,7 +81,12 @@ def test_a_difference_is_that_of_the_figures_as_shown(result, before, after, tex
 
 @pytest.mark.parametrize(
     ("names", "title"),
-    [(["A"], "A"), (["A, k=1", "A, k=2"], "A: 2 scenarios"), (["A", "B"], "A, against 1 more")],
+    [
+        (["A"], "A"),
+        (["A, k=1", "A, k=2"], "A: 2 scenarios"),
+        (["A", "B"], "A, against B"),
+        (["A", "B", "C"], "A, against 2 more"),
+    ],
 )
 def test_the_title_is_what_the_names_share(result, names, title):
     comparison = tabulate([result({"trucks": 2})])
