@@ -10,7 +10,7 @@ from snowroute.common.stopping import keeping_its_result, result_in_hand
 from snowroute.errors import InputError
 from snowroute.existing_routes.edits import EditSession
 from snowroute.existing_routes.edits.round_trip import apply_exports
-from snowroute.existing_routes.edits.table import at, listed_edits, read_edits
+from snowroute.existing_routes.edits.table import MAX_EDITS, at, listed_edits, read_edits
 from snowroute.existing_routes.exports import exported_tables
 from snowroute.files.outputs import check_destination
 from snowroute.files.tables import is_table
@@ -36,9 +36,10 @@ def edit_plan(
     if out is not None:
         check_destination(Path(out), "plan")
     plan, exported = load_plan(folder), {}
+    most_rows = max(len(plan.legs), len(plan.roads)) + MAX_EDITS
     if not isinstance(edits, str | PathLike):
         rows = listed_edits(edits)
-    elif exported := exported_tables(Path(edits), "edits"):
+    elif exported := exported_tables(Path(edits), "edits", most_rows=most_rows):
         rows = []
     elif is_table(Path(edits)):
         rows = read_edits(Path(edits))

@@ -1,6 +1,7 @@
 """A plan's exported tables of legs and roads, read back after Excel or QGIS."""
 
 import logging
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -17,8 +18,8 @@ from snowroute.existing_routes.ways import RoadWay, likeliest, ways_by_road
 from snowroute.files.gis import Features
 from snowroute.files.gis.features import as_code
 from snowroute.files.gis.layers import read_columns
-from snowroute.files.tables import Table, is_table, read_table
-from snowroute.files.tables.grids import file_and_sheet, read_grids
+from snowroute.files.tables import Table, column_key, is_table, read_table
+from snowroute.files.tables.grids import read_grids
 from snowroute.network.model import Network
 from snowroute.reports.workbook import HEADINGS
 from snowroute.scenario import Scenario, rules_of, units_of
@@ -46,7 +47,9 @@ def rows_of_table(table: Table) -> Features:
     return Features(table.name, frame, np.full(len(frame), None), crs="")
 
 
-def exported_tables(path: Path, key: str, layer: str | None = None) -> dict[str, Features]:
+def exported_tables(
+    path: Path, key: str, layer: str | None = None, most_rows: float = math.inf
+) -> dict[str, Features]:
     """The exported tables that a file holds, by their kinds: `legs`, `roads`, both or neither.
 
     `key` is what an error calls the setting that names the file.
@@ -54,15 +57,27 @@ def exported_tables(path: Path, key: str, layer: str | None = None) -> dict[str,
     if not is_table(path):
         # Without their lines, since those of reloads have no length.
         frame = read_columns(path, key, layer, usual="legs")
+        if len(frame) > most_rows:
+            raise InputError(f"{path} is over the limit of {most_rows:,} rows. Export it again.")
         found = [Features(str(path), frame, np.full(len(frame), None), crs="")]
     else:
-        sheets: list[str | None] = [layer or file_and_sheet(path)[1]]
-        if not sheets[0] and len(names := {grid.sheet for grid in read_grids(path, None)}) > 1:
-            sheets = [name for name in sorted(names) if name.casefold() in _MARKS]
-        found = [rows_of_table(read_table(path, sheet=sheet)) for sheet in sheets]
+        grids = [grid for grid in read_grids(path, layer) if any(map(_heads_an_export, grid.top))]
+        sheets = sorted({grid.sheet for grid in grids})
+        # A copy of a sheet, kept beside it, is not read in its place.
+        sheets = [name for name in sheets if name.casefold() in _MARKS] or sheets[:1]
+        found = [
+            rows_of_table(read_table(path, sheet=sheet or None, most_rows=most_rows))
+            for sheet in sheets
+        ]
         for rows in found:
             rows.table.columns = [_COLUMN_HEADED.get(name, name) for name in rows.table.columns]
     return {kind: rows for rows in found if (kind := _kind(rows))}
+
+
+def _heads_an_export(cells: list[str]) -> bool:
+    keys = {column_key(_COLUMN_HEADED.get(cell, cell)) for cell in cells}
+    keys |= {"route_names"} if "route_name" in keys and "status" in keys else set()  # cut short
+    return any(keys.issuperset(marks) for marks in _MARKS.values())
 
 
 def _kind(rows: Features) -> str:

@@ -1,5 +1,6 @@
 """Which pieces of road an edit means, and how far routes are from them."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from functools import cached_property
@@ -16,6 +17,7 @@ from snowroute.files.gis.features import as_code
 from snowroute.network.model import Network
 
 _OFF_THE_ROAD = 1_000  # how much dearer other roads are, where a stretch must bridge a gap
+_STRAIGHT = str.maketrans("\u2018\u2019\u00b4`\u2013\u2014", "''''--")  # as autocorrect bends them
 
 
 class RoadFinder:
@@ -145,4 +147,5 @@ class RoadFinder:
 
 
 def _plain(text: str) -> str:
-    return as_code(" ".join(text.split()))
+    """A name as it is compared, however its spaces, accents and apostrophes were typed."""
+    return as_code(" ".join(unicodedata.normalize("NFKC", text.translate(_STRAIGHT)).split()))

@@ -13,6 +13,8 @@ from snowroute.existing_routes.edits.edit import Edit, EditAction, EditError
 from snowroute.files.gis import read_layer
 from snowroute.files.tables import column_key, read_table
 
+MAX_EDITS = 10_000  # rows of a table of edits, and rows that may be added to an exported one
+
 _REQUIRED = ("action", "road", "route")
 _OPTIONAL = ("to", "depot", "truck", "from_road", "to_road", "from_route", "area")
 _ALIASES = {
@@ -41,7 +43,9 @@ _READS = {
 
 def read_edits(path: Path) -> list[tuple[str, Edit]]:
     """The edits of a table, each after its place in the file, as messages name it."""
-    table = read_table(path, _REQUIRED, _ALIASES, optional=(*_OPTIONAL, *_IGNORED))
+    table = read_table(
+        path, _REQUIRED, _ALIASES, optional=(*_OPTIONAL, *_IGNORED), most_rows=MAX_EDITS
+    )
     edits = []
     for row in table.rows:
         cells = {key: row.text(key) for key in (*_REQUIRED, *_OPTIONAL) if row.get(key)}

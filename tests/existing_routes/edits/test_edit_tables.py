@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 import shapely
 from support.editing import given_plan, legs_by_name
+from support.editor import two_routes
 from support.networks import lon_lat
 from support.planning import planned
 from support.sketches import drives
@@ -152,3 +153,17 @@ def test_roads_that_are_gone_or_changed_are_a_clear_error(folder):
     shutil.move(roads, folder.parent / "elsewhere.geojson")
     with pytest.raises(InputError, match="can only be edited with the roads that it was made on"):
         edit_plan(folder, [])
+
+
+def test_tables_past_the_limit_are_refused(folder):
+    with pytest.raises(InputError, match="over the limit of 10,000 rows"):
+        applied(folder, "action,road,route\n" + "lock,,east\n" * 50_000)
+    legs = exported(folder, "legs")
+    with pytest.raises(InputError, match="over the limit of 10,006 rows"):
+        applied(folder, pd.concat([legs] * 2_000).to_csv(index=False))
+
+
+def test_a_name_is_found_with_the_apostrophe_that_autocorrect_makes(tmp_path):
+    folder = two_routes(tmp_path, {"DE": "O'Neil St"}).with_name("scenario-plan")
+    plan = applied(folder, "action,road,route\nmove,O\u2019Neil St,1\n")
+    assert plan.routes["minutes"].round().tolist() == [14, 4]
