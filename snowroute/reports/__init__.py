@@ -3,7 +3,7 @@
 Start at `route_map` for a plan's map, and at `exports` for the files that are handed out. `page` is
 the frame of every HTML page, `wording` puts figures into words, and `directions` turns legs into a
 driver's instructions. The pages about other things than one plan are in `faults`, `comparison`,
-`roster` and `fleet`.
+`tracking` and `fleet`.
 """
 
 from snowroute.reports.qgis import style_geopackage

@@ -141,10 +141,18 @@ def headline(plan: Plan) -> list[tuple[str, str]]:
     return figures
 
 
-def remarks(plan: Plan) -> list[str]:
-    """What a reader must know before trusting the routes, such as that one-ways were not given."""
-    runs = "Times, distances and salt are those of each route's first run. See the timetables."
-    return [*plan.summary.get("notes", ()), *[runs] * (plan.roster is not None)]
+def remarks(plan: Plan, route: str | None = None) -> list[str]:
+    """What a reader must know before trusting the routes, such as that one-ways were not given.
+
+    The sheet of the `route` of one name has neither what others breach, nor advice on keys.
+    """
+    breaches = plan.summary.get("breaches", ()) if route else ()
+    others = [breach["message"] for breach in breaches if route not in breach["routes"]]
+    notes = [note for note in plan.summary.get("notes", ()) if note not in others]
+    if route:
+        notes = [re.sub(r"(?<=\.) [^.`]*`[^`]+`.*", "", note) for note in notes]
+    runs = "Times, distances and salt are those of each route's first run in the timetables."
+    return [*notes, *[runs] * (plan.roster is not None)]
 
 
 def route_facts(plan: Plan) -> dict[int, list[tuple[str, str]]]:

@@ -1,6 +1,8 @@
+from dataclasses import replace
+
 import pytest
 
-from snowroute.reports.wording import Wording, duration, headline, route_tags
+from snowroute.reports.wording import Wording, duration, headline, remarks, route_tags
 
 
 @pytest.mark.parametrize(
@@ -54,3 +56,10 @@ def test_headline(plan):
 )
 def test_a_badge_keeps_what_tells_long_names_apart(tags):
     assert route_tags(list(tags)) == tags
+
+
+def test_a_drivers_sheet_has_the_notes_without_their_advice_on_keys(plan):
+    note = "No pass is planned for 1.5 km: clear it too. `roads.turning_lane_metres = 0` counts it."
+    plan = replace(plan, summary=plan.summary | {"notes": [note]})
+    assert remarks(plan) == [note]
+    assert remarks(plan, "1") == ["No pass is planned for 1.5 km: clear it too."]

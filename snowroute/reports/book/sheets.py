@@ -67,6 +67,7 @@ _Group = dict[str, View]  # enlargements, by letter
 class _MapContent(NamedTuple):
     draw: Callable[[Paper, View, _Group], None]
     figures: list[tuple[str, str]]
+    notes: list[str]  # lines of text above it
     key: list[symbols.KeyEntry]
     numbers: str  # what the numbers on it stand for
 
@@ -85,11 +86,7 @@ class SheetMaker:
     def __init__(self, handout: Handout) -> None:
         page = Box(0, 0, *SIZES[handout.paper]).inset(MARGIN)
         body = page._replace(bottom=page.bottom + _FOOTER_HEIGHT, top=page.top - _HEADER_HEIGHT)
-        notes = (_NOTE.wrapped(remark, body.width) for remark in remarks(handout.plan))
-        self._notes = list(chain.from_iterable(notes))
-        above_map = _FIGURES_HEIGHT + _NOTE_HEIGHT * len(self._notes)
         self._body = body
-        self._map_box = body._replace(bottom=body.bottom + _KEY_HEIGHT, top=body.top - above_map)
         self._layouts = [_captioned_boxes(body, count) for count in (1, 2)]
         self._handout = handout
         self._heading = handout.part or "All routes"
@@ -99,11 +96,12 @@ class SheetMaker:
     def overview(self, *, enlarge: bool = True) -> list[Sheet]:
         """The map of all routes, and then its enlargements."""
         plan, routes = self._handout.plan, list(self._maps.service.values())
-        view = views.fitted(self._map_box, self._maps.extent)
+        notes, box = self._notes_and_map_box(None)
+        view = views.fitted(box, self._maps.extent)
         groups = self._enlargements(partial(views.enlargements_of_routes, view, routes), enlarge)
         unserved = [(symbols.UNSERVED, "Unserved")] if len(plan.unserved) else []
         content = _MapContent(
-            self._maps.draw_overview, headline(plan), _key(plan.legs, unserved), "routes"
+            self._maps.draw_overview, headline(plan), notes, _key(plan.legs, unserved), "routes"
         )
         return self._map_sheets(self._heading, "Overview", content, view, groups)
 
@@ -148,7 +146,8 @@ class SheetMaker:
         If they cannot be followed on that map, they come stretch by stretch, each with its own.
         """
         title, lines = route_title(route.name), self._maps.route_lines(route.route)
-        view = views.fitted(self._map_box, shapely.get_coordinates(lines.steps))
+        notes, box = self._notes_and_map_box(route.name)
+        view = views.fitted(box, shapely.get_coordinates(lines.steps))
         rows, starts = self._direction_rows(route.route), {}
         if not enlarge or is_legible(view, lines.steps[:-1]):
             directions = self._table(title, "Directions", _DIRECTION_COLUMNS, rows)
@@ -166,10 +165,18 @@ class SheetMaker:
         content = _MapContent(
             lambda paper, view, _: self._maps.draw_route(lines, paper, view, starts),
             self._facts[route.route],
+            notes,
             _key(lines.legs, [(symbols.DEADHEAD, "Drive only")]),
             "each sheet's first step" if starts else "steps",
         )
         return [*self._map_sheets(title, "Map", content, view, []), *directions]
+
+    def _notes_and_map_box(self, route: str | None) -> tuple[list[str], Box]:
+        """The lines of remarks above the overview or a route's map, and the room that is left."""
+        body, texts = self._body, remarks(self._handout.plan, route)
+        notes = list(chain.from_iterable(_NOTE.wrapped(text, body.width) for text in texts))
+        above_map = _FIGURES_HEIGHT + _NOTE_HEIGHT * len(notes)
+        return notes, body._replace(bottom=body.bottom + _KEY_HEIGHT, top=body.top - above_map)
 
     def _draw_stretches(
         self, lines: RouteLines, table: PrintedTable, stretches: list[Stretch], paper: Paper
@@ -210,7 +217,7 @@ class SheetMaker:
     ) -> list[Sheet]:
         def draw_whole(paper: Paper) -> None:
             _draw_figures(paper, self._body, content.figures)
-            for number, line in enumerate(reversed(self._notes)):
+            for number, line in enumerate(reversed(content.notes)):
                 paper.text((view.box.left, view.box.top + 8 + _NOTE_HEIGHT * number), line, _NOTE)
             content.draw(paper, view, _merged(groups))
             boxes = " Lettered boxes are enlarged next." if groups else ""

@@ -78,9 +78,26 @@ def _laid_out(
     columns: Sequence[PrintedColumn], rows: Sequence[PrintedRow], width: float
 ) -> tuple[list[PrintedColumn], list[_SetRow]]:
     filled = [any(cells) for cells in zip(*(row.cells for row in rows), strict=True)]
-    unit = width / sum(column.width for column in compress(columns, filled))
-    kept = [column._replace(width=column.width * unit) for column in compress(columns, filled)]
-    return kept, [_set(kept, list(compress(row.cells, filled)), row.shaded) for row in rows]
+    texts = [list(compress(row.cells, filled)) for row in rows]
+    kept = _fitted(list(compress(columns, filled)), texts, width)
+    return kept, [_set(kept, own, row.shaded) for own, row in zip(texts, rows, strict=True)]
+
+
+def _fitted(
+    columns: list[PrintedColumn], texts: list[list[str]], width: float
+) -> list[PrintedColumn]:
+    """The columns with their widths in points. Figures are never broken, so words give way."""
+    unit, widths = width / sum(column.width for column in columns), {}
+    for index, column in enumerate(columns):
+        if column.align != "left":
+            needed = max(map(Style(_SIZE).width, {own[index] for own in texts})) + 2 * _PADDING
+            widths[index] = max(column.width * unit, needed + 0.1)
+    words = sum(column.width for index, column in enumerate(columns) if index not in widths)
+    left = width - sum(widths.values())
+    return [
+        column._replace(width=widths.get(index) or column.width * left / words)
+        for index, column in enumerate(columns)
+    ]
 
 
 def _set(columns: Sequence[PrintedColumn], texts: list[str], shaded: bool) -> _SetRow:

@@ -58,7 +58,7 @@
     {% endfor %}
   </symbols>
 </renderer-v2>
-{# Only one direction has badges, or two 7s side by side would read as 77. #}
+{# Only long legs of one direction have badges, or two 7s side by side would read as 77. #}
 <labeling type="rule-based">
   <rules key="badges">
     {% for route in routes %}
@@ -66,7 +66,7 @@
       <settings>
         {{ badge(route) }}
         <placement placement="4" priority="8"/>
-        <rendering drawLabels="1" limitNumLabels="1" maxNumLabels="3" obstacle="0"/>
+        <rendering drawLabels="1" limitNumLabels="1" maxNumLabels="3" minFeatureSize="18" obstacle="0"/>
       </settings>
     </rule>
     {% endfor %}

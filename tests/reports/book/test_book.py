@@ -5,12 +5,14 @@ import pypdfium2
 import pytest
 from PIL import Image
 from support.browser import HOSTILE_NAMES
+from support.editor import two_routes
 from support.town import make_town
 
-from snowroute import export_plan
+from snowroute import edit_plan, export_plan
 from snowroute.plans.store import write_plan
 from snowroute.reports.book.lines import shifted
 from snowroute.reports.book.paper import Style
+from snowroute.reports.book.table import PrintedColumn, PrintedRow, PrintedTable
 
 
 def pages(path):
@@ -135,3 +137,16 @@ def test_long_text_wraps_and_loses_nothing():
     lines = style.wrapped(text, 80)
     assert all(style.width(line) <= 80 for line in lines)
     assert "".join(lines).replace(" ", "") == text.replace(" ", "")
+
+
+def test_a_breach_is_on_the_overview_and_on_its_own_routes_sheet_alone(tmp_path):
+    folder = two_routes(tmp_path).with_name("scenario-plan")
+    edit_plan(folder, [{"action": "move", "road": "DE", "route": "1"}], folder)
+    told = [page for page in pages(*export_plan(folder)) if "max_route_minutes: route 1" in page]
+    assert [re.match(r"All routes|Route \d", page)[0] for page in told] == ["All routes", "Route 1"]
+
+
+def test_a_figure_is_never_broken_over_two_lines():
+    columns = [PrintedColumn("Step", 1, "right"), PrintedColumn("Road", 30)]
+    rows = [PrintedRow([step, "Elm St"]) for step in ("9", "1024", "00:20 +1")]
+    assert len(set(PrintedTable(columns, rows, 500).heights[:-1])) == 1
