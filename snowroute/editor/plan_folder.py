@@ -17,7 +17,7 @@ from snowroute.editor.jobs import Json
 from snowroute.errors import InputError, require_known_format
 from snowroute.existing_routes.edits import Edit
 from snowroute.files.gis.memory import GIVEN_ROADS
-from snowroute.files.outputs import MANIFEST, check_destination, claim_folder
+from snowroute.files.outputs import check_destination, claim_folder, output_folder
 from snowroute.planner import save_plan
 from snowroute.plans.plan import Plan
 from snowroute.plans.store import DOCUMENT, LAYERS, ROSTER, load_plan, read_document
@@ -138,6 +138,7 @@ class PlanFolder:
     def set_journal_aside(self, why: str) -> str:
         """Keep the journal under another name, and return a sentence that says so."""
         target = self._new_place(".json")
+        target.parent.mkdir(exist_ok=True)
         (self.path / JOURNAL).replace(target)
         return f"Some unsaved edits {why}. Their list is kept in {target}."
 
@@ -159,13 +160,8 @@ class PlanFolder:
         return load_plan(self.path / EARLIER / name)
 
     def _keep_earlier(self) -> Path:
-        """Copy the plan. Its document comes last, since that is what makes the copy a plan."""
-        target = self._new_place("")
-        target.mkdir()
-        copies = {name: name for name in (MANIFEST, *_BESIDE_DOCUMENT)} | {JOURNAL: _LED_ON}
-        for name, new_name in copies.items():
-            if (self.path / name).is_file():
-                shutil.copy2(self.path / name, target / new_name)
+        """Copy the plan, whole or not at all."""
+        copies = {name: name for name in _BESIDE_DOCUMENT} | {JOURNAL: _LED_ON}
         text = (self.path / DOCUMENT).read_text(encoding="utf-8", errors="replace")
         with suppress(ValueError, LookupError, TypeError, AttributeError):  # damaged: as it is
             document = json.loads(text)
@@ -174,12 +170,16 @@ class PlanFolder:
                 key: path if path in copies else f"../../{path}" for key, path in paths.items()
             }
             text = json.dumps(document, indent=2) + "\n"
-        write_safely(target / DOCUMENT, text)
+        target = self._new_place("")
+        with output_folder(target, "plan") as staging:
+            for name, new_name in copies.items():
+                if (self.path / name).is_file():
+                    shutil.copy2(self.path / name, staging / new_name)
+            (staging / DOCUMENT).write_text(text, encoding="utf-8")
         return target
 
     def _new_place(self, suffix: str) -> Path:
         folder, now = self.path / EARLIER, f"{datetime.now():%Y-%m-%d_%H%M%S}"
-        folder.mkdir(exist_ok=True)
         places = (folder / f"{now}{f'_{number}' * (number > 1)}{suffix}" for number in count(1))
         return next(place for place in places if not place.exists())
 

@@ -12,6 +12,7 @@ from snowroute.existing_routes.edits import Edit, EditResult, EditSession
 from snowroute.existing_routes.edits.figures import RouteFigures
 from snowroute.reports import colours
 from snowroute.reports.directions import directions
+from snowroute.reports.replanned import replanning_notes
 from snowroute.reports.route_map import map_data, site_data, step_data
 from snowroute.reports.wording import Wording, route_tags, route_title
 
@@ -36,6 +37,7 @@ class RouteView:
         }
         self.drawing["truckTypes"] = list(plan.scenario.trucks)
         self.drawing["remarks"] = plan.summary.get("notes", [])
+        self.drawing["midStorm"] = list(replanning_notes(plan))
         self.legs: dict[str, Json] = {}  # of each route, by its name
         self.update(None)
 
@@ -60,7 +62,7 @@ class RouteView:
                 asdict(route)
                 | {"title": route_title(route.name), "tag": tags[route.name]}
                 | {"colour": colour, "ink": colours.text_colour_on(colour)}
-                | {"saved": saved and asdict(saved)}
+                | {"saved": saved and asdict(saved), "fixed": self._why_fixed(route.name)}
             )
         self.state: Json = {
             "routes": routes,
@@ -90,6 +92,13 @@ class RouteView:
         shown = {each["rule"] for each in chain(found, *(route.breaches for route in figures))}
         checked = [] if session.edits else session.plan.summary.get("breaches", [])
         return found + [breach for breach in checked if breach["rule"] not in shown]
+
+    def _why_fixed(self, name: str) -> str:
+        """In mid-storm: why a route can take no edit, in a word or two. Empty if it can."""
+        routing = self._session.routing
+        if (past := routing.routes[name].past) and past.out:
+            return "truck out"
+        return "already run" if name in routing.driven else ""
 
     def _legs(self, name: str) -> Json:
         legs = self._session.timed_legs(name)

@@ -9,7 +9,7 @@ from itertools import count
 from pathlib import Path
 
 from snowroute.editor.disk import ConflictError, locked
-from snowroute.editor.jobs import Job, Json
+from snowroute.editor.jobs import Job, Json, collected_warnings
 from snowroute.editor.plan_folder import PlanFolder
 from snowroute.editor.route_desk import RouteDesk
 from snowroute.editor.setting_up import SetUp
@@ -24,6 +24,10 @@ from snowroute.scenario import Scenario
 from snowroute.scenario.schema import Today
 
 _CHANGE_PRICE = 5.0  # assumed: minutes that a mile or kilometre must save, to change its route
+_ADVICE = {
+    "Raise --seconds.": "Plan again under Set up with a longer search, which may well save trucks.",
+    "See the layer `unserved` or the map.": 'They are listed under "Unserved roads".',
+}
 
 
 class Workspace:
@@ -104,13 +108,18 @@ class Workspace:
             job.report(None, "Getting ready. The first time, this takes a minute or two.")
             self._save_edits()
             scenario = self._from_present(standing.scenario) if keep_routes else standing.scenario
-            plan = plan_scenario(scenario, settings, None, watch)
+            with collected_warnings() as warnings:
+                plan = plan_scenario(scenario, settings, None, watch)
             if keep_routes:
                 plan = replace(plan, summary=plan.summary | {"locked_routes": self._locked()})
             job.report(1, "Saving the routes.")
             self._replace_plan(plan)
             early = "Stopped with the best routes so far. " * plan.summary["stopped_early"]
-            return {"page": "routes", "message": f"{early}The routes are checked and saved."}
+            return {
+                "page": "routes",
+                "message": f"{early}The routes are checked and saved.",
+                "warnings": [_for_the_page(w) for w in warnings if w not in standing.warnings],
+            }
 
         self._start("Planning the routes", work, can_stop=True)
 
@@ -223,6 +232,13 @@ class Workspace:
     def _refuse_if_busy(self) -> None:
         if self.job and self.job.running:
             raise ConflictError("The editor is busy with what another tab asked for.")
+
+
+def _for_the_page(warning: str) -> str:
+    """A warning of the planner, with what to do on the page in place of the command line."""
+    for advice, instead in _ADVICE.items():
+        warning = warning.replace(advice, instead)
+    return warning
 
 
 def _folder_beside(variant: Path) -> PlanFolder:

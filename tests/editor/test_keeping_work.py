@@ -1,5 +1,6 @@
 """No kill, full disk, second editor or other program loses anybody's work."""
 
+import errno
 import json
 import shutil
 import time
@@ -89,6 +90,29 @@ def test_a_save_that_fails_leaves_the_plan_and_the_edits(folder, monkeypatch):
         workspace.start_saving()
         assert outcome(workspace.job) == {"error": "The disk is full."}
         assert (files_in(folder), minutes(workspace)) == (before, [14, 4])
+
+
+def test_a_disk_that_fills_while_the_earlier_plan_is_copied_is_named(folder, monkeypatch):
+    def half_a_copy(source, target):
+        target.write_bytes(source.read_bytes()[:10])
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with opened(folder) as workspace:
+        make(workspace, MOVE)
+        before = files_in(folder)
+        monkeypatch.setattr("shutil.copy2", half_a_copy)
+        workspace.start_saving()
+        assert "the disk is full" in outcome(workspace.job)["error"]
+        assert (files_in(folder), minutes(workspace)) == (before, [14, 4])
+
+
+def test_what_the_planner_warns_of_reaches_the_page(tmp_path):
+    """BC and DE lie 1 km out, so each takes 6 minutes on its own."""
+    with opened(two_routes(tmp_path, planned=False, max_route_minutes=4.5)) as workspace:
+        workspace.start_planning(1, keep_routes=False)
+        (warning,) = outcome(workspace.job)["warnings"]
+    assert "are not served" in warning
+    assert warning.endswith('They are listed under "Unserved roads".')
 
 
 def test_an_earlier_plan_is_an_ordinary_one_and_can_be_brought_back(folder):

@@ -56,6 +56,9 @@ class Change:
         if passes.empty:
             closed = self._joiner.network.roads["closed"].iloc[pieces].all()
             why = "it is closed" if closed else "the scenario asks for no service there"
+            pasts = (leg for r in routing.routes.values() if r.past for leg in r.past.legs)
+            if any(leg.action == "service" and leg.piece in pieces for leg in pasts):
+                why = "it has been served already"
             raise EditError(f"No route can serve {roads}: {why}.")
         rows = set(passes.index)
         names = [routing.named(edit.from_route)] if edit.from_route else routing.routes

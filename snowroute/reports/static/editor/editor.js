@@ -40,6 +40,8 @@ class Editor {
     this.paint();
     this.refresh();
     if (outcome.error) tell("That did not work", el("p", {}, outcome.error));
+    else if (outcome.warnings?.length)
+      tell(outcome.message, outcome.warnings.map((text) => note(text)));
     else if (notice || outcome.message) toast(notice || outcome.message);
     return outcome;
   }

@@ -6,6 +6,7 @@ class RouteActions {
     ["xlsx", "Excel workbook"],
     ["gpx", "GPX, for a GPS unit"],
     ["kml", "KML, for Google Earth"],
+    ["gpkg", "GeoPackage, for QGIS or ArcGIS"],
     ["shp", "Shapefiles"],
     ["geojson", "GeoJSON"],
     ["csv", "CSV tables"],
@@ -20,7 +21,9 @@ class RouteActions {
 
   /** A list of the routes that can take an edit, less one. */
   routeChoice(name, except) {
-    const open = this.editor.plan.routes.filter((r) => !r.locked && r.name !== except?.name);
+    const open = this.editor.plan.routes.filter(
+      (route) => !route.locked && !route.fixed && route.name !== except?.name,
+    );
     return choice(
       name,
       open.map((route) => [route.name, `${route.title} (${Words.number(route.minutes)} min)`]),

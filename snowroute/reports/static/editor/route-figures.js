@@ -2,7 +2,11 @@
 
 /** A route's figures, against its limits and against the saved plan. */
 const RouteFigures = {
-  title: (route) => [swatch(route.colour), route.title, route.locked && el("small", {}, " locked")],
+  title: ({ colour, title, locked, fixed }) => [
+    swatch(colour),
+    title,
+    (fixed || locked) && el("small", {}, ` ${fixed || "locked"}`),
+  ],
 
   /** How a figure differs from the saved one, or nothing where that is too little to show. */
   difference(now, saved, digits = 0) {

@@ -27,9 +27,10 @@ class RoutePanel {
   #overview() {
     const { editor, actions } = this;
     const { state, plan } = editor;
-    const { remarks, earlier } = Snowroute.data;
+    const { remarks, earlier, midStorm } = Snowroute.data;
     return [
       state.stale && note("The set-up has changed since these routes were planned. Plan again."),
+      midStorm.map((text) => note(text)),
       this.#lastEdit() ||
         el(
           "p",
@@ -140,7 +141,7 @@ class RoutePanel {
   #oneRoute(route) {
     const { editor, actions } = this;
     const edit = (action) => () => editor.edit({ action, route: route.name });
-    const open = !route.locked;
+    const open = !route.locked && !route.fixed;
     const takeStep = (step) => () => {
       const legs = step.legs.filter((leg) => leg.serves);
       editor.zoomTo(step.legs, 16);
@@ -156,7 +157,7 @@ class RoutePanel {
       !route.passes && note("It has no roads yet. Select some on the map, and move them here."),
       buttons(
         open && button("Improve the order", edit("improve")),
-        button(open ? "Lock" : "Unlock", edit(open ? "lock" : "unlock")),
+        !route.fixed && button(open ? "Lock" : "Unlock", edit(open ? "lock" : "unlock")),
         button("Rename", () => actions.rename(route)),
         open &&
           actions.depots.length > 1 &&
@@ -199,15 +200,8 @@ class RoutePanel {
       owners.map((route) => this.#owner(route, passes)),
       reasons.map((reason) => el("p", { className: "bad" }, `Unserved: ${reason}.`)),
       owners.length > 1 && this.#narrowing(owners),
-      only?.locked
-        ? [
-            note(`${only.title} is locked, so nothing can be taken from it.`),
-            buttons(
-              button("Unlock it", () =>
-                editor.edit({ action: "unlock", route: only.name }, { keepSelection: true }),
-              ),
-            ),
-          ]
+      only?.locked || only?.fixed
+        ? this.#untouchable(only)
         : [
             el("h3", {}, "Move to"),
             this.#options(selected, only),
@@ -225,6 +219,15 @@ class RoutePanel {
             only && this.#ordering(only, selected),
           ],
       editor.keptSelection && this.#lastEdit(),
+    ];
+  }
+
+  #untouchable({ name, title, fixed }) {
+    if (fixed) return note(`${title} has been driven here, and that cannot be changed.`);
+    const unlock = () => this.editor.edit({ action: "unlock", route: name }, { keepSelection: true });
+    return [
+      note(`${title} is locked, so nothing can be taken from it.`),
+      buttons(button("Unlock it", unlock)),
     ];
   }
 
