@@ -98,7 +98,7 @@ class RouteView:
         routing = self._session.routing
         if (past := routing.routes[name].past) and past.out:
             return "truck out"
-        return "already run" if name in routing.driven else ""
+        return "begun" if name in routing.driven else ""
 
     def _legs(self, name: str) -> Json:
         legs = self._session.timed_legs(name)

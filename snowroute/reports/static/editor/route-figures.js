@@ -78,7 +78,7 @@ const RouteFigures = {
 
   /** The whole plan's figures. */
   headline({ routes, saved, trucks }) {
-    const both = (valueOf) => [routes, saved].map((all) => valueOf(all.filter((r) => r.passes)));
+    const both = (valueOf) => [routes, saved].map(valueOf);
     const figure = (label, [now, then], words, digits = 0) => {
       const change = RouteFigures.difference(now, then, digits);
       return el("div", {}, el("dt", {}, label), el("dd", {}, words(now), " ", change));
