@@ -39,7 +39,7 @@ def notes(evidence: Evidence) -> Iterator[str]:
     """What the reader of a verdict must know was not held against the plan."""
     if (replanning := evidence.replanning) is None:
         return
-    past = "The times and turns of earlier legs, and the" if evidence.plan.roster is None else "The"
+    past = "The times and turns of earlier legs and the" if evidence.plan.roster is None else "The"
     yield (
         f"This plan was made at {as_minute(replanning.at)}. {past} reasons for unserved passes "
         "were taken on trust."
