@@ -81,7 +81,7 @@ def assess_risk(
     room = minutes_to_next_run(plan)
     replanning = replanning_of(plan) if plan.roster is None else None  # a route there runs again
     for number, legs in at_first_runs(plan).legs.groupby("route"):
-        past = int(replanning.is_past(legs["start_min"] * 60).sum()) if replanning else 0
+        past = sum(map(replanning.is_past, legs["start_min"] * 60)) if replanning else 0
         if past == len(legs):
             continue
         spent = 60 * (legs["start_min"].iloc[past] - legs["start_min"].iloc[0])
