@@ -1,11 +1,13 @@
 """Serving the editor on this machine alone."""
 
 import asyncio
+import errno
 import secrets
 import socket
 from collections.abc import Callable
 from contextlib import closing, suppress
 from pathlib import Path
+from typing import Any
 
 import uvicorn
 
@@ -38,6 +40,7 @@ def serve(opened_on: Path, port: int, announce: Callable[[str], None]) -> None:
         # Windows' usual loop prints a traceback, or stops listening, when a browser hangs up.
         runner = asyncio.Runner(loop_factory=asyncio.SelectorEventLoop)
         with suppress(KeyboardInterrupt), runner:
+            runner.get_loop().set_exception_handler(_report_unless_hung_up)
             announce(f"http://{LOOPBACK}:{port}/?token={secret}")
             runner.run(uvicorn.Server(config).serve([listener]))
 
@@ -53,3 +56,9 @@ def listener_on(port: int) -> socket.socket:
     # Connections inherit this. Without it, each small answer waits for an acknowledgement.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
+
+
+def _report_unless_hung_up(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """On Windows, accepting fails if the browser has already hung up. That is no fault."""
+    if getattr(context.get("exception"), "errno", None) not in (errno.ECONNRESET, errno.ENOTCONN):
+        loop.default_exception_handler(context)
