@@ -197,7 +197,8 @@ def test_a_workbooks_headings_are_words_and_its_numbers_fit(folder):
     assert {"seq", "start_min"} < set(exported_tables(path, "edits")["legs"].table)
 
 
-@pytest.mark.filterwarnings("error")
+# pyproj sets off the second under an older NumPy.
+@pytest.mark.filterwarnings("error", "ignore:Conversion of an array")
 def test_odd_names_and_a_plan_with_nothing_unserved_suit_every_format(tmp_path):
     names = {"AB": {"name": "Bell\x07 " + "é" * 200}, "BC": {"name": "#N/A"}}
     town = make_town(tmp_path / "town", names)
