@@ -1,4 +1,4 @@
-"""How Greater Sudbury's routes drive, against the targets in docs/benchmarks.md.
+"""How Greater Sudbury's routes drive, for the table in docs/benchmarks.md.
 
     python -m benchmarks.driving [--cases CASE...] [--seeds N...] [--generations N] [--write]
 
@@ -16,20 +16,20 @@ from benchmarks.measuring import ROOT, compile_kernels, markdown_table, measure,
 
 DATA = Path(os.environ.get("SNOWROUTE_DATA", ROOT.parent / "shared" / "data"))
 CASES = ("sudbury-sand", "sudbury-operations")
-# By key of the summary or its `drivability`: a heading, a format, and the most for each case.
-MEASURES: dict[str, tuple[str, str, float | None, float | None]] = {
-    "trucks": ("Trucks", ".0f", 23, 12),
-    "total_minutes": ("Truck minutes", ",.0f", None, None),
-    "left_turn_share": ("Left turns, of all turns", ".1%", 0.07, 0.23),
-    "u_turns_per_100": ("U-turns not at dead ends, per 100 km", ".0f", 25, None),
-    "main_road_u_turns": ("Of those, on primary arterials", ".0f", None, 10),
-    "split_sides_share": ("Length with its sides on different routes", ".1%", 0.005, 0.01),
-    "shared_streets_share": ("Streets on several routes", ".1%", 0.025, None),
-    "steps_per_100": ("Steps per 100 km", ".0f", 290, None),
-    "blade_changes_per_100": ("Blade up or down, per 100 km", ".1f", 65, 50),
-    "own_unplowed_distance": ("Deadhead over own unserved passes, km", ".1f", 2, None),
-    "lane_changes": ("Needless lane changes", ".0f", None, 5),
-    "hairpins": ("Hairpins", ".0f", None, 20),
+# By key of the summary or its `drivability`: a heading and a format.
+MEASURES = {
+    "trucks": ("Trucks", ".0f"),
+    "total_minutes": ("Truck minutes", ",.0f"),
+    "left_turn_share": ("Left turns, of all turns", ".1%"),
+    "u_turns_per_100": ("U-turns not at dead ends, per 100 km", ".0f"),
+    "main_road_u_turns": ("Of those, in all on primary arterials", ".0f"),
+    "split_sides_share": ("Length with its sides on different routes", ".1%"),
+    "shared_streets_share": ("Streets on several routes", ".1%"),
+    "steps_per_100": ("Steps per 100 km", ".0f"),
+    "blade_changes_per_100": ("Blade up or down, per 100 km", ".1f"),
+    "own_unplowed_distance": ("Deadhead over own unserved passes, km", ".1f"),
+    "lane_changes": ("Needless lane changes", ".0f"),
+    "hairpins": ("Hairpins", ".0f"),
 }
 
 
@@ -44,17 +44,12 @@ def figures(case: str, seed: int, budget: list[str]) -> dict[str, float]:
 
 
 def table(runs: dict[str, list[dict[str, float]]]) -> str:
-    """Each case's figures by seed, in bold where they miss its target."""
-    rows = []
-    for key, (heading, form, *targets) in MEASURES.items():
-        row = [heading]
-        for case, seeds in runs.items():
-            most = targets[CASES.index(case)]
-            marks = ("**" if most is not None and each[key] > most else "" for each in seeds)
-            cells = (f"{m}{each[key]:{form}}{m}" for m, each in zip(marks, seeds, strict=True))
-            row += ["; ".join(cells), "" if most is None else f"{most:{form}}"]
-        rows.append(row)
-    return markdown_table(["", *(h for case in runs for h in (f"`{case}`", "At most"))], rows)
+    """Each case's figures by seed."""
+    rows = [
+        [heading, *("; ".join(f"{each[key]:{form}}" for each in seeds) for seeds in runs.values())]
+        for key, (heading, form) in MEASURES.items()
+    ]
+    return markdown_table(["", *(f"`{case}`" for case in runs)], rows)
 
 
 def main() -> None:

@@ -56,8 +56,8 @@ def report(path: Path, *, trial: bool) -> None:
     if trial:
         page = Path(shutil.copy(page, path.parent))
     write_tables(measured, page)
-    write_chart(measured, page.parent / "images" / "cost-against-time.png")
-    print(f"Wrote {page} and its chart.")
+    write_chart(measured, path.with_suffix(".png"))
+    print(f"Wrote {page}, and a chart of cost against time to {path.with_suffix('.png')}.")
 
 
 def main() -> int:

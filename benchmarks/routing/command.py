@@ -25,11 +25,11 @@ def run_command(run: Run) -> Figures:
         if done.status or measure("check", scratch / "plan").status:
             raise InvalidAnswerError("no plan was saved that passes `snowroute check`")
     summary = json.loads(done.output)
-    keys = ("trucks", "served_share", "service_distance", "deadhead_distance")
     return {
         "command_seconds": done.seconds,
         "outside_seconds": done.seconds - run.seconds,
-        "peak_bytes": done.peak_bytes,
-        **{key: summary[key] for key in keys},
+        "peak_gigabytes": done.peak_bytes / 1e9,
+        "deadhead_share": summary["deadhead_distance"] / summary["service_distance"],
+        "trucks": summary["trucks"],
         "total": 60 * summary["total_minutes"],
     }

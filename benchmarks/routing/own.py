@@ -58,7 +58,8 @@ def plan_county(run: Run, scenario: Scenario, network: Network) -> tuple[Plan, F
     plan = build_plan(scenario, network, itineraries, prepared.unserved, bounds)
     if faults := check_plan(plan, network).faults:
         raise InvalidAnswerError(str(faults[0]))
-    return plan, {**figures, "trucks": plan.summary["trucks"]}
+    keys = ("trucks", "lower_bound_trucks", "gap", "fleet_gap")
+    return plan, figures | {key: plan.summary[key] for key in keys}
 
 
 def tours_of(plan: Plan, network: Network, county: County) -> list[Tour]:

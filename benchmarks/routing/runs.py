@@ -21,9 +21,9 @@ SECONDS = {
 STEADY = ("scott-steady", "sudbury-salt-steady")
 STORMS = {"scott": 60, "sudbury-salt": 20}  # with their seconds
 GENERATED = ("generated-200", "generated-4500", "generated-45000")
-HARD = ("egl-g1-E", "egl-g2-E", *STEADY)
 YU = ("val10D", "egl-s4-C", "egl-g2-E", "scott")
-PARTS = {"egl-s2-B": 4, "scott-steady": 8}  # with their seconds
+PARTS = {"egl-s2-B": 5, "scott-steady": 20}  # with their seconds
+BOUNDED = ("scott-steady", *STORMS)
 PART_SOLVERS = {
     "snowroute": "Default",
     "no-crossover": "Without crossover",
@@ -73,12 +73,8 @@ def long_pyvrp(case: str) -> Run:
     return Run(case, "pyvrp", 600)
 
 
-def two_threads(case: str) -> Run:
-    return Run(case, "snowroute", 35, threads=2)
-
-
 def generated(case: str) -> Run:
-    return Run(case, "command", 20)
+    return Run(case, "command", 60 if case == GENERATED[-1] else 20, threads=2)
 
 
 ONONDAGA = Run("onondaga", "command", 90, threads=2)
@@ -98,7 +94,6 @@ def schedule() -> list[Run]:
         *map(generated, GENERATED),
         *each(STEADY, "pyvrp-defaults", "pyvrp-merged", "ortools"),
         *each(family("egl-large"), "ortools"),
-        *map(two_threads, HARD),
         *(for_parts(*each) for each in product(PARTS, PART_SOLVERS, FIVE_SEEDS)),
         *each(YU, "yu"),
     ]

@@ -1,6 +1,6 @@
 """The measured part of the benchmark page, as Markdown."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from statistics import mean
@@ -47,14 +47,15 @@ def _sets(measured: Measured) -> str:
         seconds = " or ".join(f"{each:g}" for each in sorted({run.seconds for run in every}))
 
         def gaps(summary: Callable[[list[float]], float]) -> str:
-            return _or_why_not(
-                lambda: f"{summary([measured.gap(run) for run in done or every]):.2%}"
-            )
+            return _or_why_not(lambda: f"{summary([measured.gap(run) for run in done]):.2%}")
 
         return [name, f"{len(done)} of {len(every)}", seconds, *map(gaps, (mean, min, max))]
 
     headings = ["Set", "Instances run", "Seconds", "Mean gap", "Best", "Worst"]
-    table = markdown_table(headings, map(row, runs.SECONDS))
+    tried = [
+        name for name in runs.SECONDS if measured.figures.keys() & set(map(usual, family(name)))
+    ]
+    table = markdown_table(headings, map(row, tried))
     done = {run: each for run, each in measured.figures.items() if "search_seconds" in each}
     starved = sum(each["cpu_seconds"] < _STARVED * each["search_seconds"] for each in done.values())
     note = f"{starved} of {len(done)} runs had under {_STARVED:.0%} of a core."
@@ -120,42 +121,51 @@ def _counties(measured: Measured) -> str:
     return markdown_table(["Solver", "Seconds", *(f"`{case}`" for case in STEADY)], rows)
 
 
+def _cells(measured: Measured, run: Run, forms: dict[str, str]) -> list[str]:
+    """A row of the run's case, and its figures in these formats."""
+    cells = (partial(lambda form: form.format(**measured[run]), form) for form in forms.values())
+    return [f"`{run.case}`", *map(_or_why_not, cells)]
+
+
+def _bounds(measured: Measured) -> str:
+    forms = {
+        "Trucks": "{trucks}",
+        "`lower_bound_trucks`": "{lower_bound_trucks}",
+        "`gap`": "{gap:.1%}",
+        "`fleet_gap`": "{fleet_gap:.1%}",
+    }
+    rows = [_cells(measured, usual(case), forms) for case in runs.BOUNDED]
+    return markdown_table(["Case", *forms], rows)
+
+
 def _scale(measured: Measured) -> str:
-    def row(run: Run) -> list[str]:
-        return [
-            f"`{run.case}`",
-            _or_why_not(lambda: f"{measured[run]['outside_seconds']:.1f} s"),
-            _or_why_not(lambda: f"{measured[run]['peak_bytes'] / 1e6:,.0f} MB"),
-        ]
+    forms = {
+        "Trucks": "{trucks}",
+        "Deadhead, of the distance served": "{deadhead_share:.1%}",
+        "In all": "{command_seconds:.0f} s",
+        "Outside the search": "{outside_seconds:.0f} s",
+        "Peak memory": "{peak_gigabytes:.1f} GB",
+    }
+    every = [*map(runs.generated, runs.GENERATED), runs.ONONDAGA]
+    return markdown_table(["Network", *forms], [_cells(measured, run, forms) for run in every])
 
-    rows = map(row, [*map(runs.generated, runs.GENERATED), runs.ONONDAGA])
-    return markdown_table(["Network", "Outside the search", "Peak memory"], rows)
 
-
-def _beside_default(
-    measured: Measured, cases: Iterable[str], others: dict[str, Callable[[str], Run]]
-) -> str:
+def _yu(measured: Measured) -> str:
     rows = [
         [f"`{case}`, {usual(case).seconds:g} s"]
-        + [_quality(measured, run_of(case)) for run_of in (usual, *others.values())]
-        for case in cases
+        + [_quality(measured, usual(case, solver)) for solver in ("snowroute", "yu")]
+        for case in runs.YU
     ]
-    return markdown_table(["Case", "Default, one thread", *others], rows)
+    return markdown_table(["Case", "Default", "Yu's method"], rows)
 
 
 _TABLES: dict[str, Callable[[Measured], str]] = {
     "sets": _sets,
     "storms": _storms,
+    "bounds": _bounds,
     "egl-large": _egl_large,
     "counties": _counties,
     "scale": _scale,
-    "threads": partial(
-        _beside_default, cases=runs.HARD, others={"Two threads, 35 s": runs.two_threads}
-    ),
     "parts": _parts,
-    "yu": partial(
-        _beside_default,
-        cases=runs.YU,
-        others={"Yu's method": partial(usual, solver="yu")},
-    ),
+    "yu": _yu,
 }
