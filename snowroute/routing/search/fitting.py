@@ -1,12 +1,13 @@
 """Jobs that fit routes into limits which they do not yet keep: by squeezing, or relaxed."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from snowroute.routing.evaluation.evaluator import Solution
-from snowroute.routing.model.problem import FORBIDDEN, NEVER, Problem, Route, tasks_of
+from snowroute.routing.model.problem import FORBIDDEN, NEVER, TOLERANCE, Problem, Route, tasks_of
 from snowroute.routing.model.records import Array
 from snowroute.routing.search.annealer import Limits
 from snowroute.routing.search.driver import AnnealingJob, AnnealingResult
@@ -23,7 +24,8 @@ from snowroute.routing.search.state import SearchState
 _MENDS = 4  # the most runs that mend a failed one
 MEND_SHARE = 0.2  # of its effort, for each
 NEARLY = 0.01  # of the routes' seconds: with more overtime than this, mending is hopeless
-_SHORT_OF_A_TRUCK = 0.02  # of the time limit: a route so far over it has no neighbour with room
+_SHORT_OF_A_TRUCK = 0.02  # of its limit: a route so far over it has no neighbour with room
+_FULL = 0.9  # of all trucks' capacity
 TEMPERATURE = 0.4  # at which a route's tasks find new places
 
 
@@ -40,6 +42,17 @@ def is_limited_by_time(search: SearchState) -> bool:
     problem = search.problem
     timed = np.isfinite(problem.max_seconds) and not has_deadlines(problem)
     return bool(timed and has_long_routes(problem.size, len(search.best.routes)))
+
+
+def is_limited_by_load(search: SearchState) -> bool:
+    """Whether there are hardly more trucks than the loads need, and nowhere to reload."""
+    return trucks_for_loads(search.problem) >= max(_FULL * search.best.trucks, 2)
+
+
+def trucks_for_loads(problem: Problem) -> int:
+    """The fewest trucks that can carry all loads."""
+    loads = problem.tasks.load.sum() / problem.vehicle_types.capacity.max()
+    return 1 if problem.reloads else math.ceil(loads - TOLERANCE)
 
 
 def has_deadlines(problem: Problem) -> bool:
@@ -74,8 +87,7 @@ def fit(search: SearchState, job: AnnealingJob) -> AnnealingResult:
         found = result.solution
         if result.succeeded or overtime_share(found) > NEARLY or not search.budget.left:
             break
-        overtime = [evaluation.overtime for evaluation in found.evaluations]
-        far_over = max(overtime) > _SHORT_OF_A_TRUCK * search.problem.max_seconds
+        far_over = _excess_shares(search.problem, found).max() > _SHORT_OF_A_TRUCK
         limits, effort = job.limits._replace(margin=result.margin), MEND_SHARE * job.effort
         schedule = MENDING if far_over else FIRM
         mend = AnnealingJob(found.routes, limits, WARM, effort, search.seed(), schedule=schedule)
@@ -85,6 +97,13 @@ def fit(search: SearchState, job: AnnealingJob) -> AnnealingResult:
     return result
 
 
+def _excess_shares(problem: Problem, solution: Solution) -> Array:
+    """By route: the share by which it passes its time limit or its capacity."""
+    capacity = problem.vehicle_types.capacity[[route.vehicle_type for route in solution.routes]]
+    overtime, overload = np.array([(e.overtime, e.overload) for e in solution.evaluations]).T
+    return np.maximum(overtime / problem.max_seconds, overload / capacity)
+
+
 def overtime_share(solution: Solution) -> float:
     """The routes' overtime, as a share of their time."""
     overtime = sum(evaluation.trucks * evaluation.overtime for evaluation in solution.evaluations)
@@ -92,11 +111,12 @@ def overtime_share(solution: Solution) -> float:
 
 
 def with_truck_moved(search: SearchState, job: AnnealingJob, solution: Solution) -> AnnealingJob:
-    """A job on `solution` in which the longest route is cut in two. If need be, another goes.
+    """A job on `solution` in which the fullest route is cut in two. If need be, another goes.
 
     Steps cannot send one more truck to a remote area, since the way there costs too much at once.
     """
-    route = solution.routes[np.argmax([each.seconds for each in solution.evaluations])]
+    fullness = [(each.overload, each.seconds) for each in solution.evaluations]
+    route = solution.routes[fullness.index(max(fullness))]
     half = len(route.orientations) // 2
     halves = [Route(route.vehicle_type, route.orientations[:half])]
     halves.append(Route(route.vehicle_type, route.orientations[half:]))

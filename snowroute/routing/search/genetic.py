@@ -17,7 +17,7 @@ from snowroute.routing.model.problem import tasks_of
 from snowroute.routing.search.annealer import Limits
 from snowroute.routing.search.crossover import exchange_routes
 from snowroute.routing.search.driver import AnnealingJob
-from snowroute.routing.search.fitting import fit, relaxes
+from snowroute.routing.search.fitting import fit, is_limited_by_load, relaxes
 from snowroute.routing.search.penalties import (
     FIRM,
     HOT,
@@ -26,6 +26,7 @@ from snowroute.routing.search.penalties import (
     RELAXED_THEN_FIRM,
     Schedule,
     conservative_schedule,
+    tasks_per_route_scale,
 )
 from snowroute.routing.search.shares import Share, Shares
 from snowroute.routing.search.state import SearchState
@@ -117,7 +118,11 @@ class Evolution:
             LENIENT,
             conservative_schedule(size, len(search.best.routes)),
         )
-        self.relaxed = search.problem.objective == "fleet" and relaxes(search)
+        self.full = self.population_size == 1 and is_limited_by_load(search)
+        very_long = tasks_per_route_scale(size, len(search.best.routes)) == 1
+        self.relaxed = (search.problem.objective == "fleet" and relaxes(search)) or bool(
+            self.full and very_long and search.driver.whole_problem
+        )
         if self.relaxed:
             self.schedules = (RELAXED_THEN_FIRM, FIRM)
         shares = _SHARES if self.population_size > 1 else _SHARES_ALONE
@@ -187,8 +192,11 @@ class Evolution:
                 )
                 for each in schedules
             ]
+            if self.full:  # to empty or fill a truck far from its depot takes more heat
+                jobs = [replace(job, start_temperature=3 * HOT) for job in jobs]
             if self.relaxed and workers == 1:
-                jobs = [replace(jobs[0], schedule=RELAXED, start_temperature=2 * HOT)]
+                heat = max(jobs[0].start_temperature, 2 * HOT)
+                jobs = [replace(jobs[0], schedule=RELAXED, start_temperature=heat)]
             results = search.anneal_side_by_side(jobs) if workers > 1 else [fit(search, jobs[0])]
             founders += [search.collect(annealed.solution) for annealed in results]
         return founders

@@ -5,7 +5,6 @@ into them. A solution that fits replaces `search.best`; if none is found, nothin
 `polish` ends the search of a large network, in place of the evolution.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -14,7 +13,7 @@ from itertools import compress
 import numpy as np
 
 from snowroute.routing.evaluation.evaluator import Solution
-from snowroute.routing.model.problem import NEVER, TOLERANCE, Problem, Route, tasks_of
+from snowroute.routing.model.problem import NEVER, Route, tasks_of
 from snowroute.routing.search.annealer import Limits
 from snowroute.routing.search.driver import AnnealingJob, AnnealingResult
 from snowroute.routing.search.fitting import (
@@ -29,6 +28,7 @@ from snowroute.routing.search.fitting import (
     overtime_share,
     relaxes,
     squeeze,
+    trucks_for_loads,
     with_truck_moved,
 )
 from snowroute.routing.search.penalties import (
@@ -67,7 +67,7 @@ def minimise_fleet(search: SearchState, least: int) -> None:
     Each failure makes the attempts longer. It ends at `least` trucks, a lower bound; when the
     longest attempt has failed; or when its part of the budget is spent.
     """
-    failures, budget, least = 0, search.budget, max(least, _trucks_for_loads(search.problem))
+    failures, budget, least = 0, search.budget, max(least, trucks_for_loads(search.problem))
     subproblems = search.driver.subproblems_for(search.problem.size, search.workers)
     if subproblems == 1 and search.best.feasible and relaxes(search):
         failures = 1
@@ -85,12 +85,6 @@ def minimise_fleet(search: SearchState, least: int) -> None:
             if relaxes(search) and len(leaving) == 1 and overtime_share(result.solution) > _FAR:
                 return
         failures += search.best.trucks >= before.trucks
-
-
-def _trucks_for_loads(problem: Problem) -> int:
-    """The fewest trucks that can carry all loads."""
-    loads = problem.tasks.load.sum() / problem.vehicle_types.capacity.max()
-    return 1 if problem.reloads else math.ceil(loads - TOLERANCE)
 
 
 def _descend_roughly(search: SearchState, least: int) -> Solution:

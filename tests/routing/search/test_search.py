@@ -137,3 +137,12 @@ def test_tasks_of_a_long_route_are_turned_the_right_way():
     problem = rings(1, 80)
     mixed = Route(0, tuple(2 * task + (task % 7 == 0) for task in range(80)))
     assert solve(problem, settings(5), start=[mixed]).solution.seconds == 80
+
+
+def test_long_routes_that_their_loads_fill_end_within_capacity():
+    """Six rings of 40 roads, each of load 1: two rings fill a truck, with no deadhead."""
+    problem = rings(6, 40)
+    problem.tasks.load, problem.vehicle_types.capacity = 1, 80
+    solution = solve(problem, settings(40)).solution
+    assert (solution.feasible, solution.seconds) == (True, 240)
+    assert max(len(route.orientations) for route in solution.routes) <= 80
