@@ -174,7 +174,7 @@ class _Solver:
         problem = driver.problem
         loose = np.setdiff1d(np.arange(problem.size), tasks_of(start))
         limits = Limits(problem.quotas, np.full(problem.priorities, np.inf))
-        first = driver.evaluator.evaluate(driver.build(start, loose, limits, self.workers))
+        first = driver.evaluate(driver.build(start, loose, limits, self.workers))
         self.search = SearchState(driver, first, self.workers, self.settings.seed)
         return self.search
 
@@ -206,11 +206,10 @@ class _Solver:
         if polishing > _MOST_POLISHING * left:
             polishing = 0.0
         with search.budget.part(left - polishing) as budget:
-            travel_times = driver.travel_times.for_tasks_of(coarse.problem)
-            inner = self._build(AnnealingDriver(travel_times, budget, driver.map), coarse.routes)
+            inner = self._build(driver.for_supertasks(coarse.problem, budget), coarse.routes)
             budget.rebase()  # their matrix may have taken much of it
             self._run_stages(inner)
-        found = driver.evaluator.evaluate(coarse.refined(inner.best.routes))
+        found = driver.evaluate(coarse.refined(inner.best.routes))
         self.search = search
         # Task by task, a route may go round a turn and so pass a limit. Polishing mends that.
         search.collect(split_to_fit(search.problem, found) or found)

@@ -14,7 +14,7 @@ import numpy as np
 
 from snowroute.routing.budget import Budget, WorkerBudget
 from snowroute.routing.evaluation.evaluator import RouteEvaluator, Solution
-from snowroute.routing.model.problem import Route, tasks_of
+from snowroute.routing.model.problem import Problem, Route, tasks_of
 from snowroute.routing.model.records import Array
 from snowroute.routing.paths.travel_times import Mapper, TravelTimes
 from snowroute.routing.search.annealer import Annealer, Limits
@@ -89,15 +89,16 @@ class AnnealingDriver:
     matrices anew, and `least_pass` is the effort below which that would leave too little to anneal.
     """
 
-    def __init__(self, travel_times: TravelTimes, budget: Budget, mapper: Mapper) -> None:
+    def __init__(
+        self, travel_times: TravelTimes, budget: Budget, mapper: Mapper, *, roomy: bool = False
+    ) -> None:
+        """A `roomy` driver gives a matrix for all tasks twice the usual memory."""
         problem = self.problem = travel_times.problem
         self.budget, self.map = budget, mapper
         self.travel_times, self.evaluator = travel_times, RouteEvaluator(problem)
         self.least_pass = 0.0
-        fits = (
-            problem.size <= _WHOLE_MATRIX_TASKS
-            and matrix_bytes(self.travel_times) <= _WHOLE_MATRIX_BYTES
-        )
+        most_bytes = _WHOLE_MATRIX_BYTES * (1 + roomy)
+        fits = problem.size <= _WHOLE_MATRIX_TASKS and matrix_bytes(travel_times) <= most_bytes
         small = fits or problem.size <= SUBPROBLEM_TASKS
         self.whole_problem = (
             Subproblem(self.travel_times, np.arange(problem.size), mapper) if small else None
@@ -108,6 +109,19 @@ class AnnealingDriver:
         """So many tasks on these roads are sure to fit one travel matrix."""
         fitting = math.isqrt(int(_WHOLE_MATRIX_BYTES / cell_bytes(self.travel_times)))
         return max(min(fitting, _WHOLE_MATRIX_TASKS), SUBPROBLEM_TASKS)
+
+    def for_supertasks(self, problem: Problem, budget: Budget) -> "AnnealingDriver":
+        """A driver for the same roads and service, in the fewer tasks of `problem`."""
+        travel_times = self.travel_times.for_tasks_of(problem)
+        other = AnnealingDriver(travel_times, budget, self.map, roomy=True)
+        if not other.whole_problem:
+            other.least_pass = self.least_pass * math.sqrt(problem.size / self.problem.size)
+        return other
+
+    def evaluate(self, routes: Sequence[Route]) -> Solution:
+        """The evaluator's verdict, with the routes shared among the threads. Not for a worker."""
+        list(self.map(self.evaluator.evaluate_route, routes))  # which it then remembers
+        return self.evaluator.evaluate(routes)
 
     def subproblems_for(self, tasks: int, workers: int) -> int:
         """How many subproblems so many `tasks` need: 1 if one travel matrix can hold them."""

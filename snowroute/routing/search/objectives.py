@@ -74,13 +74,15 @@ def minimise_fleet(search: SearchState, least: int) -> None:
         rough = _descend_roughly(search, least)
         if rough.trucks < search.best.trucks:
             failures += not _attempt_fewer(search, rough, [], failures).succeeded
+    first = search.best.trucks
     while failures < len(_ATTEMPTS) and budget.progress < _LAST_START:
         before = search.best
         if before.trucks <= least or not before.feasible:
             return
         if subproblems > 1:
             _minimise_fleet_by_subproblem(search, subproblems)
-        elif leaving := _routes_to_remove(search, before, failures)[: before.trucks - least]:
+        elif leaving := _routes_to_remove(search, before, failures, first - before.trucks):
+            leaving = leaving[: before.trucks - least]
             result = _attempt_fewer(search, before, leaving, failures)
             if relaxes(search) and len(leaving) == 1 and overtime_share(result.solution) > _FAR:
                 return
@@ -171,8 +173,10 @@ def _without(
     )
 
 
-def _routes_to_remove(search: SearchState, solution: Solution, failures: int) -> Sequence[Route]:
-    """The routes to take away next.
+def _routes_to_remove(
+    search: SearchState, solution: Solution, failures: int, removed: int = 0
+) -> Sequence[Route]:
+    """The routes to take away next, when so many trucks have been `removed` already.
 
     That is several if much time is to spare, and fewer after each failure. A single one is further
     down the line after each. There are none if, among many tasks, no route's service fits into the
@@ -183,9 +187,9 @@ def _routes_to_remove(search: SearchState, solution: Solution, failures: int) ->
         routes = list(compress(routes, fitting))
     limit = min(problem.max_seconds, NEVER)
     spare = sum(limit - evaluation.seconds for evaluation in solution.evaluations)
-    # As many as 60% of the spare time would hold; but deadlines, and trucks that may not serve
-    # each other's tasks, can make spare time useless.
-    at_once = int(0.6 * spare / limit) >> failures if alike and not has_deadlines(problem) else 0
+    at_once = int(0.6 * spare / limit) >> failures  # as many as 60% of the spare time would hold
+    if has_deadlines(problem) or not alike:  # which can make spare time useless, so feel the way
+        at_once = 0 if failures else min(at_once // 2, removed)
     return routes[:at_once] if at_once > 1 else routes[: failures + 1][-1:]
 
 

@@ -146,3 +146,12 @@ def test_long_routes_that_their_loads_fill_end_within_capacity():
     solution = solve(problem, settings(40)).solution
     assert (solution.feasible, solution.seconds) == (True, 240)
     assert max(len(route.orientations) for route in solution.routes) <= 80
+
+
+def test_many_trucks_are_removed_under_deadlines():
+    """Sixty dead ends take 2 each and are due by 20, so a truck serves ten."""
+    problem = replace(spokes([1] * 60).problem(), max_seconds=20, objective="fleet")
+    problem.tasks.due = 20
+    singles = [Route(0, (2 * task,)) for task in range(60)]
+    solution = solve(problem, settings(10), start=singles).solution
+    assert (solution.feasible, solution.trucks) == (True, 6)
