@@ -17,6 +17,7 @@ from snowroute.routing.search.penalties import (
     RELAXED,
     SQUEEZING,
     WARM,
+    WARY,
     has_long_routes,
 )
 from snowroute.routing.search.state import SearchState
@@ -24,7 +25,7 @@ from snowroute.routing.search.state import SearchState
 _MENDS = 4  # the most runs that mend a failed one
 MEND_SHARE = 0.2  # of its effort, for each
 NEARLY = 0.01  # of the routes' seconds: with more overtime than this, mending is hopeless
-_SHORT_OF_A_TRUCK = 0.02  # of its limit: a route so far over it has no neighbour with room
+_SHORT_OF_A_TRUCK = 0.02  # of the time limit: a route so far over it has no neighbour with room
 _FULL = 0.9  # of all trucks' capacity
 TEMPERATURE = 0.4  # at which a route's tasks find new places
 
@@ -87,7 +88,8 @@ def fit(search: SearchState, job: AnnealingJob) -> AnnealingResult:
         found = result.solution
         if result.succeeded or overtime_share(found) > NEARLY or not search.budget.left:
             break
-        far_over = _excess_shares(search.problem, found).max() > _SHORT_OF_A_TRUCK
+        overtime = [evaluation.overtime for evaluation in found.evaluations]
+        far_over = max(overtime) > _SHORT_OF_A_TRUCK * search.problem.max_seconds
         limits, effort = job.limits._replace(margin=result.margin), MEND_SHARE * job.effort
         schedule = MENDING if far_over else FIRM
         mend = AnnealingJob(found.routes, limits, WARM, effort, search.seed(), schedule=schedule)
@@ -97,11 +99,18 @@ def fit(search: SearchState, job: AnnealingJob) -> AnnealingResult:
     return result
 
 
-def _excess_shares(problem: Problem, solution: Solution) -> Array:
-    """By route: the share by which it passes its time limit or its capacity."""
-    capacity = problem.vehicle_types.capacity[[route.vehicle_type for route in solution.routes]]
-    overtime, overload = np.array([(e.overtime, e.overload) for e in solution.evaluations]).T
-    return np.maximum(overtime / problem.max_seconds, overload / capacity)
+def fit_loads(search: SearchState, job: AnnealingJob) -> AnnealingResult:
+    """Run a job. If it ends with a truck overloaded, mend that at prices that tolerate none.
+
+    Unlike time, load is not used up by a jam, and another truck may take what is too much.
+    """
+    result = search.anneal(job)
+    if result.succeeded:
+        return result
+    routes, effort = result.solution.routes, MEND_SHARE * job.effort
+    return search.anneal(
+        AnnealingJob(routes, job.limits, WARM, effort, search.seed(), schedule=WARY)
+    )
 
 
 def overtime_share(solution: Solution) -> float:
@@ -111,12 +120,11 @@ def overtime_share(solution: Solution) -> float:
 
 
 def with_truck_moved(search: SearchState, job: AnnealingJob, solution: Solution) -> AnnealingJob:
-    """A job on `solution` in which the fullest route is cut in two. If need be, another goes.
+    """A job on `solution` in which the longest route is cut in two. If need be, another goes.
 
     Steps cannot send one more truck to a remote area, since the way there costs too much at once.
     """
-    fullness = [(each.overload, each.seconds) for each in solution.evaluations]
-    route = solution.routes[fullness.index(max(fullness))]
+    route = solution.routes[np.argmax([each.seconds for each in solution.evaluations])]
     half = len(route.orientations) // 2
     halves = [Route(route.vehicle_type, route.orientations[:half])]
     halves.append(Route(route.vehicle_type, route.orientations[half:]))

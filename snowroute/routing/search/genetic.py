@@ -17,13 +17,15 @@ from snowroute.routing.model.problem import tasks_of
 from snowroute.routing.search.annealer import Limits
 from snowroute.routing.search.crossover import exchange_routes
 from snowroute.routing.search.driver import AnnealingJob
-from snowroute.routing.search.fitting import fit, is_limited_by_load, relaxes
+from snowroute.routing.search.fitting import fit, fit_loads, is_limited_by_load, relaxes
 from snowroute.routing.search.penalties import (
     FIRM,
     HOT,
     LENIENT,
     RELAXED,
     RELAXED_THEN_FIRM,
+    WARY,
+    RelaxedSchedule,
     Schedule,
     conservative_schedule,
     tasks_per_route_scale,
@@ -118,13 +120,13 @@ class Evolution:
             LENIENT,
             conservative_schedule(size, len(search.best.routes)),
         )
-        self.full = self.population_size == 1 and is_limited_by_load(search)
+        self.relaxed = search.problem.objective == "fleet" and relaxes(search)
+        self.full = self.population_size == 1 and not self.relaxed and is_limited_by_load(search)
         very_long = tasks_per_route_scale(size, len(search.best.routes)) == 1
-        self.relaxed = (search.problem.objective == "fleet" and relaxes(search)) or bool(
-            self.full and very_long and search.driver.whole_problem
-        )
         if self.relaxed:
             self.schedules = (RELAXED_THEN_FIRM, FIRM)
+        elif self.full and very_long and search.driver.whole_problem:
+            self.schedules = (RELAXED_THEN_FIRM, WARY)
         shares = _SHARES if self.population_size > 1 else _SHARES_ALONE
         used = {"master": master, "crossover": crossover, "mutation": True}
         self.shares = Shares({name: shares[name] for name in used if used[name]}, left)
@@ -193,11 +195,14 @@ class Evolution:
                 for each in schedules
             ]
             if self.full:  # to empty or fill a truck far from its depot takes more heat
-                jobs = [replace(job, start_temperature=3 * HOT) for job in jobs]
-            if self.relaxed and workers == 1:
-                heat = max(jobs[0].start_temperature, 2 * HOT)
-                jobs = [replace(jobs[0], schedule=RELAXED, start_temperature=heat)]
-            results = search.anneal_side_by_side(jobs) if workers > 1 else [fit(search, jobs[0])]
+                results = [fit_loads(search, replace(jobs[0], start_temperature=3 * HOT))]
+            elif workers > 1:
+                results = search.anneal_side_by_side(jobs)
+            elif self.relaxed:
+                hotter = replace(jobs[0], schedule=RELAXED, start_temperature=2 * HOT)
+                results = [fit(search, hotter)]
+            else:
+                results = [search.anneal(jobs[0])]
             founders += [search.collect(annealed.solution) for annealed in results]
         return founders
 
@@ -251,7 +256,7 @@ class Evolution:
                 HOT * 2 ** rng.uniform(-3, 0),
                 self.schedules[rng.integers(2)],
             )
-            if self.relaxed:  # shaping needs more heat than that, and mending less
+            if isinstance(schedule, RelaxedSchedule):  # shaping needs more heat, and mending less
                 start_temperature *= 0.5 if schedule is FIRM else 3.0
                 effort *= 0.4 if schedule is FIRM else 0.8
             return AnnealingJob(
