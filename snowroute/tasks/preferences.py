@@ -18,7 +18,7 @@ U_TURN = 30.0  # on a side street, where it is routine
 MAIN_ROAD_U_TURN = 480.0
 HAIRPIN = 240.0  # into another road, on top of the U-turn
 BLADE_UP = 30.0  # from serving to only driving, and so later back again
-LONG_RUN_BLADE_UP = 160.0  # on a main road, or where the spreader must be stopped too
+LONG_RUN_BLADE_UP = 200.0  # on a main road, or where the spreader must be stopped too
 BROKEN_RUN = 30.0  # turning off a road whose lanes are served one by one
 
 _WRONG_WAY = 50.0  # times the drive's own seconds, on a road whose legal direction is not known
