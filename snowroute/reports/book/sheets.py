@@ -34,7 +34,7 @@ _DIRECTION_COLUMNS = (
     PrintedColumn("", 18, "centre"),
     PrintedColumn("Turn", 190),
     PrintedColumn("Road", 134, stressed=True),
-    PrintedColumn("Do", 50, stressed=True),
+    PrintedColumn("Do", 50, stressed=True, whole=True),
     PrintedColumn("Lane", 62, stressed=True),
     PrintedColumn("Rate", 32, "right"),
     PrintedColumn("For", 56, "right"),

@@ -20,6 +20,7 @@ class PrintedColumn(NamedTuple):
     width: float  # in proportion to the other columns'
     align: Align = "left"  # of the heading and the cells
     stressed: bool = False  # bold in a shaded row
+    whole: bool = False  # whether its words are never broken, as figures are not
 
 
 class PrintedRow(NamedTuple):
@@ -89,8 +90,9 @@ def _fitted(
     """The columns with their widths in points. Figures are never broken, so words give way."""
     unit, widths = width / sum(column.width for column in columns), {}
     for index, column in enumerate(columns):
-        if column.align != "left":
-            needed = max(map(Style(_SIZE).width, {own[index] for own in texts})) + 2 * _PADDING
+        if column.whole or column.align != "left":
+            style = Style(_SIZE, bold=column.stressed)
+            needed = max(map(style.width, {own[index] for own in texts})) + 2 * _PADDING
             widths[index] = max(column.width * unit, needed + 0.1)
     words = sum(column.width for index, column in enumerate(columns) if index not in widths)
     left = width - sum(widths.values())

@@ -146,6 +146,12 @@ def test_a_breach_is_on_the_overview_and_on_its_own_routes_sheet_alone(tmp_path)
     assert [re.match(r"All routes|Route \d", page)[0] for page in told] == ["All routes", "Route 1"]
 
 
+def test_the_word_for_a_steps_work_is_never_broken():
+    columns = [PrintedColumn("Do", 1, stressed=True, whole=True), PrintedColumn("Road", 30)]
+    rows = [PrintedRow([work, "Elm St"], shaded=True) for work in ("", "Salt", "Reload")]
+    assert len(set(PrintedTable(columns, rows, 500).heights[:-1])) == 1
+
+
 def test_a_figure_is_never_broken_over_two_lines():
     columns = [PrintedColumn("Step", 1, "right"), PrintedColumn("Road", 30)]
     rows = [PrintedRow([step, "Elm St"]) for step in ("9", "1024", "00:20 +1")]
