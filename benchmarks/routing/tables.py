@@ -121,10 +121,16 @@ def _counties(measured: Measured) -> str:
     return markdown_table(["Solver", "Seconds", *(f"`{case}`" for case in STEADY)], rows)
 
 
-def _cells(measured: Measured, run: Run, forms: dict[str, str]) -> list[str]:
-    """A row of the run's case, and its figures in these formats."""
-    cells = (partial(lambda form: form.format(**measured[run]), form) for form in forms.values())
-    return [f"`{run.case}`", *map(_or_why_not, cells)]
+def _figures_table(
+    measured: Measured, heading: str, every: list[Run], forms: dict[str, str]
+) -> str:
+    """A row for each run: its case under `heading`, and its figures in these formats."""
+
+    def cell(run: Run, form: str) -> str:
+        return _or_why_not(lambda: form.format(**measured[run]))
+
+    rows = [[f"`{run.case}`", *(cell(run, form) for form in forms.values())] for run in every]
+    return markdown_table([heading, *forms], rows)
 
 
 def _bounds(measured: Measured) -> str:
@@ -134,8 +140,7 @@ def _bounds(measured: Measured) -> str:
         "`gap`": "{gap:.1%}",
         "`fleet_gap`": "{fleet_gap:.1%}",
     }
-    rows = [_cells(measured, usual(case), forms) for case in runs.BOUNDED]
-    return markdown_table(["Case", *forms], rows)
+    return _figures_table(measured, "Case", [usual(case) for case in runs.BOUNDED], forms)
 
 
 def _scale(measured: Measured) -> str:
@@ -147,7 +152,7 @@ def _scale(measured: Measured) -> str:
         "Peak memory": "{peak_gigabytes:.1f} GB",
     }
     every = [*map(runs.generated, runs.GENERATED), runs.ONONDAGA]
-    return markdown_table(["Network", *forms], [_cells(measured, run, forms) for run in every])
+    return _figures_table(measured, "Network", every, forms)
 
 
 def _yu(measured: Measured) -> str:
